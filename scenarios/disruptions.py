@@ -1,0 +1,62 @@
+"""What may go wrong (a risk), what the planner plans for (a scenario), and what happens in an episode (an event).
+
+A `site` here is a supplier, plant, hub, zone, vehicle type or lane (see `lane_name`). A zone's demand is multiplied
+by 1 + severity; anything else loses that share of its capacity or count. A duration of `math.inf` is never repaired.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Literal
+
+Scale = Literal["none", "small", "medium", "large"]
+SCALES: tuple[Scale, ...] = ("none", "small", "medium", "large")
+
+
+@dataclass(frozen=True)
+class Risk:
+    """`probability` is the chance of starting within one window. Rows that share a `cause` share one draw."""
+
+    site: str
+    severity: float
+    probability: float
+    event: str = ""
+    duration_days: float = inf
+    duration_cv: float = 0.0
+    ramp_days: float = 0.0
+    cause: str = ""
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One state of the network to plan for (ξ). `ranges` holds a fuzzy severity's (low, high), by site."""
+
+    name: str
+    probability: float
+    severity: Mapping[str, float] = field(default_factory=dict)
+    scale: Scale = "none"
+    duration_days: Mapping[str, float] = field(default_factory=dict)
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Event:
+    """One disruption in time. Capacity returns evenly over `ramp_days`, once `duration_days` have passed."""
+
+    site: str
+    severity: float
+    start_day: float = 0.0
+    duration_days: float = inf
+    ramp_days: float = 0.0
+    label: str = ""
+
+
+def lane_name(origin: str, destination: str) -> str:
+    """A lane as a site that can be struck. Closing it stops carriers and own vehicles, in that direction."""
+    return f"{origin}->{destination}"
+
+
+def remaining(capacity: float, severity: float) -> float:
+    """What is left of a capacity, which may be unlimited."""
+    return 0.0 if severity >= 1 else (1 - severity) * capacity

@@ -1,0 +1,88 @@
+"""How goods move in one state of the network. Quantities and trips are per period."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Order:
+    """`quantity` is units bought, defects included."""
+
+    supplier: str
+    plant: str
+    material: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class Output:
+    """An amount of one product at one plant: production, or extra capacity."""
+
+    plant: str
+    product: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Goods that go from one site to another."""
+
+    origin: str
+    destination: str
+    product: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Units loaded or unloaded by product, in total over the route's trips."""
+
+    site: str
+    load: Mapping[str, float] = field(default_factory=dict)
+    unload: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Route:
+    """A closed tour that loads first, then unloads, then returns to its first stop, which is not repeated."""
+
+    vehicle: str
+    trips: int
+    stops: tuple[Stop, ...]
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return tuple(stop.site for stop in self.stops)
+
+    def transfers(self) -> Iterator[Shipment]:
+        """Where the load goes: each drop of a product comes from its pickups in proportion."""
+        for pickup in self.stops:
+            for product, loaded in pickup.load.items():
+                on_board = sum(stop.load.get(product, 0.0) for stop in self.stops)
+                for drop in self.stops:
+                    if loaded > 0 and (unloaded := drop.unload.get(product, 0.0)) > 0:
+                        yield Shipment(pickup.site, drop.site, product, unloaded * loaded / on_board)
+
+
+@dataclass(frozen=True)
+class LostSale:
+    zone: str
+    product: str
+    quantity: float
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Orders, production, carrier shipments, own routes and the demand left unmet."""
+
+    orders: tuple[Order, ...] = ()
+    production: tuple[Output, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+    routes: tuple[Route, ...] = ()
+    lost_sales: tuple[LostSale, ...] = ()
+
+    def transfers(self) -> Iterator[Shipment]:
+        """Every movement of products, by carrier or own vehicle."""
+        yield from self.shipments
+        for route in self.routes:
+            yield from route.transfers()

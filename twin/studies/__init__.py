@@ -1,0 +1,1 @@
+"""The studies: each takes a case and gives one kind of result."""
