@@ -1,0 +1,65 @@
+"""A plan as JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from scenarios.case import Case
+from scenarios.codec import digest
+from scenarios.flows import Route
+from scenarios.plan import Figures, Plan, ScenarioPlan
+
+FORMAT = 1
+ATTITUDE = ("fuzzy_spread", "confidence", "approximation")
+"""The settings that decide which demand, defects and severities a plan's flows are sized for."""
+
+
+def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        **asdict(plan.goal),
+        **_figures(plan.figures),
+        "bound": plan.bound,
+        "gap": plan.gap,
+        "cut_short": plan.cut_short,
+        "suppliers": list(plan.suppliers),
+        "plants": list(plan.plants),
+        "hubs": list(plan.hubs),
+        "extra_capacity": [asdict(extra) for extra in plan.extra_capacity],
+        "calibration": asdict(plan.calibration) if plan.calibration else None,
+        "scenarios": [_scenario(part) for part in plan.scenarios],
+        "planned_for": {"case": digest(case), **{name: getattr(case.settings, name) for name in ATTITUDE}},
+        "plan_warnings": list(plan.warnings),
+    }
+
+
+def _figures(figures: Figures) -> dict[str, Any]:
+    plain = asdict(figures)
+    published = {"re": plain.pop("published_re"), "resilience": plain.pop("published_resilience")}
+    return {**plain, "published": published}
+
+
+def _scenario(part: ScenarioPlan) -> dict[str, Any]:
+    scenario, flows = part.scenario, part.flows
+    return {
+        "name": scenario.name,
+        "scale": scenario.scale,
+        "probability": scenario.probability,
+        "severity": dict(scenario.severity),
+        "duration_days": {
+            site: None if days == float("inf") else days for site, days in scenario.duration_days.items()
+        },
+        **_figures(part.figures),
+        "orders": [asdict(order) for order in flows.orders],
+        "production": [asdict(output) for output in flows.production],
+        "shipments": [
+            {"from": move.origin, "to": move.destination, "product": move.product, "quantity": move.quantity}
+            for move in flows.shipments
+        ],
+        "routes": [_route(route) for route in flows.routes],
+        "lost_sales": [asdict(lost) for lost in flows.lost_sales],
+    }
+
+
+def _route(route: Route) -> dict[str, Any]:
+    stops = [{key: value for key, value in asdict(stop).items() if value} for stop in route.stops]
+    return {"vehicle": route.vehicle, "trips": route.trips, "stops": stops}
