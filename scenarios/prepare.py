@@ -1,0 +1,135 @@
+"""The two crisp, scored views of a case: the one that is planned and the one that is simulated."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from math import inf
+from typing import Any, TypeVar
+
+from scenarios.case import Case, Record
+from scenarios.disruptions import Risk, Scenario, lane_name
+from scenarios.fuzzy import Triangle, triangle
+from scenarios.scoring import scored_suppliers
+
+COST_FIELDS = (
+    "holding_cost",
+    "handling_cost",
+    "fixed_cost",
+    "lost_sale_cost",
+    "unit_cost",
+    "extra_cost",
+    "price",
+    "cost_per_km",
+    "cost_per_trip",
+)
+CONSTRAINT_FIELDS = {"quantity": inf, "defect_rate": 0.99}  # with the most that `fuzzy_spread` may stretch each to
+FUZZY_TABLES = (
+    "products",
+    "zones",
+    "plants",
+    "hubs",
+    "suppliers",
+    "vehicles",
+    "demand",
+    "production",
+    "offers",
+    "lanes",
+)
+
+Row = TypeVar("Row", bound=Record)
+
+
+def for_planning(case: Case) -> Case:
+    """Scored, with costs at their Me value, and demand and defect rates at the δ-cut."""
+    return _crisp(_scored(case), lambda number: number.cut(case.settings))
+
+
+def for_simulation(case: Case) -> Case:
+    """Scored, with costs at their Me value, and demand and defect rates at their most likely value."""
+    return _crisp(_scored(case), lambda number: number.likely)
+
+
+def _scored(case: Case) -> Case:
+    """Roles and scores filled in, and every trace of the excluded suppliers removed."""
+    suppliers = scored_suppliers(case)
+    gone = {name for name, supplier in suppliers.items() if supplier.role == "excluded"}
+    gone |= {lane_name(*ends) for ends in case.lanes if gone.intersection(ends)}
+    gone |= {lane_name(supplier, plant) for supplier in gone & set(suppliers) for plant in case.plants}
+    return replace(
+        case,
+        ratings=None,
+        suppliers=_without(suppliers, gone),
+        offers={key: offer for key, offer in case.offers.items() if offer.supplier not in gone},
+        lanes={ends: lane for ends, lane in case.lanes.items() if lane_name(*ends) not in gone},
+        risks=tuple(risk for risk in case.risks if risk.site not in gone),
+        scenarios=tuple(
+            replace(
+                scenario,
+                severity=_without(scenario.severity, gone),
+                duration_days=_without(scenario.duration_days, gone),
+                ranges=_without(scenario.ranges, gone),
+            )
+            for scenario in case.scenarios
+        ),
+    )
+
+
+def _without(by_name: Mapping[str, Any], gone: set[str]) -> dict[str, Any]:
+    return {name: value for name, value in by_name.items() if name not in gone}
+
+
+def _crisp(case: Case, constraint_value: Callable[[Triangle], float]) -> Case:
+    """Only severities stay fuzzy, with `fuzzy_spread` written into their `ranges`."""
+    tables: dict[str, Any] = {
+        table: {key: _crisp_row(row, case, constraint_value) for key, row in getattr(case, table).items()}
+        for table in FUZZY_TABLES
+    }
+    return replace(
+        case,
+        **tables,
+        risks=tuple(_ranged_risk(risk, case) for risk in case.risks),
+        scenarios=tuple(_ranged_scenario(scenario, case) for scenario in case.scenarios),
+        settings=replace(case.settings, fuzzy_spread=0.0),
+    )
+
+
+def _crisp_row(row: Row, case: Case, constraint_value: Callable[[Triangle], float]) -> Row:
+    spread = case.settings.fuzzy_spread
+    if not spread and not row.ranges:
+        return row
+    values: dict[str, Any] = {}
+    for name in COST_FIELDS:
+        if number := _fuzzy_field(row, name, spread, inf):
+            values[name] = number.expected(case.settings.pessimism)
+    for name, most in CONSTRAINT_FIELDS.items():
+        if number := _fuzzy_field(row, name, spread, most):
+            values[name] = constraint_value(number)
+    return replace(row, **values, ranges={})
+
+
+def _fuzzy_field(row: Record, name: str, spread: float, most: float) -> Triangle | None:
+    likely = getattr(row, name, None)
+    return None if likely is None else triangle(likely, row.ranges.get(name), spread, most)
+
+
+def _ranged_risk(risk: Risk, case: Case) -> Risk:
+    ends = _severity_range(case, risk.site, risk.severity, risk.ranges.get("severity"))
+    return replace(risk, ranges={"severity": ends}) if ends else risk
+
+
+def _ranged_scenario(scenario: Scenario, case: Case) -> Scenario:
+    ranges = {
+        site: ends
+        for site, severity in scenario.severity.items()
+        if (ends := _severity_range(case, site, severity, scenario.ranges.get(site)))
+    }
+    return replace(scenario, ranges=ranges)
+
+
+def _severity_range(
+    case: Case, site: str, severity: float, given: tuple[float, float] | None
+) -> tuple[float, float] | None:
+    """A closure is not a matter of degree, so `fuzzy_spread` leaves it crisp."""
+    surge = site in case.zones
+    spread = case.settings.fuzzy_spread if surge or severity < 1 else 0.0
+    number = triangle(severity, given, spread, inf if surge else 1.0)
+    return (number.low, number.high) if number.low < number.high else None
