@@ -4,7 +4,7 @@ All restarts run at once: an array's axes are restart, cluster, and then point o
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,7 @@ RESTARTS = 24
 MAX_ITERATIONS = 1000
 TOLERANCE = 1e-8  # the move of a centre that counts as none, with the points scaled to unit spread
 COINCIDENT = 0.1  # two centres this much closer than fuzzy c-means had them are one
+SAME_PLACE = 1e-3  # the gap below which fuzzy c-means itself has found fewer clusters than it was asked for
 TINY = 1e-30
 
 
@@ -22,7 +23,8 @@ TINY = 1e-30
 class Clusters:
     """Centres in order of their norm. `membership` (u) and `typicality` (t) have a row a cluster, a column a point.
 
-    `collapsed` says that PFCM drew two centres onto one point, so the fuzzy c-means centres were kept.
+    `collapsed` says that two centres fell on one point. The fuzzy c-means centres are then kept, or where those
+    coincide too, there are fewer clusters.
     """
 
     centres: Array
@@ -54,6 +56,8 @@ def pfcm(
     middle, spread = distinct.mean(axis=0), np.ptp(distinct, axis=0).max()
     x, mass = (distinct - middle) / spread, mass / mass.sum()
     fuzzy = _fuzzy_c_means(x, mass, clusters, np.random.default_rng(seed))
+    if _gaps(fuzzy[0])[np.triu_indices(clusters, 1)].min(initial=1) < SAME_PLACE:
+        return replace(pfcm(rows, clusters - 1, weights=weights, a=a, b=b, seed=seed), collapsed=True)
     distance = _squared_distances(x, fuzzy)
     pull = mass * _membership(distance) ** 2
     gamma = (pull * distance).sum(axis=2, keepdims=True) / pull.sum(axis=2, keepdims=True)
