@@ -1,0 +1,18 @@
+"""The bundled examples: folders of CSV tables, each with a README that says what is made up."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+from scenarios.errors import InputError, Problem
+
+EXAMPLES = {
+    "paper": "the paper's network: its sizes and ranges, supplier ratings and risks",
+}
+
+
+def example_path(name: str) -> Path:
+    if name not in EXAMPLES:
+        close = get_close_matches(name, EXAMPLES, n=1)
+        cause = f"there is no example {name!r}; the examples are {', '.join(EXAMPLES)}"
+        raise InputError([Problem(cause, suggestion=close[0] if close else None)])
+    return Path(__file__).parent / name
