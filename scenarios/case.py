@@ -160,7 +160,7 @@ class Ratings:
 class Case:
     """A checked network. Every site and product has a record, and mappings are sorted by key."""
 
-    name: str = "case"
+    name: str = field(default="case", compare=False)
     products: Mapping[str, Product]
     zones: Mapping[str, Zone]
     plants: Mapping[str, Plant]

@@ -26,6 +26,7 @@ class Risk:
     ramp_days: float = 0.0
     cause: str = ""
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    per_year: float | None = None  # the rate that `probability` was converted from, if the user gave one
 
 
 @dataclass(frozen=True)

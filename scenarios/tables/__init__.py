@@ -1,0 +1,1 @@
+"""Case tables: their fields, and reading, checking and writing them."""

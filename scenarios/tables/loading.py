@@ -1,0 +1,121 @@
+"""Read a case or an events file, reporting every problem at once."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+
+from scenarios.case import Case
+from scenarios.disruptions import Event
+from scenarios.errors import InputError, Problem
+from scenarios.tables.diagnosis import diagnose
+from scenarios.tables.disruption_rows import build_events, build_risks, build_scenarios
+from scenarios.tables.fields import EVENTS, TABLES
+from scenarios.tables.findings import Findings, Row, Rows
+from scenarios.tables.matrices import read_lanes
+from scenarios.tables.names import Names, resolve_names, resolve_targets
+from scenarios.tables.ratings import build_ratings, read_ratings
+from scenarios.tables.records import build_network
+from scenarios.tables.row_checks import check_rows
+from scenarios.tables.rows import read_rows
+from scenarios.tables.schema import Table
+from scenarios.tables.setting_rows import read_settings
+from scenarios.tables.sheets import Sheet
+from scenarios.tables.sources import Found, Records, case_sheets, file_sheet, given_sheets, records_sheet
+
+_NO_SETTINGS: Mapping[str, object] = MappingProxyType({})
+
+
+def load_case(source: str | Path, settings: Mapping[str, object] = _NO_SETTINGS) -> Case:
+    """The case in a folder of CSV files or in a workbook. `settings` override those in its table."""
+    path, findings = Path(source), Findings()
+    sheets = case_sheets(path, findings)
+    return _case(path.resolve().name if path.is_dir() else path.stem, sheets, settings, findings)
+
+
+def case_from_tables(
+    tables: Mapping[str, Records], name: str = "case", settings: Mapping[str, object] = _NO_SETTINGS
+) -> Case:
+    """The case in some DataFrames or lists of dicts, by table name."""
+    findings = Findings()
+    return _case(name, given_sheets(tables, findings), settings, findings)
+
+
+def load_events(source: str | Path | Records, case: Case) -> tuple[Event, ...]:
+    """The events of one what-if, in order of their start. A column that would be ignored is an error here if it
+    looks misspelt, since it would change the answer; `read_events` also gives the other warnings.
+    """
+    return read_events(source, case)[0]
+
+
+def read_events(source: str | Path | Records, case: Case) -> tuple[tuple[Event, ...], tuple[Problem, ...]]:
+    """The events of one what-if, and the warnings about their table."""
+    findings = Findings()
+    if isinstance(source, str | PathLike):
+        sheet = replace(file_sheet(Path(source), EVENTS, findings), name="events")
+        if not sheet.lines:
+            raise InputError([Problem("is empty; it needs the columns site and severity", str(source))])
+    else:
+        sheet = records_sheet("events", source)
+    rows = read_rows(sheet, EVENTS, findings)
+    resolve_targets(rows, Names.in_case(case), findings)
+    events = build_events(rows, case, findings)
+    for warning in findings.warnings.all():
+        if warning.suggestion:
+            findings.errors.add(replace(warning, cause="is not a column of events"))
+    findings.raise_errors()
+    return events, findings.warnings.all()
+
+
+def _case(name: str, sheets: Found, overrides: Mapping[str, object], findings: Findings) -> Case:
+    sheets = _one_per_table(sheets, findings)
+    settings = read_settings(next((s for table, s in sheets if table.name == "settings"), None), overrides, findings)
+    period_days = None if "period_days" in findings.unreadable else settings.period_days
+    rows: Rows = {name: [] for name in TABLES}
+    for table, sheet in sheets:
+        rows[table.name] += _rows(table, sheet, period_days, findings)
+    _check_required(sheets, rows, findings)
+    names = resolve_names(rows, findings)
+    check_rows(rows, names, findings)
+    network = build_network(name, rows, names, settings)
+    case = replace(
+        network,
+        risks=build_risks(rows["risks"], network, findings),
+        ratings=build_ratings(rows["ratings"], rows["criteria"], findings),
+        scenarios=build_scenarios(rows["scenarios"], network, findings),
+    )
+    findings.raise_errors()
+    return replace(case, warnings=findings.warnings.all() + diagnose(case))
+
+
+def _one_per_table(sheets: Found, findings: Findings) -> Found:
+    """The sheets in the order of their tables. Only lanes may have several, each under its own name."""
+    kept: dict[tuple[str, str], tuple[Table, Sheet]] = {}
+    for table, sheet in sorted(sheets, key=lambda found: list(TABLES).index(found[0].name)):
+        if sheet.lines:
+            _, first = kept.setdefault((table.name, sheet.name if table.name == "lanes" else ""), (table, sheet))
+            if first is not sheet:
+                cause = f"holds the table {table.name}, and so does another file or sheet, {first.name!r}; keep one"
+                findings.errors.add(Problem(cause, sheet.name))
+    return list(kept.values())
+
+
+def _rows(table: Table, sheet: Sheet, period_days: float | None, findings: Findings) -> list[Row]:
+    if table.name == "settings":
+        return []
+    if table.name == "ratings":
+        return read_ratings(sheet, findings)
+    if table.name == "lanes":
+        return read_lanes(sheet, findings, period_days)
+    return read_rows(sheet, table, findings, period_days)
+
+
+def _check_required(sheets: Found, rows: Rows, findings: Findings) -> None:
+    for table in TABLES.values():
+        if table.required and not rows[table.name] and table.name not in findings.unreadable:
+            state = "has no rows" if any(found is table for found, _ in sheets) else "is missing or empty"
+            columns = ", ".join(field.name for field in table.fields if field.required)
+            findings.give_up(table.name, Problem(f"this required table {state}; it needs {columns}", table.name))
+    if rows["demand"] and all(row.values.get("quantity") == 0 for row in rows["demand"]):
+        findings.errors.add(Problem("every quantity is 0, so there is nothing to plan", "demand", column="quantity"))

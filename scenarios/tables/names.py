@@ -1,0 +1,149 @@
+"""Give every name one spelling, and check that it names what its column says."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from scenarios.case import Case
+from scenarios.disruptions import lane_name
+from scenarios.tables.fields import TABLES
+from scenarios.tables.findings import Findings, Row, Rows
+from scenarios.tables.size_limits import MAX_SITES, check_size
+from scenarios.tables.spelling import closest, name_key
+
+SITE_KINDS = ("supplier", "plant", "hub", "zone")
+_ARROW = re.compile(r" ?(?:-+>|→) ?")
+_SITE_SOURCES = {"suppliers", "offers", "plants", "production", "hubs", "zones", "demand", "vehicles", "lanes"}
+
+
+class Names:
+    """The names of each kind (zone, product, …), by `name_key`."""
+
+    def __init__(self, spellings: Mapping[str, Iterable[str]]) -> None:
+        self.of = {kind: {name_key(name): name for name in names} for kind, names in spellings.items()}
+
+    @classmethod
+    def in_case(cls, case: Case) -> "Names":
+        return cls({kind: getattr(case, f"{kind}s") for kind in (*SITE_KINDS, "vehicle")})
+
+    def among(self, *kinds: str) -> dict[str, str]:
+        return {key: name for kind in kinds for key, name in self.of[kind].items()}
+
+
+def resolve_names(rows: Rows, findings: Findings) -> Names:
+    """Respell the names in all rows. Those of a kind with no table of its own come from the other tables."""
+    kinds = (*SITE_KINDS, "vehicle", "product", "material")
+    names = Names({kind: _declared(kind, rows) for kind in kinds})
+    _check_site_count(names)
+    sure = not findings.unreadable & _SITE_SOURCES
+    if sure and not rows["hubs"]:
+        names.of["hub"] = _hubs_in_lanes(rows["lanes"], names.among(*SITE_KINDS), findings)
+        _check_site_count(names)
+    for kind in kinds:
+        for row, column in _mentions(kind, rows):
+            _respell(row, column, names.of[kind], f"is not in the table {kind}s", findings)
+    _check_unique(rows, findings)
+    sites = names.among(*SITE_KINDS)
+    for row, column in _mentions("site", rows):
+        _respell(row, column, sites, "is not a supplier, plant, hub or zone" if sure else None, findings)
+    resolve_targets([row for row, _ in _mentions("target", rows)], names, findings, sure)
+    return names
+
+
+def resolve_targets(rows: Iterable[Row], names: Names, findings: Findings, sure: bool = True) -> None:
+    """Respell what each row strikes: a site, a vehicle type or a lane."""
+    sites, targets = names.among(*SITE_KINDS), names.among(*SITE_KINDS, "vehicle")
+    for row in rows:
+        if "site" not in row.values:
+            continue
+        ends = _ARROW.split(row.values["site"])
+        if len(ends) != 2:
+            cause = "is not a supplier, plant, hub, zone, vehicle type or lane (A->B)"
+            _respell(row, "site", targets, cause if sure else None, findings)
+        elif unknown := [end for end in ends if name_key(end) not in sites]:
+            if sure:
+                cause = "this end of the lane is not a supplier, plant, hub or zone"
+                findings.errors.add(row.problem(cause, "site", unknown[0] or None), sites.values())
+            row.reject("site")
+        else:
+            row.values["site"] = lane_name(*(sites[name_key(end)] for end in ends))
+
+
+def usual_spellings(names: Iterable[str]) -> dict[str, str]:
+    """The commonest spelling of each name, whatever the order in which they come."""
+    counts = Counter(names)
+    ranked = sorted(counts, key=lambda name: (-counts[name], name.islower(), name.isupper(), name))
+    return {name_key(name): name for name in reversed(ranked)}
+
+
+def _check_site_count(names: Names) -> None:
+    check_size(sum(len(names.of[kind]) for kind in SITE_KINDS), MAX_SITES, "sites")
+
+
+def _mentions(kind: str, rows: Rows) -> Iterator[tuple[Row, str]]:
+    for table in TABLES.values():
+        for column in (field.name for field in table.fields if field.refers == kind):
+            yield from ((row, column) for row in rows[table.name] if column in row.values)
+
+
+def _declared(kind: str, rows: Rows) -> Iterable[str]:
+    own = [row.values[kind] for row in rows.get(f"{kind}s", ()) if kind in row.values]
+    mentioned = (row.values[column] for row, column in _mentions(kind, rows) if not _only_rated(row, rows))
+    return usual_spellings(own or mentioned).values()
+
+
+def _only_rated(row: Row, rows: Rows) -> bool:
+    """A rating does not make a supplier, so that a misspelt one is noticed. Without any offers, it has to."""
+    return bool(rows["offers"]) and any(column.startswith("rating of ") for column in row.headings)
+
+
+def _respell(row: Row, column: str, known: Mapping[str, str], cause: str | None, findings: Findings) -> None:
+    name = known.get(name_key(row.values[column]))
+    if name is not None:
+        row.values[column] = name
+        return
+    if cause:
+        findings.errors.add(row.problem(cause, column), known.values())
+    row.reject(column)
+
+
+def _hubs_in_lanes(lanes: list[Row], sites: Mapping[str, str], findings: Findings) -> dict[str, str]:
+    """The unknown names through which goods can pass, unless they look like a slip for a site that has no lane."""
+    into: dict[str, set[str]] = defaultdict(set)
+    out_of: dict[str, set[str]] = defaultdict(set)
+    first: dict[str, tuple[Row, str]] = {}
+    for row in lanes:
+        if "from" in row.values and "to" in row.values:
+            origin, destination = name_key(row.values["from"]), name_key(row.values["to"])
+            first.setdefault(origin, (row, "from"))
+            first.setdefault(destination, (row, "to"))
+            for a, b in ((origin, destination), (destination, origin))[: 1 + ("km" in row.values)]:
+                out_of[a].add(b)
+                into[b].add(a)
+    passing = [key for key in first if key not in sites and into[key] and out_of[key]]
+    passing = [key for key in passing if len(into[key] | out_of[key]) > 1]
+    check_size(len(sites) + len(passing), MAX_SITES, "sites")
+    laneless = [name for key, name in sites.items() if key not in first][:100]
+    spellings = usual_spellings(row.values[end] for row in lanes for end in ("from", "to") if end in row.values)
+    hubs = {key: spellings[key] for key in passing if not closest(key, laneless, cutoff=0.8)}
+    for key in hubs:
+        row, column = first[key]
+        findings.warnings.add(row.problem("is in no other table, so it is taken for a hub with no costs", column))
+    return hubs
+
+
+def _check_unique(rows: Rows, findings: Findings) -> None:
+    """A risk names its site without saying what kind it is, so no two sites or vehicle types share a name."""
+    kinds: dict[str, str] = {}
+    for kind in (*SITE_KINDS, "vehicle"):
+        seen: set[str] = set()
+        for row, column in _mentions(kind, rows):
+            key = name_key(row.values[column])
+            if key in seen:
+                continue
+            seen.add(key)
+            if kinds.setdefault(key, kind) != kind:
+                cause = f"is also the name of a {kinds[key]}; give each site and vehicle type a name of its own"
+                findings.errors.add(row.problem(cause, column))
+            if _ARROW.search(key):
+                findings.errors.add(row.problem("a name cannot hold an arrow, which marks a lane", column))

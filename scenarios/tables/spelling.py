@@ -1,0 +1,43 @@
+"""When two spellings mean the same, and what a misspelt word may have meant."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FORMULA_START = re.compile(r"'*[=+\-@]")
+
+
+def tidy(text: str) -> str:
+    """Text without stray spaces and invisible marks, its accents composed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def name_key(name: str) -> str:
+    """Tidy names with the same key are one name."""
+    return name.casefold()
+
+
+def heading_key(heading: str) -> str:
+    """Headings and sheet names match whatever their case, spaces and punctuation."""
+    return "".join(letter for letter in heading.casefold() if letter.isalnum())
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that is most like this one, if any is."""
+    by_key = {heading_key(name).lstrip("0"): name for name in sorted(known)}
+    matches = get_close_matches(heading_key(word).lstrip("0"), by_key, n=1, cutoff=cutoff)
+    return by_key[matches[0]] if matches else None
+
+
+def guard_formula(text: str) -> str:
+    """Text for a CSV file: a leading apostrophe stops a spreadsheet from running it as a formula."""
+    return f"'{text}" if _FORMULA_START.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    """The text that `guard_formula` was given."""
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
