@@ -1,9 +1,12 @@
 """The risks of a case as independent draws, and the states of the network that they lead to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.disruptions import Risk
 
@@ -71,6 +74,51 @@ def all_states(draws: Sequence[Hazard], most: int) -> dict[Blows, float] | None:
         if len(states) - (() in states) > most:
             return None
     return dict(states)
+
+
+def calm_chance(draws: Sequence[Hazard]) -> float:
+    return float(np.prod([hazard.calm for hazard in draws]))
+
+
+def expected_losses(draws: Sequence[Hazard]) -> dict[str, float]:
+    """Each site's expected severity, exactly."""
+    chances: dict[str, dict[float | None, float]] = defaultdict(lambda: {None: 1.0})
+    for hazard in draws:
+        by_site: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        for outcome, probability in zip(hazard.outcomes, hazard.probabilities, strict=True):
+            for blow in outcome:
+                by_site[blow.site].append((blow.severity, probability))
+        for site, events in by_site.items():
+            grown: dict[float | None, float] = defaultdict(float)
+            for before, chance in chances[site].items():
+                grown[before] += chance * (1 - sum(probability for _, probability in events))
+                for severity, probability in events:
+                    grown[severity if before is None else max(before, severity)] += chance * probability
+            chances[site] = grown
+    return {
+        site: sum((severity or 0.0) * chance for severity, chance in chances[site].items()) for site in sorted(chances)
+    }
+
+
+def sample_disrupted(draws: Sequence[Hazard], size: int, rng: np.random.Generator) -> Iterator[NDArray[np.intp]]:
+    """For each hazard in turn, its outcome (from 1; 0 is none) in `size` states in which something happens.
+
+    The first hazard to strike is drawn outright, so that rare risks waste no draws on undisrupted states.
+    """
+    calm = np.array([hazard.calm for hazard in draws])
+    leads = np.cumprod([1.0, *calm[:-1]]) * (1 - calm)
+    first = rng.choice(len(draws), size, p=leads / leads.sum())
+    for number, hazard in enumerate(draws):
+        edges = np.cumsum(hazard.probabilities)
+        luck = rng.random(size) * np.where(first == number, edges[-1], 1.0)
+        outcome = (np.searchsorted(edges, luck, side="right") + 1) % (len(edges) + 1)
+        yield np.where(first > number, 0, outcome)
+
+
+def state_of(draws: Sequence[Hazard], outcomes: Iterable[int]) -> Blows:
+    """The state in which each hazard has the given outcome (from 1; 0 is none)."""
+    struck = (hazard.outcomes[outcome - 1] for hazard, outcome in zip(draws, outcomes, strict=True) if outcome)
+    return together(blow for blows in struck for blow in blows)
 
 
 def _blow(risk: Risk) -> Blow:

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from scenarios.case import Case
 from scenarios.disruptions import SCALES, Scenario
-from scenarios.hazards import NEGLIGIBLE, Blow, Blows, all_states, hazards
+from scenarios.hazards import NEGLIGIBLE, Blow, Blows, all_states, expected_losses, hazards
+from scenarios.reduction.balance import keep_losses
+from scenarios.reduction.events import three_events
 from scenarios.reduction.joint import representative_states
 from scenarios.scales import Scales, disruption_scales
 
@@ -23,7 +25,12 @@ def planning_scenarios(case: Case, seed: int = 0) -> tuple[Scenario, ...]:
     if case.scenarios:
         return _given(case, scales)
     draws, most = hazards(case.risks), max(1, case.settings.max_scenarios - 1)
-    return as_scenarios(all_states(draws, most) or representative_states(draws, most, seed), case, scales)
+    states = all_states(draws, most)
+    if states is None:
+        fewer = tuple(map(three_events, draws))
+        states = all_states(fewer, most) or representative_states(case, fewer, scales, most, seed)
+        states = keep_losses(states, expected_losses(draws), case)
+    return as_scenarios(states, case, scales)
 
 
 def as_scenarios(states: Mapping[Blows, float], case: Case, scales: Scales) -> tuple[Scenario, ...]:
