@@ -329,7 +329,13 @@ _SETTINGS = (
     Field("driving_hours_per_day", "How long a vehicle drives each day.", unit="hours", positive=True, most=24),
     Field("container_kg", "What one PI container holds.", unit="kg", positive=True),
     Field("dock_minutes", "Time at a dock for each container.", unit="minutes"),
-    Field("max_scenarios", "The most planning scenarios, with the undisrupted one.", kind="whole", least=2, most=MAX_SCENARIOS),
+    Field(
+        "max_scenarios",
+        "The most planning scenarios, with the undisrupted one.",
+        kind="whole",
+        least=2,
+        most=MAX_SCENARIOS,
+    ),
     _label("currency", "A label for money."),
 )
 SETTINGS = Table(

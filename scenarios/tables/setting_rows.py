@@ -12,8 +12,7 @@ from scenarios.tables.findings import Findings, Row
 from scenarios.tables.headings import Column, find_header, match_columns, match_heading, report_unmatched, unit_of
 from scenarios.tables.numerals import decimal_marks
 from scenarios.tables.rows import fill, notation_of
-from scenarios.tables.sheets import Sheet, cell_at, shown
-from scenarios.tables.sources import python_cell
+from scenarios.tables.sheets import Sheet, cell_at, python_cell, shown
 from scenarios.tables.spelling import closest, tidy
 
 Entry = tuple[int | None, object, object]  # row number, name, value

@@ -2,6 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
 
 from scenarios.tables.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_size
 from scenarios.tables.spelling import tidy
@@ -58,6 +62,17 @@ def filled_lines(name: str, rows: Iterable[tuple[int, Iterable[object]]]) -> lis
         check_size(cells_in_all, MAX_CELLS, "cells or more", name)
         check_size(len(lines) - 1, MAX_ROWS, "rows or more", name)
     return lines
+
+
+def python_cell(value: object) -> object:
+    """A value from Python, NumPy or pandas as a cell."""
+    if isinstance(value, np.floating | Decimal):
+        value = float(str(value))
+    elif isinstance(value, np.integer | np.bool_):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
+        return None
+    return value if isinstance(value, str | int | float) or pd.api.types.is_scalar(value) else repr(value)
 
 
 def error_cell(shown: str) -> Broken:

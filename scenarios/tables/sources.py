@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError, Problem
@@ -16,7 +14,7 @@ from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.findings import Findings
 from scenarios.tables.matrices import MATRIX_NAMES
 from scenarios.tables.schema import Table, listed
-from scenarios.tables.sheets import Sheet, filled_lines
+from scenarios.tables.sheets import Sheet, filled_lines, python_cell
 from scenarios.tables.size_limits import MAX_FILE_BYTES, MAX_ROWS, check_size
 from scenarios.tables.spelling import closest, heading_key
 from scenarios.tables.workbooks import is_workbook, read_workbook
@@ -99,17 +97,6 @@ def records_sheet(name: str, records: Records) -> Sheet:
         rows = [tuple(record.get(key) for key in header) for record in listing]
     lines = filled_lines(name, enumerate(([python_cell(value) for value in row] for row in (header, *rows)), 1))
     return Sheet(name, lines, decimal_point=True)
-
-
-def python_cell(value: object) -> object:
-    """A value from Python, NumPy or pandas as a cell."""
-    if isinstance(value, np.floating | Decimal):
-        value = float(str(value))
-    elif isinstance(value, np.integer | np.bool_):
-        value = value.item()
-    if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and value != value):
-        return None
-    return value if isinstance(value, str | int | float) or pd.api.types.is_scalar(value) else repr(value)
 
 
 def _folder_sheets(folder: Path, findings: Findings) -> Iterator[tuple[Table, Sheet]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
-_FORMULA_START = re.compile(r"'*[=+\-@]")
+_FORMULA_START = re.compile(r"'*\s*[=+\-@]")
 
 
 def tidy(text: str) -> str:

@@ -1,0 +1,115 @@
+"""A case as tables again: frames, CSV files or a workbook. Reading them gives the same case."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scenarios.case import Case, Ratings
+from scenarios.disruptions import Scenario
+from scenarios.errors import InputError
+from scenarios.tables.csv_writing import csv_bytes
+from scenarios.tables.fields import SETTINGS, TABLES
+from scenarios.tables.schema import Table
+from scenarios.tables.template import case_workbook, notes_text
+from scenarios.tables.whole_files import write_file, write_folder
+
+Cells = dict[str, Any]
+
+
+def case_tables(case: Case) -> dict[str, pd.DataFrame]:
+    """The tables that have rows, each with all its columns. A cell is blank where a blank would mean the same."""
+    return {name: _frame(TABLES[name], rows) for name, rows in _case_rows(case).items() if rows}
+
+
+def write_case(case: Case | None, path: str | Path) -> Path:
+    """Write a case, or with None an empty template, to a new folder or a new .xlsx workbook."""
+    path = Path(path)
+    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
+        raise InputError(f"{path}: a case is written as a folder, or as a workbook whose name ends in .xlsx")
+    as_workbook = path.suffix.lower() == ".xlsx"
+    if _taken(path, folder=not as_workbook):
+        raise InputError(f"{path} already exists, and is left as it is; choose a new name")
+    given = {} if case is None else case_tables(case)
+    frames = {name: given[name] if name in given else _frame(table, []) for name, table in TABLES.items()}
+    if as_workbook:
+        write_file(path, case_workbook(frames))
+    else:
+        files = {f"{name}.csv": csv_bytes(frame) for name, frame in frames.items()}
+        write_folder(path, files | {"README.txt": notes_text().encode()})
+    return path
+
+
+def _taken(path: Path, folder: bool) -> bool:
+    """Whether something is there. An empty folder may be filled."""
+    try:
+        return any(path.iterdir()) if folder and path.is_dir() else path.exists() or path.is_symlink()
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def _case_rows(case: Case) -> dict[str, list[Cells]]:
+    rows: dict[str, list[Cells]] = {name: [] for name in TABLES}
+    for name in ("products", "zones", "demand", "plants", "production", "hubs", "offers", "vehicles", "lanes"):
+        rows[name] = [_cells(record, TABLES[name]) for record in getattr(case, name).values()]
+    for supplier in case.suppliers.values():
+        role = supplier.role if supplier.role_given or supplier.role != "primary" else None
+        score = supplier.score if supplier.score_given or supplier.score != 1 else None
+        rows["suppliers"].append(_cells(supplier, TABLES["suppliers"]) | {"role": role, "score": score})
+    rows["bom"] = [{"product": key[0], "material": key[1], "quantity": need} for key, need in case.bom.items()]
+    for risk in case.risks:
+        converted = {} if risk.per_year is None else {"probability": None}
+        rows["risks"].append(_cells(risk, TABLES["risks"]) | converted)
+    if case.ratings:
+        rows["ratings"], rows["criteria"] = _rating_rows(case.ratings)
+    rows["scenarios"] = [row for scenario in case.scenarios for row in _scenario_rows(scenario)]
+    changed = _cells(case.settings, SETTINGS)
+    rows["settings"] = [{"setting": name, "value": value} for name, value in changed.items()]
+    return rows
+
+
+def _cells(record: object, table: Table) -> Cells:
+    cells: Cells = {}
+    ranges = getattr(record, "ranges", {})
+    for field in table.fields:
+        value = getattr(record, field.attribute or field.name)
+        if field.name in ranges:
+            cells[f"{field.name}_low"], cells[f"{field.name}_high"] = ranges[field.name]
+        if field.required or field.name in ranges or value != field.default:
+            cells[field.name] = ("yes" if value else "no") if field.kind == "yes/no" else value
+    return cells
+
+
+def _rating_rows(ratings: Ratings) -> tuple[list[Cells], list[Cells]]:
+    names = [criterion.name for criterion in ratings.criteria]
+    return (
+        [{"supplier": supplier, **dict(zip(names, row, strict=True))} for supplier, row in ratings.values.items()],
+        [
+            {"criterion": each.name, "kind": each.kind, "better": "lower" if each.lower_is_better else "higher"}
+            for each in ratings.criteria
+        ],
+    )
+
+
+def _scenario_rows(scenario: Scenario) -> Iterable[Cells]:
+    shared = {"scenario": scenario.name, "probability": scenario.probability}
+    if not scenario.severity:
+        yield shared
+    for site, severity in scenario.severity.items():
+        ends = dict(zip(("severity_low", "severity_high"), scenario.ranges.get(site, ()), strict=False))
+        yield shared | {"site": site, "severity": severity, "duration_days": scenario.duration_days.get(site)} | ends
+
+
+def _frame(table: Table, rows: list[Cells]) -> pd.DataFrame:
+    used = dict.fromkeys(column for row in rows for column in row)
+    columns = [
+        name
+        for field in table.fields
+        for name in (field.name, f"{field.name}_low", f"{field.name}_high")
+        if name == field.name or name in used
+    ]
+    columns += [column for column in used if column not in columns]
+    numeric = [name for name in columns if name not in table.columns or table.columns[name].numeric]
+    frame = pd.DataFrame([[row.get(column) for column in columns] for row in rows], columns=columns, dtype=object)
+    return frame.astype(dict.fromkeys(numeric, float))
