@@ -1,0 +1,345 @@
+// Draws a network in SVG at the size of its box. Users' text enters the page only through textContent.
+
+const SHAPES = {
+  supplier: "M0 -1.25L1.2 .9H-1.2z",
+  plant: "M-.95 -.95h1.9v1.9h-1.9z",
+  hub: "M0 -1.3L1.3 0L0 1.3L-1.3 0z",
+  zone: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0 -2 0z",
+};
+const CROSS = "M-1 -1L1 1M1 -1L-1 1";
+const LEGEND = {
+  "site supplier": "Supplier",
+  "site plant": "Plant",
+  "site hub": "Hub",
+  "site zone": "Zone, sized by demand",
+  "site unused": "Hollow: not in the plan",
+  "link material": "Materials",
+  "link carrier": "Products by carrier",
+  "link vehicle": "Products on own vehicles",
+  "link product": "Products",
+  "link empty": "Empty return of a tour",
+  "link cut": "Lane struck",
+  "mark struck": "Site struck",
+  "mark surge": "Demand surge",
+  "mark short": "Share of demand unmet",
+  "mark called": "Lever called, not yet there",
+  "mark ready": "Lever arrived",
+  "gauge stock": "Products in stock, of the site’s most",
+  "gauge materials": "Materials in stock",
+};
+const LABEL_HEIGHT = 14;
+const MOST_ZOOM = 32;
+const MOST_GAUGES = 15; // with more zones, their stock shows only on pointing
+
+const format = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
+const percent = (share) => `${format(100 * share)}%`;
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+function draw(parent, tag, attributes = {}, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function drawShape(parent, d, classes, x, y, radius) {
+  return draw(parent, "path", { d, class: classes, transform: `translate(${x} ${y}) scale(${radius})` });
+}
+
+function wedge(share) {
+  if (share > 0.999) return SHAPES.zone;
+  const angle = 2 * Math.PI * share;
+  return `M0 0V-1A1 1 0 ${share > 0.5 ? 1 : 0} 1 ${Math.sin(angle)} ${-Math.cos(angle)}z`;
+}
+
+function drawMark(parent, mark, x, y, radius, share) {
+  if (mark === "short") return drawShape(parent, wedge(share), "mark short", x, y, radius);
+  const ring = drawShape(parent, SHAPES.zone, `mark ${mark}`, x, y, radius + 5);
+  if (mark === "struck") drawShape(parent, CROSS, "mark cross", x, y, (radius + 5) * 0.7);
+  return ring;
+}
+
+function drawGauge(parent, kind, x, y, share) {
+  draw(parent, "rect", { x: x - 9, y, width: 18, height: 4, class: "gauge" });
+  draw(parent, "rect", { x: x - 9, y, width: 18 * share, height: 4, class: `gauge ${kind}` });
+}
+
+// Shows the entries of the legend that the map uses in any of its states.
+function fillLegend(list, keys) {
+  list.replaceChildren();
+  for (const [key, text] of Object.entries(LEGEND).filter(([key]) => keys.has(key))) {
+    const item = list.appendChild(document.createElement("li"));
+    const icon = draw(item, "svg", { viewBox: "-12 -11 24 22", width: 24, height: 22, "aria-hidden": true });
+    const [group, kind] = key.split(" ");
+    if (group === "link") draw(icon, "path", { d: "M-12 0H12", class: key, "stroke-width": kind === "empty" ? 1 : 3 });
+    if (group === "site") drawShape(icon, SHAPES[kind] ?? SHAPES.plant, key, 0, 0, 6);
+    if (kind === "short") drawShape(icon, SHAPES.zone, "site zone", 0, 0, 7);
+    if (group === "mark") drawMark(icon, kind, 0, 0, kind === "short" ? 7 : 4, 0.35);
+    if (group === "gauge") drawGauge(icon, kind, 0, -2, 0.6);
+    item.append(text);
+  }
+}
+
+// A state has links [[from, to, kind, units]] and cut [[from, to, severity]], and by site number: struck (severity),
+// unmet (share of demand), and in a replay stock and materials (units) and levers ("called" or "ready").
+class NetworkMap {
+  constructor(root, data, states) {
+    Object.assign(this, { data, svg: root.querySelector(".canvas"), zoom: 1, left: 0, top: 0, state: states[0] });
+    this.ground = draw(this.svg, "g");
+    draw(this.ground, "path", { d: data.land, class: "land" });
+    draw(this.ground, "path", { d: data.borders, class: "borders" });
+    this.layer = draw(this.svg, "g");
+    this.svg.classList.toggle("sea", data.land !== "");
+    this.ruler = document.createElement("canvas").getContext("2d");
+    this.ruler.font = `600 12px ${getComputedStyle(root).fontFamily}`;
+    this.measure(states);
+    fillLegend(root.querySelector(".legend"), this.keys);
+    this.listen(root);
+    new ResizeObserver(() => this.redraw()).observe(root);
+  }
+
+  // One scale for all states, so that they can be compared.
+  measure(states) {
+    const sites = this.data.sites;
+    const occupied = new Set(sites.filter((site) => site.used).map((site) => `${site.x} ${site.y}`));
+    this.shown = [...sites.keys()].filter((at) => sites[at].used || !occupied.has(`${sites[at].x} ${sites[at].y}`));
+    this.keys = new Set(this.shown.flatMap((at) => [`site ${sites[at].kind}`, sites[at].used ? "" : "site unused"]));
+    this.most = { material: 0, product: 0, demand: Math.max(1e-9, ...sites.map((site) => site.demand)) };
+    for (const state of states) {
+      for (const [, , kind, units] of state.links) {
+        this.keys.add(`link ${kind}`);
+        const scale = kind === "material" ? kind : "product";
+        if (kind !== "empty") this.most[scale] = Math.max(this.most[scale], units);
+      }
+      if (state.cut.length) this.keys.add("link cut");
+      sites.forEach((_, number) => this.marks(state, number).forEach((mark) => this.keys.add(`mark ${mark}`)));
+    }
+    const zones = sites.filter((site) => site.kind === "zone").length;
+    this.zoneRadius = clamp(60 / Math.sqrt(zones), 3.5, 9);
+    this.fullest = {};
+    for (const kind of ["stock", "materials"]) {
+      const fullest = (number) => states.reduce((most, state) => Math.max(most, state[kind]?.[number] ?? 0), 0);
+      this.fullest[kind] = sites.map((site, number) => (site.kind === "zone" && zones > MOST_GAUGES ? 0 : fullest(number)));
+      if (this.fullest[kind].some(Boolean)) this.keys.add(`gauge ${kind}`);
+    }
+  }
+
+  marks(state, number) {
+    if (!this.data.sites[number].used) return [];
+    const blow = this.data.sites[number].kind === "zone" ? "surge" : "struck";
+    return [state.unmet[number] && "short", state.levers?.[number], state.struck[number] && blow].filter(Boolean);
+  }
+
+  listen(root) {
+    for (const button of root.querySelectorAll("[data-zoom]")) {
+      button.addEventListener("click", () => this.zoomAt(Number(button.dataset.zoom), 0.5, 0.5));
+    }
+    this.svg.addEventListener("dblclick", (event) => {
+      const box = this.svg.getBoundingClientRect();
+      this.zoomAt(2, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
+    });
+    let last;
+    this.svg.addEventListener("pointerdown", (event) => (last = event));
+    this.svg.addEventListener("pointermove", (event) => {
+      if (!last || event.buttons !== 1 || this.zoom === 1) return;
+      this.left -= (event.clientX - last.clientX) / this.width / this.across();
+      this.top -= (event.clientY - last.clientY) / this.height / this.zoom;
+      last = event;
+      this.redraw();
+    });
+  }
+
+  // A diagram's columns stay where they are: it stretches downwards only.
+  across() {
+    return this.data.aspect ? this.zoom : 1;
+  }
+
+  zoomAt(factor, x, y) {
+    const [atX, atY] = [this.left + x / this.across(), this.top + y / this.zoom];
+    this.zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
+    [this.left, this.top] = [atX - x / this.across(), atY - y / this.zoom];
+    this.svg.classList.toggle("zoomed", this.zoom > 1);
+    this.redraw();
+  }
+
+  show(state) {
+    this.state = state;
+    this.redraw();
+  }
+
+  redraw() {
+    const { aspect, rows, grain } = this.data;
+    this.width = this.svg.parentElement.clientWidth || 900;
+    this.height = aspect ? this.width * aspect : clamp(60 + rows * 34, 190, Math.min(900, 560 + rows * 5));
+    this.left = clamp(this.left, 0, 1 - 1 / this.across());
+    this.top = clamp(this.top, 0, 1 - 1 / this.zoom);
+    this.svg.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
+    const [x, y] = this.place({ x: 0, y: 0 });
+    const [wide, tall] = [this.width * this.across() * grain, this.height * this.zoom * grain];
+    this.ground.setAttribute("transform", `translate(${x} ${y}) scale(${wide} ${tall})`);
+    this.layer.replaceChildren();
+    this.points = this.spread();
+    this.taken = [];
+    this.drawHeadings();
+    this.drawLinks();
+    this.drawSites();
+    this.drawLabels();
+  }
+
+  place({ x, y }) {
+    return [(x - this.left) * this.width * this.across(), (y - this.top) * this.height * this.zoom];
+  }
+
+  // Facilities in one place stand side by side. A zone there lies beneath the first.
+  spread() {
+    const crowd = new Map();
+    return this.data.sites.map((site) => {
+      const [x, y] = this.place(site);
+      if (!site.used || site.kind === "zone") return [x, y];
+      const before = crowd.get(`${site.x} ${site.y}`) ?? 0;
+      crowd.set(`${site.x} ${site.y}`, before + 1);
+      return [x + 15 * (before % 2), y + 15 * Math.floor(before / 2)];
+    });
+  }
+
+  drawHeadings() {
+    const [edge] = this.place({ x: this.data.side, y: 0 });
+    if (edge > 0) draw(this.layer, "rect", { width: edge, height: this.height, class: "side" });
+    for (const [title, at] of Object.entries(this.data.headings)) {
+      const [x, y] = this.place({ x: at, y: 0 });
+      const half = this.ruler.measureText(title).width / 2;
+      if (this.data.side && 2 * half > edge) continue;
+      draw(this.layer, "text", { x, y: y + 20, class: "heading" }, title);
+      this.taken.push([x - half, y + 8, x + half, y + 24]);
+    }
+  }
+
+  // Lines bow to their right, so that the two directions of a lane stay apart.
+  curve(from, to) {
+    const [[x0, y0], [x1, y1]] = [this.points[from], this.points[to]];
+    if (!this.data.aspect && x0 !== x1) return `M${x0} ${y0}C${(x0 + x1) / 2} ${y0} ${(x0 + x1) / 2} ${y1} ${x1} ${y1}`;
+    const bow = this.data.aspect ? 0.08 : 0.25 / this.zoom;
+    return `M${x0} ${y0}Q${(x0 + x1) / 2 - (y1 - y0) * bow} ${(y0 + y1) / 2 + (x1 - x0) * bow} ${x1} ${y1}`;
+  }
+
+  drawLinks() {
+    const { links, cut } = this.state;
+    const way = (from, to) => `${this.data.sites[from].name} → ${this.data.sites[to].name}`;
+    const widest = clamp(70 / Math.sqrt(this.data.sites.length), 3.5, 8) * clamp(this.width / 700, 0.6, 1);
+    for (const [from, to, kind, units] of links) {
+      const share = kind === "empty" ? 0 : units / this.most[kind === "material" ? kind : "product"];
+      const look = { d: this.curve(from, to), class: `link ${kind}`, "stroke-width": 0.8 + widest * share };
+      const load = `${format(units)} ${kind === "empty" ? "empty trips" : "units"} ${this.data.per}`;
+      draw(draw(this.layer, "path", look), "title", {}, `${way(from, to)}: ${load}`);
+      if (this.state.day !== undefined) this.drawMotion(look);
+    }
+    for (const [from, to, severity] of cut) {
+      const line = draw(this.layer, "path", { d: this.curve(from, to), class: "link cut", "stroke-width": 3 });
+      draw(line, "title", {}, `${way(from, to)} loses ${percent(severity)}`);
+    }
+  }
+
+  // Dots along a line, which step towards its end as the days pass.
+  drawMotion(look) {
+    const width = Math.max(1.2, look["stroke-width"] * 0.55);
+    draw(this.layer, "path", { d: look.d, class: "motion", "stroke-width": width, "stroke-dashoffset": -3 * this.state.day });
+  }
+
+  radius(site) {
+    const shrink = clamp((this.width * Math.sqrt(this.zoom)) / 800, 0.65, 1.2);
+    if (site.kind !== "zone") return (site.used ? 6.5 : 4) * shrink;
+    return Math.max(2, this.zoneRadius * Math.sqrt(site.demand / this.most.demand) * shrink);
+  }
+
+  // How much a site matters now. The most important are drawn on top, and labelled first.
+  rank(number) {
+    const site = this.data.sites[number];
+    if (site.kind === "zone") return (this.marks(this.state, number).length ? 2 : 1) + site.demand / this.most.demand;
+    return site.used ? (this.marks(this.state, number).length ? 5 : 4) : 0;
+  }
+
+  drawSites() {
+    this.order = this.shown.map((number) => [this.rank(number), number]).sort((a, b) => b[0] - a[0]);
+    for (const [, number] of [...this.order].reverse()) {
+      const site = this.data.sites[number];
+      const [[x, y], marks] = [this.points[number], this.marks(this.state, number)];
+      const radius = marks.includes("short") ? Math.max(this.radius(site), this.zoneRadius * 0.7) : this.radius(site);
+      const group = draw(this.layer, "g");
+      draw(group, "title", {}, this.describe(number));
+      drawShape(group, SHAPES[site.kind], `site ${site.used ? site.kind : "unused"}`, x, y, radius);
+      for (const mark of marks) drawMark(group, mark, x, y, radius, this.state.unmet[number]);
+      this.drawGauges(group, number, x, y, radius);
+      const room = radius + (marks.some((mark) => mark !== "short") ? 6 : 1);
+      this.points[number].push(room);
+      if (site.used) this.taken.push([x - room, y - room, x + room, y + room]);
+    }
+  }
+
+  drawGauges(group, number, x, y, radius) {
+    const kinds = ["stock", "materials"].filter((kind) => this.fullest[kind][number] > 0);
+    kinds.forEach((kind, row) => {
+      drawGauge(group, kind, x, y + radius + 3 + 5 * row, (this.state[kind][number] ?? 0) / this.fullest[kind][number]);
+    });
+    if (kinds.length) this.taken.push([x - 9, y + radius, x + 9, y + radius + 3 + 5 * kinds.length]);
+  }
+
+  describe(number) {
+    const [site, { struck, unmet, stock, materials, levers }, per] = [this.data.sites[number], this.state, this.data.per];
+    return [
+      `${site.name}, ${site.kind}${site.used ? "" : ", not in the plan"}`,
+      site.kind === "zone" && `Normal demand: ${format(site.demand)} units ${per}`,
+      struck[number] && `${site.kind === "zone" ? "Demand up" : "Capacity down"} by ${percent(struck[number])}`,
+      unmet[number] && `Unmet: ${percent(unmet[number])} of demand`,
+      stock?.[number] && `In stock: ${format(stock[number])} units`,
+      materials?.[number] && `Materials in stock: ${format(materials[number])} units`,
+      levers?.[number] && LEGEND[`mark ${levers[number]}`],
+    ].filter(Boolean).join("\n");
+  }
+
+  // Each name takes the first free place around its site. One that finds none appears on zooming in.
+  drawLabels() {
+    let left = this.data.aspect ? (this.width * this.height) / 7000 : Infinity;
+    for (const [rank, number] of this.order) {
+      const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
+      if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
+      const tries = [[24, room + 2], [24, room + 7], [12, room + 2], ...(rank > 3 ? [[24, room + 14]] : [])];
+      const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, most, x, y, gap), undefined);
+      if (!spot) continue;
+      const classes = `label ${site.used ? site.kind : "unused"}`;
+      draw(this.layer, "text", { x: spot.box[0], y: spot.box[3] - 3, class: classes }, spot.text);
+      this.taken.push(spot.box);
+      left -= 1;
+    }
+  }
+
+  findSpot(site, most, x, y, gap) {
+    const letters = [...site.name];
+    const text = letters.length > most ? `${letters.slice(0, most - 6).join("")}…${letters.slice(-5).join("")}` : site.name;
+    const [wide, tall] = [this.ruler.measureText(text).width, LABEL_HEIGHT];
+    const beside = [[x + gap, y - tall / 2], [x - gap - wide, y - tall / 2]];
+    const stacked = [[x - wide / 2, y - gap - tall], [x - wide / 2, y + gap]];
+    let corners = [...beside, ...stacked, [x + gap, y - gap - tall / 2], [x + gap, y + gap - tall / 2]];
+    if (site.x < this.data.side) corners = [beside[1]];
+    if (!this.data.aspect) corners = { supplier: [beside[1]], zone: [beside[0]] }[site.kind] ?? [stacked[0], beside[1]];
+    const box = corners.map(([x0, y0]) => [x0, y0, x0 + wide, y0 + tall]).find((box) => this.isFree(box));
+    return box && { box, text };
+  }
+
+  isFree([x0, y0, x1, y1]) {
+    const inside = x0 >= 1 && y0 >= 1 && x1 <= this.width - 1 && y1 <= this.height - 1;
+    return inside && !this.taken.some(([a0, b0, a1, b1]) => x0 < a1 && x1 > a0 && y0 < b1 && y1 > b0);
+  }
+}
+
+for (const root of document.querySelectorAll(".network")) {
+  const data = JSON.parse(root.querySelector("script").textContent);
+  const map = new NetworkMap(root, data, data.scenarios);
+  const choice = root.querySelector("select");
+  const show = () => {
+    const scenario = data.scenarios[choice.selectedIndex];
+    root.querySelector(".status").textContent = scenario.text;
+    map.show(scenario);
+  };
+  choice.addEventListener("change", show);
+  show();
+}

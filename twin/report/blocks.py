@@ -1,0 +1,106 @@
+"""The parts that a report is made of."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One of the few figures at the top. `note` says how sure it is, or what it stands beside."""
+
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is a fixed word that names its files. A chart that is not `on_page` is only saved."""
+
+    kind: ClassVar[str] = "chart"
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+    on_page: bool = True
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`order` is the number that the cell sorts by, where it has one."""
+
+    text: str
+    order: float | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: str = ""
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are the first of `total` rows."""
+
+    kind: ClassVar[str] = "table"
+    name: str
+    title: str
+    note: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    total: int
+
+
+@dataclass(frozen=True)
+class Map:
+    """A map that the page's script draws from `data`: a plan by scenario, or an episode day by day."""
+
+    kind: Literal["network", "replay"]
+    caption: str
+    data: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list of sentences."""
+
+    kind: ClassVar[str] = "points"
+    sentences: Sequence[str]
+
+
+Block = Chart | Table | Map | Points
+
+
+@dataclass(frozen=True)
+class Section:
+    """A block that is None had nothing to show, and a section with nothing to show is left out."""
+
+    name: str
+    title: str
+    lead: str
+    parts: Sequence[Block | None]
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [part for part in self.parts if part is not None]
+
+
+@dataclass(frozen=True)
+class Outline:
+    title: str
+    headlines: Sequence[Headline] = ()
+    sections: Sequence[Section] = ()
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [block for block in self.blocks if isinstance(block, Chart)]

@@ -1,0 +1,43 @@
+"""Names beside points, placed so that none overlaps another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
+
+from twin.report.charts.style import INK, short
+
+FONT_SIZE = 8.5
+MARKER_RADIUS = 4.5  # points
+MOST_LABELS = 70
+
+
+def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None:
+    """Labels (name, x, y) in order of importance, and leaves out those that find no room. Call it last of all."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    pixels = figure.dpi / 72
+    centres = axes.transData.transform([(x, y) for _, x, y in points])
+    taken = [Bbox([centre, centre]).padded(MARKER_RADIUS * pixels) for centre in centres]
+    for (name, x, y), centre in list(zip(points, centres, strict=True))[:MOST_LABELS]:
+        label = axes.annotate(short(name), (x, y), (0, 0), textcoords="offset points", size=FONT_SIZE, color=INK)
+        label.set(va="bottom", in_layout=False)
+        size = label.get_window_extent().size / pixels
+        for offset in _offsets(*size):
+            box = Bbox.from_bounds(*(centre + np.multiply(offset, pixels)), *(size * pixels))
+            if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken):
+                label.set_position(offset)
+                taken.append(box)
+                break
+        else:
+            label.remove()
+
+
+def _offsets(width: float, height: float) -> list[tuple[float, float]]:
+    gap = MARKER_RADIUS + 1.5
+    right, left, above, below = gap, -gap - width, gap, -gap - height
+    sides = [(right, -height / 2), (left, -height / 2), (-width / 2, above), (-width / 2, below)]
+    return [*sides, *((x, y) for x in (right, left) for y in (above - 4, below + 4))]

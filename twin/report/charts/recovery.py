@@ -1,0 +1,75 @@
+"""Service day by day: what the simulation delivered, under what the plan promised."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from scenarios.prepare import for_planning
+from sim.summary import Curve
+from twin.report.blocks import Chart
+from twin.report.charts.style import BLUE, GREY, INK, RED, SKY, legend_above, new_figure, number_axis, percent_axis
+from twin.report.staircase import Staircase, promised_staircase
+from twin.studies.simulate import Simulation
+from twin.text import count, number
+
+DEEP = 3  # a band this many times as deep as the lines gets a panel of its own, or it would flatten them
+
+
+def recovery_chart(simulation: Simulation) -> Chart:
+    curve = simulation.measures.curve
+    promise = promised_staircase(for_planning(simulation.case), simulation.plan, simulation.events)
+    lines_depth = 1 - min([*curve.mean, *(promise.fill if promise else ())])
+    banded = bool(np.max(np.subtract(curve.high, curve.low)) > 1e-6)
+    apart = banded and 1 - min(curve.low) > DEEP * lines_depth
+    figure = new_figure(5.4 if apart else 3.9)
+    panels = figure.subplots(1 + apart, squeeze=False, sharex=True)[:, 0]
+    if banded:
+        _draw_band(panels[-1], curve)
+    _draw_loss(panels[0], curve, simulation.measures.service.re.mean, promise)
+    _frame(panels[0], lines_depth if apart else max(lines_depth, 1 - min(curve.low)), len(curve.mean))
+    if apart:
+        panels[1].stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8)
+        _frame(panels[1], 1 - min(curve.low), len(curve.mean))
+        panels[0].set_title("On average")
+        panels[1].set_title("From episode to episode, on a wider scale")
+    number_axis(panels[-1].xaxis, "Day", ticks=10, whole=True)
+    legend_above(figure, columns=3)
+    return Chart("recovery", "Service after a disruption", _caption(simulation, promise, banded), figure)
+
+
+def _draw_band(axes: Axes, curve: Curve) -> None:
+    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 episodes")
+
+
+def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None) -> None:
+    axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered, on average", zorder=3)
+    shade = {"facecolor": (RED, 0.14), "edgecolor": (RED, 0.45), "hatch": "////", "linewidth": 0}
+    axes.stairs(curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", **shade)
+    if promise:
+        axes.stairs(promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised", zorder=4)
+    if min(curve.undisrupted) < 1 - 1e-4:
+        axes.stairs(curve.undisrupted, baseline=None, color=GREY, ls=":", lw=1.3, label="With no disruption", zorder=3)
+
+
+def _frame(axes: Axes, depth: float, days: int) -> None:
+    depth = max(depth, 0.002)
+    axes.set(xlim=(0, days), ylim=(1 - 1.1 * depth, 1 + 0.06 * depth))
+    percent_axis(axes.yaxis, "Share of demand met", ticks=5)
+
+
+def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) -> str:
+    episodes, spread = len(simulation.episodes), simulation.case.settings.onset_spread_days
+    scope = "" if simulation.events is not None else ", whether or not anything was struck"
+    sentences = [
+        f"The solid line is the share of each day’s demand that was met, averaged over {count(episodes, 'episode')}"
+        f"{scope}. The hatched area above it is the loss."
+    ]
+    if banded:
+        sentences.append("On any day, 9 in 10 episodes lie within the pale band.")
+    if promise:
+        sentences.append(
+            "The dashed staircase is the plan’s promise, which steps up as each lever arrives. "
+            "Where the solid line is above it, the network did better than promised."
+        )
+        if spread and simulation.events is None:
+            sentences.append(f"The promise starts on day 0; simulated disruptions start within {count(spread, 'day')}.")
+    return " ".join(sentences)

@@ -1,0 +1,112 @@
+"""Where each site is drawn: on a map where coordinates allow it, else in columns from suppliers to zones."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from matplotlib.transforms import Bbox
+
+from scenarios.case import Case
+from scenarios.flows import Flows
+from twin.report.maps.land import Land, land_within, northing
+
+Point = tuple[float, float]
+
+MARGIN = 0.09  # around the sites, as a share of their extent
+NEARBY = 0.6  # a supplier farther than this share of the network's extent outside it would shrink the rest
+SIDE_WIDTH = 0.17  # of the frame, for the sites that are not on the map
+MOST_ASIDE = 60
+FLATTEST, TALLEST = 0.45, 0.8  # height over width
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Points run from 0 to 1, y downwards. A map has an `aspect`, its height over its width; a diagram has none.
+
+    `headings` name the columns by their x, and `rows` counts the sites in the longest. Left of `side` there is no map.
+    """
+
+    points: Mapping[str, Point]
+    headings: Mapping[str, float] = field(default_factory=dict)
+    rows: int = 0
+    aspect: float | None = None
+    side: float = 0.0
+    land: Land = field(default_factory=Land)
+
+
+def layout(case: Case, flows: Flows) -> Layout:
+    """`flows` order the columns of a diagram, so that few lines cross."""
+    located = {n: (s.lon, s.lat) for n, s in case.sites.items() if s.lat is not None and s.lon is not None}
+    stops = [name for name in case.stops if name in located]
+    if len({located[name] for name in stops}) < 2 or len(stops) < len(case.stops) / 2:
+        return _diagram(case, flows)
+    projected = _projected(located)
+    core = _extent([projected[name] for name in stops])
+    near = core.padded(NEARBY * max(core.width, core.height, 5.0))
+    mapped = {name: point for name, point in projected.items() if near.contains(*point)}
+    aside = [name for name in case.sites if name not in mapped]
+    return _diagram(case, flows) if len(aside) > MOST_ASIDE else _map(mapped, aside)
+
+
+def _projected(located: Mapping[str, Point]) -> dict[str, Point]:
+    """Cuts the globe in the widest gap between sites, so that a network across the date line stays together."""
+    longitudes = np.sort([lon for lon, _ in located.values()])
+    gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
+    gaps[0] *= 2  # the familiar cut, unless another is much better
+    west = longitudes[gaps.argmax()]
+    return {name: (lon if lon >= west else lon + 360, float(northing(lat))) for name, (lon, lat) in located.items()}
+
+
+def _extent(points: Iterable[Point]) -> Bbox:
+    corners = np.array(list(points))
+    return Bbox(np.array([corners.min(axis=0), corners.max(axis=0)]))
+
+
+def _map(mapped: Mapping[str, Point], aside: Sequence[str]) -> Layout:
+    side = SIDE_WIDTH if aside else 0.0
+    frame = _frame(_extent(mapped.values()), side)
+    points = {name: ((x - frame.x0) / frame.width, (frame.y1 - y) / frame.height) for name, (x, y) in mapped.items()}
+    return Layout(
+        points=points | _column(aside, side * 0.85),
+        headings={"Not on the map": side / 2} if aside else {},
+        rows=len(aside),
+        aspect=frame.height / frame.width,
+        side=side,
+        land=land_within(frame),
+    )
+
+
+def _frame(extent: Bbox, side: float) -> Bbox:
+    """A frame of a pleasing shape around the sites, with room at its left for the side column."""
+    padded = extent.padded(MARGIN * max(extent.width, 1e-4, extent.height), 1.5 * MARGIN * max(extent.height, 1e-4))
+    width = max(padded.width / (1 - side), padded.height / TALLEST)
+    height = max(padded.height, width * FLATTEST)
+    x, y = (extent.x0 + extent.x1) / 2, (extent.y0 + extent.y1) / 2
+    return Bbox.from_bounds(x - width * (1 + side) / 2, y - height / 2, width, height)
+
+
+def _diagram(case: Case, flows: Flows) -> Layout:
+    tiers = {"Suppliers": case.suppliers, "Plants": case.plants, "Hubs": case.hubs, "Zones": case.zones}
+    columns = {title: list(sites) for title, sites in tiers.items() if sites}
+    headings = dict(zip(columns, np.linspace(0.16, 0.84, len(columns)).tolist(), strict=True))
+    sources = defaultdict(list)
+    for order in flows.orders:
+        sources[order.plant].append((order.supplier, order.quantity))
+    for move in flows.transfers():
+        sources[move.destination].append((move.origin, move.quantity))
+    points: dict[str, Point] = {}
+    for title, sites in columns.items():
+        points |= _column(sorted(sites, key=lambda site: _level(sources[site], points)), headings[title])
+    return Layout(points=points, headings=headings, rows=max(map(len, columns.values())))
+
+
+def _level(sources: list[tuple[str, float]], points: Mapping[str, Point]) -> float:
+    """The mean height of a site's sources. A site with none goes to the bottom."""
+    placed = [(points[name][1], quantity) for name, quantity in sources if name in points and quantity > 0]
+    total = sum(quantity for _, quantity in placed)
+    return round(sum(y * quantity for y, quantity in placed) / total, 6) if placed else 2.0
+
+
+def _column(sites: Sequence[str], x: float) -> dict[str, Point]:
+    return {site: (x, 0.08 + 0.9 * (row + 0.5) / len(sites)) for row, site in enumerate(sites)}

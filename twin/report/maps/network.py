@@ -1,0 +1,149 @@
+"""A plan's sites and flows, scenario by scenario, as the data that the page's script draws."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from scenarios.case import Case
+from scenarios.flows import Flows
+from scenarios.plan import Plan, ScenarioPlan
+from twin.report.blocks import Map
+from twin.report.maps.land import CREDIT, GRAIN, Line
+from twin.report.maps.layout import Layout
+from twin.text import money, names, number, per_period, percent
+
+Links = dict[tuple[str, str, str], float]  # by (origin, destination, "material" | "carrier" | "vehicle" | "empty")
+
+DUST = 1e-6
+
+
+def network_map(case: Case, plan: Plan, places: Layout) -> Map:
+    index = site_numbers(case)
+    caption = (
+        "Choose a scenario to see how the plan moves goods in it. A wider line carries more; materials and products "
+        f"each have their own scale. Point at a site or a line for its figures. {ground(places)}"
+    )
+    scenarios = [_scenario(case, part, index) for part in plan.scenarios]
+    return Map("network", caption, {**backdrop(case, plan, places), "per": per_period(case), "scenarios": scenarios})
+
+
+def ground(places: Layout) -> str:
+    """A sentence on what the positions mean."""
+    if places.aspect is None:
+        return "The case gives too few coordinates for a map, so sites stand in columns."
+    aside = "Sites with no coordinates, or far outside the frame, stand at the left. " if places.side else ""
+    return aside + (CREDIT if places.land.rings else "Sites stand at their coordinates, with north at the top.")
+
+
+def site_numbers(case: Case) -> dict[str, int]:
+    return {name: position for position, name in enumerate(case.sites)}
+
+
+def site_kind(case: Case, name: str) -> str:
+    tables = {"supplier": case.suppliers, "plant": case.plants, "hub": case.hubs, "zone": case.zones}
+    return next(kind for kind, sites in tables.items() if name in sites)
+
+
+def zone_demand(case: Case) -> dict[str, float]:
+    totals = dict.fromkeys(case.zones, 0.0)
+    for demand in case.demand.values():
+        totals[demand.zone] += demand.quantity
+    return totals
+
+
+def backdrop(case: Case, plan: Plan, places: Layout) -> dict[str, Any]:
+    """What stays the same from one scenario or day to the next."""
+    demand, used = zone_demand(case), {*plan.facilities, *case.zones}
+    sites = [
+        {
+            "name": name,
+            "kind": site_kind(case, name),
+            "x": round(places.points[name][0], 5),
+            "y": round(places.points[name][1], 5),
+            "used": name in used,
+            "demand": rounded(demand.get(name, 0.0)),
+        }
+        for name in case.sites
+    ]
+    return {
+        "sites": sites,
+        "headings": dict(places.headings),
+        "rows": places.rows,
+        "aspect": places.aspect,
+        "side": places.side,
+        "grain": GRAIN,
+        "land": "".join(_path(ring) + "z" for ring in places.land.rings),
+        "borders": "".join(map(_path, places.land.borders)),
+    }
+
+
+def links(flows: Flows) -> Links:
+    """Units on each leg: materials, carriers' shipments, and what own vehicles have on board."""
+    carried: Links = defaultdict(float)
+    for order in flows.orders:
+        carried[order.supplier, order.plant, "material"] += order.quantity
+    for shipment in flows.shipments:
+        carried[shipment.origin, shipment.destination, "carrier"] += shipment.quantity
+    for route in flows.routes:
+        on_board = 0.0
+        for stop, following in pairwise(route.stops):
+            on_board += sum(stop.load.values()) - sum(stop.unload.values())
+            carried[stop.site, following.site, "vehicle"] += on_board
+        if len(route.stops) > 2:  # a round trip returns the way it came
+            carried[route.sites[-1], route.sites[0], "empty"] += route.trips
+    return {leg: quantity for leg, quantity in carried.items() if quantity > DUST and leg[0] != leg[1]}
+
+
+def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int]) -> dict[str, Any]:
+    """The struck sites and lanes, by the sites' numbers."""
+    lanes = [(*name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index]
+    return {
+        "struck": {index[name]: rounded(share) for name, share in severity.items() if name in case.sites},
+        "cut": [[index[start], index[end], rounded(share)] for start, end, share in lanes if {start, end} <= {*index}],
+    }
+
+
+def blows(case: Case, severity: Iterable[tuple[str, float]]) -> str:
+    """A state in words, such as "P loses 60% and demand in Z rises by 20%"."""
+    return names((blow(case, site, share) for site, share in severity), most=8)
+
+
+def blow(case: Case, site: str, severity: float) -> str:
+    if site in case.zones:
+        return f"demand in {site} rises by {severity:.0%}"
+    return f"{site} is down" if severity >= 1 else f"{site} loses {severity:.0%}"
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _scenario(case: Case, part: ScenarioPlan, index: Mapping[str, int]) -> dict[str, Any]:
+    scenario, figures = part.scenario, part.figures
+    demand = zone_demand(case)
+    lost: dict[int, float] = defaultdict(float)
+    for sale in part.flows.lost_sales:
+        if sale.quantity > DUST:
+            wanted = demand[sale.zone] * (1 + scenario.severity.get(sale.zone, 0.0))
+            lost[index[sale.zone]] += sale.quantity / max(wanted, sale.quantity)
+    unmet = f"{number(figures.lost_units)} units {per_period(case)} go unmet"
+    return {
+        "title": f"{scenario.name} (probability {percent(scenario.probability)})",
+        "text": (
+            f"In this scenario {blows(case, scenario.severity.items()) if scenario.severity else 'nothing is struck'}. "
+            f"The plan costs {money(figures.cost, case)} {per_period(case)}, "
+            f"and {unmet if figures.lost_units > DUST else 'its flows meet all demand'}."
+        ),
+        "links": [[index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(part.flows).items()],
+        "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
+        **damage(case, scenario.severity, index),
+    }
+
+
+def _path(line: Line) -> str:
+    """An SVG path in whole steps of the grain, each relative to the last."""
+    steps = np.diff(np.round(line / GRAIN).astype(int), axis=0, prepend=0)
+    return "M{} {}".format(*steps[0]) + "".join(f"l{x} {y}" for x, y in steps[1:].tolist())

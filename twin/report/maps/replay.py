@@ -1,0 +1,107 @@
+"""Episodes day by day, as the data that the page's script plays on the map."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from scenarios.case import Case
+from scenarios.disruptions import Event
+from scenarios.flows import Flows
+from scenarios.plan import Plan
+from sim.records import Episode, Frame, Trace
+from twin.report.blocks import Map
+from twin.report.maps.layout import layout
+from twin.report.maps.network import DUST, backdrop, blow, damage, ground, rounded, site_kind, site_numbers
+from twin.text import count, names, number, percent
+
+LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "the relay into"}
+
+
+def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
+    places = layout(case, plan.normal)
+    caption = (
+        "Move the slider or press Play. The strip shows each day’s share of demand met, with the loss shaded, and the "
+        "products in stock. The map shows the flows that are in force that day, from source to destination; a struck "
+        f"site may deliver less. {ground(places)}"
+    )
+    episodes = [_episode(case, title, trace) for title, trace in traces.items()]
+    return Map("replay", caption, {**backdrop(case, plan, places), "per": "a day", "episodes": episodes})
+
+
+def _episode(case: Case, title: str, trace: Trace) -> dict[str, Any]:
+    index = site_numbers(case)
+    return {
+        "title": f"{title} (number {trace.episode.number})",
+        "story": _story(case, trace.episode),
+        "period": case.settings.period_days,
+        "flows": [_links(case, flows, index) for flows in trace.flows],
+        "frames": [_frame(case, frame, index) for frame in trace.frames],
+        "diary": list(_diary(case, trace.frames)),
+    }
+
+
+def _story(case: Case, episode: Episode) -> str:
+    events = names((_event(case, event) for event in episode.events), most=4) if episode.events else "nothing is struck"
+    story = (
+        f"In this episode {events}. In {number(case.settings.window_days)} days {number(episode.re)} units are lost, "
+        f"and {percent(episode.resilience)} of demand is met."
+    )
+    if episode.recovery_days is None:
+        return story
+    if episode.censored:
+        return f"{story} Service is still short when the episode ends."
+    return f"{story} Service is back {count(episode.recovery_days, 'day')} after the first disruption."
+
+
+def _event(case: Case, event: Event) -> str:
+    lasting = "for good" if event.duration_days == float("inf") else f"for {count(round(event.duration_days), 'day')}"
+    return f"{blow(case, event.site, event.severity)} {lasting}"
+
+
+def _links(case: Case, flows: Flows, index: Mapping[str, int]) -> list[list[Any]]:
+    daily: dict[tuple[int, int, str], float] = defaultdict(float)
+    for order in flows.orders:
+        daily[index[order.supplier], index[order.plant], "material"] += order.quantity
+    for move in flows.transfers():
+        daily[index[move.origin], index[move.destination], "product"] += move.quantity
+    return [[*leg, rounded(units / case.settings.period_days)] for leg, units in daily.items() if units > DUST]
+
+
+def _frame(case: Case, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]:
+    levers = dict.fromkeys(frame.called, "called") | dict.fromkeys(frame.arrived, "ready")
+    return {
+        "day": frame.day,
+        "flows": frame.flows,
+        "fill": round(frame.fill_rate, 4),
+        "missed": rounded(frame.lost),
+        "unmet": {index[zone]: round(1 - fill, 3) for zone, fill in frame.service.items() if fill < 0.999},
+        "levers": {index[site]: stage for site, stage in levers.items()},
+        "stock": [round(frame.stock.get(site, 0.0)) for site in case.sites] if any(frame.stock.values()) else [],
+        "materials": {index[plant]: round(units) for plant, units in frame.materials.items() if units >= 0.5},
+        **damage(case, frame.severity, index),
+    }
+
+
+def _diary(case: Case, frames: Sequence[Frame]) -> Iterator[tuple[int, str]]:
+    """(the frame's position, what changed) for each day on which something did."""
+    for position, (before, frame) in enumerate(pairwise([None, *frames])):
+        assert frame is not None
+        if changes := list(_changes(case, before, frame)):
+            yield position, "; ".join(changes)
+
+
+def _changes(case: Case, before: Frame | None, now: Frame) -> Iterator[str]:
+    struck, called, arrived = (before.severity, before.called, before.arrived) if before else ({}, (), ())
+    if new := [blow(case, site, share) for site, share in now.severity.items() if share > struck.get(site, 0) + DUST]:
+        yield names(new, most=5)
+    if new := [_lever(case, site) for site in now.called if site not in called]:
+        yield f"called: {names(new, most=4)}"
+    if new := [_lever(case, site) for site in now.arrived if site not in arrived]:
+        yield f"arrived: {names(new, most=4)}"
+    if new := [site for site in struck if site not in now.severity]:
+        yield f"back to normal: {names(new, most=5)}"
+
+
+def _lever(case: Case, site: str) -> str:
+    return f"{LEVERS[site_kind(case, site)]} {site}"

@@ -1,0 +1,38 @@
+"""The report of a comparison of structures or of saved plans."""
+
+from twin.report.blocks import Outline, Section
+from twin.report.charts.costs import cost_chart
+from twin.report.charts.differences import curves_chart, difference_chart
+from twin.report.charts.outcomes import promise_chart
+from twin.report.charts.radar import radar_chart
+from twin.report.sections.simulation import estimate_headline
+from twin.report.tables import Shelf
+from twin.report.wording import cost_unit
+from twin.studies.compare import Comparison
+from twin.text import percent
+
+
+def comparison_outline(result: Comparison, shelf: Shelf) -> Outline:
+    case, runs = result.case, result.structures
+    headlines = [
+        estimate_headline(
+            name,
+            run.measures.cost,
+            cost_unit(case),
+            beside=f"Resilience: {percent(run.measures.service.resilience.mean)}",
+        )
+        for name, run in runs.items()
+    ]
+    planned = {name: run.plan.figures.costs for name, run in runs.items()}
+    realised = {name: run.measures.costs for name, run in runs.items()}
+    side_by_side = [promise_chart(runs), curves_chart(runs), shelf.take("structures")]
+    costs = [
+        cost_chart(case, realised, "Each group’s average cost in the simulation."),
+        radar_chart(case, "radar", "The paper’s eight cost groups", {"Promised": planned, "Delivered": realised}),
+    ]
+    sections = [
+        Section("plans", "Side by side", "Every plan met the same disruptions and the same demand.", side_by_side),
+        Section("differences", "Differences", "", [difference_chart(result), shelf.take("differences")]),
+        Section("cost", "Cost", "", costs),
+    ]
+    return Outline("Plans compared", headlines, sections)

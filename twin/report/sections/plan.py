@@ -1,0 +1,52 @@
+"""The report of a plan, and the sections that show a plan in other reports."""
+
+from scenarios.case import Case
+from scenarios.plan import Plan
+from twin.report.blocks import Headline, Outline, Section
+from twin.report.charts.costs import cost_chart
+from twin.report.charts.network import network_chart
+from twin.report.maps.layout import layout
+from twin.report.maps.network import network_map
+from twin.report.tables import Shelf
+from twin.report.wording import cost_unit, loss_unit
+from twin.studies.plan import PlanResult
+from twin.text import count, number, percent
+
+
+def plan_outline(result: PlanResult, shelf: Shelf) -> Outline:
+    case, plan = result.case, result.plan
+    figures = plan.figures
+    headlines = [
+        Headline(
+            "Planned cost",
+            number(figures.cost),
+            cost_unit(case),
+            f"Average of {count(len(plan.scenarios), 'scenario')}",
+        ),
+        Headline("Promised resilience", percent(figures.resilience), "", "Share of demand met"),
+        Headline("Promised loss (RE)", number(figures.re), loss_unit(case)),
+        Headline("Sustainability", number(figures.sustainability), "", "Material bought × supplier score"),
+    ]
+    caption = "Each bar is one group’s cost, averaged over the scenarios by their probabilities."
+    promise = Section(
+        "promise",
+        "Cost and service",
+        "These figures are the planning model’s promise. Run twin simulate to see what the plan delivers.",
+        [cost_chart(case, {"Planned": figures.costs}, caption), shelf.take("scenarios")],
+    )
+    return Outline("The plan", headlines, [network_section(case, plan, shelf), promise])
+
+
+def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
+    places = layout(case, plan.normal)
+    return Section(
+        "network",
+        "The network",
+        "Contracts, open sites and reserved capacity are fixed in advance. Flows adapt to each scenario.",
+        [
+            network_map(case, plan, places),
+            network_chart(case, plan, places),
+            shelf.take("contracts"),
+            shelf.take("extra_capacity"),
+        ],
+    )

@@ -1,0 +1,93 @@
+"""The reports of a simulation and of one replayed episode, and the sections that show a simulation elsewhere."""
+
+from collections.abc import Callable
+
+from scenarios.estimate import Estimate
+from twin.report.blocks import Headline, Outline, Section
+from twin.report.charts.costs import cost_chart
+from twin.report.charts.outcomes import lever_chart, loss_chart, zone_chart
+from twin.report.charts.recovery import recovery_chart
+from twin.report.maps.replay import replay_map
+from twin.report.sections.plan import network_section
+from twin.report.tables import Shelf
+from twin.report.wording import cost_unit, loss_unit
+from twin.studies.replay import Replay
+from twin.studies.simulate import Simulation
+from twin.text import count, number, percent
+
+
+def simulation_outline(result: Simulation, shelf: Shelf) -> Outline:
+    sections = [
+        service_section(result, shelf),
+        replay_section(result),
+        network_section(result.case, result.plan, shelf),
+        cost_section(result, shelf),
+    ]
+    return Outline("The plan under disruption", simulation_headlines(result, promises=result.events is None), sections)
+
+
+def replay_outline(result: Replay, shelf: Shelf) -> Outline:
+    case, episode = result.case, result.trace.episode
+    headlines = [
+        Headline("Cost", number(episode.cost), cost_unit(case)),
+        Headline("Resilience", percent(episode.resilience), "", "Share of demand met"),
+        Headline("Loss (RE)", number(episode.re), loss_unit(case)),
+    ]
+    replay = replay_map(case, result.plan, {"This episode": result.trace})
+    return Outline(f"Episode {episode.number}, day by day", headlines, [Section("replay", "Replay", "", [replay])])
+
+
+def estimate_headline(
+    label: str, estimate: Estimate, unit: str, show: Callable[[float], str] = number, beside: str = ""
+) -> Headline:
+    low, high = show(estimate.low), show(estimate.high)
+    lines = [f"95% interval: {low} to {high}"] * (low != high) + [beside] * bool(beside)
+    return Headline(label, show(estimate.mean), unit, "\n".join(lines))
+
+
+def simulation_headlines(result: Simulation, *, promises: bool) -> list[Headline]:
+    case, planned, service = result.case, result.plan.figures, result.measures.service
+
+    def promised(text: str) -> str:
+        return f"Promised: {text}" if promises else ""
+
+    headlines = [
+        estimate_headline("Cost", result.measures.cost, cost_unit(case), beside=promised(number(planned.cost))),
+        estimate_headline(
+            "Resilience", service.resilience, "of demand met", percent, promised(percent(planned.resilience))
+        ),
+        estimate_headline("Loss (RE)", service.re, loss_unit(case), beside=promised(number(planned.re))),
+    ]
+    if service.recovery_days:
+        unit = "days or more" if service.not_recovered else "days"
+        beside = f"In the {count(service.short, 'episode')} with a shortfall"
+        headlines.append(
+            estimate_headline("Time to recover", service.recovery_days, unit, lambda days: number(days, 3), beside)
+        )
+    return headlines
+
+
+def service_section(result: Simulation, shelf: Shelf) -> Section:
+    source = "the scripted events" if result.events is not None else "disruptions drawn at random from the case"
+    response = {"replan": "Flows were planned again after each change.", "hold": "Nobody responded."}
+    return Section(
+        "service",
+        "Service to expect",
+        f"The plan was run day by day through {count(len(result.episodes), 'episode')}, with {source}. "
+        + response.get(result.response, ""),
+        [recovery_chart(result), loss_chart(result), zone_chart(result), lever_chart(result), shelf.take("scales")],
+    )
+
+
+def replay_section(result: Simulation) -> Section:
+    traces = {"The worst": result.worst} if result.worst else {}
+    if result.typical and not (result.worst and result.worst.episode.number == result.typical.episode.number):
+        traces["A typical one"] = result.typical
+    replay = replay_map(result.case, result.plan, traces) if traces else None
+    return Section("replay", "Replay", "Watch sites fail, levers arrive and service return.", [replay])
+
+
+def cost_section(result: Simulation, shelf: Shelf) -> Section:
+    costs = {"Delivered": result.measures.costs, "Promised": result.plan.figures.costs}
+    caption = "Each group’s average cost in the simulation, and in the plan, averaged over its scenarios."
+    return Section("cost", "Cost", "", [cost_chart(result.case, costs, caption)])

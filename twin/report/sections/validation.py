@@ -1,0 +1,26 @@
+"""The report of a validation of resilience metrics."""
+
+from twin.report.blocks import Headline, Outline, Section
+from twin.report.charts.metrics import cause_chart, metric_chart, ranking_chart
+from twin.report.tables import Shelf
+from twin.report.wording import loss_unit, plain_name
+from twin.studies.validate import Validation
+from twin.text import number
+
+
+def validation_outline(result: Validation, shelf: Shelf) -> Outline:
+    headlines = [
+        Headline(
+            f"{plain_name(score.metric)}: error",
+            number(score.error, 3),
+            loss_unit(result.case),
+            f"Bias: {number(score.bias, 3)}",
+        )
+        for score in result.metrics
+    ]
+    sections = [
+        Section("metrics", "Episode by episode", "", [metric_chart(result), shelf.take("metrics")]),
+        Section("causes", "Causes of error", "", [cause_chart(result), shelf.take("causes")]),
+        Section("front", "Plan by plan", "", [ranking_chart(result), shelf.take("front")]),
+    ]
+    return Outline("How well the metrics predict", headlines, sections)

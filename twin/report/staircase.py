@@ -1,0 +1,69 @@
+"""The recovery that a plan promises: service steps up as each lever arrives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.calibration import beliefs
+from scenarios.case import Case
+from scenarios.disruptions import Event
+from scenarios.levers import above_standing, displaced, standing_levels
+from scenarios.plan import Plan, ScenarioPlan
+
+Shortfall = tuple[float, float]  # units a period, from day 0 until this day
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """`fill[i]` is the share of demand met from `days[i]` to `days[i + 1]`. The area above it is the promised RE."""
+
+    days: NDArray[np.float64]
+    fill: NDArray[np.float64]
+
+
+def promised_staircase(case: Case, plan: Plan, events: Sequence[Event] | None = None) -> Staircase | None:
+    """The mean over the plan's scenarios; for scripted `events`, that of their scenario, if the plan has it.
+
+    `case` is the planning case.
+    """
+    window = case.settings.window_days
+    weights = _weights(plan, events)
+    demand = sum(weight * _demand(case, part) for weight, part in weights)
+    if demand <= 0:
+        return None
+    standing = standing_levels(case, [(part.flows, part.scenario.severity) for part in plan.scenarios])
+    shortfalls = [
+        (weight * units, until) for weight, part in weights for units, until in _shortfalls(case, plan, part, standing)
+    ]
+    if learned := plan.calibration:
+        shortfalls.append(((learned.noise + learned.re_offset) * case.settings.period_days / window, window))
+    days = np.unique([0.0, window, *(min(until, window) for units, until in shortfalls if units)])
+    lost = np.array([sum(units for units, until in shortfalls if until > day) for day in days[:-1]])
+    return Staircase(days, 1 - lost / demand)
+
+
+def _weights(plan: Plan, events: Sequence[Event] | None) -> list[tuple[float, ScenarioPlan]]:
+    if events is None:
+        return [(part.scenario.probability, part) for part in plan.scenarios]
+    state = {event.site: event.severity for event in events}
+    return [(1.0, part) for part in plan.scenarios if dict(part.scenario.severity) == state][:1]
+
+
+def _demand(case: Case, part: ScenarioPlan) -> float:
+    return sum(row.quantity * (1 + part.scenario.severity.get(row.zone, 0.0)) for row in case.demand.values())
+
+
+def _shortfalls(case: Case, plan: Plan, part: ScenarioPlan, standing: dict[tuple[str, str], float]) -> list[Shortfall]:
+    """The terms of RE in `scenarios.calibration.Beliefs`, each with the day on which it ends."""
+    believed = beliefs(case, part.scenario, plan.calibration)
+    always = plan.scenarios[0].figures.lost_units
+    levers = above_standing(case, part.flows, part.scenario.severity, standing)
+    moved = displaced(case, part.flows, plan.normal)
+    return [
+        (always, case.settings.window_days),
+        (part.figures.lost_units - always, believed.shortfall_days),
+        *((levers[site], days) for site, days in believed.lever_days.items() if levers[site]),
+        *((moved[site], days) for site, days in believed.displaced_days.items()),
+    ]

@@ -1,0 +1,62 @@
+"""Plain words for the names in a result's tables, from `assets/wording.toml`."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from scenarios.case import Case
+from twin.text import number, per_period
+
+SHARE = "%"  # the unit of a column that is shown as percentages
+SCALE_WORDS = {
+    "all": "All episodes",
+    "none": "No disruption",
+    "small": "Small disruptions",
+    "medium": "Medium disruptions",
+    "large": "Large disruptions",
+}
+
+
+def cost_unit(case: Case) -> str:
+    currency, period = case.settings.currency, per_period(case)
+    return f"{currency} {period}" if currency else period.replace("a ", "per ")
+
+
+def loss_unit(case: Case) -> str:
+    return f"units in {number(case.settings.window_days)} days"
+
+
+def plain_name(key: str) -> str:
+    words = key.replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def heading(table: str, key: str, case: Case) -> tuple[str, str]:
+    """A column's title and unit."""
+    columns = _wording()["columns"]
+    title, unit = columns.get(f"{table}.{key}") or columns.get(key) or (plain_name(key), "")
+    return title, _filled(unit, case)
+
+
+def table_title(name: str, case: Case) -> tuple[str, str]:
+    """A table's title, and a note on how to read it."""
+    title, note = _wording()["tables"].get(name, (plain_name(name), ""))
+    return title, _filled(note, case)
+
+
+def terms_in(text: str, case: Case) -> dict[str, str]:
+    """The terms of art that a text uses, each with its meaning."""
+    terms = _wording()["terms"].items()
+    return {term: _filled(meaning, case) for term, (pattern, meaning) in terms if re.search(pattern, text)}
+
+
+def _filled(text: str, case: Case) -> str:
+    window = number(case.settings.window_days)
+    return text.format(cost=cost_unit(case), loss=loss_unit(case), per=per_period(case), window=window)
+
+
+@cache
+def _wording() -> dict[str, Any]:
+    return tomllib.loads(files("twin.report").joinpath("assets/wording.toml").read_text("utf-8"))
