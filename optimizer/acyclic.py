@@ -1,0 +1,49 @@
+"""Solving so that no goods circle between hubs.
+
+A circle costs money, but it would raise a hub's standing level without serving anyone. No linear row rules it out,
+so the thinnest leg of each circle is closed and the program solved again.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.audit.checks import circles
+from optimizer.problem import PlanningProblem
+from optimizer.program import Key, Program, Vector
+from optimizer.reading import read_flows, read_values
+from optimizer.solver import Outcome
+from scenarios.flows import Shipment
+
+Leg = tuple[int | None, str, str, str]
+"""Scenario, origin, destination, product."""
+
+
+def without_circles(problem: PlanningProblem, program: Program, solve: Callable[[Program], Outcome]) -> Outcome:
+    """The bound stays that of the first solve, since closing a leg may cut off a plan with no circle."""
+    outcome = first = solve(program)
+    while outcome.x is not None and len(problem.hubs) > 1 and (legs := set(_thinnest(problem, program, outcome.x))):
+        closed = [number for number, key in enumerate(program.columns) if not legs.isdisjoint(_legs(key))]
+        program = program.fixing(np.array(closed), 0.0)
+        outcome = solve(program)
+    return replace(outcome, bound=first.bound)
+
+
+def _thinnest(problem: PlanningProblem, program: Program, x: Vector) -> Iterator[Leg]:
+    hubs = problem.case.hubs
+    for number, values in read_values(program, x).items():
+        if number is not None and values["relayed"]:
+            flows = read_flows(problem.roads.during(problem.scenarios[number].severity), values)
+            hauled = [Shipment(*key[:3], units) for key, units in values["hauled"].items() if key[0] in hubs]  # type: ignore[call-arg]
+            for circle in circles(problem.case, (*flows.transfers(), *hauled)):
+                move = min(circle, key=lambda move: move.quantity)
+                yield number, move.origin, move.destination, move.product
+
+
+def _legs(key: Key) -> list[Leg]:
+    """The legs that a column may move goods on. A tour's drops come from all its pickups."""
+    if key.family == "carried":
+        tour, _, destination, product = key.item
+        return [(key.scenario, origin, destination, product) for origin in tour.pickups]
+    return [(key.scenario, *key.item[:3])] if key.family in ("shipped", "hauled") else []

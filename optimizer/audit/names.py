@@ -1,0 +1,66 @@
+"""The audit's first pass: everything that a plan names must be in the case, and every quantity a real one."""
+
+from collections.abc import Container, Iterator
+from math import inf
+
+from scenarios.case import Case
+from scenarios.flows import Flows
+from scenarios.plan import Plan
+
+
+def unknown_names(case: Case, plan: Plan) -> Iterator[str]:
+    for names, known, kind in (
+        (plan.suppliers, case.suppliers, "supplier"),
+        (plan.plants, case.plants, "plant"),
+        (plan.hubs, case.hubs, "hub"),
+    ):
+        yield from (f"the case has no {kind} {name!r}" for name in names if name not in known)
+    for extra in plan.extra_capacity:
+        yield from _entry((extra.plant, extra.product), extra.quantity, case.production, "{!r} cannot make {!r}")
+    if not plan.scenarios or any(plan.scenarios[0].scenario.severity.values()):
+        yield "the first scenario must be the undisrupted one"
+    probabilities = [planned.scenario.probability for planned in plan.scenarios]
+    if not abs(sum(probabilities) - 1) < 1e-6 or min(probabilities) < 0:
+        yield f"the scenarios' probabilities must be at least 0 and add up to 1, not {sum(probabilities):g}"
+    for planned in plan.scenarios:
+        yield from _in_flows(case, planned.flows)
+
+
+def _in_flows(case: Case, flows: Flows) -> Iterator[str]:
+    for order in flows.orders:
+        yield from _entry((order.supplier, order.material), order.quantity, case.offers, "{!r} does not sell {!r}")
+        if order.plant not in case.plants:
+            yield f"the case has no plant {order.plant!r}"
+    for output in flows.production:
+        yield from _entry((output.plant, output.product), output.quantity, case.production, "{!r} cannot make {!r}")
+    for lost in flows.lost_sales:
+        yield from _entry((lost.zone, lost.product), lost.quantity, case.demand, "{!r} has no demand for {!r}")
+    for move in flows.shipments:
+        lane = case.lanes.get((move.origin, move.destination))
+        if lane is None or lane.unit_cost is None:
+            yield f"no carrier goes from {move.origin!r} to {move.destination!r}"
+        for site in (move.origin, move.destination):
+            yield from _goods(case, site, {move.product: move.quantity})
+    for route in flows.routes:
+        if route.vehicle not in case.vehicles:
+            yield f"the case has no vehicle {route.vehicle!r}"
+        for stop in route.stops:
+            yield from _goods(case, stop.site, dict(stop.load))
+            yield from _goods(case, stop.site, dict(stop.unload))
+
+
+def _entry(key: tuple[str, str], quantity: float, known: Container[tuple[str, str]], fault: str) -> Iterator[str]:
+    if key not in known:
+        yield fault.format(*key)
+    if not 0 <= quantity < inf:
+        yield f"the quantity of {key[1]!r} at {key[0]!r} is {quantity}"
+
+
+def _goods(case: Case, site: str, goods: dict[str, float]) -> Iterator[str]:
+    if site not in case.stops:
+        yield f"the case has no plant, hub or zone {site!r}"
+    for product, quantity in goods.items():
+        if product not in case.products:
+            yield f"the case has no product {product!r}"
+        if not 0 <= quantity < inf:
+            yield f"the quantity of {product!r} at {site!r} is {quantity}"

@@ -1,0 +1,1 @@
+"""The two-stage model in Pyomo: its decisions, constraint families and objectives."""

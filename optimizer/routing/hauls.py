@@ -1,0 +1,50 @@
+"""Own vehicles as the design model sees them: lanes with a rate for each kilogram."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+
+from optimizer.routing.roads import Roads, Tariff, fleet_hours
+
+
+@dataclass(frozen=True)
+class Haul:
+    """A full-load round trip on the shortest path. No tour moves a kilogram for less money or fewer hours."""
+
+    origin: str
+    destination: str
+    vehicle: str
+    trip_cost: float
+    cost_per_kg: float
+    hours_per_kg: float
+
+
+def hauls(
+    roads: Roads, origins: Sequence[str], destinations: Sequence[str], severity: Mapping[str, float]
+) -> Iterator[Haul]:
+    """For each pair of sites, the vehicle types from the cheapest up to the first whose fleet has no limit."""
+    case, roads = roads.case, roads.during(severity)
+    hours = {name: fleet_hours(case, vehicle, severity) for name, vehicle in case.vehicles.items()}
+    tariffs = [tariff for name, tariff in roads.tariffs.items() if hours[name] > 0]
+    if not tariffs or case.settings.max_stops < 1:
+        return
+    for origin in origins:
+        for destination in destinations:
+            for haul in sorted(_options(roads, tariffs, origin, destination), key=lambda haul: haul.cost_per_kg):
+                yield haul
+                if hours[haul.vehicle] == inf:
+                    break
+
+
+def _options(roads: Roads, tariffs: Sequence[Tariff], origin: str, destination: str) -> Iterator[Haul]:
+    a, b = roads.index[origin], roads.index[destination]
+    out = float(roads.shortest[a, b])
+    km = out + float(roads.shortest[b, a])
+    if a == b or km == inf:
+        return
+    for tariff in tariffs:
+        vehicle = tariff.vehicle
+        if km <= tariff.max_km and (vehicle.serves_zones or destination not in roads.case.zones):
+            cost = tariff.trip(km) / vehicle.payload_kg + tariff.per_kg_km * out
+            hours = km / vehicle.speed_kmh / vehicle.payload_kg
+            yield Haul(origin, destination, vehicle.name, tariff.trip(km), cost, hours)

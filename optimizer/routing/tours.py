@@ -1,0 +1,137 @@
+"""Tours, and the columns and rows that put them into a compiled model."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from math import inf
+from typing import NamedTuple
+
+from optimizer.model.objectives import handling
+from optimizer.problem import demand_in
+from optimizer.program import Extension, Key
+from optimizer.routing.roads import Roads, fleet_hours
+from scenarios.flows import Flows, Route
+
+
+class Tour(NamedTuple):
+    """A vehicle type's closed tour: load at `pickups`, unload at `drops`, return."""
+
+    vehicle: str
+    pickups: tuple[str, ...]
+    drops: tuple[str, ...]
+
+    @property
+    def sites(self) -> tuple[str, ...]:
+        return self.pickups + self.drops
+
+    @classmethod
+    def of(cls, route: Route) -> "Tour":
+        last = max((number for number, stop in enumerate(route.stops) if stop.load), default=0)
+        return cls(route.vehicle, route.sites[: last + 1], route.sites[last + 1 :])
+
+
+Trips = Mapping[Tour, int]
+
+
+def trips_of(flows: Flows) -> dict[Tour, int]:
+    trips: dict[Tour, int] = defaultdict(int)
+    for route in flows.routes:
+        trips[Tour.of(route)] += route.trips
+    return dict(trips)
+
+
+def drivable(roads: Roads, tour: Tour) -> bool:
+    """Whether the tour keeps to open roads, `max_stops`, `max_route_hours` and `serves_zones`."""
+    case, sites, tariff = roads.case, tour.sites, roads.tariffs.get(tour.vehicle)
+    if tariff is None or len(sites) - 1 > case.settings.max_stops or not all(site in roads.index for site in sites):
+        return False
+    km = roads.length(sites)
+    may_stop = tariff.vehicle.serves_zones or not any(site in case.zones for site in sites)
+    return may_stop and km < inf and km <= tariff.max_km
+
+
+class TourColumns:
+    """Adds one scenario's tours to a program: `trips[tour]`, and `carried[tour, origin, destination, product]`.
+
+    `weights` says what a unit of this scenario's running cost counts in each objective.
+    """
+
+    def __init__(
+        self, more: Extension, roads: Roads, scenario: int, severity: Mapping[str, float], weights: Mapping[str, float]
+    ) -> None:
+        self._more, self._scenario, self._weights = more, scenario, weights
+        self._case, self._roads, self._severity = roads.case, roads.during(severity), severity
+        self._row = more.base.row
+        self._demand = demand_in(roads.case, severity)
+        self._everything = sum(self._demand.values())
+        self._fleets: dict[str, int] = {}
+
+    def add(self, tours: Iterable[Tour]) -> dict[Tour, int]:
+        """The `trips` column of each tour that can be driven and has something to carry."""
+        columns = {}
+        for tour in tours:
+            if tour not in columns and drivable(self._roads, tour) and (loads := self._loads(tour)):
+                columns[tour] = trips = self._trips(tour)
+                carried = {load: self._carried(tour, *load) for load in loads}
+                self._payload(tour, trips, carried)
+                self._small_drops(tour, trips, carried)
+        return columns
+
+    def _key(self, family: str, item: object) -> Key:
+        return Key(family, self._scenario, item)
+
+    def _costs(self, cost: float) -> dict[str, float]:
+        return {name: weight * cost for name, weight in self._weights.items()}
+
+    def _loads(self, tour: Tour) -> list[tuple[str, str, str]]:
+        row, scenario = self._row, self._scenario
+        return [
+            (origin, destination, product)
+            for origin in tour.pickups
+            for product in self._case.products
+            if ("departures", scenario, (origin, product)) in row
+            for destination in tour.drops
+            if ("arrivals", scenario, (destination, product)) in row
+        ]
+
+    def _trips(self, tour: Tour) -> int:
+        """Whole trips, each with its cost when empty and its hours in the fleet's limit."""
+        tariff, km = self._roads.tariffs[tour.vehicle], self._roads.length(tour.sites)
+        hours, terms = fleet_hours(self._case, tariff.vehicle, self._severity), []
+        if hours < inf:
+            if tour.vehicle not in self._fleets:
+                self._fleets[tour.vehicle] = self._more.add_row(self._key("fleet", tour.vehicle), {}, upper=hours)
+            terms.append((self._fleets[tour.vehicle], km / tariff.vehicle.speed_kmh))
+        key = self._key("trips", tour)
+        return self._more.add_column(key, self._costs(tariff.trip(km)), terms, upper=inf if hours else 0, integer=True)
+
+    def _carried(self, tour: Tour, origin: str, destination: str, product: str) -> int:
+        """Units carried between two stops. They pay for handling, and for their weight on each leg between."""
+        case, sites = self._case, tour.sites
+        on_board = sites[sites.index(origin) : sites.index(destination) + 1]
+        km = sum(map(self._roads.leg, on_board, on_board[1:]))
+        fuel = self._roads.tariffs[tour.vehicle].per_kg_km * case.products[product].weight_kg * km
+        rows = [self._key("departures", (origin, product)), self._key("arrivals", (destination, product))]
+        if origin in case.hubs and destination in case.hubs:
+            rows.append(self._key("relays", destination))
+        key = self._key("carried", (tour, origin, destination, product))
+        costs = self._costs(fuel + handling(case, origin, destination))
+        return self._more.add_column(key, costs, [(self._row[row], 1.0) for row in rows])
+
+    def _payload(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
+        """The load fits trips × payload. Goods that weigh nothing still need a trip."""
+        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
+        shares = {column: products[load[2]].weight_kg / payload for load, column in carried.items()}
+        self._more.add_row(self._key("payload", tour), {**shares, trips: -1.0}, upper=0.0)
+        if weightless := {column: 1.0 for column, share in shares.items() if not share}:
+            self._more.add_row(self._key("weightless", tour), {**weightless, trips: -self._everything}, upper=0.0)
+
+    def _small_drops(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
+        """A trip brings a zone no more than its demand, so a fraction of a trip cannot serve a small zone."""
+        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
+        for zone in tour.drops:
+            if zone in self._case.zones:
+                loads = {column: load[2] for load, column in carried.items() if load[1] == zone}
+                most = sum(self._demand[zone, k] * products[k].weight_kg for k in dict.fromkeys(loads.values()))
+                if 0 < most < payload:
+                    terms = {column: products[product].weight_kg / most for column, product in loads.items()}
+                    self._more.add_row(self._key("small_drop", (tour, zone)), {**terms, trips: -1.0}, upper=0.0)
