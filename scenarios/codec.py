@@ -17,12 +17,18 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 import numpy as np
 
 Decoder = Callable[[Any], Any]
+_Style = Literal["exact", "canonical", "public"]
 _NOT_FINITE = ("inf", "-inf", "nan")
 
 
 def to_plain(value: object) -> Any:
     """A value as JSON's own types. Raises TypeError for anything that is not data, such as a function."""
-    return _plain(value, False)
+    return _plain(value, "exact")
+
+
+def to_public(value: object) -> Any:
+    """A value as JSON for other programs: a number that is not finite is null, and a function or path is its name."""
+    return _plain(value, "public")
 
 
 def from_plain(data: Any, kind: Any) -> Any:
@@ -32,31 +38,34 @@ def from_plain(data: Any, kind: Any) -> Any:
 
 def digest(value: object) -> str:
     """A fingerprint that equal values share, on any machine. Fields that equality ignores are left out."""
-    text = json.dumps(_plain(value, True), sort_keys=True, separators=(",", ":"))
+    text = json.dumps(_plain(value, "canonical"), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def _plain(value: Any, canonical: bool) -> Any:
+def _plain(value: Any, style: _Style) -> Any:
+    canonical = style == "canonical"
     if isinstance(value, float):
         if not isfinite(value):
-            return str(float(value))
+            return None if style == "public" else str(float(value))
         return int(value) if canonical and value.is_integer() else float(value)
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, tuple | list | range):
-        return [_plain(item, canonical) for item in value]
+        return [_plain(item, style) for item in value]
     if is_dataclass(value) and not isinstance(value, type):
-        plain = {name: _plain(getattr(value, name), canonical) for name in _field_names(type(value), canonical)}
+        plain = {name: _plain(getattr(value, name), style) for name in _field_names(type(value), canonical)}
         return {type(value).__name__: plain} if canonical else plain
     if isinstance(value, Mapping):
         if all(isinstance(key, str) for key in value):
-            return {key: _plain(item, canonical) for key, item in value.items()}
-        pairs = [_plain(pair, canonical) for pair in value.items()]
+            return {key: _plain(item, style) for key, item in value.items()}
+        pairs = [_plain(pair, style) for pair in value.items()]
         return sorted(pairs, key=lambda pair: json.dumps(pair[0])) if canonical else pairs
     if isinstance(value, abc.Set):
-        return sorted((_plain(item, canonical) for item in value), key=json.dumps)
+        return sorted((_plain(item, style) for item in value), key=json.dumps)
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist(), canonical)
+        return _plain(value.tolist(), style)
+    if style == "public":
+        return getattr(value, "__name__", None) or str(value)
     raise TypeError(f"a {type(value).__name__} is not data")
 
 
@@ -85,7 +94,7 @@ def _decoder(kind: Any) -> Decoder:
     if origin in (dict, abc.Mapping):
         return _mapping_decoder(*(arguments or (Any, Any)))
     if origin is tuple and arguments and ... not in arguments:
-        return lambda data: tuple(map(lambda pair: from_plain(*pair), zip(_expect(data, list), arguments, strict=True)))
+        return lambda data: tuple(from_plain(*pair) for pair in zip(_expect(data, list), arguments, strict=True))
     if origin in (tuple, list, set, frozenset, abc.Sequence, abc.Set):
         build = {abc.Sequence: tuple, abc.Set: frozenset}.get(origin, origin)
         item = _decoder(arguments[0] if arguments else Any)

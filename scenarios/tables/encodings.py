@@ -1,9 +1,7 @@
 """Text from bytes."""
 
 import codecs
-import re
 
-from scenarios.errors import InputError, Problem
 from scenarios.tables.findings import Findings
 
 _MARKS = (

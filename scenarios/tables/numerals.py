@@ -8,7 +8,7 @@ _WRITTEN = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+\-()]{0,4}?) ?(?P<inner_sign>[-+]?)"
     r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?\.?|[.,][0-9]+)(?P<exponent>e[-+]?[0-9]{1,3})? ?(?P<after>[^\d.,]*)\.?"
 )
-_LOOKALIKES = str.maketrans("−–’％０１２３４５６７８９．", "--'%0123456789.")
+_LOOKALIKES = str.maketrans("−–’", "--'") | {0xFEE0 + ord(plain): plain for plain in "%,-.0123456789"}  # full width
 _LONGEST = 60
 
 

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from scenarios.errors import InputError
@@ -53,8 +53,3 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         with staged(folder, files) as staging:
             for entry in list(staging.iterdir()):
                 entry.rename(folder / entry.name)
-
-
-def remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()

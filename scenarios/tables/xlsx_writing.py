@@ -21,10 +21,11 @@ def new_workbook(buffer: io.BytesIO) -> Workbook:
     return Workbook(buffer, {"in_memory": True})
 
 
-def workbook_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook_bytes(frames: Mapping[str, pd.DataFrame], description: str) -> bytes:
     """A sheet for each frame. One that is too long for a sheet goes on in the next."""
     buffer = io.BytesIO()
     with new_workbook(buffer) as book:
+        book.set_properties({"comments": description})
         for name, frame in frames.items():
             for part, first in enumerate(range(0, max(len(frame), 1), SHEET_ROWS), 1):
                 title = re.sub(r"[^\w -]", " ", name)[:28] + (f" {part}" if part > 1 else "")

@@ -1,0 +1,131 @@
+"""A file of finished tasks, from which an interrupted run goes on. Each line is JSON: a key and an answer."""
+
+import hashlib
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import IO, Any, get_type_hints
+
+from scenarios.codec import digest, from_plain, to_plain
+from twin.parallel.parcels import Work
+from twin.version import __version__
+
+KEPT_DAYS = 30
+_ENTRY = re.compile(rb'\{"key":"([0-9a-f]{32})",')
+_CUT_SHORT = re.compile(r'"cut_short":(?!null|false)')
+_NOT_DATA = (TypeError, ValueError, NameError, RecursionError)
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Where the answers of one map are filed, and their type."""
+
+    by_task: Sequence[str]
+    kind: Any
+
+
+def journal_path(run: object, out: Path | None = None) -> Path:
+    """A hidden file beside the folder `out`, or else one in the user's cache that is named after the run."""
+    if out is not None and os.access((out := out.resolve()).parent, os.W_OK):
+        return out.parent / f".{out.name[:100]}.journal.jsonl"
+    cache_home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    folder = Path(cache_home, "pi-twin")
+    with suppress(OSError):
+        for old in folder.glob("*.journal.jsonl"):
+            if time.time() - old.stat().st_mtime > KEPT_DAYS * 86_400:
+                old.unlink()
+    return folder / f"{digest(run)}.journal.jsonl"
+
+
+def keys_for(work: Work, shared: object, tasks: Sequence[object]) -> Keys | None:
+    """None for work that cannot be recognised again: a user's own function may have changed in the meantime."""
+    name = getattr(work, "__qualname__", "<")
+    if "<" in name or work.__module__ == "__main__" or hasattr(work, "__self__"):
+        return None
+    try:
+        kind = get_type_hints(work).get("return", Any)
+        common = digest((__version__, _code_digest(), work.__module__, name, shared))
+        return None if kind is Any else Keys([digest((common, task)) for task in tasks], kind)
+    except _NOT_DATA:
+        return None
+
+
+@cache
+def _code_digest() -> str:
+    """Two checkouts may share a version number, and must not share answers."""
+    code = hashlib.sha256()
+    for package in ("scenarios", "optimizer", "sim", "twin"):
+        spec = find_spec(package)
+        for folder in spec.submodule_search_locations or () if spec else ():
+            for path in sorted(Path(folder).rglob("*.py")):
+                with suppress(OSError):
+                    code.update(path.read_bytes())
+    return code.hexdigest()
+
+
+class Journal:
+    """Only the places of earlier answers are held in memory. A journal that cannot be written never stops a run."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._places: dict[str, int] = {}
+        self._file: IO[bytes] | None = None
+        self._failed = False
+        self._reads_back: dict[Any, bool] = {}
+        self.interrupted = False
+        with suppress(OSError), path.open("rb") as file:
+            place = 0
+            for line in file:
+                if entry := _ENTRY.match(line):
+                    self._places[entry[1].decode()] = place
+                place += len(line)
+
+    def recall(self, keys: Keys) -> dict[int, Any]:
+        """The answers that an earlier run left, by task number. A torn or foreign line counts as not done."""
+        known = {number: key for number, key in enumerate(keys.by_task) if key in self._places}
+        answers = {}
+        with suppress(OSError), self._path.open("rb") as file:
+            for number, key in known.items():
+                file.seek(self._places[key])
+                with suppress(KeyError, *_NOT_DATA):
+                    entry = json.loads(file.readline())
+                    if entry["key"] == key:
+                        answers[number] = from_plain(entry["answer"], keys.kind)
+        return answers
+
+    def record(self, keys: Keys, number: int, answer: object) -> None:
+        try:
+            line = json.dumps({"key": keys.by_task[number], "answer": to_plain(answer)}, separators=(",", ":"))
+            if keys.kind not in self._reads_back:
+                self._reads_back[keys.kind] = from_plain(json.loads(line)["answer"], keys.kind) == answer
+        except _NOT_DATA:
+            return
+        self.interrupted |= '"cut_short":"interrupted"' in line
+        if self._reads_back[keys.kind] and not self._failed and not _CUT_SHORT.search(line):
+            self._append(line)
+
+    def close(self, finished: bool) -> None:
+        with suppress(OSError):
+            if self._file is not None:
+                self._file.close()
+            if finished and not self.interrupted:
+                self._path.unlink()
+
+    def _append(self, line: str) -> None:
+        try:
+            if self._file is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._file = self._path.open("ab", buffering=0)
+                line = "\n" + line if self._file.tell() else line  # the last line may be torn
+            self._file.write(line.encode() + b"\n")
+        except OSError as error:
+            self._failed = True
+            print(f"Warning: if stopped, this run cannot resume: {self._path}: {error.strerror}", file=sys.stderr)

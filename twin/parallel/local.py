@@ -1,0 +1,122 @@
+"""Worker processes on this machine. They are started afresh, never forked, and only when the work is long enough."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import loky
+import psutil
+
+from scenarios.errors import TwinError
+from twin.parallel.parcels import Parcel, run_batch
+
+WORTH_SECONDS = 2.0  # about what starting a worker takes
+_RESTARTS = 3
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ENVIRONMENT = dict.fromkeys(_THREADS, "1") | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # a loaded model is no leak
+
+
+class LocalPool:
+    """A `Pool` of up to `size` processes, which lasts until it is closed."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._lock = threading.RLock()
+        self._executor: Any = None
+        self._greeting: Future[None] | None = None
+        self._sent_to: WeakKeyDictionary[Future[Any], Any] = WeakKeyDictionary()
+        self._spent = 0.0
+        self._restarts = 0
+        self._closed = False
+
+    @property
+    def ready(self) -> bool:
+        return self._greeting is not None and self._greeting.done() and self._greeting.exception() is None
+
+    def offer(self, seconds_spent: float, seconds_left: float, module: str) -> None:
+        with self._lock:
+            self._spent += seconds_spent
+            if self._greeting is None and not self._closed and self._spent + seconds_left > WORTH_SECONDS:
+                self._greeting = Future()  # if this machine cannot start processes, the work goes on here
+                with suppress(OSError, NotImplementedError):
+                    self._start(module)
+                    self._greeting = self._submit(int)
+
+    def submit(self, parcel: Parcel, tasks: bytes) -> Future[bytes | None]:
+        return self._submit(run_batch, parcel, tasks)
+
+    def recover(self, future: Future[bytes | None]) -> None:
+        if not isinstance(future.exception(), BrokenExecutor):
+            future.result()
+        with self._lock:
+            if self._sent_to[future] is not self._executor or self._closed:
+                return
+            if self._restarts == _RESTARTS:
+                raise TwinError("worker processes keep dying, most likely for want of memory; use fewer workers")
+            self._restarts += 1
+            self._executor.shutdown(kill_workers=True)
+            self._start(__name__)
+
+    def check(self) -> None:
+        """A process that dies fails its batch, so no wait is in vain."""
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._executor is not None:
+                self._executor.shutdown(kill_workers=True)
+
+    def _start(self, module: str) -> None:
+        self._executor = loky.ProcessPoolExecutor(
+            self.size,
+            context=loky.backend.get_context("loky"),
+            initializer=_become_worker,
+            initargs=(os.getpid(), module),
+            env=_ENVIRONMENT,
+        )
+
+    def _submit(self, function: Callable[..., Any], *arguments: object) -> Future[Any]:
+        with self._lock, _interrupts_blocked():
+            try:
+                future = self._executor.submit(function, *arguments)
+            except BrokenExecutor as error:
+                future = Future()
+                future.set_exception(error)
+            self._sent_to[future] = self._executor
+            return future
+
+
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Processes started in here never see Ctrl-C, even while they are starting. Their parent stops them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    import_module("multiprocessing.resource_tracker").ensure_running()  # starting it would unblock the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _become_worker(parent: int, module: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    if module.partition(".")[0] in ("twin", "optimizer", "sim", "scenarios"):
+        import_module(module)
+
+
+def _end_with(parent: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.3)
+    os._exit(1)

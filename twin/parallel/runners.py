@@ -1,0 +1,110 @@
+"""The runner that commands use: workers, a journal and progress bars behind `scenarios.runner.Runner`."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from pickle import PicklingError
+from typing import Any
+
+import loky
+
+from scenarios.errors import InputError, NoPlanError
+from scenarios.runner import Answer, Runner, Serial, Shared, Task
+from twin.parallel.cluster import ClusterPool
+from twin.parallel.dispatch import Dispatch, Outcome
+from twin.parallel.journal import Journal, keys_for
+from twin.parallel.local import LocalPool
+from twin.parallel.parcels import Parcel, Work
+from twin.parallel.pool import Pool
+from twin.parallel.progress import Bars
+
+MAX_WORKERS = 256
+
+
+@contextmanager
+def open_runner(
+    workers: int | None = None, scheduler: str | None = None, journal: Path | None = None, progress: bool = False
+) -> Iterator[Runner]:
+    """A runner on `workers` local processes (by default, the usable cores), or on the cluster at `scheduler`.
+
+    The `journal` is removed when the block ends well, so save the result inside it.
+    """
+    pool, bars = _pool(workers, scheduler), Bars(progress)
+    finished = False
+    with ExitStack() as cleanup:
+        cleanup.callback(bars.close)
+        if pool is not None:
+            cleanup.callback(pool.close)
+        notes = None if journal is None else Journal(Path(journal))
+        if notes is not None:
+            cleanup.callback(lambda: notes.close(finished))
+        try:
+            yield PooledRunner(pool, notes, bars)
+        except NoPlanError:
+            finished = True
+            raise
+        finished = True
+
+
+def _pool(workers: int | None, scheduler: str | None) -> Pool | None:
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MAX_WORKERS):
+        raise InputError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}")
+    if scheduler:
+        return ClusterPool(scheduler)
+    size = int(workers or min(loky.cpu_count(), MAX_WORKERS))
+    return LocalPool(size) if size > 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class PooledRunner:
+    """It may be part of `shared`: it counts for nothing in a digest, and arrives at a worker as a serial runner."""
+
+    pool: Pool | None = field(compare=False)
+    journal: Journal | None = field(compare=False)
+    bars: Bars = field(compare=False)
+
+    def __reduce__(self) -> tuple[type[Serial], tuple[()]]:
+        return Serial, ()
+
+    @property
+    def workers(self) -> int:
+        return 1 if self.pool is None else self.pool.size
+
+    def map(
+        self, work: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task], label: str = ""
+    ) -> Generator[Answer, None, None]:
+        keys = keys_for(work, shared, tasks) if self.journal else None
+        answers = self.journal.recall(keys) if self.journal and keys else {}
+        errors: dict[int, Exception] = {}
+        left = {number: task for number, task in enumerate(tasks) if number not in answers}
+        with self.bars.bar(label, len(tasks), len(answers)) as advance, closing(self._run(work, shared, left)) as run:
+            for due in range(len(tasks)):
+                while due not in answers:
+                    if due in errors:  # in order, so that the same error comes first with any number of workers
+                        raise errors[due]
+                    number, answer, error = next(run)
+                    if error is not None:
+                        errors[number] = error
+                        continue
+                    answers[number] = answer
+                    if self.journal and keys:
+                        self.journal.record(keys, number, answer)
+                    advance()
+                yield answers.pop(due)
+
+    def _run(self, work: Work, shared: Any, tasks: Mapping[int, Any]) -> Generator[Outcome, None, None]:
+        if self.pool is not None and len(tasks) > 1 and (parcel := self._parcel(work, shared)):
+            yield from Dispatch(self.pool, work, shared, tasks, parcel).outcomes()
+        else:
+            yield from ((number, work(shared, task), None) for number, task in tasks.items())
+
+    def _parcel(self, work: Work, shared: object) -> Parcel | None:
+        """None for work that cannot leave this process, such as a user's function that writes to an open file."""
+        try:
+            return Parcel.of(work, shared)
+        except (PicklingError, TypeError, AttributeError, ValueError) as error:
+            if isinstance(self.pool, ClusterPool):
+                raise InputError(f"this work cannot be sent to a cluster: {error}") from None
+            return None
