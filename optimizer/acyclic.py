@@ -4,16 +4,17 @@ A circle costs money, but it would raise a hub's standing level without serving 
 so the thinnest leg of each circle is closed and the program solved again.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from optimizer.audit.checks import circles
 from optimizer.problem import PlanningProblem
-from optimizer.program import Key, Program, Vector
-from optimizer.reading import read_flows, read_values
+from optimizer.program import Indices, Key, Program, Vector
+from optimizer.reading import read_flows, read_hauls, read_values
 from optimizer.solver import Outcome
+from scenarios.case import Case
 from scenarios.flows import Shipment
 
 Leg = tuple[int | None, str, str, str]
@@ -23,22 +24,27 @@ Leg = tuple[int | None, str, str, str]
 def without_circles(problem: PlanningProblem, program: Program, solve: Callable[[Program], Outcome]) -> Outcome:
     """The bound stays that of the first solve, since closing a leg may cut off a plan with no circle."""
     outcome = first = solve(program)
-    while outcome.x is not None and len(problem.hubs) > 1 and (legs := set(_thinnest(problem, program, outcome.x))):
-        closed = [number for number, key in enumerate(program.columns) if not legs.isdisjoint(_legs(key))]
-        program = program.fixing(np.array(closed), 0.0)
+    while outcome.x is not None and len(problem.hubs) > 1 and (legs := set(_circling(problem, program, outcome.x))):
+        program = program.fixing(columns_on(program, legs), 0.0)
         outcome = solve(program)
     return replace(outcome, bound=first.bound)
 
 
-def _thinnest(problem: PlanningProblem, program: Program, x: Vector) -> Iterator[Leg]:
-    hubs = problem.case.hubs
+def thinnest_legs(case: Case, scenario: int, moves: Iterable[Shipment]) -> Iterator[Leg]:
+    for circle in circles(case, moves):
+        move = min(circle, key=lambda move: move.quantity)
+        yield scenario, move.origin, move.destination, move.product
+
+
+def columns_on(program: Program, legs: set[Leg]) -> Indices:
+    return np.flatnonzero([not legs.isdisjoint(_legs(key)) for key in program.columns])
+
+
+def _circling(problem: PlanningProblem, program: Program, x: Vector) -> Iterator[Leg]:
     for number, values in read_values(program, x).items():
         if number is not None and values["relayed"]:
             flows = read_flows(problem.roads.during(problem.scenarios[number].severity), values)
-            hauled = [Shipment(*key[:3], units) for key, units in values["hauled"].items() if key[0] in hubs]  # type: ignore[call-arg]
-            for circle in circles(problem.case, (*flows.transfers(), *hauled)):
-                move = min(circle, key=lambda move: move.quantity)
-                yield number, move.origin, move.destination, move.product
+            yield from thinnest_legs(problem.case, number, (*flows.transfers(), *read_hauls(values)))
 
 
 def _legs(key: Key) -> list[Leg]:

@@ -13,7 +13,7 @@ from optimizer.routing.tours import Tour
 from scenarios.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
 
 DUST = 1e-9
-OVERLOAD = 1e-7
+OVERLOAD = 1e-6
 """The share of a payload that is a solver's rounding, and needs no further trip."""
 
 Record = TypeVar("Record")
@@ -36,7 +36,7 @@ def read_flows(roads: Roads, values: Values) -> Flows:
     loads: dict[Tour, list[Shipment]] = defaultdict(list)
     for (tour, origin, destination, product), quantity in values["carried"].items():
         loads[tour].append(Shipment(origin, destination, product, quantity))
-    driven = (tour for tour in sorted(loads) if values["trips"].get(tour, 0.0) > OVERLOAD)
+    driven = (tour for tour in sorted(loads) if values["trips"].get(tour, 0.0) > 0.5)
     return Flows(
         orders=_records(Order, values["order"]),
         production=_records(Output, values["made"]),
@@ -44,6 +44,11 @@ def read_flows(roads: Roads, values: Values) -> Flows:
         routes=tuple(_route(roads, tour, loads[tour]) for tour in driven),
         lost_sales=_records(LostSale, values["lost"]),
     )
+
+
+def read_hauls(values: Values) -> tuple[Shipment, ...]:
+    """What the design model moves by own vehicles."""
+    return tuple(Shipment(key[0], key[1], key[2], quantity) for key, quantity in values["hauled"].items())
 
 
 def _records(kind: Callable[..., Record], quantities: Mapping[Any, float]) -> tuple[Record, ...]:
@@ -64,5 +69,5 @@ def _route(roads: Roads, tour: Tour, loads: Sequence[Shipment]) -> Route:
             sites = shorter
     first = next(number for number, site in enumerate(sites) if stops[site][0])
     kg = sum(load.quantity * case.products[load.product].weight_kg for load in loads)
-    trips = max(1, ceil(kg / case.vehicles[tour.vehicle].payload_kg - OVERLOAD * 10))
+    trips = max(1, ceil(kg / case.vehicles[tour.vehicle].payload_kg - OVERLOAD))
     return Route(tour.vehicle, trips, tuple(Stop(site, *stops[site]) for site in sites[first:] + sites[:first]))

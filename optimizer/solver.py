@@ -71,8 +71,8 @@ class Solver:
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise ValueError(f"HiGHS does not take {name} = {value!r}")
 
-    def set_costs(self, costs: Vector) -> None:
-        self._highs.changeColsCost(len(costs), self._all, costs)
+    def set_costs(self, costs: Vector, columns: Indices | None = None) -> None:
+        self._highs.changeColsCost(len(costs), self._all if columns is None else columns, costs)
 
     def set_bounds(self, lower: Vector, upper: Vector, columns: Indices | None = None) -> None:
         self._highs.changeColsBounds(len(lower), self._all if columns is None else columns, lower, upper)

@@ -1,0 +1,74 @@
+"""The re-planning LP, loaded once and solved for each state from one stored basis."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from optimizer.acyclic import columns_on, thinnest_legs
+from optimizer.program import Key, Vector
+from optimizer.reading import read_flows, read_values
+from optimizer.replan.bounds import Bounds, StateBounds
+from optimizer.replan.program import response_problem, response_program
+from optimizer.routing.rounding import TripRounding
+from optimizer.routing.tours import trips_of
+from optimizer.solver import Solver
+from scenarios.case import Case
+from scenarios.errors import TwinError
+from scenarios.flows import Flows
+from scenarios.plan import Plan
+from scenarios.response import State
+
+_THINNING = 3
+
+
+class LoadedResponse:
+    def __init__(self, case: Case, plan: Plan) -> None:
+        self._plan, self._problem = plan, response_problem(case, plan)
+        self._program = program = response_program(self._problem, plan)
+        self._bounds = StateBounds(case, program)
+        self._rows = np.arange(len(program.rows), dtype=np.int32)
+        self._solver = Solver(program, relaxed=True)
+        self._solver.set_options(simplex_dual_edge_weight_strategy=0)  # a few pivots do not repay steepest-edge weights
+        self._solver.set_costs(program.objectives["response"])
+        self._rounding = TripRounding(self._solver, program, self._problem.roads, program.objectives["response"])
+        self._planned = [self._rounding.vector(trips_of(planned.flows)) for planned in plan.scenarios]
+        self._rounding.settle(self._planned[0])
+        self._basis = self._solver.basis()
+
+    def solve(self, state: State) -> Flows:
+        severity, bounds = dict(state.severity), self._bounds.of(state)
+        roads, nearest = self._problem.roads.during(severity), self._nearest(severity)
+        self._keep_score(bounds, nearest)
+        while True:
+            flows = read_flows(roads, read_values(self._program, self._solve(bounds, nearest))[0])
+            if not (legs := set(thinnest_legs(roads.case, 0, flows.transfers()))):
+                return flows
+            bounds.upper[columns_on(self._program, legs)] = 0.0
+
+    def _solve(self, bounds: Bounds, nearest: int) -> Vector:
+        """Trips start from a normal day's and from those of the planning scenario that is most like this state."""
+        solver, rounding = self._solver, self._rounding
+        solver.set_bounds(self._program.lower, bounds.upper)
+        solver.set_row_bounds(bounds.row_lower, bounds.row_upper, self._rows)
+        solver.start_from(self._basis)
+        rounding.most, rounding.hours = bounds.upper[rounding.columns], bounds.row_upper[rounding.fleets]
+        starts = sorted({0, nearest}) if rounding.tours else [0]
+        found = [rounded for start in starts if (rounded := rounding.settle(self._planned[start]))]
+        if not found:
+            raise TwinError("re-planning found no flows, although losing every sale is always possible")
+        best = min(found, key=lambda rounded: rounded.value)
+        return rounding.refill(rounding.thin(best, _THINNING)).x if rounding.tours else best.x
+
+    def _nearest(self, severity: Mapping[str, float]) -> int:
+        distances = [
+            sum(abs(severity.get(site, 0.0) - planned.get(site, 0.0)) for site in {**severity, **planned})
+            for planned in (scenario.scenario.severity for scenario in self._plan.scenarios)
+        ]
+        return distances.index(min(distances))
+
+    def _keep_score(self, bounds: Bounds, nearest: int) -> None:
+        """Under a floor, buy as sustainably as the plan does in the nearest scenario, less the floor's slack."""
+        plan, row = self._plan, self._program.row.get(Key("score", 0, None))
+        if row is not None and plan.goal.min_sustainability is not None:
+            slack = plan.figures.sustainability - plan.goal.min_sustainability
+            bounds.row_lower[row] = plan.scenarios[nearest].figures.sustainability - slack
