@@ -106,7 +106,8 @@ def generate_case(
         settings=SETTINGS,
     )
     lanes = {(lane.origin, lane.destination): lane for lane in _carriers(case)} if carriers else {}
-    return replace(case, risks=tuple(_risks(dice, case)), lanes=dict(sorted(lanes.items())))
+    risks = sorted(_risks(dice, case), key=lambda risk: (risk.site, risk.severity, risk.probability))
+    return replace(case, risks=tuple(risks), lanes=dict(sorted(lanes.items())))
 
 
 def _check(scale: float, seed: int, backups: int | None, demand_factor: float) -> None:

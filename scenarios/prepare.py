@@ -48,6 +48,12 @@ def for_simulation(case: Case) -> Case:
     return _crisp(_scored(case), lambda number: number.likely)
 
 
+def is_fuzzy(case: Case) -> bool:
+    """Whether pessimism or confidence can change anything."""
+    rows = [row for table in FUZZY_TABLES for row in getattr(case, table).values()]
+    return case.settings.fuzzy_spread > 0 or any(row.ranges for row in (*rows, *case.risks, *case.scenarios))
+
+
 def _scored(case: Case) -> Case:
     """Roles and scores filled in, and every trace of the excluded suppliers removed."""
     suppliers = scored_suppliers(case)

@@ -34,7 +34,7 @@ def disruption_scales(case: Case) -> Scales:
         struck = [sum(1 for value in scenario.severity.values() if value) for scenario in case.scenarios]
         chance = np.bincount(struck).astype(float)
     else:
-        chance = _chance_of_each_count(hazards(case.risks))
+        chance = chance_of_each_count(hazards(case.risks))
     counts = 1 + np.flatnonzero(chance[1:] > RARE * chance[1:].sum())
     if not len(counts):
         return Scales()
@@ -44,8 +44,8 @@ def disruption_scales(case: Case) -> Scales:
     return Scales((small, max(medium, small + 1)))
 
 
-def _chance_of_each_count(draws: Sequence[Hazard]) -> Array:
-    """By convolution, so a site that two draws strike at once counts twice."""
+def chance_of_each_count(draws: Sequence[Hazard]) -> Array:
+    """The chance that 0, 1, 2... sites are struck. A site that two draws strike at once counts twice."""
     chance = np.ones(1)
     for hazard in draws:
         struck = np.bincount([0, *map(len, hazard.outcomes)], [hazard.calm, *hazard.probabilities])

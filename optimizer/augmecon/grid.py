@@ -78,7 +78,7 @@ class Grid:
 class Answer:
     """What a solve found. With no `values`, the cell is infeasible only if that was `proven`."""
 
-    values: Values | None
+    values: Values = ()
     proven: bool = True
     solution: tuple[float, ...] = ()
 
@@ -121,7 +121,7 @@ def efficient(points: Sequence[Values], noise: Values) -> list[int]:
 
 def _reach(grid: Grid, cell: Cell, answer: Answer) -> Cell:
     """The tightest cell that the answer settles too. A solve that was cut short empty-handed settles no other."""
-    if answer.values is not None:
+    if answer.values:
         return tuple(map(min, grid.cell_of(answer.values), cell))
     return (0,) * len(cell) if answer.proven else cell
 

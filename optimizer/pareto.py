@@ -1,0 +1,152 @@
+"""The front of cost, sustainability and resilience: swept on the design model, then routed point by point."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyomo.environ as pyo
+
+from optimizer.augmecon import Front, check_grid, sweep
+from optimizer.augmecon.grid import Answer, Values, efficient
+from optimizer.augmecon.loaded import LoadedModel
+from optimizer.design import design_model
+from optimizer.limits import Limits
+from optimizer.problem import PlanningProblem
+from optimizer.sweeps import for_sweep, plan_if_any, whole_plan
+from scenarios.case import Case
+from scenarios.disruptions import Scenario
+from scenarios.plan import OBJECTIVES, Goal, Objective, Plan
+from scenarios.runner import SERIAL, Runner
+
+SAME = 1e-7  # figures this close, relatively, are equal
+GIVE = 1e-9  # a floor lies this much below the figure that it comes from, which rounding may have raised
+
+
+@dataclass(frozen=True)
+class PlanFront:
+    """`points` are efficient, cheapest first. `unrouted` counts the designs for which no routes met the floors."""
+
+    payoff: Mapping[Objective, Plan]
+    points: tuple[Plan, ...]
+    unrouted: int
+    complete: bool
+
+
+@dataclass(frozen=True)
+class FrontProblem:
+    """What each worker keeps. `goal` gives the structure and the floors that every point meets."""
+
+    case: Case
+    scenarios: tuple[Scenario, ...]
+    goal: Goal
+    limits: Limits
+
+    def model(self) -> pyo.ConcreteModel:
+        """The design model under the floors. Demand with no price on its loss is served as far as it can be."""
+        problem = PlanningProblem(self.case, self.scenarios, replace(self.goal, objective="resilience"))
+        model = design_model(problem)
+        model.held = pyo.ConstraintList()
+        for name, floor in problem.floors.items():
+            if not model.component(name).is_fixed():
+                model.held.add(model.component(name) >= floor)
+        if not model.unpriced.is_fixed():
+            for least in (
+                LoadedModel(model, {"unpriced": model.unpriced}, replace(self.limits, gap=0)).in_order(0).values
+            ):
+                model.held.add(model.unpriced <= least * (1 + GIVE))
+        return model
+
+    @cached_property
+    def loaded(self) -> LoadedModel:
+        model = self.model()
+        minimised = {"cost": model.cost, "sustainability": -model.sustainability, "resilience": -model.resilience}
+        return LoadedModel(model, minimised, self.limits)
+
+
+def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> PlanFront:
+    """Route the three extremes and each distinct design between them, then filter again on the routed figures."""
+    check_grid(grid)
+    extremes = tuple(runner.map(_extreme, problem, OBJECTIVES, "Payoff table"))
+    designs = design_front(problem, grid, runner)
+    corners = [row.values for row in designs.payoff]
+    varies = _varies([point.values for point in designs.points])
+    goals = [_goal_at(problem.goal, point.values, varies) for point in designs.points if point.values not in corners]
+    routed = list(runner.map(_route, (problem, extremes), goals, "Routing the front"))
+    plans = [*extremes, *filter(None, routed)]
+    values = [_minimised(plan) for plan in plans]
+    points = tuple(plans[position] for position in efficient(values, _noise(values)))
+    return PlanFront(
+        {objective: _best_for(objective, points) for objective in OBJECTIVES},
+        points,
+        unrouted=sum(plan is None for plan in routed),
+        complete=designs.complete and not any(plan.cut_short for plan in plans),
+    )
+
+
+def design_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> Front:
+    """The front before routing. Its values are minimised: cost, −sustainability and −resilience."""
+    return sweep(
+        list(runner.map(_payoff_row, problem, range(len(OBJECTIVES)), "Ranges")),
+        lambda cells, weights: runner.map(_cell, problem, [(cell, weights) for cell in cells], "Grid cells"),
+        grid,
+    )
+
+
+def compromise(points: Sequence[Plan]) -> int:
+    """The position of the plan nearest to the best of each objective, with each scaled to its range on the front."""
+    values = [_minimised(plan) for plan in points]
+    table = np.array(values)[:, _varies(values)]
+    shortfall = (table - table.min(axis=0)) / np.ptp(table, axis=0)
+    return int(np.linalg.norm(shortfall, axis=1).round(6).argmin())
+
+
+def _extreme(problem: FrontProblem, objective: Objective) -> Plan:
+    return whole_plan(problem.case, problem.scenarios, replace(problem.goal, objective=objective), problem.limits)
+
+
+def _payoff_row(problem: FrontProblem, first: int) -> Answer:
+    return replace(problem.loaded.in_order(first), solution=())
+
+
+def _cell(problem: FrontProblem, task: tuple[Values, Values]) -> Answer:
+    return replace(problem.loaded.within(*task), solution=())
+
+
+def _route(shared: tuple[FrontProblem, tuple[Plan, ...]], goal: Goal) -> Plan | None:
+    """Contracts are left free: a hub that pays only by filling vehicles shows no gain in the design model."""
+    problem, extremes = shared
+    return plan_if_any(problem.case, problem.scenarios, goal, for_sweep(problem.limits), extremes)
+
+
+def _goal_at(goal: Goal, values: Values, varies: Sequence[bool]) -> Goal:
+    """The cheapest plan as good as a design in the objectives that vary along the front."""
+
+    def floor(position: int, given: float | None) -> float | None:
+        reached = -values[position] - GIVE * abs(values[position])
+        return (reached if given is None else max(given, reached)) if varies[position] else given
+
+    return Goal(
+        structure=goal.structure,
+        min_sustainability=floor(1, goal.min_sustainability),
+        min_resilience=floor(2, goal.min_resilience),
+    )
+
+
+def _best_for(objective: Objective, points: Sequence[Plan]) -> Plan:
+    """The cheapest of the points that are best in one objective."""
+    position, values = OBJECTIVES.index(objective), [_minimised(plan) for plan in points]
+    enough = min(value[position] for value in values) + _noise(values)[position]
+    return next(plan for plan, value in zip(points, values, strict=True) if value[position] <= enough)
+
+
+def _minimised(plan: Plan) -> Values:
+    return (plan.figures.cost, -plan.figures.sustainability, -plan.figures.resilience)
+
+
+def _noise(values: Sequence[Values]) -> Values:
+    return tuple((SAME * np.abs(values).max(axis=0)).tolist())
+
+
+def _varies(values: Sequence[Values]) -> list[bool]:
+    return (np.ptp(values, axis=0) > _noise(values)).tolist()
