@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from fractions import Fraction
-from math import inf
+from math import inf, isfinite
 from numbers import Real
 
 from scenarios.tables.numerals import Numeral, split_numeral
 from scenarios.tables.schema import Field, listed
-from scenarios.tables.sheets import Broken, Percent, error_cell, shown
+from scenarios.tables.sheets import Broken, Formatted, error_cell, shown
 from scenarios.tables.size_limits import MAX_NAME_LENGTH, MAX_NUMBER
 from scenarios.tables.spelling import heading_key
 from scenarios.tables.units import SIZES, currency
@@ -90,20 +90,26 @@ def _choice(text: str, field: Field) -> str | None:
 def _number(cell: object, field: Field, notation: Notation) -> float | None:
     if isinstance(cell, str):
         value = float(cell) if notation.size is None and _PLAIN.fullmatch(cell) else _written(cell, field, notation)
-    elif isinstance(cell, Percent):
-        _size_of("%", field)
-        value = cell.share
+    elif isinstance(cell, Formatted):
+        return _formatted(cell, field, notation)
     elif isinstance(cell, timedelta) and field.unit in ("days", "hours", "minutes"):
         value = cell / timedelta(days=1) * float(SIZES[field.unit]["day"])
     elif isinstance(cell, date | time | timedelta):
         raise CellError("is a date or time, not a number; format the cell as a number and type it again")
     elif isinstance(cell, Real) and not isinstance(cell, bool):
-        value = _scaled(str(cell), notation.size) if notation.size and abs(cell) < inf else _as_float(cell)
+        value = _scaled(str(cell), notation.size) if notation.size and isfinite(_as_float(cell)) else _as_float(cell)
     else:
         raise CellError("is not a number")
     if value is not None and (cause := _outside(value, field)):
         raise CellError(cause)
     return None if value is None else value + 0.0  # the sum turns −0 into 0
+
+
+def _formatted(cell: Formatted, field: Field, notation: Notation) -> float | None:
+    if cell.unit == "%":
+        _size_of("%", field)
+        return _number(cell.value, field, replace(notation, size=None))
+    return _number(cell.value, field, replace(notation, size=SIZES.get(field.unit, {}).get(cell.unit, notation.size)))
 
 
 def _written(text: str, field: Field, notation: Notation) -> float | None:

@@ -1,6 +1,5 @@
 """CSV files in any common encoding and dialect."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,8 +7,6 @@ from collections.abc import Iterator
 from itertools import islice
 
 from scenarios.errors import InputError, Problem
-from scenarios.tables.encodings import decode
-from scenarios.tables.findings import Findings
 from scenarios.tables.headings import match_heading
 from scenarios.tables.schema import Table
 from scenarios.tables.sheets import HEADER_ROWS, Sheet, filled_lines
@@ -23,8 +20,7 @@ _SAMPLE = 100_000
 _END = "\0"
 
 
-def read_csv(name: str, data: bytes, table: Table, findings: Findings) -> Sheet:
-    text = decode(name, data, findings).removeprefix(codecs.BOM_UTF8.decode()).rstrip("\x1a\0")
+def read_csv(name: str, text: str, table: Table) -> Sheet:
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:

@@ -12,7 +12,7 @@ from scenarios.tables.spelling import guard_formula
 def csv_bytes(frame: pd.DataFrame) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs only if the text is not plain ASCII."""
     buffer = io.StringIO()
-    rows = (frame.columns, *frame.itertuples(index=False, name=None))
+    rows = (tuple(frame.columns), *frame.itertuples(index=False, name=None))
     csv.writer(buffer, lineterminator="\n").writerows([_text(python_cell(value)) for value in row] for row in rows)
     text = buffer.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")

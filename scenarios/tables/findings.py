@@ -1,7 +1,8 @@
 """Rows that know where they came from, and the problems found in them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -79,6 +80,14 @@ class Findings:
         self.unreadable.add(table)
         for problem in problems:
             self.errors.add(problem)
+
+    @contextmanager
+    def reading(self, table: str) -> Iterator[None]:
+        """Give up on a table that raises an error, and go on to the next."""
+        try:
+            yield
+        except InputError as error:
+            self.give_up(table, *error.problems)
 
     def raise_errors(self) -> None:
         if errors := self.errors.all():

@@ -20,7 +20,7 @@ Entry = tuple[int | None, object, object]  # row number, name, value
 
 def read_settings(sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings) -> Settings:
     values = _values(sheet, _entries(sheet, findings), findings) if sheet and sheet.lines else {}
-    given = [(None, tidy(str(name)), _override(value)) for name, value in overrides.items()]
+    given: list[Entry] = [(None, tidy(str(name)), _override(value)) for name, value in overrides.items()]
     values |= _values(Sheet("settings", [], decimal_point=True), given, findings)
     if "max_scenarios" in values:
         values["max_scenarios"] = int(values["max_scenarios"])

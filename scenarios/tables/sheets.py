@@ -26,13 +26,17 @@ class Broken:
 
 
 @dataclass(frozen=True)
-class Percent:
-    """A number that its workbook shows as a percentage, so that 0.6 is seen as 60%."""
+class Formatted:
+    """A number that its workbook shows with a `unit`, or padded to some `digits`. With "%", 0.6 is seen as 60%."""
 
-    share: float
+    value: float
+    unit: str = ""
+    digits: int = 0
 
     def __str__(self) -> str:
-        return f"{self.share * 100:.12g}%"
+        if self.unit == "%":
+            return f"{self.value * 100:.12g}%"
+        return f"{shown(self.value).zfill(self.digits)} {self.unit}".strip()
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from scenarios.case import Case
 from scenarios.errors import InputError, Problem
 
 MAX_FILE_BYTES = 50_000_000
-MAX_UNPACKED_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 150_000_000
 MAX_RESULT_BYTES = 200_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 2_000

@@ -10,6 +10,7 @@ import pandas as pd
 
 from scenarios.errors import InputError, Problem
 from scenarios.tables.csv_files import read_csv
+from scenarios.tables.encodings import Decoder
 from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.findings import Findings
 from scenarios.tables.matrices import MATRIX_NAMES
@@ -17,7 +18,7 @@ from scenarios.tables.schema import Table, listed
 from scenarios.tables.sheets import Sheet, filled_lines, python_cell
 from scenarios.tables.size_limits import MAX_FILE_BYTES, MAX_ROWS, check_size
 from scenarios.tables.spelling import closest, heading_key
-from scenarios.tables.workbooks import is_workbook, read_workbook
+from scenarios.tables.workbooks.opening import is_workbook, read_workbook
 
 Found = list[tuple[Table, Sheet]]
 Records = pd.DataFrame | Iterable[Mapping[str, Any]]
@@ -60,18 +61,21 @@ def given_sheets(tables: Mapping[str, Records], findings: Findings) -> Found:
     found = []
     for name, records in tables.items():
         if records is not None and (table := _case_table(str(name), "table", findings)):
-            try:
+            with findings.reading(table.name):
                 found.append(_named(table, records_sheet(str(name), records)))
-            except InputError as error:
-                findings.give_up(table.name, *error.problems)
     return found
 
 
 def file_sheet(path: Path, table: Table, findings: Findings) -> Sheet:
-    """The one table in a CSV file or workbook: the sheet with its name, or else the first that is filled."""
+    """The one table in a CSV file or workbook."""
     data = _read_bytes(path)
+    return _only_sheet(path, data, table, Decoder([data], findings))
+
+
+def _only_sheet(path: Path, data: bytes, table: Table, decoder: Decoder) -> Sheet:
+    """In a workbook, that is the sheet with the table's name, or else the one that is filled."""
     if not is_workbook(data):
-        return read_csv(path.stem, data, table, findings)
+        return read_csv(path.stem, decoder.decode(path.stem, data), table)
     sheets = [sheet for sheet in read_workbook(path.name, data, lambda name: True) if sheet.lines]
     if named := [sheet for sheet in sheets if table_named(sheet.name) is table]:
         return replace(named[0], name=path.stem)
@@ -100,6 +104,17 @@ def records_sheet(name: str, records: Records) -> Sheet:
 
 
 def _folder_sheets(folder: Path, findings: Findings) -> Iterator[tuple[Table, Sheet]]:
+    files = []
+    for path, table in _table_files(folder, findings):
+        with findings.reading(table.name):
+            files.append((path, table, _read_bytes(path)))
+    decoder = Decoder((data for _, _, data in files if not is_workbook(data)), findings)
+    for path, table, data in files:
+        with findings.reading(table.name):
+            yield _named(table, _only_sheet(path, data, table, decoder))
+
+
+def _table_files(folder: Path, findings: Findings) -> Iterator[tuple[Path, Table]]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")) or path.is_dir():
             continue
@@ -107,10 +122,7 @@ def _folder_sheets(folder: Path, findings: Findings) -> Iterator[tuple[Table, Sh
             if table_named(path.name.partition(".")[0]):
                 findings.warnings.add(Problem("this file is not a CSV file or a workbook, and is ignored", path.name))
         elif table := _case_table(path.stem, "file", findings):
-            try:
-                yield _named(table, file_sheet(path, table, findings))
-            except InputError as error:
-                findings.give_up(table.name, *error.problems)
+            yield path, table
 
 
 def _case_table(name: str, kind: str, findings: Findings) -> Table | None:

@@ -1,0 +1,25 @@
+"""Why a network whose tables are sound still cannot work. Each finding is a warning: planning goes ahead."""
+
+from itertools import islice
+
+from scenarios.case import Case
+from scenarios.errors import Problem
+from scenarios.tables.diagnosis import places, supply, transport
+from scenarios.tables.size_limits import MAX_FLOWS, flows_per_scenario
+
+_LISTED = 10
+
+
+def diagnose(case: Case) -> tuple[Problem, ...]:
+    checks = [supply.unmade, supply.unsold, supply.short_of_capacity, supply.short_of_materials]
+    problems = []
+    if (flows := flows_per_scenario(case)) > MAX_FLOWS:
+        problems.append(Problem(f"this network is too large to plan: {flows:,} flows, and the limit is {MAX_FLOWS:,}"))
+    else:
+        checks += [transport.unreached, transport.too_far, transport.bottlenecks, transport.not_worth_serving]
+    for check in (*checks, transport.too_heavy, places.swapped, places.null_island, supply.idle, transport.idle_hubs):
+        found = check(case)
+        problems += islice(found, _LISTED)
+        if more := sum(1 for _ in found):
+            problems.append(Problem(f"and {more:,} more like the last", problems[-1].table))
+    return tuple(problems)
