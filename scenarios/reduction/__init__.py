@@ -24,16 +24,25 @@ def planning_scenarios(case: Case, seed: int = 0) -> tuple[Scenario, ...]:
     scales = disruption_scales(case)
     if case.scenarios:
         return _given(case, scales)
-    draws, most = hazards(case.risks), max(1, case.settings.max_scenarios - 1)
+    draws, most = hazards(case.risks), _most_disrupted(case)
     states = all_states(draws, most)
     if states is None:
         fewer = tuple(map(three_events, draws))
         states = all_states(fewer, most) or representative_states(case, fewer, scales, most, seed)
         states = keep_losses(states, expected_losses(draws), case)
-    return as_scenarios(states, case, scales)
+    return _named(states, case, scales)
 
 
-def as_scenarios(states: Mapping[Blows, float], case: Case, scales: Scales) -> tuple[Scenario, ...]:
+def is_reduced(case: Case) -> bool:
+    """Whether the risks lead to more states than `max_scenarios`, with no table of scenarios to use instead."""
+    return not case.scenarios and all_states(hazards(case.risks), _most_disrupted(case)) is None
+
+
+def _most_disrupted(case: Case) -> int:
+    return max(1, case.settings.max_scenarios - 1)
+
+
+def _named(states: Mapping[Blows, float], case: Case, scales: Scales) -> tuple[Scenario, ...]:
     """Name the states and put them in order: by scale, then the likeliest first."""
     disrupted = sorted(
         (state for state in states if state),

@@ -24,7 +24,7 @@ MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class SupplierUse:
-    """A cell of Table 7, for the MS-PI plan. `bought` is expected units per period; an unlimited capacity has no share."""
+    """A cell of Table 7, for the MS-PI plan. `bought` is per period. An unlimited capacity has no share."""
 
     objective: Objective
     scale: Scale
