@@ -6,7 +6,9 @@ from pathlib import Path
 from scenarios.errors import InputError, Problem
 
 EXAMPLES = {
+    "tiny": "a bakery, two mills and two markets: small enough to check by hand",
     "paper": "the paper's network: its sizes and ranges, supplier ratings and risks",
+    "europe": "a made-up maker of home appliances: 40 cities, three products, a regional flood",
 }
 
 
