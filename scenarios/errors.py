@@ -1,7 +1,7 @@
 """The errors that users are meant to see."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,9 @@ class Problem:
         place = ", ".join(part for part in parts if part)
         text = f"{place}: {self.cause}" if place else self.cause
         return f"{text} (did you mean {self.suggestion!r}?)" if self.suggestion else text
+
+    def as_json(self) -> dict[str, object]:
+        return {**asdict(self), "message": str(self)}
 
 
 class TwinError(Exception):

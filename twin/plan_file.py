@@ -1,6 +1,7 @@
 """A plan as JSON."""
 
 from dataclasses import asdict
+from math import inf
 from typing import Any
 
 from scenarios.case import Case
@@ -45,9 +46,7 @@ def _scenario(part: ScenarioPlan) -> dict[str, Any]:
         "scale": scenario.scale,
         "probability": scenario.probability,
         "severity": dict(scenario.severity),
-        "duration_days": {
-            site: None if days == float("inf") else days for site, days in scenario.duration_days.items()
-        },
+        "duration_days": {site: None if days == inf else days for site, days in scenario.duration_days.items()},
         **_figures(part.figures),
         "orders": [asdict(order) for order in flows.orders],
         "production": [asdict(output) for output in flows.production],

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import fields, replace
-from math import inf
+from math import inf, isclose
 from pathlib import Path
 
 from optimizer.audit import audit
@@ -21,14 +21,8 @@ from twin.text import money
 LARGEST_FILE = 500 * 2**20
 
 
-def read_plan(path: str | Path) -> Plan:
-    """The plan in a plan file, a result file or a result folder, as it was saved."""
-    return _plan(_open(Path(path)))
-
-
-def load_plan(path: str | Path, case: Case) -> Plan:
-    """A saved plan, checked against the case and priced on it."""
-    node = _open(Path(path))
+def plan_for(node: Node, case: Case) -> Plan:
+    """A plan's JSON, checked against a case that may not be its own. Its bound does not hold for a changed case."""
     made_for = node.get("planned_for")
     settings = replace(
         case.settings,
@@ -36,18 +30,14 @@ def load_plan(path: str | Path, case: Case) -> Plan:
         confidence=made_for.get("confidence", case.settings.confidence).number(0, 1),
         approximation=made_for.get("approximation", case.settings.approximation).choice(("lam", "uam")),
     )
-    saved, case = _plan(node), replace(case, settings=settings)
-    return fit_to_case(saved, case, node.source, changed=made_for.get("case", digest(case)).value != digest(case))
-
-
-def fit_to_case(plan: Plan, case: Case, source: str, *, changed: bool) -> Plan:
-    """Audit a plan on a case that may not be its own. Its bound does not carry over to a changed case."""
+    plan, case = parse_plan(node), replace(case, settings=settings)
     try:
-        priced = reprice(for_planning(case), plan)
+        priced = audit(for_planning(case), plan)
     except TwinError as error:
         advice = "Plan again; to keep its contracts and open sites, pass it as --keep."
-        raise InputError([Problem(f"this plan does not fit the case. {error}\n{advice}", table=source)]) from None
-    if not changed:
+        raise InputError([Problem(f"this plan does not fit the case. {error}\n{advice}", table=node.source)]) from None
+    known = made_for.get("case").value
+    if known == digest(case) or (known is None and isclose(priced.figures.cost, plan.figures.cost, rel_tol=1e-6)):
         return priced
     before, now = money(plan.figures.cost, case), money(priced.figures.cost, case)
     price = f"it still costs {now}" if before == now else f"it now costs {now}, not {before}"
@@ -57,13 +47,8 @@ def fit_to_case(plan: Plan, case: Case, source: str, *, changed: bool) -> Plan:
     return replace(priced, bound=0.0, warnings=(*priced.warnings, warning))
 
 
-def reprice(case: Case, plan: Plan) -> Plan:
-    """Audit a plan's flows and price them, leaving its floors to be judged by the caller."""
-    goal = replace(plan.goal, min_resilience=None, min_sustainability=None)
-    return replace(audit(case, replace(plan, goal=goal)), goal=plan.goal)
-
-
-def _open(path: Path) -> Node:
+def open_plan(path: Path) -> Node:
+    """The plan in a plan file, a result file or a result folder."""
     path = path / "plan.json" if path.is_dir() else path
     try:
         if path.stat().st_size > LARGEST_FILE:
@@ -84,7 +69,7 @@ def _open(path: Path) -> Node:
     return node
 
 
-def _plan(node: Node) -> Plan:
+def parse_plan(node: Node) -> Plan:
     parts = sorted(map(_scenario, node["scenarios"].items()), key=lambda part: bool(part.scenario.severity))
     if not parts or parts[0].scenario.severity:
         node["scenarios"].fail("the undisrupted scenario is missing")

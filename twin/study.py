@@ -1,7 +1,7 @@
 """What every study starts from: a case, a seed and somewhere to run."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from optimizer.limits import Limits
@@ -9,6 +9,7 @@ from optimizer.planning import make_plan
 from scenarios.calibration import Calibration
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
+from scenarios.errors import NoPlanError
 from scenarios.fuzzy import crisp_scenarios
 from scenarios.plan import Goal, Plan
 from scenarios.prepare import for_planning, for_simulation
@@ -17,12 +18,43 @@ from scenarios.runner import SERIAL, Runner
 
 
 @dataclass(frozen=True)
+class PlanRequest:
+    """One plan to make. `fixed` forces facilities open or closed, and `starts` lend their routes."""
+
+    goal: Goal
+    limits: Limits
+    calibration: Calibration | None = None
+    fixed: Mapping[str, bool] = field(default_factory=dict)
+    starts: tuple[Plan, ...] = ()
+
+
+@dataclass(frozen=True)
+class NoPlan:
+    """A `NoPlanError` as a value."""
+
+    message: str
+    best: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None = None
+    failure: NoPlan | None = None
+
+    def or_raise(self) -> Plan:
+        if self.failure:
+            raise NoPlanError(self.failure.message, self.failure.best)
+        assert self.plan
+        return self.plan
+
+
+@dataclass(frozen=True)
 class Study:
     """`case` is as the user gave it; `planning_case` and `simulation_case` are its crisp, scored views."""
 
     case: Case
     seed: int = 0
-    runner: Runner = SERIAL
+    runner: Runner = field(default=SERIAL, compare=False)
 
     @cached_property
     def planning_case(self) -> Case:
@@ -40,6 +72,48 @@ class Study:
     def plan(
         self, goal: Goal, limits: Limits, calibration: Calibration | None = None, starts: Sequence[Plan] = ()
     ) -> Plan:
-        return make_plan(
-            self.planning_case, self.scenarios, goal, limits, calibration=calibration, starts=starts, runner=self.runner
+        """One plan, as a step of a longer study: Ctrl-C stops the study too."""
+        return self.plans([PlanRequest(goal, limits, calibration, starts=tuple(starts))], "Planning")[0].or_raise()
+
+    def plans(self, requests: Sequence[PlanRequest], label: str) -> list[Outcome]:
+        """Several plans side by side, or one with its scenarios routed side by side."""
+        outcomes = [self.attempt(requests[0], label)] if len(requests) == 1 else self._map(requests, SERIAL, label)
+        if any(outcome.plan and outcome.plan.cut_short == "interrupted" for outcome in outcomes):
+            raise KeyboardInterrupt
+        return outcomes
+
+    def attempt(self, request: PlanRequest, label: str = "Planning") -> Outcome:
+        """One plan. After Ctrl-C, it is the best found so far."""
+        return self._map([request], self.runner, label)[0]
+
+    def _map(self, requests: Sequence[PlanRequest], inner: Runner, label: str) -> list[Outcome]:
+        outcomes = []
+        for outcome in self.runner.map(_plan, _Planner(self.planning_case, self.scenarios, inner), requests, label):
+            outcomes.append(outcome)
+            if outcome.plan and outcome.plan.cut_short == "interrupted":
+                break
+        return outcomes
+
+
+@dataclass(frozen=True)
+class _Planner:
+    case: Case
+    scenarios: tuple[Scenario, ...]
+    runner: Runner = field(compare=False)
+
+
+def _plan(planner: _Planner, request: PlanRequest) -> Outcome:
+    try:
+        plan = make_plan(
+            planner.case,
+            planner.scenarios,
+            request.goal,
+            request.limits,
+            calibration=request.calibration,
+            fixed=request.fixed,
+            starts=request.starts,
+            runner=planner.runner,
         )
+    except NoPlanError as error:
+        return Outcome(failure=NoPlan(str(error), error.best))
+    return Outcome(plan)

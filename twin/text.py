@@ -47,6 +47,11 @@ def money_interval(estimate: Estimate, case: Case) -> str:
     return interval(estimate, unit=f"{case.settings.currency} {per_period(case)}".strip())
 
 
+def magnitude(difference: Estimate) -> Estimate:
+    """A difference with its mean made positive, for a sentence that says "more" or "less"."""
+    return difference if difference.mean >= 0 else Estimate(-difference.mean, -difference.high, -difference.low)
+
+
 def count(amount: float, noun: str) -> str:
     return f"{number(amount, 3)} {noun}{'' if number(amount, 3) == '1' else 's'}"
 

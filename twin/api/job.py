@@ -1,0 +1,113 @@
+"""What surrounds every study: its options are checked, its case is read, it runs, and its result is saved."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from optimizer.limits import Limits
+from scenarios.case import Case
+from scenarios.errors import InputError
+from scenarios.plan import Goal, Plan
+from scenarios.tables.size_limits import check_episodes
+from twin.api.cases import CaseSource, case_path, load_case
+from twin.api.options import GOAL_OPTIONS, LIMIT_OPTIONS, Options, PlanOptions, checked, flag
+from twin.json_node import Node
+from twin.output.folder import check_writable, save
+from twin.parallel.journal import journal_path
+from twin.parallel.runners import open_runner
+from twin.plan_file import plan_json
+from twin.plan_reading import open_plan, plan_for
+from twin.result import Result
+from twin.study import Study
+from twin.text import names
+
+PlanSource = Plan | Result | str | Path
+"""A plan, a result that holds one, or the file or folder in which one was saved."""
+
+Outcome = TypeVar("Outcome", bound=Result)
+UNRECORDED = ("seed", "workers", "scheduler", "progress", "out", "workbook")  # they leave the figures as they are
+
+
+class Job:
+    """One call of a study. `options` are those that studies share, and `own` this study's arguments."""
+
+    def __init__(self, case: CaseSource, options: Mapping[str, Any], *, plans: bool = True, **own: Any) -> None:
+        shared = checked(options, (PlanOptions if plans else Options).__annotations__)
+        self.options = shared | checked(own, own)
+        if "episodes" in self.options:
+            check_episodes(self.options["episodes"])
+        self.case = load_case(case, self.options.get("settings"))
+        self.seed: int = self.options.get("seed", 0)
+        self.goal = Goal(**self.given(*GOAL_OPTIONS))
+        self.limits = Limits(seed=self.seed, **self.given(*LIMIT_OPTIONS))
+        self._source = {"case": str(case)} if isinstance(case, str | Path) else {}
+        paths = [path for value in own.values() for path in _listed(value) if isinstance(path, str | Path)]
+        self._inputs = [*map(case_path, self._source.values()), *map(Path, paths)]
+
+    def given(self, *options: str) -> dict[str, Any]:
+        """Those of the options that the user gave."""
+        return {name: self.options[name] for name in options if name in self.options}
+
+    def plan(self, study: Study, source: PlanSource | None) -> Plan:
+        """The user's plan, checked against the case, or with none a new one."""
+        if source is None:
+            return study.plan(self.goal, self.limits)
+        self.refuse((*GOAL_OPTIONS, *LIMIT_OPTIONS), "the plan is given")
+        return plan_for(plan_node(source, self.case), self.case)
+
+    def refuse(self, options: Sequence[str], reason: str) -> None:
+        if idle := self.given(*options):
+            raise InputError(f"{names(map(flag, idle))} would have no effect, as {reason}")
+
+    def do(self, work: Callable[[Study], Outcome]) -> Outcome:
+        """A run that is stopped leaves a journal, and the same call goes on from it."""
+        out = Path(self.options["out"]) if "out" in self.options else None
+        if out is None:
+            self.refuse(["workbook"] if self.options.get("workbook") else [], "there is no --out to write it to")
+        else:
+            check_writable(out, self._inputs)
+        plain = {name: _recorded(value) for name, value in self.options.items() if name not in UNRECORDED}
+        recorded = self._source | {name: value for name, value in plain.items() if value is not False and value != {}}
+        journal = journal_path((self.case, self.seed, str(recorded)), out)
+        with open_runner(journal=journal, **self.given("workers", "scheduler", "progress")) as runner:
+            result = replace(work(Study(self.case, self.seed, runner)), options=recorded)
+            if out is not None:
+                save(result, out, workbook=self.options.get("workbook", False), protect=self._inputs)
+        return result
+
+
+def plan_node(source: PlanSource, case: Case) -> Node:
+    """Any plan as its JSON, which says what case it was made for where that is known."""
+    if isinstance(source, str | Path):
+        return open_plan(Path(source))
+    if isinstance(source, Plan):
+        return Node({**plan_json(source, case), "planned_for": None}, "plan")
+    if isinstance(source, Result) and isinstance(plan := getattr(source, "plan", None), Plan):
+        return Node(plan_json(plan, source.case), "plan")
+    raise InputError(f"a plan is a plan file or a result that holds one plan, not {type(source).__name__}")
+
+
+def _listed(value: Any) -> list[Any]:
+    return (
+        list(value.values())
+        if isinstance(value, Mapping)
+        else list(value)
+        if isinstance(value, list | tuple)
+        else [value]
+    )
+
+
+def _recorded(value: Any) -> Any:
+    """An option as plain values. What came from memory is named, not copied."""
+    if isinstance(value, str | int | float | None):
+        return value
+    if isinstance(value, Path):
+        return str(value)
+    if isinstance(value, Mapping):
+        return {str(key): _recorded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_recorded, value))
+    return (
+        value.item() if getattr(value, "shape", None) == () else f"<{getattr(value, '__name__', type(value).__name__)}>"
+    )

@@ -1,0 +1,91 @@
+"""The options that the studies share, and their checks."""
+
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from math import inf, isfinite
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, TypedDict
+
+from scenarios.errors import InputError, Problem
+from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
+
+
+class Options(TypedDict, total=False):
+    """Keyword arguments of every study."""
+
+    settings: Mapping[str, object] | None
+    seed: int
+    workers: int | None
+    scheduler: str | None
+    progress: bool
+    out: str | Path | None
+    workbook: bool
+
+
+class PlanOptions(Options, total=False):
+    """Keyword arguments of every study that plans."""
+
+    structure: Structure | None
+    objective: Objective | None
+    min_resilience: float | None
+    min_sustainability: float | None
+    time_limit: float | None
+    gap: float | None
+
+
+GOAL_OPTIONS = ("structure", "objective", "min_resilience", "min_sustainability")
+LIMIT_OPTIONS = ("time_limit", "gap")
+CHOICES = {"structure": STRUCTURES, "objective": OBJECTIVES, "response": ("replan", "hold")}
+WHOLE_NUMBERS = {
+    "seed": (0, 2**31 - 1),
+    "episodes": (1, inf),
+    "episode": (0, inf),
+    "rounds": (0, 100),
+    "grid": (2, 100),
+    "samples": (2, inf),
+}
+NUMBERS = {
+    "min_resilience": (0, 1),
+    "min_sustainability": (0, inf),
+    "gap": (0, 1),
+    "time_limit": (1e-3, inf),
+    "days": (1e-3, inf),
+    "precision": (1e-9, inf),
+}
+
+
+def checked(options: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The options that were given, with choices in their proper case. Raises one error for all that are wrong."""
+    given = {name: _proper_case(name, value) for name, value in options.items() if value is not None}
+    problems = [problem for name, value in given.items() if (problem := _problem(name, value, known))]
+    if problems:
+        raise InputError(problems)
+    return {name: int(value) if name in WHOLE_NUMBERS else value for name, value in given.items()}
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def closest(word: object, choices: Collection[str]) -> str | None:
+    return next(iter(get_close_matches(str(word), list(choices), n=1)), None)
+
+
+def _proper_case(name: str, value: Any) -> Any:
+    return next((choice for choice in CHOICES.get(name, ()) if choice.lower() == str(value).lower()), value)
+
+
+def _problem(name: str, value: Any, known: Collection[str]) -> Problem | None:
+    if name not in known:
+        return Problem("there is no such option here", table=name, suggestion=closest(name, known))
+    if name in CHOICES and value not in CHOICES[name] and not (name == "response" and callable(value)):
+        cause = f"this must be one of {', '.join(CHOICES[name])}"
+        return Problem(cause, table=flag(name), value=str(value), suggestion=closest(value, CHOICES[name]))
+    for ranges, kind, noun in ((WHOLE_NUMBERS, Integral, "a whole number"), (NUMBERS, Real, "a number")):
+        if name in ranges:
+            low, high = ranges[name]
+            if not (isinstance(value, kind) and isfinite(value) and low <= float(value) <= high):
+                span = f"of {low:g} or more" if high == inf else f"from {low:g} to {high:,}"
+                return Problem(f"this must be {noun} {span}", table=flag(name), value=str(value))
+    return None

@@ -1,0 +1,109 @@
+"""The studies that check, score, reduce and plan. `twin.api.options` lists the keyword arguments that they share."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+from optimizer.problem import forbidden
+from scenarios.calibration import Calibration
+from scenarios.errors import InputError
+from twin.api.cases import CaseSource, load_case
+from twin.api.job import Job, PlanSource, plan_node
+from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
+from twin.calibration.neighbours import as_fixed
+from twin.plan_reading import open_plan, parse_plan, plan_for
+from twin.studies import check as checking
+from twin.studies import experiments as paper_experiments
+from twin.studies import pareto as fronts
+from twin.studies import scenario_set
+from twin.studies import score as scores
+from twin.studies import sensitivity as attitudes
+from twin.studies.plan import PlanResult
+from twin.study import PlanRequest, Study
+from twin.text import names
+
+
+def check(case: CaseSource, **options: Unpack[Options]) -> checking.Check:
+    """What was understood of a case, and its warnings. Raises `InputError` with every error."""
+    return Job(case, options, plans=False).do(checking.check)
+
+
+def score(case: CaseSource, **options: Unpack[Options]) -> scores.Scores:
+    """Cluster the suppliers on their `ratings`, and give each a role and a score."""
+    return Job(case, options, plans=False).do(scores.score)
+
+
+def scenarios(
+    case: CaseSource, *, samples: int | None = None, **options: Unpack[PlanOptions]
+) -> scenario_set.ScenarioSet:
+    """The planning scenarios, and what reducing them loses on `samples` fresh ones."""
+    job = Job(case, options, samples=samples)
+    return job.do(lambda study: scenario_set.scenario_set(study, job.goal, job.limits, **job.given("samples")))
+
+
+def plan(
+    case: CaseSource,
+    *,
+    calibration: PlanSource | None = None,
+    keep: PlanSource | None = None,
+    **options: Unpack[PlanOptions],
+) -> PlanResult:
+    """One plan. `calibration` lends a calibrated plan's learned values, and `keep` a plan's contracts and open sites.
+
+    Raises `NoPlanError` if a floor cannot be reached. After Ctrl-C, returns the best plan so far.
+    """
+    job = Job(case, options, calibration=calibration, keep=keep)
+
+    def work(study: Study) -> PlanResult:
+        learned = None if calibration is None else _learned(calibration, study)
+        request = PlanRequest(job.goal, job.limits, learned, {} if keep is None else _kept(keep, job, study))
+        made = study.attempt(request).or_raise()
+        if keep is not None:  # the search's bound holds for that design alone
+            made = replace(made, bound=0.0)
+        return PlanResult(case=study.case, seed=study.seed, plan=made)
+
+    return job.do(work)
+
+
+def load_plan(path: str | Path, case: CaseSource) -> PlanResult:
+    """A saved plan, checked against the case and priced on it."""
+    loaded = load_case(case)
+    return PlanResult(case=loaded, seed=0, plan=plan_for(open_plan(Path(path)), loaded))
+
+
+def pareto(case: CaseSource, *, grid: int | None = None, **options: Unpack[PlanOptions]) -> fronts.ParetoFront:
+    """The payoff table and the Pareto front, with `grid` levels each of sustainability and resilience."""
+    job = Job(case, options, grid=grid)
+    return job.do(lambda study: fronts.pareto(study, job.goal, job.limits, **job.given("grid")))
+
+
+def sensitivity(case: CaseSource, **options: Unpack[PlanOptions]) -> attitudes.Sensitivity:
+    """A plan for each pessimism (λ), confidence (δ) and approximation: the paper's Tables 5 and 6."""
+    job = Job(case, options)
+    return job.do(lambda study: attitudes.sensitivity(study, job.goal, job.limits))
+
+
+def experiments(case: CaseSource, **options: Unpack[PlanOptions]) -> paper_experiments.Experiments:
+    """The paper's Tables 7 and 8 and Figures 5 to 8, on any case."""
+    job = Job(case, options)
+    job.refuse(GOAL_OPTIONS, "the experiments try every structure and objective")
+    return job.do(lambda study: paper_experiments.experiments(study, job.limits))
+
+
+def _learned(source: PlanSource, study: Study) -> Calibration:
+    """The offsets were fitted to one plan, so they stay behind."""
+    node = plan_node(source, study.case)
+    learned = parse_plan(node).calibration
+    if learned is None:
+        raise InputError(f"{node.source}: this plan has no learned values; `twin run` and `twin calibrate` save them")
+    return replace(learned, re_offset=0.0, cost_offset=0.0)
+
+
+def _kept(source: PlanSource, job: Job, study: Study) -> dict[str, bool]:
+    node, case = plan_node(source, study.case), study.planning_case
+    design = frozenset(parse_plan(node).facilities)
+    if unusable := sorted(design - set(case.facilities) | design & forbidden(case, job.goal)):
+        raise InputError(
+            f"{node.source}: {names(unusable)} cannot be kept: not in this case, or not in {job.goal.structure}"
+        )
+    return as_fixed(case, design)

@@ -1,0 +1,151 @@
+"""The studies that simulate. `twin.api.options` lists the keyword arguments that they share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, Unpack
+
+import pandas as pd
+
+from scenarios.disruptions import Event
+from scenarios.errors import InputError
+from scenarios.flows import Flows
+from scenarios.response import Responder, State
+from scenarios.tables.loading import load_events
+from twin.api.cases import CaseSource
+from twin.api.job import Job, PlanSource
+from twin.api.options import PlanOptions
+from twin.studies import calibrate as loop
+from twin.studies import compare as comparing
+from twin.studies import replay as replaying
+from twin.studies import simulate as simulating
+from twin.studies import stress as stressing
+from twin.studies import validate as validating
+from twin.study import Study
+from twin.validation.metrics import Metric
+
+Response = Literal["replan", "hold"] | Callable[[State, Responder], Flows]
+"""How the network responds. A policy of your own gets the state and the built-in re-planner, and gives the flows."""
+
+Events = str | Path | pd.DataFrame | list[dict[str, Any]]
+"""An events file, or its rows."""
+
+
+def run(
+    case: CaseSource, *, episodes: int | None = None, rounds: int | None = None, **options: Unpack[PlanOptions]
+) -> loop.Run:
+    """The main job: score, reduce, plan, simulate, calibrate, and stress-test the chosen plan."""
+    job = Job(case, options, episodes=episodes, rounds=rounds)
+    return job.do(lambda study: loop.run(study, job.goal, job.limits, **job.given("episodes", "rounds")))
+
+
+def calibrate(
+    case: CaseSource, *, episodes: int | None = None, rounds: int | None = None, **options: Unpack[PlanOptions]
+) -> loop.Calibrated:
+    """Find the plan that does best in simulation. Raises `NoPlanError` if none meets the floors there."""
+    job = Job(case, options, episodes=episodes, rounds=rounds)
+    return job.do(lambda study: loop.calibrate(study, job.goal, job.limits, **job.given("episodes", "rounds")))
+
+
+def simulate(
+    case: CaseSource,
+    plan: PlanSource | None = None,
+    *,
+    episodes: int | None = None,
+    events: Events | None = None,
+    response: Response | None = None,
+    precision: float | None = None,
+    **options: Unpack[PlanOptions],
+) -> simulating.Simulation:
+    """Replay random disruptions, or scripted `events`, against a plan. With no `plan`, plans first."""
+    job = Job(case, options, plan=plan, episodes=episodes, events=events, response=response, precision=precision)
+    given = {**job.given("episodes", "response", "precision"), "events": _events(events, job)}
+    return job.do(lambda study: simulating.simulate(study, job.plan(study, plan), **given))
+
+
+def replay(
+    case: CaseSource,
+    episode: int,
+    plan: PlanSource | None = None,
+    *,
+    events: Events | None = None,
+    response: Response | None = None,
+    **options: Unpack[PlanOptions],
+) -> replaying.Replay:
+    """One episode of `simulate` again, by its number, with a log of every order, trip, call and repair."""
+    job = Job(case, options, episode=episode, plan=plan, events=events, response=response)
+    given = {**job.given("response"), "events": _events(events, job)}
+    return job.do(lambda study: replaying.replay(study, job.plan(study, plan), job.options["episode"], **given))
+
+
+def stress(
+    case: CaseSource,
+    plan: PlanSource | None = None,
+    *,
+    days: float | None = None,
+    pairs: bool = False,
+    response: Response | None = None,
+    **options: Unpack[PlanOptions],
+) -> stressing.StressTest:
+    """Knock out each site in turn for `days`, and rank them. `pairs` also searches for the worst two at once."""
+    job = Job(case, options, plan=plan, days=days, pairs=pairs, response=response)
+    return job.do(
+        lambda study: stressing.stress(study, job.plan(study, plan), **job.given("days", "pairs", "response"))
+    )
+
+
+def compare(
+    case: CaseSource,
+    plans: Mapping[str, PlanSource] | Sequence[PlanSource] | None = None,
+    *,
+    episodes: int | None = None,
+    calibrate: bool = False,
+    rounds: int | None = None,
+    **options: Unpack[PlanOptions],
+) -> comparing.Comparison:
+    """MS-PI, MS-CO and PS-PI, each calibrated if asked, or your own `plans`, under the same disruptions."""
+    job = Job(case, options, plan=plans, episodes=episodes, calibrate=calibrate or None, rounds=rounds)
+    job.refuse(["structure"], "every structure is compared")
+    job.refuse([] if calibrate else ["rounds"], "nothing is calibrated without --calibrate")
+    if plans is None:
+        given = {"calibrated": calibrate, **job.given("episodes", "rounds")}
+        return job.do(lambda study: comparing.compare_structures(study, job.goal, job.limits, **given))
+    job.refuse(["calibrate"], "the plans are given")
+    named = _named(plans)
+
+    def work(study: Study) -> comparing.Comparison:
+        loaded = {name: job.plan(study, source) for name, source in named.items()}
+        return comparing.compare_plans(study, loaded, **job.given("episodes"))
+
+    return job.do(work)
+
+
+def validate(
+    case: CaseSource,
+    plan: PlanSource | None = None,
+    *,
+    episodes: int | None = None,
+    metrics: Mapping[str, Metric] | None = None,
+    skip_front: bool = False,
+    **options: Unpack[PlanOptions],
+) -> validating.Validation:
+    """Set resilience metrics against the simulation. Each of your own `metrics` maps an `Observation` to units lost."""
+    job = Job(case, options, plan=plan, episodes=episodes, metrics=metrics, skip_front=skip_front)
+    given = {"front": not skip_front, **job.given("episodes", "metrics")}
+    return job.do(lambda study: validating.validate(study, job.plan(study, plan), job.limits, **given))
+
+
+def _events(events: Events | None, job: Job) -> tuple[Event, ...] | None:
+    return None if events is None else load_events(events, job.case)
+
+
+def _named(plans: Mapping[str, PlanSource] | Sequence[PlanSource]) -> Mapping[str, PlanSource]:
+    """Saved plans go by their file's name, or by their path where two names are alike."""
+    if not isinstance(plans, Mapping | list | tuple) or len(plans) < 2:
+        raise InputError("give two plans or more to compare, or none to compare the three structures")
+    if isinstance(plans, Mapping):
+        return plans
+    paths = [Path(plan if isinstance(plan, str | Path) else f"plan {n}") for n, plan in enumerate(plans, 1)]
+    for labels in ([path.stem for path in paths], list(map(str, paths))):
+        if len(set(labels)) == len(labels):
+            return dict(zip(labels, plans, strict=True))
+    return {f"{path} ({n})": plan for n, (path, plan) in enumerate(zip(paths, plans, strict=True), 1)}

@@ -1,0 +1,77 @@
+"""Means of episodes, corrected for the luck of their draws.
+
+A sample may hold more or longer outages than the risks imply. How many it should hold is known exactly, so the
+difference is regressed out (control variates).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from optimizer.audit import audit
+from scenarios.case import Case
+from scenarios.estimate import Estimate, estimate
+from scenarios.levers import throughput
+from scenarios.plan import Plan
+from sim.records import Episode
+from twin.calibration.outages import drawn_risks, expected_days
+
+FEWEST_STRUCK = 15  # with fewer disrupted episodes, a fitted slope would add more error than it takes away
+
+
+class Predictor:
+    """The controls are the flow that an episode's events strike, and that flow times their days."""
+
+    def __init__(self, case: Case, plan: Plan) -> None:
+        self._window = case.settings.window_days
+        self._flow = throughput(case, plan.normal)
+        for row in case.demand.values():
+            self._flow[row.zone] = self._flow.get(row.zone, 0.0) + row.quantity
+        self._expected = np.zeros(2)
+        for risk in drawn_risks(case):
+            struck = risk.probability * risk.severity * self._flow.get(risk.site, 0.0)
+            self._expected += struck, struck * expected_days(risk, self._window)
+
+    def mean(self, values: ArrayLike, episodes: Sequence[Episode]) -> Estimate:
+        """The expected value of something measured once in each episode, with its 95% interval."""
+        sample, controls = np.asarray(values, dtype=float), np.array([self._controls(e) for e in episodes])
+        if np.count_nonzero(controls[:, 0]) < FEWEST_STRUCK:
+            return estimate(sample)
+        design = np.column_stack([np.ones(len(sample)), controls / np.maximum(self._expected, 1e-12) - 1])
+        design = design[:, [True, *(controls.std(axis=0) > 1e-9 * controls.mean(axis=0))]]
+        inverse = np.linalg.pinv(design, rcond=1e-8)
+        leverage = np.minimum(np.einsum("ij,ji->i", design, inverse), 0.9)
+        residuals = (sample - design @ (inverse @ sample)) / (1 - leverage)  # as if each had been left out
+        half = float(stdtrit(len(sample) - design.shape[1], 0.975)) * sqrt(float(((inverse[0] * residuals) ** 2).sum()))
+        mean = float(inverse[0] @ sample)
+        return Estimate(mean, mean - half, mean + half)
+
+    def figures(self, episodes: Sequence[Episode]) -> dict[str, Estimate]:
+        """Expected cost, RE and resilience."""
+        return {
+            name: _within(self.mean([getattr(episode, name) for episode in episodes], episodes), highest)
+            for name, highest in (("cost", np.inf), ("re", np.inf), ("resilience", 1.0))
+        }
+
+    def _controls(self, episode: Episode) -> tuple[float, float]:
+        struck = [
+            (e.severity * self._flow.get(e.site, 0.0), min(e.duration_days, self._window)) for e in episode.events
+        ]
+        return sum(flow for flow, _ in struck), sum(flow * days for flow, days in struck)
+
+
+def anchored(case: Case, plan: Plan, cost: float, re: float) -> Plan:
+    """A calibrated plan with the offsets at which its model gives this cost and RE. Its flows do not move."""
+    assert plan.calibration is not None
+    calibration = replace(plan.calibration, re_offset=0.0, cost_offset=0.0)
+    modelled = audit(case, replace(plan, calibration=calibration)).figures
+    calibration = replace(calibration, re_offset=re - modelled.re, cost_offset=cost - modelled.cost)
+    return audit(case, replace(plan, calibration=calibration))
+
+
+def _within(value: Estimate, highest: float) -> Estimate:
+    return Estimate(*(min(highest, max(0.0, end)) for end in (value.mean, value.low, value.high)))

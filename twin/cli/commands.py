@@ -1,0 +1,229 @@
+"""The commands. Each calls the function of `twin` that has its name."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import twin
+from twin.cli.options import (
+    COMMON,
+    PLANNING,
+    Case,
+    Episodes,
+    Events,
+    Json,
+    Response,
+    Rounds,
+    SavedPlan,
+    Seed,
+    with_options,
+)
+from twin.cli.outcome import explained, say
+
+app = typer.Typer(
+    help="A supply-network twin: plan, simulate disruptions, and calibrate the plan on what really happens.",
+    epilog="Start with `twin run tiny`. The bundled examples are tiny, paper and europe.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+NewPath = Annotated[Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook if it ends in .xlsx.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        say([f"pi-twin {twin.__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def run(case: Case, episodes: Episodes = None, rounds: Rounds = None, **options: Any) -> Any:
+    """The main job: plan, simulate, calibrate and report.
+
+    Results go to twin-results/CASE unless --out says otherwise.
+    """
+    return twin.run(case, episodes=episodes, rounds=rounds, **options)
+
+
+@app.command()
+def init(
+    path: NewPath,
+    example: Annotated[str | None, typer.Option(metavar="NAME", help="Start from tiny, paper or europe.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a case to edit."""
+    with explained(as_json):
+        _wrote(twin.save_case(example, path), as_json)
+
+
+@app.command()
+def generate(
+    path: NewPath,
+    scale: Annotated[float, typer.Option(help="Times the paper's size: 5 zones for each.")] = 1,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Write a made-up case from the paper's ranges."""
+    with explained(as_json):
+        _wrote(twin.save_case(twin.generate(scale, seed), path), as_json)
+
+
+@app.command()
+@with_options(COMMON)
+def check(case: Case, **options: Any) -> Any:
+    """List every problem in the tables, and what was understood."""
+    return twin.check(case, **options)
+
+
+@app.command()
+@with_options(COMMON)
+def score(case: Case, **options: Any) -> Any:
+    """Cluster and score the suppliers from their ratings."""
+    return twin.score(case, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def scenarios(
+    case: Case,
+    samples: Annotated[int | None, typer.Option(help="Fresh scenarios on which the reduction is judged.")] = None,
+    **options: Any,
+) -> Any:
+    """Show the planning scenarios, and what reducing them loses."""
+    return twin.scenarios(case, samples=samples, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def plan(
+    case: Case,
+    calibration: Annotated[Path | None, typer.Option(metavar="PLAN", help="Reuse this plan's learned values.")] = None,
+    keep: Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")] = None,
+    **options: Any,
+) -> Any:
+    """Make one plan."""
+    return twin.plan(case, calibration=calibration, keep=keep, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def pareto(
+    case: Case,
+    grid: Annotated[int | None, typer.Option(help="Levels each of sustainability and resilience (5).")] = None,
+    **options: Any,
+) -> Any:
+    """Find the trade-offs between cost, sustainability and resilience."""
+    return twin.pareto(case, grid=grid, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def sensitivity(case: Case, **options: Any) -> Any:
+    """Plan for each pessimism, confidence and approximation."""
+    return twin.sensitivity(case, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def experiments(case: Case, **options: Any) -> Any:
+    """Repeat the paper's experiments by objective, structure and scale."""
+    return twin.experiments(case, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def simulate(
+    case: Case,
+    plan: SavedPlan = None,
+    episodes: Episodes = None,
+    events: Events = None,
+    response: Response = None,
+    precision: Annotated[
+        float | None, typer.Option(help="Run until RE's interval is within this share of its mean, such as 0.05.")
+    ] = None,
+    **options: Any,
+) -> Any:
+    """Replay disruptions against a plan."""
+    return twin.simulate(
+        case, plan, episodes=episodes, events=events, response=response, precision=precision, **options
+    )
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def replay(
+    case: Case,
+    episode: Annotated[int, typer.Option(help="The episode's number, from the table of episodes.")],
+    plan: SavedPlan = None,
+    events: Events = None,
+    response: Response = None,
+    **options: Any,
+) -> Any:
+    """Run one episode again, with a log of all that happened."""
+    return twin.replay(case, episode, plan, events=events, response=response, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def stress(
+    case: Case,
+    plan: SavedPlan = None,
+    days: Annotated[float | None, typer.Option(help="How long each site stays down.")] = None,
+    pairs: Annotated[bool, typer.Option("--pairs", help="Also search for the worst two at once.")] = False,
+    response: Response = None,
+    **options: Any,
+) -> Any:
+    """Knock out each site in turn, and rank them."""
+    return twin.stress(case, plan, days=days, pairs=pairs, response=response, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def calibrate(case: Case, episodes: Episodes = None, rounds: Rounds = None, **options: Any) -> Any:
+    """Find the plan that does best in simulation."""
+    return twin.calibrate(case, episodes=episodes, rounds=rounds, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def compare(
+    case: Case,
+    plans: Annotated[list[Path] | None, typer.Option("--plan", help="Compare saved plans instead. Repeatable.")] = None,
+    episodes: Episodes = None,
+    calibrate: Annotated[bool, typer.Option("--calibrate", help="Calibrate each structure first.")] = False,
+    rounds: Rounds = None,
+    **options: Any,
+) -> Any:
+    """Compare MS-PI, MS-CO and PS-PI under the same disruptions."""
+    return twin.compare(case, plans or None, episodes=episodes, calibrate=calibrate, rounds=rounds, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def validate(
+    case: Case,
+    plan: SavedPlan = None,
+    episodes: Episodes = None,
+    skip_front: Annotated[bool, typer.Option("--skip-front", help="Do not rank the Pareto front's plans.")] = False,
+    **options: Any,
+) -> Any:
+    """Test how well each resilience metric predicts the simulation."""
+    return twin.validate(case, plan, episodes=episodes, skip_front=skip_front, **options)
+
+
+def _wrote(path: Path, as_json: bool) -> None:
+    say([json.dumps({"path": str(path)}) if as_json else f"Wrote {path}. Edit it, then: twin check {path}"], wrap=False)

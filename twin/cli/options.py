@@ -1,0 +1,79 @@
+"""The options that commands share, and the decorator that adds them."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scenarios.errors import InputError, Problem
+from twin.cli.outcome import finish
+
+Case = Annotated[str, typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, or a bundled example.")]
+SavedPlan = Annotated[Path | None, typer.Option("--plan", help="A saved plan or results folder. Else plans first.")]
+Episodes = Annotated[int | None, typer.Option(help="How many episodes to simulate (200).")]
+Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
+Events = Annotated[Path | None, typer.Option(help="A file of scripted disruptions, used in place of random ones.")]
+Response = Annotated[str | None, typer.Option(metavar="replan|hold", help="Respond to a disruption (replan), or not.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting of the case. Repeatable.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
+
+PLANNING: dict[str, Any] = {
+    "structure": Annotated[str | None, typer.Option(metavar="MS-PI|MS-CO|PS-PI", help="The kind of network (MS-PI).")],
+    "objective": Annotated[
+        str | None, typer.Option(metavar="cost|sustainability|resilience", help="What comes first (cost).")
+    ],
+    "min_resilience": Annotated[float | None, typer.Option(help="A floor on resilience, from 0 to 1.")],
+    "min_sustainability": Annotated[float | None, typer.Option(help="A floor on the sustainability score.")],
+    "time_limit": Annotated[float | None, typer.Option(metavar="SECONDS", help="The time for each plan.")],
+    "gap": Annotated[float | None, typer.Option(help="Stop this near the bound, as a share (0.0001).")],
+}
+COMMON: dict[str, Any] = {
+    "settings": Settings,
+    "seed": Seed,
+    "workers": Annotated[int | None, typer.Option(help="Local processes to use (all cores).")],
+    "scheduler": Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")],
+    "out": Annotated[Path | None, typer.Option(metavar="DIR", help="Save JSON, CSV tables and report.html here.")],
+    "workbook": Annotated[bool, typer.Option("--workbook", help="With --out, save the tables as a workbook too.")],
+    "as_json": Json,
+}
+DEFAULTS = {"seed": 0, "workbook": False, "as_json": False}
+
+
+def with_options(*groups: dict[str, Any]) -> Callable[[Callable[..., Any]], Callable[..., None]]:
+    """Make a command of a function that returns a result. The shared options arrive in its `**options`."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., None]:
+        @wraps(function)
+        def command(*, as_json: bool, settings: list[str] | None, **options: Any) -> None:
+            if function.__name__ == "run" and options["out"] is None:
+                options["out"] = default_folder(options["case"])
+            finish(lambda: function(settings=parsed(settings), progress=True, **options), as_json, options["out"])
+
+        own = [item for item in signature(function).parameters.values() if item.kind is not Parameter.VAR_KEYWORD]
+        shared = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=DEFAULTS.get(name), annotation=kind)
+            for group in groups
+            for name, kind in group.items()
+        ]
+        command.__signature__ = signature(function).replace(parameters=own + shared)  # type: ignore[attr-defined]
+        command.__annotations__ = {item.name: item.annotation for item in own + shared}
+        return command
+
+    return decorate
+
+
+def parsed(settings: list[str] | None) -> dict[str, str]:
+    if wrong := [text for text in settings or () if "=" not in text]:
+        raise InputError(Problem("write it as NAME=VALUE", table="--set", value=text) for text in wrong)
+    return dict(text.split("=", 1) for text in settings or ())
+
+
+def default_folder(case: str) -> Path:
+    """Each case has its own, so that running one never replaces the results of another."""
+    return Path("twin-results", Path(case).resolve().stem or "case")

@@ -1,0 +1,1 @@
+"""Resilience metrics, and why they miss what the simulation measures."""
