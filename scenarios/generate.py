@@ -144,7 +144,8 @@ def _supply(
 ) -> tuple[Mapping[str, Supplier], Mapping[tuple[str, str], Offer]]:
     primaries = dice.count(3, 18)
     size = growth * 3 / primaries
-    suppliers, offers = [], {}
+    suppliers: list[Supplier] = []
+    offers: dict[tuple[str, str], Offer] = {}
     for number, name in enumerate(_names("B", dice.count(2, 12) if backups is None else backups)):
         suppliers.append(_backup(dice, name, size))
         offers |= {(name, sold): _backup_offer(dice, name, sold, size) for sold in _two_of(materials, number)}

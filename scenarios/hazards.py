@@ -45,7 +45,7 @@ def hazards(risks: Iterable[Risk]) -> tuple[Hazard, ...]:
     own: dict[str, dict[Blows, float]] = defaultdict(lambda: defaultdict(float))
     causes: dict[str, list[Risk]] = defaultdict(list)
     for risk in sorted(risks, key=lambda risk: (_blow(risk), risk.probability)):
-        if risk.probability > 0 and risk.severity != 0:
+        if risk.probability > 0 and risk.severity > 0:
             if risk.cause:
                 causes[risk.cause].append(risk)
             else:
@@ -82,22 +82,20 @@ def calm_chance(draws: Sequence[Hazard]) -> float:
 
 def expected_losses(draws: Sequence[Hazard]) -> dict[str, float]:
     """Each site's expected severity, exactly."""
-    chances: dict[str, dict[float | None, float]] = defaultdict(lambda: {None: 1.0})
+    chances: dict[str, dict[float, float]] = defaultdict(lambda: {0.0: 1.0})
     for hazard in draws:
         by_site: dict[str, list[tuple[float, float]]] = defaultdict(list)
         for outcome, probability in zip(hazard.outcomes, hazard.probabilities, strict=True):
             for blow in outcome:
                 by_site[blow.site].append((blow.severity, probability))
         for site, events in by_site.items():
-            grown: dict[float | None, float] = defaultdict(float)
+            grown: dict[float, float] = defaultdict(float)
             for before, chance in chances[site].items():
                 grown[before] += chance * (1 - sum(probability for _, probability in events))
                 for severity, probability in events:
-                    grown[severity if before is None else max(before, severity)] += chance * probability
+                    grown[max(before, severity)] += chance * probability
             chances[site] = grown
-    return {
-        site: sum((severity or 0.0) * chance for severity, chance in chances[site].items()) for site in sorted(chances)
-    }
+    return {site: sum(severity * chance for severity, chance in chances[site].items()) for site in sorted(chances)}
 
 
 def sample_disrupted(draws: Sequence[Hazard], size: int, rng: np.random.Generator) -> Iterator[NDArray[np.intp]]:

@@ -29,7 +29,7 @@ class Scales:
 
 
 def disruption_scales(case: Case) -> Scales:
-    """Cluster the number of sites struck, weighted by its probability. A number belongs to its nearest centre."""
+    """Cluster the number of sites struck: in each of the user's scenarios, else under the risks, by probability."""
     if case.scenarios:
         struck = [sum(1 for value in scenario.severity.values() if value) for scenario in case.scenarios]
         chance = np.bincount(struck).astype(float)

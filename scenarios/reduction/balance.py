@@ -28,7 +28,7 @@ def keep_losses(states: Mapping[Blows, float], expected: Mapping[str, float], ca
     stretch = {
         site: (expected[site] - whole[site]) / kept
         for site, kept in partial.items()
-        if kept and abs(whole[site] + kept - expected[site]) > CLOSE_ENOUGH * abs(expected[site])
+        if abs(whole[site] + kept - expected[site]) > CLOSE_ENOUGH * expected[site]
     }
     balanced: dict[Blows, float] = defaultdict(float)
     for state, probability in states.items():
@@ -38,13 +38,12 @@ def keep_losses(states: Mapping[Blows, float], expected: Mapping[str, float], ca
 
 def _reweighted(states: Mapping[Blows, float], expected: Mapping[str, float]) -> dict[Blows, float]:
     """Least squares on each probability's factor, which stays above a half."""
-    row = {site: number for number, site in enumerate(site for site in expected if abs(expected[site]) > 1e-12)}
+    row = {site: number for number, site in enumerate(expected)}
     chance = np.array(list(states.values()))
     part = np.zeros((len(row), len(states)))
     for column, state in enumerate(states):
         for blow in state:
-            if blow.site in row:
-                part[row[blow.site], column] = chance[column] * blow.severity / expected[blow.site]
+            part[row[blow.site], column] = chance[column] * blow.severity / expected[blow.site]
     matrix = np.vstack([FIRMNESS * part, 1e4 * chance, np.eye(len(chance))])
     target = np.array([*[FIRMNESS] * len(row), 1e4, *np.ones(len(chance))])
     chance *= 0.5 + nnls(matrix, target - 0.5 * matrix.sum(axis=1), maxiter=100 * len(chance))[0]
@@ -56,7 +55,7 @@ def _worst_error(states: Mapping[Blows, float], expected: Mapping[str, float]) -
     for state, probability in states.items():
         for blow in state:
             kept[blow.site] += probability * blow.severity
-    return max((abs(kept[site] / loss - 1) for site, loss in expected.items() if abs(loss) > 1e-12), default=0.0)
+    return max(abs(kept[site] / loss - 1) for site, loss in expected.items())
 
 
 def _closes(blow: Blow, case: Case) -> bool:
@@ -67,6 +66,6 @@ def _stretched(blow: Blow, factor: float, case: Case) -> Blow:
     if factor <= 0 or factor == 1 or _closes(blow, case):
         return blow
     if blow.site in case.zones:
-        return Blow(blow.site, *(max(-1.0, value * factor) for value in blow[1:]))
+        return Blow(blow.site, *(value * factor for value in blow[1:]))
     factor = min(factor, max(1.0, NEARLY_CLOSED / blow.severity))
     return Blow(blow.site, *(min(1.0, value * factor) for value in blow[1:]))

@@ -13,6 +13,7 @@ from scipy.optimize import nnls
 from scenarios.case import Case
 from scenarios.hazards import Blows, Hazard, calm_chance, state_of
 from scenarios.pfcm import Array
+from scenarios.reduction.fidelity import KEPT_WITHIN
 from scenarios.reduction.traits import Outcomes, Traits, stressed, traits_of
 from scenarios.scales import Scales
 
@@ -21,6 +22,9 @@ TOLERANCE = 0.03  # the relative error in a hazard's expected loss above which i
 FIRST_STRICTNESS, STRICTER, STRICTEST = 3.0, 1.4, 1e4
 MISS_WEIGHT = 100.0  # of an error beyond the tolerance, when restarts are compared
 MOST_STARTS, EFFORT = 4, 100  # restarts, and restarts × hazards: work is limited by count, never by the clock
+# Closures of unequal chance need some very rare states to make up their odd amounts. These are shares of the rarest
+# event's probability, tried only where a search without them has failed.
+TRIMS = ((0.15, 0.3), (0.1, 0.2, 0.4), (0.08, 0.16, 0.32, 0.64))
 STATES_A_MOVE = 24
 MOVES_A_PASS = 3
 ADDS_UP = 1e6  # the weight of the probabilities' sum
@@ -33,7 +37,11 @@ def representative_states(
     rng = np.random.default_rng([seed, 1])
     traits = traits_of(case, draws, scales, rng)
     starts = min(MOST_STARTS, max(1, EFFORT // len(draws)))
-    best = min((_Search(draws, traits, most, rng).run() for _ in range(starts)), key=_Search.misfit)
+    searches = [_Search(draws, traits, _first_weights(draws, most, (), rng), rng).run() for _ in range(starts)]
+    for trims in TRIMS:
+        if most > 2 * len(trims) and min(search.errors().max() for search in searches) > KEPT_WITHIN:
+            searches.append(_Search(draws, traits, _first_weights(draws, most, trims, rng), rng).run())
+    best = min(searches, key=_Search.misfit)
     states: dict[Blows, float] = defaultdict(float)
     for outcomes, weight in zip(best.outcomes.tolist(), best.weights.tolist(), strict=True):
         states[state_of(draws, outcomes)] += weight
@@ -43,9 +51,9 @@ def representative_states(
 class _Search:
     """Row 0 of `outcomes` is the undisrupted state, and stays so."""
 
-    def __init__(self, draws: Sequence[Hazard], traits: Traits, most: int, rng: np.random.Generator) -> None:
+    def __init__(self, draws: Sequence[Hazard], traits: Traits, weights: Array, rng: np.random.Generator) -> None:
         self.draws, self.traits, self.rng = draws, traits, rng
-        self.weights = _first_weights(draws, most, rng)
+        self.weights = weights
         self.outcomes = _first_outcomes(draws, self.weights, rng)
         self.totals = traits.totals(self.outcomes)
         self.least_weight = 0.1 * self.weights[1:].min()
@@ -53,7 +61,7 @@ class _Search:
 
     def run(self) -> "_Search":
         for number in range(PASSES + REPAIRS):
-            missed = self._errors() > TOLERANCE
+            missed = self.errors() > TOLERANCE
             if number >= PASSES and not missed.any():
                 break
             self.strictness[missed] = np.minimum(self.strictness[missed] * STRICTER, STRICTEST)
@@ -66,10 +74,10 @@ class _Search:
 
     def misfit(self) -> float:
         rest = self.weights @ self.traits.of_states(self.outcomes, np.full(len(self.draws), FIRST_STRICTNESS))
-        missed = MISS_WEIGHT * np.maximum(0, self._errors() - TOLERANCE)
+        missed = MISS_WEIGHT * np.maximum(0, self.errors() - TOLERANCE)
         return float(rest @ rest + missed @ missed)
 
-    def _errors(self) -> Array:
+    def errors(self) -> Array:
         """The relative error in each hazard's expected loss."""
         return np.abs(self.weights @ self.traits.own[np.arange(len(self.draws)), self.outcomes, 0])
 
@@ -128,10 +136,11 @@ class _Search:
         self.weights = weights / weights.sum()
 
 
-def _first_weights(draws: Sequence[Hazard], most: int, rng: np.random.Generator) -> Array:
+def _first_weights(draws: Sequence[Hazard], most: int, trims: Sequence[float], rng: np.random.Generator) -> Array:
     """Weights that span the events' own probabilities, as a rare event needs a state as rare as itself."""
     chances = [probability for hazard in draws for probability in hazard.probabilities]
-    ladder = np.quantile(chances, np.linspace(0, 1, most)) * rng.uniform(0.8, 1.25, most)
+    rungs = np.quantile(chances, np.linspace(0, 1, most - len(trims))) * rng.uniform(0.8, 1.25, most - len(trims))
+    ladder = np.array([*(trim * min(chances) for trim in trims), *rungs])
     room = 1 - calm_chance(draws)
     caps = (room - np.cumsum([0, *np.sort(ladder)[:-1]])) / np.arange(most, 0, -1)
     weights = np.minimum(ladder, caps.max())

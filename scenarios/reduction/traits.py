@@ -103,7 +103,7 @@ def _tabulate(case: Case, draws: Sequence[Hazard]) -> tuple[Array, Array, Array]
     for row, hazard in enumerate(draws):
         chance[row, : len(hazard.outcomes) + 1] = hazard.calm, *hazard.probabilities
         for column, blows in enumerate(hazard.outcomes, 1):
-            loss[row, column] = max((blow.severity for blow in blows), key=abs)
+            loss[row, column] = max(blow.severity for blow in blows)
             load[row, column, 0] = len(blows)
             for blow in blows:
                 load[row, column, 1 + kind_of(case, blow.site)] += share[blow.site] * blow.severity
@@ -112,7 +112,7 @@ def _tabulate(case: Case, draws: Sequence[Hazard]) -> tuple[Array, Array, Array]
 
 def _own(chance: Array, loss: Array, centred: Array) -> Array:
     """An event matters by its part in the site's mean squared loss, so a rare closure is not overlooked."""
-    relative_loss = centred / (chance * np.abs(loss)).sum(axis=1, keepdims=True)
+    relative_loss = centred / (chance * loss).sum(axis=1, keepdims=True)
     part = chance * loss**2 / (chance * loss**2).sum(axis=1, keepdims=True)
     weight = EVENT_WEIGHT * np.sqrt(part) / np.where(chance > 0, chance, 1.0)
     happens = (np.eye(EVENTS + 1) - chance[:, None, :]) * weight[:, None, :]

@@ -168,3 +168,9 @@ def test_the_order_of_rows_does_not_matter():
 def test_too_few_scenarios_for_closures_of_unequal_chance_are_reported():
     case = with_risks([Risk("N1", 1, 0.3), Risk("N2", 1, 0.01)], most=2)
     assert misstated_sites(case, planning_scenarios(case))
+
+
+def test_many_closures_of_unequal_chance_keep_their_expected_losses():
+    network, rng = for_simulation(generate_case(10)), np.random.default_rng(0)
+    case = replace(network, risks=tuple(Risk(site, 1, 10 ** rng.uniform(-3, -1)) for site in network.facilities))
+    assert not misstated_sites(case, planning_scenarios(case))

@@ -47,9 +47,11 @@ class ScenarioSet(Result):
         if self.source == "enumerated" and not self.sites:
             return ["The case has no risks, so the only scenario is the undisrupted one."]
         by_scale = (f"{s.scenarios} {s.scale} ({percent(s.kept)})" for s in self.scales[1:] if s.scenarios)
+        kept, expected = percent(self.scales[0].kept), percent(self.scales[0].expected)
+        calm = kept if kept == expected else f"{kept} (under the risks, {expected})"
         lines = [
             origin[self.source],
-            f"Nothing is struck with probability {percent(self.scales[0].kept)}. Disrupted: {names(by_scale)}.",
+            f"The undisrupted one has probability {calm}. The others are {names(by_scale)}.",
         ]
         if self.loss is not None:
             worst = max(site.error for site in self.sites)
