@@ -119,3 +119,22 @@ class Trace:
     flows: tuple[Flows, ...]
     log: tuple[LogEntry, ...]
     balances: tuple[Balance, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """An episode with what a summary needs beyond its row.
+
+    The fill rates are for each day of the window. The other fields hold a value for the network, then for each zone
+    and each product.
+    """
+
+    episode: Episode
+    fill_rate: tuple[float, ...]
+    undisrupted_fill_rate: tuple[float, ...]
+    demand: tuple[float, ...]
+    re: tuple[float, ...]
+    re_disruption: tuple[float, ...]
+    survival_days: tuple[float | None, ...]
+    recovery_days: tuple[float | None, ...]
+    censored: tuple[bool, ...]

@@ -1,0 +1,40 @@
+"""Whether a plan can be run as planned on normal days, and if not, why."""
+
+from dataclasses import dataclass, replace
+
+from sim.episode import Simulator
+from sim.warm_up import empty_network
+from sim.workload import overloads, overpacked
+
+TOLERANCE = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Misfit:
+    """The window with no disruption and no noise, beside the plan's undisrupted scenario. Holding is left out."""
+
+    cost: float
+    planned_cost: float
+    re: float
+    planned_re: float
+    reasons: tuple[str, ...]
+
+
+def misfit(simulator: Simulator) -> Misfit | None:
+    """None if the plan runs as planned."""
+    layout, planned = simulator.layout, simulator.plan.scenarios[0].figures
+    episode = (replace(simulator, noise=False) if simulator.noisy else simulator).run(0, 0, ())
+    cost = episode.cost - episode.costs["holding"]
+    planned_cost = planned.cost - planned.costs.get("adjustment", 0.0)
+    planned_re = planned.lost_units * layout.window / layout.case.settings.period_days
+    network = empty_network(layout, 0)
+    reasons = overloads(network)
+    lost_more = episode.re > planned_re * (1 + TOLERANCE) + 1e-4 * episode.demand
+    if not (reasons or lost_more or abs(cost - planned_cost) > TOLERANCE * planned_cost + 1e-6):
+        return None
+    reasons += overpacked(network)
+    if layout.case.settings.confidence < 1:
+        reasons.append("it was made for the demand and defects at its confidence level, not for the most likely ones")
+    if not reasons and episode.dock_wait_hours + episode.fleet_wait_hours > 0:
+        reasons.append("queues for docks or vehicles upset its timetable")
+    return Misfit(cost=cost, planned_cost=planned_cost, re=episode.re, planned_re=planned_re, reasons=tuple(reasons))

@@ -1,0 +1,160 @@
+"""Stocks, the links that fill them, and how they order and ration.
+
+An order has two parts. The firm part, up to the rate in force, is served first. The extra part rebuilds stock and is
+served from what is left. Whatever is not served the same day lapses, and is ordered again tomorrow.
+"""
+
+from __future__ import annotations
+
+from math import inf
+
+from sim.rates import LinkKey
+from sim.world import DUST
+
+
+class Link:
+    """One way in which a stock is filled: from a supplier, a production line, a carrier or a route.
+
+    Rates are usable units a day. `lag` is the days of flow that can be on order at once. `moved` is all that was ever
+    sent, `out` the part that has not arrived, and `staged` the part of that which still waits at the origin.
+    """
+
+    __slots__ = (
+        *("key", "origin", "destination", "inputs", "gates", "bulk", "instant", "open"),
+        *("rate", "normal_rate", "share", "lag", "drawdown", "handover", "handover_until"),
+        *("firm", "extra", "moved", "out", "staged", "bought"),
+    )
+
+    def __init__(self, key: LinkKey, origin: Stock, destination: Stock, gates: tuple[str, ...]) -> None:
+        self.key, self.origin, self.destination = key, origin, destination
+        self.inputs: list[tuple[Stock, float]] = []  # what one unit takes from stocks upstream
+        self.gates = gates  # the sites, lanes and fleet that must be open
+        self.bulk = 1.0  # units carried for each usable unit
+        self.instant = self.open = True
+        self.rate = self.normal_rate = self.share = self.drawdown = self.handover = 0.0
+        self.lag = self.handover_until = 0.0
+        self.firm = self.extra = self.moved = self.out = self.staged = self.bought = 0.0
+
+    def stage(self, units: float) -> None:
+        self.moved += units
+        self.out += units
+        self.staged += units
+        self.destination.due += units
+
+    def deliver(self, units: float) -> None:
+        self.out -= units
+        self.destination.due -= units
+        self.destination.level += units
+
+    def give_up(self, units: float) -> None:
+        """The destination stops counting on goods that are stuck or have turned back."""
+        self.destination.due -= units
+
+    def deliver_late(self, units: float) -> None:
+        self.out -= units
+        self.destination.level += units
+
+    def take_back(self, units: float) -> None:
+        self.out -= units
+        self.moved -= units
+        self.origin.level += units
+
+    def unstage(self) -> None:
+        units, self.staged = self.staged, 0.0
+        self.give_up(units)
+        self.take_back(units)
+
+
+class Stock:
+    """One product or material at one site. It orders up to `target`, counting what is `due` and what is `asked` of it.
+
+    `gap` is how far the flows in force fall short of the demand downstream. With a gap, a stock asks its sources in
+    force for their rate alone, and for the rest draws down the stocks upstream.
+    """
+
+    __slots__ = (
+        *("site", "item", "level", "due", "asked", "target", "normal_target", "safety", "rate", "gap"),
+        *("ready_day", "links", "sources", "standby", "customers"),
+    )
+
+    def __init__(self, site: str, item: str) -> None:
+        self.site, self.item = site, item
+        self.level = self.due = self.asked = self.target = self.normal_target = self.safety = 0.0
+        self.rate = self.gap = 0.0
+        self.ready_day = 0.0  # when its newest sources start to deliver
+        self.links: list[Link] = []  # every link that has ever filled it
+        self.sources: list[Link] = []  # those that are open and in force
+        self.standby: list[Link] = []  # those that are open for a drawdown or a handover
+        self.customers: list[Link] = []
+
+    def order(self, day: int) -> None:
+        need = self.target + self.asked - self.level - self.due
+        if need > DUST:
+            firm = need if need < self.rate else self.rate
+            extra = 0.0 if self.gap else need - firm
+            for link in self.sources:
+                share = link.share
+                link.firm = firm * share
+                link.extra = extra * share
+                link.origin.asked += (firm + extra) * share
+        if self.standby:
+            self._order_standby(day, (need - self.rate) / self.gap if self.gap else 0.0)
+
+    def _order_standby(self, day: int, drawn: float) -> None:
+        drawn = 0.0 if drawn < DUST else 1.0 if drawn > 1 else drawn
+        for link in self.standby:
+            units = link.drawdown * drawn
+            if day < link.handover_until and link.handover > units:
+                units = link.handover
+            link.extra += units
+            link.origin.asked += units
+
+    def pick(self) -> None:
+        """Fill today's orders from stock."""
+        asked, self.asked = self.asked, 0.0
+        if asked > self.level + DUST:
+            ration(self.customers, self.level)
+            self.asked, self.level = 0.0, 0.0
+        else:
+            self.level = self.level - asked if asked < self.level else 0.0
+        for link in self.customers:
+            if units := link.firm + link.extra:
+                link.firm = link.extra = 0.0
+                link.moved += units
+                if link.instant:
+                    link.destination.level += units
+                else:
+                    link.out += units
+                    link.staged += units
+                    link.destination.due += units
+
+
+class Limit:
+    """A capacity that several links share. `room` is what is left of it each day."""
+
+    __slots__ = ("links", "room")
+
+    def __init__(self) -> None:
+        self.links: list[Link] = []
+        self.room = inf
+
+    def enforce(self) -> None:
+        total = 0.0
+        for link in self.links:
+            total += (link.firm + link.extra) * link.bulk
+        if total > self.room + DUST:
+            ration(self.links, self.room)
+
+
+def ration(links: list[Link], available: float) -> None:
+    """Cut orders in proportion, the extra parts before the firm ones."""
+    firm = extra = 0.0
+    for link in links:
+        firm += link.firm * link.bulk
+        extra += link.extra * link.bulk
+    firm_kept = available / firm if firm > available else 1.0
+    extra_kept = min(1.0, (available - firm) / extra) if extra and available > firm else 0.0
+    for link in links:
+        link.origin.asked -= link.firm * (1 - firm_kept) + link.extra * (1 - extra_kept)
+        link.firm *= firm_kept
+        link.extra *= extra_kept

@@ -1,0 +1,196 @@
+"""Own vehicles: they load, drive their route's legs, queue at docks, unload and return."""
+
+from collections.abc import Mapping
+from math import ceil, inf
+
+from scenarios.case import Case
+from sim.containers import containers_for, pack, places
+from sim.pool import Docks, Fleet
+from sim.stock import Link
+from sim.timetable import Timetable
+from sim.tours import MINUTES_A_DAY, Tour, weight_kg
+from sim.world import DUST, Process, World, days_until_usable
+
+Cargo = list[float]
+"""Units on board, by the route's links."""
+
+
+class RouteService:
+    """The trips of one route. Those of one day leave as a convoy, unless they can meet a queue.
+
+    `trips_charged` and `kg_km_charged` are what the window bears. `waiting` trips have not been loaded yet.
+    """
+
+    def __init__(self, world: World, case: Case, tour: Tour, fleet: Fleet, docks: Mapping[str, Docks]) -> None:
+        self.world, self.case, self.tour, self.fleet, self.docks = world, case, tour, fleet, docks
+        self.links: list[Link] = []
+        self.timetable = Timetable(1, case.settings.period_days)
+        self.trips_charged = self.kg_km_charged = 0.0
+        self.waiting = 0
+        self._kg: list[float] = []
+        self._kg_km: list[float] = []
+        self._consignments: dict[tuple[int, int], list[int]] = {}  # links by their pickup and drop
+        self._drops: list[list[int]] = [[] for _ in tour.sites]
+        self._trip_kg = self._overflow_kg = tour.capacity_kg
+        self._container_kg = case.settings.container_kg
+        self._dock_days = case.settings.dock_minutes / MINUTES_A_DAY
+        self._same_day = not (tour.queued or self._dock_days or days_until_usable(tour.days[-2], at_zone=True))
+
+    def add(self, link: Link) -> None:
+        key, number = link.key, len(self.links)
+        pickup, drop = self.tour.sites.index(key.origin), self.tour.sites.index(key.destination)
+        self.links.append(link)
+        self._kg.append(weight_kg(self.case, key.item))
+        self._kg_km.append(self._kg[-1] * self.tour.km_between(key.origin, key.destination))
+        self._consignments.setdefault((pickup, drop), []).append(number)
+        self._drops[drop].append(number)
+
+    def schedule(self, timetable: Timetable) -> None:
+        """Run to this timetable, with the links' rates, and tell the links how long goods then take."""
+        self.timetable = timetable
+        load = self.usual_load()
+        self._trip_kg = self.weigh(load)
+        self._overflow_kg = self._trip_kg * timetable.wait_days / timetable.gap_days + self.tour.capacity_kg / 2
+        days = 1 - 1 / ceil(1 / timetable.gap_days - 1e-9) if self.tour.docked else 0.0
+        for stop, containers in enumerate(self.containers_by_stop(load)):
+            days += containers * self._dock_days
+            at_zone = self.tour.sites[stop] in self.case.zones
+            travel = days_until_usable(days + self.tour.days[stop], at_zone)
+            for number in self._drops[stop]:
+                self.links[number].lag = timetable.wait_days + (travel if at_zone else max(1, travel))
+
+    def usual_load(self) -> Cargo:
+        return [link.rate * self.timetable.gap_days for link in self.links]
+
+    def containers_by_stop(self, cargo: Cargo) -> list[int]:
+        """The containers that one vehicle loads or unloads at each stop."""
+        counts = [0] * len(self.tour.sites)
+        if self._container_kg or self._dock_days:
+            for (pickup, drop), kg in zip(self._consignments, self._consignments_kg(cargo), strict=True):
+                containers = containers_for(kg, self._container_kg)
+                counts[pickup] += containers
+                counts[drop] += containers
+        return counts
+
+    def depart(self, day: int) -> None:
+        """Send the timetable's trips, as far as there is freight, and extra ones for freight that is piling up."""
+        kg = 0.0
+        for link, weight in zip(self.links, self._kg):  # noqa: B905 (strict costs time here)
+            if link.staged > DUST:
+                kg += link.staged * weight
+        if not kg:
+            return
+        due, charged = self.timetable.on(day, self.world.window)
+        trips = max(0, min(due, ceil(kg / self._trip_kg - 1e-6) - self.waiting))
+        overflow = kg - trips * self.tour.capacity_kg - self._overflow_kg
+        if overflow > 0 and not self.waiting and not self.fleet.queue:
+            extra = int(min(ceil(overflow / self.tour.capacity_kg), self.fleet.size + 0.5))
+            charged = (trips * charged + extra * self.world.in_window) / max(1, trips + extra)
+            trips += extra
+        if trips:
+            self._send(day, trips, charged, kg)
+
+    def _send(self, day: int, trips: int, charged: float, kg: float) -> None:
+        if self.tour.queued:
+            self.waiting += trips
+            for trip in range(trips):
+                self.world.start(self._queued_trip(day + (trip / trips if self.tour.docked else 0.0), charged))
+            return
+        cargo = self._load(day, trips, min(1.0, trips * self.tour.capacity_kg / kg), charged)
+        if self._same_day and self.world.log is None:  # nothing can happen on the way, and nobody looks
+            for link, units in zip(self.links, cargo):  # noqa: B905
+                link.deliver(units)
+        else:
+            self.world.start(self._drive(day, trips, cargo))
+
+    def _queued_trip(self, planned: float, charged: float) -> Process:
+        world, fleet = self.world, self.fleet
+        start = yield from fleet.take(planned)
+        kg = self.weigh([link.staged if link.staged > DUST else 0.0 for link in self.links])
+        share, self.waiting = 1 / self.waiting, self.waiting - 1
+        if kg:
+            world.meters.fleet_wait += (start - planned) * world.in_window
+            cargo = self._load(start, 1, min(share, self.tour.capacity_kg / kg), charged)
+            yield from self._drive(start, 1, cargo)
+            if fleet.size < inf and (rest := fleet.rest_days(world.env.now - start)):
+                yield world.env.timeout(rest)
+        fleet.give_back()
+
+    def _load(self, clock: float, trips: int, share: float, charged: float) -> Cargo:
+        """Put a share of the freight that is waiting on board of `trips` vehicles."""
+        world, meters = self.world, self.world.meters
+        cargo = [link.staged * share for link in self.links]
+        if self._container_kg:
+            self._pack(cargo, trips, self._container_kg)
+        kg = kg_km = 0.0
+        for link, units, weight, haul in zip(self.links, cargo, self._kg, self._kg_km):  # noqa: B905
+            link.staged -= units
+            kg += units * weight
+            kg_km += units * haul
+        self.trips_charged += trips * charged
+        self.kg_km_charged += kg_km * charged
+        if 0 <= world.day < world.window:
+            meters.trips += trips
+            meters.carried_kg += kg
+            meters.payload_kg += trips * self.tour.vehicle.payload_kg
+        if world.log is not None:
+            text = f"{' → '.join(self.tour.sites)}, {kg / trips / self.tour.vehicle.payload_kg:.0%} full"
+            for _ in range(trips):
+                world.note(clock, "trip", self.tour.sites[0], "", self.tour.vehicle.name, sum(cargo) / trips, text)
+        return cargo
+
+    def _pack(self, cargo: Cargo, trips: int, container_kg: float) -> None:
+        """Leave behind what does not fit in whole containers."""
+        wanted = [kg / trips for kg in self._consignments_kg(cargo)]
+        packed = pack(wanted, container_kg, places(self.tour.vehicle.payload_kg, container_kg))
+        for numbers, before, after in zip(self._consignments.values(), wanted, packed, strict=True):
+            for number in numbers if after < before else ():
+                cargo[number] *= after / before
+        if self.world.in_window:
+            self.world.meters.packed_kg += trips * sum(packed)
+            self.world.meters.containers += trips * sum(containers_for(kg, container_kg) for kg in packed)
+
+    def _drive(self, clock: float, trips: int, cargo: Cargo) -> Process:
+        """A vehicle passes a closed site, turns at a closed lane, and brings home what it could not deliver."""
+        world, tour = self.world, self.tour
+        cargo_each = [units / trips for units in cargo] if self._dock_days else None
+        containers = self.containers_by_stop(cargo_each) if cargo_each else None
+        way_home = tour.days[-1] - tour.days[-2]
+        for stop, site in enumerate(tour.sites):
+            clock += tour.days[stop] - tour.days[stop - 1] if stop else 0.0
+            if clock > world.quiet_until:
+                yield world.at(clock)
+            if stop and tour.lanes[stop - 1] in world.closed:
+                way_home = tour.days[stop]
+                break
+            if containers and containers[stop] and site not in world.closed:
+                clock = yield from self.docks[site].call(clock, containers[stop] * self._dock_days)
+                if clock > world.quiet_until:
+                    yield world.at(clock)
+            if site not in world.closed:
+                self._unload(clock, stop, cargo)
+        if tour.queued or any(cargo):
+            yield from self._return(clock, way_home, cargo)
+
+    def _unload(self, clock: float, stop: int, cargo: Cargo) -> None:
+        for number in self._drops[stop]:
+            if number < len(cargo) and (units := cargo[number]):
+                link, cargo[number] = self.links[number], 0.0
+                link.deliver(units)
+                if self.world.log is not None:
+                    self.world.note(clock, "delivery", *link.key[:3], units, self.tour.vehicle.name)
+
+    def _return(self, clock: float, days: float, cargo: Cargo) -> Process:
+        undelivered = [(link, units) for link, units in zip(self.links, cargo, strict=False) if units]
+        for link, units in undelivered:
+            link.give_up(units)
+            self.world.note(clock, "turned back", *link.key[:3], units, self.tour.vehicle.name)
+        yield self.world.at(clock + days)
+        for link, units in undelivered:
+            link.take_back(units)
+
+    def weigh(self, cargo: Cargo) -> float:
+        return sum(units * kg for units, kg in zip(cargo, self._kg, strict=True))
+
+    def _consignments_kg(self, cargo: Cargo) -> list[float]:
+        return [sum(cargo[number] * self._kg[number] for number in numbers) for numbers in self._consignments.values()]
