@@ -125,6 +125,8 @@ def _written(text: str, field: Field, notation: Notation) -> float | None:
     small, large = sorted(values.values(), key=abs)
     if _outside(large, field) or (field.unit == "share" and large > 1):
         return small
+    if field.kind == "whole" and not small.is_integer():
+        return large
     fraction, whole = sorted((float(reading) for reading in numeral.readings.values()), key=abs)
     raise CellError(
         f"is ambiguous: the {'comma' if ',' in text else 'point'} may be a thousands separator or a decimal mark, and "

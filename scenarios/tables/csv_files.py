@@ -49,7 +49,8 @@ def _records(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[s
             if cells and cells[-1].endswith(_END):
                 cause = "a quotation mark opens here and is never closed"
                 raise InputError([Problem(cause, name, number, value=cells[-1][:20].rstrip("\0\r\n"))])
-            yield number, [_unwrapped(cell) if cell[:1] in "'=" else cell for cell in cells]
+            if not (cells and cells[0].startswith("```")):  # the fence round a table copied from Markdown
+                yield number, [_unwrapped(cell) if cell[:1] in "'=" else cell for cell in cells]
     except csv.Error:
         cause = "a cell is far too long; is a quotation mark left open?"
         raise InputError([Problem(cause, name, number + 1)]) from None

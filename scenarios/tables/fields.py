@@ -68,9 +68,7 @@ _SEVERITY = Field(
     fuzzy=True,
     synonyms="capacity loss, capacity lost",
 )
-_DURATION = _days(
-    "duration_days", "Time until repair.", default=inf, blank="never repaired", synonyms="duration, length, days"
-)
+_DURATION = _days("duration_days", "Time until repair.", default=inf, blank="never repaired", synonyms="duration, days")
 _RAMP = _days("ramp_days", "Time over which capacity returns after the repair.", synonyms="ramp, ramp up")
 _EVENT = _label("event", "A label.", synonyms="label, risk, name, event name")
 
@@ -129,7 +127,7 @@ _SUPPLIERS = (
         default=None,
         blank="from ratings, else primary",
         choices={"primary": "main", "backup": "secondary, reserve", "excluded": "exclude"},
-        synonyms="type, supplier type",
+        synonyms="supplier role",
     ),
     *_PLACE,
     _fixed_cost("Paid if the supplier is contracted."),
@@ -159,7 +157,9 @@ _BOM = (
 _VEHICLES = (
     _own_name("vehicle"),
     Field("payload_kg", "The most that one carries.", unit="kg", required=True, positive=True, synonyms="payload"),
-    Field("count", "How many there are.", kind="whole", default=inf, synonyms="number, fleet size, quantity"),
+    Field(
+        "count", "How many there are.", kind="whole", default=inf, synonyms="fleet size, quantity, number of vehicles"
+    ),
     Field("speed_kmh", "Average speed.", unit="km/h", default=80.0, positive=True, most=2000, synonyms="speed"),
     _money("cost_per_km", "Cost of one km, without fuel, emissions and wages.", synonyms="km cost"),
     _money("cost_per_trip", "Cost of each trip.", synonyms="trip cost"),
@@ -193,7 +193,7 @@ _LANES = (
         synonyms="rate, cost, cost per unit, freight, freight rate, freight cost, transport cost, shipping cost",
     ),
     _capacity("The most that the carrier moves."),
-    _days("transit_days", "The carrier's time on the way.", synonyms="transit, transit time, lead time, days"),
+    _days("transit_days", "The carrier's time on the way.", synonyms="transit, transit time, lead time"),
 )
 _PROBABILITY = _share(
     "probability", "The chance that it starts within one window.", default=None, synonyms="prob, likelihood, chance"
@@ -283,7 +283,7 @@ TABLES = {
         ),
         Table("criteria", "What the columns of ratings mean.", _CRITERIA, ("criterion",), synonyms="criterion"),
         Table("scenarios", "Your own planning scenarios, used instead of reducing risks.", _SCENARIOS),
-        Table("settings", "Settings that differ from their defaults.", _SETTING_ROWS, synonyms="parameters, options"),
+        Table("settings", "Settings that differ from their defaults.", _SETTING_ROWS, synonyms="parameters"),
     )
 }
 

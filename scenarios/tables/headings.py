@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from scenarios.errors import Problem
 from scenarios.tables.findings import Findings
-from scenarios.tables.schema import Field, Table
+from scenarios.tables.schema import Field, Table, listed
 from scenarios.tables.sheets import HEADER_ROWS, Sheet, cell_at, shown
-from scenarios.tables.spelling import closest, heading_key
+from scenarios.tables.spelling import closest, heading_key, narrow
 from scenarios.tables.units import DAYS, SIZES, currency
 
 _BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *:]*")
@@ -42,7 +42,7 @@ class Column:
 
 def match_heading(heading: str, table: Table) -> tuple[Field, str] | None:
     """The field that a heading names, and its note."""
-    text = heading.casefold()
+    text = narrow(heading).casefold()
     if len(text) > _LONGEST:
         return None
     if "%" not in text and (field := table.headings.get(heading_key(text))):
@@ -132,13 +132,20 @@ def match_columns(sheet: Sheet, header: int, table: Table, findings: Findings) -
             by_field.setdefault(match[0].name, []).append(Column(index, shown(cell), *match))
     columns = []
     for name, rivals in by_field.items():
-        exact = [rival for rival in rivals if heading_key(rival.heading) == heading_key(name)]
-        first, *others = exact or rivals
+        best = min(map(_rank, rivals))
+        first, *others = (rival for rival in rivals if _rank(rival) == best)
         columns.append(first)
         for other in others:
             cause = f"stands for {name}, and so does the column {first.heading!r}; keep one"
             findings.errors.add(Problem(cause, sheet.name, number, other.heading))
     return columns
+
+
+def _rank(column: Column) -> int:
+    """Of two columns of names, such as "customer" and "name", the likelier is taken. Numbers are not guessed at."""
+    field = column.field
+    keys = [heading_key(word) for word in (field.name, *(() if field.numeric else listed(field.synonyms)))]
+    return keys.index(heading_key(column.heading)) if heading_key(column.heading) in keys else len(keys)
 
 
 def report_unmatched(sheet: Sheet, header: int, table: Table, columns: Sequence[Column], findings: Findings) -> bool:

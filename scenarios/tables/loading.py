@@ -90,15 +90,24 @@ def _case(name: str, sheets: Found, overrides: Mapping[str, object], findings: F
 
 
 def _one_per_table(sheets: Found, findings: Findings) -> Found:
-    """The sheets in the order of their tables. Only lanes may have several, each under its own name."""
-    kept: dict[tuple[str, str], tuple[Table, Sheet]] = {}
-    for table, sheet in sorted(sheets, key=lambda found: list(TABLES).index(found[0].name)):
-        if sheet.lines:
-            _, first = kept.setdefault((table.name, sheet.name if table.name == "lanes" else ""), (table, sheet))
-            if first is not sheet:
+    """The sheets in the order of their tables. A table's own name wins over a synonym, and lanes may have several."""
+    kept: Found = []
+    for table in TABLES.values():
+        rivals = [sheet for found, sheet in sheets if found is table]
+        for empty in (sheet for sheet in rivals if not sheet.lines and sheet.delimiter and not table.required):
+            findings.warnings.add(Problem("this file is empty", empty.name))
+        rivals = [sheet for sheet in rivals if len(sheet.lines) > 1] or [sheet for sheet in rivals if sheet.lines][:1]
+        rivals.sort(key=lambda sheet: sheet.name != table.name)
+        for sheet in rivals:
+            first = rivals[0]
+            if sheet is first or (table.name == "lanes" and sheet.name != first.name):
+                kept.append((table, sheet))
+            elif first.name == table.name != sheet.name:
+                findings.warnings.add(Problem(f"is ignored, since there is a table named {table.name}", sheet.name))
+            else:
                 cause = f"holds the table {table.name}, and so does another file or sheet, {first.name!r}; keep one"
                 findings.errors.add(Problem(cause, sheet.name))
-    return list(kept.values())
+    return kept
 
 
 def _rows(table: Table, sheet: Sheet, period_days: float | None, findings: Findings) -> list[Row]:

@@ -22,7 +22,7 @@ MATRIX_NAMES = {
     for heading, names in {
         "km": "distances, distance, km, distance km, distances km, lanes km, road distances",
         "miles": "miles, distance miles, distances miles",
-        "unit_cost": "rates, rate, freight, freight rates, unit cost, transport costs, carrier rates, cost, costs",
+        "unit_cost": "rates, rate, freight, freight rates, unit cost, transport costs, carrier rates",
         "transit_days": "transit, transit days, transit times",
     }.items()
     for name in listed(names)

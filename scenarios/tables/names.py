@@ -40,8 +40,9 @@ def resolve_names(rows: Rows, findings: Findings) -> Names:
         names.of["hub"] = _hubs_in_lanes(rows["lanes"], names.among(*SITE_KINDS), findings)
         _check_site_count(names)
     for kind in kinds:
+        cause = f"is not in the table {kind}s" if rows.get(f"{kind}s") else "is not in the table offers"
         for row, column in _mentions(kind, rows):
-            _respell(row, column, names.of[kind], f"is not in the table {kind}s", findings)
+            _respell(row, column, names.of[kind], cause, findings)
     _check_unique(rows, findings)
     sites = names.among(*SITE_KINDS)
     for row, column in _mentions("site", rows):
@@ -88,13 +89,8 @@ def _mentions(kind: str, rows: Rows) -> Iterator[tuple[Row, str]]:
 
 def _declared(kind: str, rows: Rows) -> Iterable[str]:
     own = [row.values[kind] for row in rows.get(f"{kind}s", ()) if kind in row.values]
-    mentioned = (row.values[column] for row, column in _mentions(kind, rows) if not _only_rated(row, rows))
-    return usual_spellings(own or mentioned).values()
-
-
-def _only_rated(row: Row, rows: Rows) -> bool:
-    """A rating does not make a supplier, so that a misspelt one is noticed. Without any offers, it has to."""
-    return bool(rows["offers"]) and any(column.startswith("rating of ") for column in row.headings)
+    naming = rows | {"ratings": []} if rows["offers"] else rows  # so that a supplier misspelt in ratings is noticed
+    return usual_spellings(own or (row.values[column] for row, column in _mentions(kind, naming))).values()
 
 
 def _respell(row: Row, column: str, known: Mapping[str, str], cause: str | None, findings: Findings) -> None:

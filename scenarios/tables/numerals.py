@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from scenarios.tables.spelling import narrow
+
 _WRITTEN = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+\-()]{0,4}?) ?(?P<inner_sign>[-+]?)"
     r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?\.?|[.,][0-9]+)(?P<exponent>e[-+]?[0-9]{1,3})? ?(?P<after>[^\d.,]*)\.?"
 )
-_LOOKALIKES = str.maketrans("−–’", "--'") | {0xFEE0 + ord(plain): plain for plain in "%,-.0123456789"}  # full width
+_LOOKALIKES = str.maketrans("−–’", "--'")
 _LONGEST = 60
 
 
@@ -31,7 +33,7 @@ class Numeral:
 
 def split_numeral(text: str) -> Numeral | None:
     """Take a written number apart, or give None if it is not one."""
-    text = text.translate(_LOOKALIKES).lower()
+    text = narrow(text).translate(_LOOKALIKES).lower()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     parts = _WRITTEN.fullmatch(text) if len(text) <= _LONGEST else None

@@ -13,7 +13,7 @@ from scenarios.tables.numerals import split_numeral
 from scenarios.tables.rows import read_columns
 from scenarios.tables.schema import listed
 from scenarios.tables.sheets import Sheet, cell_at, shown
-from scenarios.tables.spelling import heading_key, name_key, tidy
+from scenarios.tables.spelling import heading_key, name_key, narrow, tidy
 
 _KINDS: dict[str, CriterionKind] = {
     "general": "general",
@@ -96,7 +96,7 @@ def _criterion(heading: str) -> Criterion:
         marks.extend(map(heading_key, words))
         return brackets[0] if len(others) == len(words) else f"({', '.join(others)})" if others else ""
 
-    name = tidy(_BRACKETS.sub(unmarked, heading)) or heading
+    name = tidy(_BRACKETS.sub(unmarked, narrow(heading))) or heading
     own_kind = re.sub(r"(?:index|score|rating)?\d*$", "", heading_key(name))
     kind = next((_KINDS[word] for word in (*marks, own_kind) if word in _KINDS), None)
     lower = any(_DIRECTIONS.get(mark) for mark in marks) or "lowerisbetter" in heading_key(name)

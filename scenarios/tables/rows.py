@@ -10,7 +10,8 @@ from scenarios.errors import Problem
 from scenarios.tables.cells import CellError, Notation, read_cell
 from scenarios.tables.findings import Findings, Row
 from scenarios.tables.headings import Column, find_header, match_columns, report_unmatched, unit_of
-from scenarios.tables.numerals import decimal_marks
+from scenarios.tables.numerals import decimal_marks, split_numeral
+from scenarios.tables.reference import blank_text
 from scenarios.tables.schema import Field, Table
 from scenarios.tables.sheets import Line, Sheet, cell_at, shown
 
@@ -34,6 +35,9 @@ def read_columns(
 ) -> list[Row]:
     """The rows below the header, from the given columns."""
     lines = list(_data_lines(sheet, header, columns, findings))
+    if lines and _holds_units(lines[0][1], columns):
+        units = lines.pop(0)[1]
+        columns = [replace(column, note=_unit_below(units, column) or column.note) for column in columns]
     headings = {column.field.name: column.heading for column in columns}
     rows = [Row(sheet.name, number, {}, headings) for number, _ in lines]
     numeric = [column.index for column in columns if column.field.numeric]
@@ -67,11 +71,24 @@ def fill(rows: Sequence[Row], cells: Sequence[object], field: Field, notation: N
                 row.values[field.name] = value
             elif field.required and field.name != "probability":  # a scenario gives it on any one of its rows
                 raise CellError("a value is required")
+            elif field.numeric and field.unit not in ("°N", "°E", "any") and any(map(str.isalpha, shown(cell))):
+                findings.warnings.add(row.problem(f"is taken as a blank ({blank_text(field)})", field.name, cell))
         except CellError as error:
             findings.errors.add(row.problem(str(error), field.name, cell), field.choices)
             row.reject(field.name)
         if signs and (sign := signs.pop()) not in findings.currencies and field.unit == "money":
             findings.currencies[sign] = row.problem("", field.name, cell)
+
+
+def _holds_units(cells: Sequence[object], columns: Sequence[Column]) -> bool:
+    """Whether the line below the header names nothing and has words, such as "days", for all its numbers."""
+    words = [cell for column in columns if column.field.numeric and (cell := cell_at(cells, column.index)) is not None]
+    unnamed = not any(_unit_below(cells, column) for column in columns if column.field.kind == "name")
+    return unnamed and bool(words) and all(isinstance(word, str) and not split_numeral(word) for word in words)
+
+
+def _unit_below(cells: Sequence[object], column: Column) -> str:
+    return shown(cell_at(cells, column.index)).casefold().strip("()[] -")
 
 
 def _data_lines(sheet: Sheet, header: int, columns: Sequence[Column], findings: Findings) -> Iterator[Line]:

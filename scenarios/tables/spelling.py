@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _FORMULA_START = re.compile(r"'*\s*[=+\-@]")
 
 
@@ -23,7 +24,12 @@ def name_key(name: str) -> str:
 
 def heading_key(heading: str) -> str:
     """Headings and sheet names match whatever their case, spaces and punctuation."""
-    return "".join(letter for letter in heading.casefold() if letter.isalnum())
+    return "".join(letter for letter in narrow(heading).casefold() if letter.isalnum())
+
+
+def narrow(text: str) -> str:
+    """Text with ASCII in place of the full-width letters, digits and signs of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

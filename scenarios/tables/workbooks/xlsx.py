@@ -20,6 +20,7 @@ from scenarios.tables.workbooks.layout import Merge, as_formatted, fill_merged, 
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
 _TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_ESCAPED_SPACE = re.compile("_x00(?:[01][0-9A-F]|20)_")  # other codes are text, whose own escape openpyxl has removed
 _SHEET_ROWS = 1_048_576
 
 
@@ -71,5 +72,5 @@ def _value(cell: Any) -> object:
     if cell.data_type == "n" and cell.has_style:
         return as_formatted(cell.value, cell.number_format)
     if isinstance(cell.value, str) and "_x" in cell.value:
-        return unescape(cell.value)
+        return _ESCAPED_SPACE.sub(lambda code: unescape(code[0]), cell.value)
     return cell.value
