@@ -31,10 +31,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Cell:
-    """`order` is the number that the cell sorts by, where it has one."""
+    """`order` is the number that the cell sorts by, where it has one, and `interval` stands beneath it."""
 
     text: str
     order: float | None = None
+    interval: str = ""
 
 
 @dataclass(frozen=True)

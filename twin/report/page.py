@@ -9,6 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from scenarios.case import Case
+from twin.output.documents import all_warnings
 from twin.report.blocks import Chart, Outline, Table
 from twin.report.charts.style import picture
 from twin.report.outline import outline
@@ -22,7 +23,7 @@ SCRIPTS = ("tables.js", "map.js", "replay.js")
 
 
 def render(result: Result) -> str:
-    shelf = Shelf(result)
+    shelf = Shelf(result.case, result.tables())
     content = outline(result, shelf)
     pictures = {chart.name: picture(chart.figure, "svg") for chart in content.charts if chart.on_page}
     return _page(result, content, shelf.rest(), pictures)
@@ -30,7 +31,7 @@ def render(result: Result) -> str:
 
 def report_files(result: Result) -> dict[str, bytes]:
     """`report.html`, and each figure as SVG and PNG, by relative path. A figure is built once for all three."""
-    shelf = Shelf(result)
+    shelf = Shelf(result.case, result.tables())
     content = outline(result, shelf)
     pictures = {chart.name: picture(chart.figure, "svg") for chart in content.charts}
     return {
@@ -48,7 +49,7 @@ def _page(result: Result, content: Outline, appendix: list[Table], pictures: Map
         size=_size(result.case),
         outline=content,
         summary=summary,
-        warnings=list(dict.fromkeys([*result.warnings(), *map(str, result.case.warnings)])),
+        warnings=all_warnings(result),
         sections=[section for section in content.sections if section.blocks],
         pictures={name: b64encode(svg).decode() for name, svg in pictures.items()},
         appendix=appendix,

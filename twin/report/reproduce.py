@@ -6,8 +6,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from scenarios.codec import digest
+from twin.api.options import flag
 from twin.result import Result
 from twin.version import __version__
+
+RENAMED = {"settings": "--set", "plans": "--plan"}
 
 
 @dataclass(frozen=True)
@@ -19,32 +22,34 @@ class Recipe:
 
 def recipe(result: Result) -> Recipe:
     case = result.case
-    advice = (
-        "This command gives the same figures with the same version and the same case, which its digest identifies. "
-        "Give the case’s path in place of its name, and pass with --set any setting below that its tables do not hold."
-    )
+    advice = "This command gives the same figures with the same version and the same case, which its digest identifies."
+    if "case" not in result.options:
+        advice += " This case came from Python: save it with twin.save_case, and give its path in place of its name."
+    if "time_limit" in result.options:
+        advice += " A time limit can make the plan vary from run to run."
     run = {"Version": f"pi-twin {__version__}", "Seed": str(result.seed), "Case digest": digest(case)[:16]}
     settings = {name: _shown(value) for name, value in asdict(case.settings).items()}
     return Recipe(advice, command_line(result), {"Run": run, "Settings": settings})
 
 
 def command_line(result: Result) -> str:
-    words = ["twin", result.command, result.case.name]
-    for name, value in {**result.options, "seed": result.seed}.items():
-        words += _option(f"--{name.replace('_', '-')}", value)
+    options = {**result.options, "seed": result.seed}
+    words = ["twin", result.command, str(options.pop("case", result.case.name))]
+    for name, value in options.items():
+        words += _option(RENAMED.get(name) or flag(name), value)
     return shlex.join(words)
 
 
-def _option(flag: str, value: Any) -> list[str]:
+def _option(option: str, value: Any) -> list[str]:
     if value is None or value is False:
         return []
     if value is True:
-        return [flag]
+        return [option]
     if isinstance(value, Mapping):
-        return [word for name, item in value.items() for word in (flag, f"{name}={item}")]
+        return [word for name, item in value.items() for word in (option, f"{name}={item}")]
     if isinstance(value, list | tuple):
-        return [word for item in value for word in _option(flag, item)]
-    return [flag, str(value)]
+        return [word for item in value for word in _option(option, item)]
+    return [option, str(value)]
 
 
 def _shown(value: Any) -> str:

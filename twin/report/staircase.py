@@ -58,12 +58,12 @@ def _demand(case: Case, part: ScenarioPlan) -> float:
 def _shortfalls(case: Case, plan: Plan, part: ScenarioPlan, standing: dict[tuple[str, str], float]) -> list[Shortfall]:
     """The terms of RE in `scenarios.calibration.Beliefs`, each with the day on which it ends."""
     believed = beliefs(case, part.scenario, plan.calibration)
-    always = plan.scenarios[0].figures.lost_units
+    always, now = (sum(sale.quantity for sale in flows.lost_sales) for flows in (plan.normal, part.flows))
     levers = above_standing(case, part.flows, part.scenario.severity, standing)
     moved = displaced(case, part.flows, plan.normal)
     return [
         (always, case.settings.window_days),
-        (part.figures.lost_units - always, believed.shortfall_days),
+        (now - always, believed.shortfall_days),
         *((levers[site], days) for site, days in believed.lever_days.items() if levers[site]),
         *((moved[site], days) for site, days in believed.displaced_days.items()),
     ]

@@ -1,6 +1,7 @@
 """A result's DataFrames as tables for people: plain headings, units, and numbers that line up."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import floor, isfinite, log10
 from numbers import Real
 from typing import Any
@@ -10,68 +11,98 @@ import pandas as pd
 
 from scenarios.case import Case
 from twin.report.blocks import Cell, Column, Table
-from twin.report.wording import SHARE, heading, table_title
-from twin.result import Result
-from twin.text import percent
+from twin.report.wording import BY_ROW, SHARE, heading, table_title
+from twin.text import number, percent
+
+Show = Callable[[float], str]
 
 MOST_ROWS = 600
 BLANK = Cell("–")
+COUNTERS = ("day", "episode")  # numbers that name a row take no thousands mark
 
 
+@dataclass(frozen=True)
 class Shelf:
     """A result's tables. Sections take those that they show, and the rest go to the appendix."""
 
-    def __init__(self, result: Result) -> None:
-        self._case = result.case
-        self._frames: dict[str, pd.DataFrame] = dict(result.tables())
+    case: Case
+    frames: dict[str, pd.DataFrame]
+    prefix: str = ""
+
+    def under(self, prefix: str) -> "Shelf":
+        """The tables of a result within this one, whose names begin with `prefix`."""
+        return replace(self, prefix=prefix)
 
     def take(self, name: str) -> Table | None:
-        frame = self._frames.pop(name, None)
-        return None if frame is None or frame.empty else table(name, frame, self._case)
+        frame = self.frames.pop(self.prefix + name, None)
+        return None if frame is None or frame.empty else table(self.prefix + name, frame, self.case)
 
     def rest(self) -> list[Table]:
-        return [found for name in list(self._frames) if (found := self.take(name))]
+        return [found for name in list(self.frames) if (found := self.take(name))]
 
 
 def table(name: str, frame: pd.DataFrame, case: Case) -> Table:
-    shown = frame.head(MOST_ROWS)
-    parts = [_column(name, str(key), values.tolist(), case) for key, values in shown.items()]
+    shown = frame.dropna(axis="columns", how="all").head(MOST_ROWS)
+    values = {str(key): column.tolist() for key, column in shown.items()}
+    measures = [heading(name, measure, case) for measure in values.get("measure", ())]
+    if measures:
+        values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
+    ends = _interval_ends(values)
+    columns, cells = [], []
+    for key in (key for key in values if not any(key in pair for pair in ends.values())):
+        title, unit = heading(name, key, case)
+        numbers = [float(value) for value in values[key] if _is_number(value)]
+        by_row = [percent if each == SHARE else number for _, each in measures]
+        shows = by_row if unit == BY_ROW else [_format(key, unit, numbers)] * len(shown)
+        columns.append(Column(title, "" if unit in (SHARE, BY_ROW) else unit, numeric=bool(numbers)))
+        cells.append(list(map(_estimate, shows, values[key], *(values[end] for end in ends.get(key, ())))))
     title, note = table_title(name, case)
-    rows = list(zip(*(cells for _, cells in parts), strict=True))
-    return Table(name, title, note, [column for column, _ in parts], rows, len(frame))
+    if any(cell.interval for column in cells for cell in column):
+        note = f"{note} Small figures are 95% intervals.".strip()
+    return Table(name, title, note, columns, list(zip(*cells, strict=True)), len(frame))
 
 
-def _column(table_name: str, key: str, values: list[Any], case: Case) -> tuple[Column, list[Cell]]:
-    title, unit = heading(table_name, key, case)
-    numbers = [float(value) for value in values if _is_number(value)]
-    decimals = _decimals(numbers)
-    cells = [_cell(value, decimals, unit == SHARE) for value in values]
-    return Column(title, "" if unit == SHARE else unit, numeric=bool(numbers)), cells
+def _interval_ends(keys: Collection[str]) -> dict[str, tuple[str, str]]:
+    """The columns `x_low` and `x_high` are shown within their `x` or `x_mean`."""
+    stems = {key: "" if key == "mean" else f"{key.removesuffix('_mean')}_" for key in keys}
+    return {key: (f"{x}low", f"{x}high") for key, x in stems.items() if f"{x}low" in keys and f"{x}high" in keys}
 
 
-def _cell(value: Any, decimals: int, is_share: bool) -> Cell:
+def _estimate(show: Show, value: Any, low: Any = None, high: Any = None) -> Cell:
+    ends = _cell(show, low).text, _cell(show, high).text
+    return _cell(show, value) if ends[0] == ends[1] else replace(_cell(show, value), interval=" to ".join(ends))
+
+
+def _cell(show: Show, value: Any) -> Cell:
     if isinstance(value, bool | np.bool_):
         return Cell("yes" if value else "no")
     if isinstance(value, list | tuple | Mapping):
         return Cell(", ".join(map(str, value))) if value else BLANK
-    if pd.isna(value) or value == "":
+    if value is None or pd.isna(value) or value == "":
         return BLANK
     if not _is_number(value):
         return Cell(str(value))
     if not isfinite(value):
-        return Cell("unlimited", float(np.sign(value)) * 1e300)
-    text = percent(value) if is_share else f"{round(value, decimals) + 0.0:,.{decimals}f}"
-    return Cell(text.replace("-", "−"), float(value))
+        return Cell(number(value), float(np.sign(value)) * 1e300)
+    return Cell(show(value).replace("-", "−"), float(value))
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and not pd.isna(float(value))
 
 
-def _decimals(numbers: list[float]) -> int:
-    """One count for a whole column: four digits of its largest number, one of its smallest, and no idle zeros."""
-    sizes = [abs(number) for number in numbers if isfinite(number) and abs(number) > 1e-6]
+def _format(key: str, unit: str, numbers: Sequence[float]) -> Show:
+    if unit == SHARE:
+        return percent
+    places, mark = _decimals(numbers), "" if key in COUNTERS else ","
+    return lambda value: f"{round(value, places) + 0.0:{mark}.{places}f}"
+
+
+def _decimals(numbers: Sequence[float]) -> int:
+    """One count for a whole column: three or four digits of its largest number, one of its smallest, and no idle zeros."""
+    sizes = [abs(each) for each in numbers if isfinite(each) and abs(each) > 1e-6]
     if not sizes:
         return 0
-    most = min(max(3 - floor(log10(max(sizes))), min(-floor(log10(min(sizes))), 2), 0), 6)
+    digits = 4 if max(sizes) >= 100 else 3
+    most = min(max(digits - 1 - floor(log10(max(sizes))), min(-floor(log10(min(sizes))), 2), 0), 6)
     return next(places for places in range(most + 1) if all(round(x, places) == round(x, most) for x in sizes))

@@ -10,6 +10,7 @@ from scenarios.case import Case
 from twin.text import number, per_period
 
 SHARE = "%"  # the unit of a column that is shown as percentages
+BY_ROW = "*"  # and of one whose unit is that of each row's measure
 SCALE_WORDS = {
     "all": "All episodes",
     "none": "No disruption",
@@ -35,14 +36,14 @@ def plain_name(key: str) -> str:
 
 def heading(table: str, key: str, case: Case) -> tuple[str, str]:
     """A column's title and unit."""
-    columns = _wording()["columns"]
-    title, unit = columns.get(f"{table}.{key}") or columns.get(key) or (plain_name(key), "")
+    columns, key = _wording()["columns"], key.removesuffix("_mean")
+    title, unit = _entry(columns, f"{table}.{key}") or columns.get(key) or (plain_name(key), "")
     return title, _filled(unit, case)
 
 
 def table_title(name: str, case: Case) -> tuple[str, str]:
     """A table's title, and a note on how to read it."""
-    title, note = _wording()["tables"].get(name, (plain_name(name), ""))
+    title, note = _entry(_wording()["tables"], name) or (plain_name(name), "")
     return title, _filled(note, case)
 
 
@@ -50,6 +51,11 @@ def terms_in(text: str, case: Case) -> dict[str, str]:
     """The terms of art that a text uses, each with its meaning."""
     terms = _wording()["terms"].items()
     return {term: _filled(meaning, case) for term, (pattern, meaning) in terms if re.search(pattern, text)}
+
+
+def _entry(entries: dict[str, list[str]], name: str) -> list[str] | None:
+    """A table of a result within another, such as `stress_sites`, reads as it does alone unless it has its own entry."""
+    return entries.get(name) or entries.get(re.sub(r"^(simulated|stress|scores)_", "", name))
 
 
 def _filled(text: str, case: Case) -> str:

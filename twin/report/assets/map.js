@@ -2,6 +2,7 @@
 
 const SHAPES = {
   supplier: "M0 -1.25L1.2 .9H-1.2z",
+  backup: "M0 1.25L1.2 -.9H-1.2z",
   plant: "M-.95 -.95h1.9v1.9h-1.9z",
   hub: "M0 -1.3L1.3 0L0 1.3L-1.3 0z",
   zone: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0 -2 0z",
@@ -9,6 +10,7 @@ const SHAPES = {
 const CROSS = "M-1 -1L1 1M1 -1L-1 1";
 const LEGEND = {
   "site supplier": "Supplier",
+  "site backup": "Backup supplier",
   "site plant": "Plant",
   "site hub": "Hub",
   "site zone": "Zone, sized by demand",
@@ -29,6 +31,7 @@ const LEGEND = {
 };
 const LABEL_HEIGHT = 14;
 const MOST_ZOOM = 32;
+const MOST_ARROWS = 120;
 const MOST_GAUGES = 15; // with more zones, their stock shows only on pointing
 
 const format = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
@@ -65,14 +68,14 @@ function drawGauge(parent, kind, x, y, share) {
 }
 
 // Shows the entries of the legend that the map uses in any of its states.
-function fillLegend(list, keys) {
+function fillLegend(list, keys, unusedKind) {
   list.replaceChildren();
   for (const [key, text] of Object.entries(LEGEND).filter(([key]) => keys.has(key))) {
     const item = list.appendChild(document.createElement("li"));
     const icon = draw(item, "svg", { viewBox: "-12 -11 24 22", width: 24, height: 22, "aria-hidden": true });
     const [group, kind] = key.split(" ");
     if (group === "link") draw(icon, "path", { d: "M-12 0H12", class: key, "stroke-width": kind === "empty" ? 1 : 3 });
-    if (group === "site") drawShape(icon, SHAPES[kind] ?? SHAPES.plant, key, 0, 0, 6);
+    if (group === "site") drawShape(icon, SHAPES[kind] ?? SHAPES[unusedKind], key, 0, 0, 6);
     if (kind === "short") drawShape(icon, SHAPES.zone, "site zone", 0, 0, 7);
     if (group === "mark") drawMark(icon, kind, 0, 0, kind === "short" ? 7 : 4, 0.35);
     if (group === "gauge") drawGauge(icon, kind, 0, -2, 0.6);
@@ -93,7 +96,8 @@ class NetworkMap {
     this.ruler = document.createElement("canvas").getContext("2d");
     this.ruler.font = `600 12px ${getComputedStyle(root).fontFamily}`;
     this.measure(states);
-    fillLegend(root.querySelector(".legend"), this.keys);
+    const unused = this.shown.map((at) => data.sites[at]).find((site) => !site.used);
+    fillLegend(root.querySelector(".legend"), this.keys, unused?.kind);
     this.listen(root);
     new ResizeObserver(() => this.redraw()).observe(root);
   }
@@ -170,7 +174,7 @@ class NetworkMap {
   redraw() {
     const { aspect, rows, grain } = this.data;
     this.width = this.svg.parentElement.clientWidth || 900;
-    this.height = aspect ? this.width * aspect : clamp(60 + rows * 34, 190, Math.min(900, 560 + rows * 5));
+    this.height = aspect ? this.width * aspect : clamp(60 + rows * 38, 150 + 40 * Math.min(rows, 3), Math.min(900, 560 + rows * 5));
     this.left = clamp(this.left, 0, 1 - 1 / this.across());
     this.top = clamp(this.top, 0, 1 - 1 / this.zoom);
     this.svg.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
@@ -182,6 +186,7 @@ class NetworkMap {
     this.taken = [];
     this.drawHeadings();
     this.drawLinks();
+    this.drawScale();
     this.drawSites();
     this.drawLabels();
   }
@@ -214,6 +219,17 @@ class NetworkMap {
     }
   }
 
+  drawScale() {
+    if (!this.data.km) return;
+    const perPixel = this.data.km / this.zoom / this.width;
+    const power = 10 ** Math.floor(Math.log10(110 * perPixel));
+    const km = power * [5, 2, 1].find((step) => step * power <= 110 * perPixel);
+    const [x, y] = [this.width - 10, this.height - 10];
+    draw(this.layer, "path", { d: `M${x} ${y - 4}v4h${-km / perPixel}v-4`, class: "scale" });
+    draw(this.layer, "text", { x: x - 4, y: y - 5, class: "label zone", "text-anchor": "end" }, `${format(km)} km`);
+    this.taken.push([x - 110, y - 18, x, y]);
+  }
+
   // Lines bow to their right, so that the two directions of a lane stay apart.
   curve(from, to) {
     const [[x0, y0], [x1, y1]] = [this.points[from], this.points[to]];
@@ -230,13 +246,24 @@ class NetworkMap {
       const share = kind === "empty" ? 0 : units / this.most[kind === "material" ? kind : "product"];
       const look = { d: this.curve(from, to), class: `link ${kind}`, "stroke-width": 0.8 + widest * share };
       const load = `${format(units)} ${kind === "empty" ? "empty trips" : "units"} ${this.data.per}`;
-      draw(draw(this.layer, "path", look), "title", {}, `${way(from, to)}: ${load}`);
+      const line = draw(this.layer, "path", look);
+      draw(line, "title", {}, `${way(from, to)}: ${load}`);
+      if (links.length <= MOST_ARROWS && kind !== "empty") this.drawArrow(line, kind, look["stroke-width"]);
       if (this.state.day !== undefined) this.drawMotion(look);
     }
     for (const [from, to, severity] of cut) {
       const line = draw(this.layer, "path", { d: this.curve(from, to), class: "link cut", "stroke-width": 3 });
       draw(line, "title", {}, `${way(from, to)} loses ${percent(severity)}`);
     }
+  }
+
+  drawArrow(line, kind, width) {
+    const length = line.getTotalLength();
+    if (length < 60) return;
+    const [a, b] = [line.getPointAtLength(0.6 * length), line.getPointAtLength(0.6 * length + 2)];
+    const turn = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
+    const transform = `translate(${a.x} ${a.y}) rotate(${turn}) scale(${2.2 + 0.7 * width})`;
+    draw(this.layer, "path", { d: "M1.4 0L-.8 1v-2z", class: `arrow ${kind}`, transform });
   }
 
   // Dots along a line, which step towards its end as the days pass.
@@ -248,7 +275,7 @@ class NetworkMap {
   radius(site) {
     const shrink = clamp((this.width * Math.sqrt(this.zoom)) / 800, 0.65, 1.2);
     if (site.kind !== "zone") return (site.used ? 6.5 : 4) * shrink;
-    return Math.max(2, this.zoneRadius * Math.sqrt(site.demand / this.most.demand) * shrink);
+    return Math.max(2, this.zoneRadius * 0.4, this.zoneRadius * Math.sqrt(site.demand / this.most.demand) * shrink);
   }
 
   // How much a site matters now. The most important are drawn on top, and labelled first.
@@ -286,7 +313,7 @@ class NetworkMap {
   describe(number) {
     const [site, { struck, unmet, stock, materials, levers }, per] = [this.data.sites[number], this.state, this.data.per];
     return [
-      `${site.name}, ${site.kind}${site.used ? "" : ", not in the plan"}`,
+      `${site.name}, ${site.kind.replace("backup", "backup supplier")}${site.used ? "" : ", not in the plan"}`,
       site.kind === "zone" && `Normal demand: ${format(site.demand)} units ${per}`,
       struck[number] && `${site.kind === "zone" ? "Demand up" : "Capacity down"} by ${percent(struck[number])}`,
       unmet[number] && `Unmet: ${percent(unmet[number])} of demand`,
@@ -320,7 +347,7 @@ class NetworkMap {
     const stacked = [[x - wide / 2, y - gap - tall], [x - wide / 2, y + gap]];
     let corners = [...beside, ...stacked, [x + gap, y - gap - tall / 2], [x + gap, y + gap - tall / 2]];
     if (site.x < this.data.side) corners = [beside[1]];
-    if (!this.data.aspect) corners = { supplier: [beside[1]], zone: [beside[0]] }[site.kind] ?? [stacked[0], beside[1]];
+    if (!this.data.aspect) corners = site.x < 0.2 ? [beside[1], stacked[0]] : site.x > 0.8 ? [beside[0]] : stacked;
     const box = corners.map(([x0, y0]) => [x0, y0, x0 + wide, y0 + tall]).find((box) => this.isFree(box));
     return box && { box, text };
   }

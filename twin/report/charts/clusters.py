@@ -21,14 +21,15 @@ def cluster_chart(scores: Scores) -> Chart:
     positions = np.array([rated.position for rated in scores.suppliers])
     widest = sorted(np.argsort(-positions.std(axis=0), kind="stable")[:MOST_PANELS].tolist())
     pairs = list(combinations(widest, 2)) or [(0, None)]
-    figure = new_figure(3.6 if len(pairs) > 1 else 4.2)
+    figure = new_figure(3.9 if len(pairs) > 1 else 4.2)
     panels = figure.subplots(1, len(pairs), squeeze=False)[0]
     for axes, (across, up) in zip(panels, pairs, strict=True):
         _draw_panel(axes, scores, across, up)
     style.legend_above(figure)
     ranked = sorted(scores.suppliers, key=lambda rated: -rated.score)
     for axes, (across, up) in zip(panels, pairs, strict=True):
-        label_points(axes, [(rated.supplier, *_point(rated, across, up)) for rated in ranked])
+        centres = [] if up is None else [("", centre[across], centre[up]) for centre in scores.scoring.centres]
+        label_points(axes, [*((rated.supplier, *_point(rated, across, up)) for rated in ranked), *centres])
     caption = (
         "Each mark is a supplier, placed by its ratings on a scale from 0 to 1, where 1 is best. Suppliers with like "
         "ratings form a cluster (by possibilistic fuzzy c-means), and its strength gives them their role."
@@ -49,7 +50,7 @@ def _draw_panel(axes: Axes, scores: Scores, across: int, up: int | None) -> None
     number_axis(axes.xaxis, ticks=5)
     number_axis(axes.yaxis, ticks=5)
     axes.set(xlabel=names[across], ylabel="Score" if up is None else names[up])
-    axes.margins(0.14)
+    axes.margins(0.2, 0.08)
 
 
 def _point(rated: SupplierScore, across: int, up: int | None) -> tuple[float, float]:

@@ -14,7 +14,10 @@ MOST_LABELS = 70
 
 
 def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None:
-    """Labels (name, x, y) in order of importance, and leaves out those that find no room. Call it last of all."""
+    """Labels (name, x, y) in order of importance, and leaves out those that find no room. Call it last of all.
+
+    A point with no name is only kept clear.
+    """
     figure = axes.get_figure(root=True)
     assert figure is not None
     if engine := figure.get_layout_engine():
@@ -22,7 +25,8 @@ def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
     pixels = figure.dpi / 72
     centres = axes.transData.transform([(x, y) for _, x, y in points])
     taken = [Bbox([centre, centre]).padded(MARKER_RADIUS * pixels) for centre in centres]
-    for (name, x, y), centre in list(zip(points, centres, strict=True))[:MOST_LABELS]:
+    named = [(point, centre) for point, centre in zip(points, centres, strict=True) if point[0]]
+    for (name, x, y), centre in named[:MOST_LABELS]:
         label = axes.annotate(short(name), (x, y), (0, 0), textcoords="offset points", size=FONT_SIZE, color=INK)
         label.set(va="bottom", in_layout=False)
         size = label.get_window_extent().size / pixels

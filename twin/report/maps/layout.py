@@ -17,7 +17,8 @@ MARGIN = 0.09  # around the sites, as a share of their extent
 NEARBY = 0.6  # a supplier farther than this share of the network's extent outside it would shrink the rest
 SIDE_WIDTH = 0.17  # of the frame, for the sites that are not on the map
 MOST_ASIDE = 60
-FLATTEST, TALLEST = 0.45, 0.8  # height over width
+KM_PER_DEGREE = 111.2
+FLATTEST, TALLEST = 0.45, 0.68  # height over width
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,7 @@ class Layout:
     rows: int = 0
     aspect: float | None = None
     side: float = 0.0
+    width_km: float | None = None  # at its middle; None where the scale varies too much
     land: Land = field(default_factory=Land)
 
 
@@ -73,6 +75,7 @@ def _map(mapped: Mapping[str, Point], aside: Sequence[str]) -> Layout:
         rows=len(aside),
         aspect=frame.height / frame.width,
         side=side,
+        width_km=_width_km(frame),
         land=land_within(frame),
     )
 
@@ -84,6 +87,11 @@ def _frame(extent: Bbox, side: float) -> Bbox:
     height = max(padded.height, width * FLATTEST)
     x, y = (extent.x0 + extent.x1) / 2, (extent.y0 + extent.y1) / 2
     return Bbox.from_bounds(x - width * (1 + side) / 2, y - height / 2, width, height)
+
+
+def _width_km(frame: Bbox) -> float | None:
+    middle = np.radians((frame.y0 + frame.y1) / 2)
+    return float(frame.width * KM_PER_DEGREE / np.cosh(middle)) if frame.height < 60 else None
 
 
 def _diagram(case: Case, flows: Flows) -> Layout:

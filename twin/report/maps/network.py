@@ -1,7 +1,7 @@
 """A plan's sites and flows, scenario by scenario, as the data that the page's script draws."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from scenarios.case import Case
 from scenarios.flows import Flows
 from scenarios.plan import Plan, ScenarioPlan
+from scenarios.scoring import scored_suppliers
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
@@ -26,7 +27,7 @@ def network_map(case: Case, plan: Plan, places: Layout) -> Map:
         "Choose a scenario to see how the plan moves goods in it. A wider line carries more; materials and products "
         f"each have their own scale. Point at a site or a line for its figures. {ground(places)}"
     )
-    scenarios = [_scenario(case, part, index) for part in plan.scenarios]
+    scenarios = [_scenario(case, plan, part, index) for part in plan.scenarios]
     return Map("network", caption, {**backdrop(case, plan, places), "per": per_period(case), "scenarios": scenarios})
 
 
@@ -57,10 +58,11 @@ def zone_demand(case: Case) -> dict[str, float]:
 def backdrop(case: Case, plan: Plan, places: Layout) -> dict[str, Any]:
     """What stays the same from one scenario or day to the next."""
     demand, used = zone_demand(case), {*plan.facilities, *case.zones}
+    backups = {name for name, supplier in scored_suppliers(case).items() if supplier.role == "backup"}
     sites = [
         {
             "name": name,
-            "kind": site_kind(case, name),
+            "kind": "backup" if name in backups else site_kind(case, name),
             "x": round(places.points[name][0], 5),
             "y": round(places.points[name][1], 5),
             "used": name in used,
@@ -74,6 +76,7 @@ def backdrop(case: Case, plan: Plan, places: Layout) -> dict[str, Any]:
         "rows": places.rows,
         "aspect": places.aspect,
         "side": places.side,
+        "km": places.width_km,
         "grain": GRAIN,
         "land": "".join(_path(ring) + "z" for ring in places.land.rings),
         "borders": "".join(map(_path, places.land.borders)),
@@ -106,9 +109,9 @@ def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int]) 
     }
 
 
-def blows(case: Case, severity: Iterable[tuple[str, float]]) -> str:
-    """A state in words, such as "P loses 60% and demand in Z rises by 20%"."""
-    return names((blow(case, site, share) for site, share in severity), most=8)
+def matters(case: Case, plan: Plan, site: str) -> bool:
+    """Whether a blow to this site, lane or vehicle type can touch the plan."""
+    return site not in case.facilities or site in plan.facilities
 
 
 def blow(case: Case, site: str, severity: float) -> str:
@@ -121,7 +124,7 @@ def rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def _scenario(case: Case, part: ScenarioPlan, index: Mapping[str, int]) -> dict[str, Any]:
+def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, int]) -> dict[str, Any]:
     scenario, figures = part.scenario, part.figures
     demand = zone_demand(case)
     lost: dict[int, float] = defaultdict(float)
@@ -129,18 +132,25 @@ def _scenario(case: Case, part: ScenarioPlan, index: Mapping[str, int]) -> dict[
         if sale.quantity > DUST:
             wanted = demand[sale.zone] * (1 + scenario.severity.get(sale.zone, 0.0))
             lost[index[sale.zone]] += sale.quantity / max(wanted, sale.quantity)
-    unmet = f"{number(figures.lost_units)} units {per_period(case)} go unmet"
+    units_lost = sum(sale.quantity for sale in part.flows.lost_sales)
+    unmet = f"{number(units_lost)} units {per_period(case)} go unmet"
     return {
         "title": f"{scenario.name} (probability {percent(scenario.probability)})",
         "text": (
-            f"In this scenario {blows(case, scenario.severity.items()) if scenario.severity else 'nothing is struck'}. "
+            f"In this scenario {_blows(case, plan, scenario.severity)}. "
             f"The plan costs {money(figures.cost, case)} {per_period(case)}, "
-            f"and {unmet if figures.lost_units > DUST else 'its flows meet all demand'}."
+            f"and {unmet if lost else 'its flows meet all demand'}."
         ),
         "links": [[index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(part.flows).items()],
         "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
         **damage(case, scenario.severity, index),
     }
+
+
+def _blows(case: Case, plan: Plan, severity: Mapping[str, float]) -> str:
+    if felt := [blow(case, site, share) for site, share in severity.items() if matters(case, plan, site)]:
+        return names(felt, most=8)
+    return "nothing that the plan uses is struck" if severity else "nothing is struck"
 
 
 def _path(line: Line) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any
 
 from scenarios.case import Case
@@ -12,7 +12,7 @@ from scenarios.plan import Plan
 from sim.records import Episode, Frame, Trace
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
-from twin.report.maps.network import DUST, backdrop, blow, damage, ground, rounded, site_kind, site_numbers
+from twin.report.maps.network import DUST, backdrop, blow, damage, ground, matters, rounded, site_kind, site_numbers
 from twin.text import count, names, number, percent
 
 LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "the relay into"}
@@ -25,26 +25,31 @@ def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
         "products in stock. The map shows the flows that are in force that day, from source to destination; a struck "
         f"site may deliver less. {ground(places)}"
     )
-    episodes = [_episode(case, title, trace) for title, trace in traces.items()]
+    episodes = [_episode(case, plan, title, trace) for title, trace in traces.items()]
     return Map("replay", caption, {**backdrop(case, plan, places), "per": "a day", "episodes": episodes})
 
 
-def _episode(case: Case, title: str, trace: Trace) -> dict[str, Any]:
+def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]:
     index = site_numbers(case)
+    events = [event for event in trace.episode.events if matters(case, plan, event.site)]
+    frames = [
+        replace(frame, severity={site: share for site, share in frame.severity.items() if matters(case, plan, site)})
+        for frame in trace.frames
+    ]
     return {
         "title": f"{title} (number {trace.episode.number})",
-        "story": _story(case, trace.episode),
+        "story": _story(case, trace.episode, events),
         "period": case.settings.period_days,
         "flows": [_links(case, flows, index) for flows in trace.flows],
-        "frames": [_frame(case, frame, index) for frame in trace.frames],
-        "diary": list(_diary(case, trace.frames)),
+        "frames": [_frame(case, frame, index) for frame in frames],
+        "diary": list(_diary(case, frames)),
     }
 
 
-def _story(case: Case, episode: Episode) -> str:
-    events = names((_event(case, event) for event in episode.events), most=4) if episode.events else "nothing is struck"
+def _story(case: Case, episode: Episode, events: Sequence[Event]) -> str:
+    blows = names((_event(case, event) for event in events), most=6) if events else "nothing in the plan is struck"
     story = (
-        f"In this episode {events}. In {number(case.settings.window_days)} days {number(episode.re)} units are lost, "
+        f"In this episode {blows}. In {number(case.settings.window_days)} days {number(episode.re)} units are lost, "
         f"and {percent(episode.resilience)} of demand is met."
     )
     if episode.recovery_days is None:
@@ -85,9 +90,8 @@ def _frame(case: Case, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]
 
 def _diary(case: Case, frames: Sequence[Frame]) -> Iterator[tuple[int, str]]:
     """(the frame's position, what changed) for each day on which something did."""
-    for position, (before, frame) in enumerate(pairwise([None, *frames])):
-        assert frame is not None
-        if changes := list(_changes(case, before, frame)):
+    for position, frame in enumerate(frames):
+        if changes := list(_changes(case, frames[position - 1] if position else None, frame)):
             yield position, "; ".join(changes)
 
 

@@ -18,11 +18,11 @@ from twin.text import count
 def calibration_outline(result: Calibrated, shelf: Shelf) -> Outline:
     sections = [
         network_section(result.case, result.after.plan, shelf),
-        service_section(result.after, shelf),
+        service_section(result.after, shelf.under("simulated_")),
         replay_section(result.after),
-        *([stress_section(result.stress, shelf)] if result.stress else []),
+        *([stress_section(result.stress, shelf.under("stress_"))] if result.stress else []),
         _calibration_section(result, shelf),
-        *([supplier_section(result.scores, shelf)] if result.scores else []),
+        *([supplier_section(result.scores, shelf.under("scores_"))] if result.scores else []),
     ]
     return Outline("The plan, tested in simulation", _headlines(result), sections)
 
@@ -48,6 +48,6 @@ def _calibration_section(result: Calibrated, shelf: Shelf) -> Section:
         promise_chart(plans),
         rounds_chart(result),
         cost_chart(result.case, costs, "Each group’s average cost in the simulation."),
-        shelf.take("rounds"),
+        shelf.take("learned"),
     ]
     return Section("calibration", "What calibration changed", lead, parts)

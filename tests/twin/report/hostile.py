@@ -1,0 +1,49 @@
+"""A small made-up network whose every name tries to become markup, mathtext or a formula."""
+
+from functools import cache
+
+from optimizer.limits import Limits
+from scenarios.plan import Goal
+from scenarios.tables.loading import case_from_tables
+from twin.studies.calibrate import run
+from twin.study import Study
+
+MAIN = "</script><script>window.hacked=1</script>"
+BACKUP = r"$\frac{$ & 北京"
+POOR = "_=1+1 {{ 7*7 }}"
+PLANT = '"><img src=x onerror="window.hacked=1">'
+HUB = "<!-- $x$"
+ZONES = {"São Paulo": 10, "__proto__": 9, "<b>" + "W" * 90: 100}
+PRODUCT = "<svg onload='window.hacked=1'>"
+
+
+def hostile_case():
+    places = dict(zip(ZONES, [(48.9, 2.4), (52.5, 13.4), (45.5, 9.2)], strict=True))
+    offer = {"material": "Steel", "capacity": 130}
+    ratings = {MAIN: (9, 9, 9), BACKUP: (9, 5, 6), POOR: (1, 2, 1)}
+    tables = {
+        "zones": [{"zone": zone, "lat": lat, "lon": lon, "stock_days": 2} for zone, (lat, lon) in places.items()],
+        "demand": [{"zone": z, "product": PRODUCT, "quantity": q, "lost_sale_cost": 50} for z, q in ZONES.items()],
+        "plants": [{"plant": PLANT, "lat": 50.1, "lon": 8.7}],
+        "hubs": [{"hub": HUB, "lat": 47.4, "lon": 8.5}],
+        "production": [{"plant": PLANT, "product": PRODUCT, "capacity": 150, "unit_cost": 2}],
+        "bom": [{"product": PRODUCT, "material": "Steel", "quantity": 1}],
+        "suppliers": [
+            {"supplier": MAIN, "role": "primary"},
+            {"supplier": BACKUP, "role": "backup", "fixed_cost": 20, "recovery_days": 8},
+            {"supplier": POOR},
+        ],
+        "offers": [{"supplier": name, "price": price, **offer} for name, price in ((MAIN, 3), (BACKUP, 5), (POOR, 4))],
+        "ratings": [
+            {"supplier": name, **dict(zip(("general", "sustainable", "resilient"), marks, strict=True))}
+            for name, marks in ratings.items()
+        ],
+        "lanes": [{"from": a, "to": b, "unit_cost": 1} for a, b in [(PLANT, HUB), *((HUB, zone) for zone in ZONES)]],
+        "risks": [{"site": MAIN, "severity": 0.6, "probability": 0.5, "duration_days": 20, "duration_cv": 0.3}],
+    }
+    return case_from_tables(tables, "</title><i>case", {"currency": "$<u>$", "window_days": 40, "fuzzy_spread": 0.1})
+
+
+@cache
+def hostile_run():
+    return run(Study(hostile_case()), Goal(), Limits(quick=True), rounds=1, episodes=20)

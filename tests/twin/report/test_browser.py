@@ -1,0 +1,125 @@
+"""The page in real Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.twin.report.hostile import BACKUP, HUB, MAIN, PLANT, hostile_run
+from twin.report.page import render
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="module")
+def report(browser, tmp_path_factory):
+    file = tmp_path_factory.mktemp("report") / "report.html"
+    file.write_text(render(hostile_run()), encoding="utf-8")
+    return file.as_uri()
+
+
+@pytest.fixture
+def page(browser, report):
+    """The open report. Whatever a test does, it must cause no console message, no error and no request."""
+    opened, complaints, requests = browser.new_page(offline=True), [], []
+    opened.on("console", lambda message: complaints.append(message.text))
+    opened.on("pageerror", lambda error: complaints.append(str(error)))
+    opened.on("request", lambda request: requests.append(request.url))
+    opened.goto(report)
+    yield opened
+    opened.close()
+    assert complaints == []
+    assert [url for url in requests if not url.startswith("data:")] == [report]
+
+
+def test_hostile_names_stay_text(page):
+    assert page.evaluate("window.hacked") is None
+    assert page.locator("i, u, img[src=x], svg[onload]").count() == 0
+    assert page.title().endswith("</title><i>case")
+    assert {MAIN, BACKUP, PLANT, HUB} <= set(page.locator("#table-contracts td").all_text_contents())
+    assert HUB in page.locator(".network .label").all_text_contents()
+
+
+def test_every_figure_shows_and_has_a_caption(page):
+    widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
+    assert len(widths) >= 6
+    assert all(widths)
+    assert page.locator("figcaption").count() == page.locator("figure").count()
+
+
+def test_choosing_a_scenario_redraws_the_map(page):
+    struck = page.locator(".network .canvas .struck")
+    assert struck.count() == 0
+    page.locator(".network select").select_option(index=1)
+    assert struck.count() == 1
+    assert f"{MAIN} loses 60%" in page.locator(".network .status").text_content()
+
+
+def test_the_slider_shows_each_day_as_it_was_simulated(page):
+    frames = hostile_run().after.worst.frames
+    waiting = next(frame for frame in frames if frame.called and frame.lost > 0)
+    helped = next(frame for frame in frames if frame.arrived)
+    for frame in (waiting, helped, frames[-1]):
+        page.locator(".replay input").fill(str(frames.index(frame)))
+        assert page.locator(".replay output").text_content() == f"Day {frame.day}"
+        shown = page.locator(".replay .status").text_content()
+        assert float(shown.split("%")[0]) == pytest.approx(100 * frame.fill_rate, abs=0.1)
+        marks = [page.locator(f".replay .canvas .{mark}").count() for mark in ("struck", "called", "ready")]
+        assert marks == [len(frame.severity), len(frame.called), len(frame.arrived)]
+
+
+def test_play_runs_to_the_end_and_stops(page):
+    last = len(hostile_run().after.worst.frames) - 1
+    page.locator(".replay input").fill(str(last - 3))
+    page.locator(".play").click()
+    expect(page.locator(".replay input")).to_have_value(str(last), timeout=20_000)
+    expect(page.locator(".play")).to_have_text("Play", timeout=20_000)
+
+
+def test_tables_sort_by_number_not_by_spelling(page):
+    table = page.locator("#table-shipments")
+    page.locator("details", has=table).locator("summary").click()
+    for descending in (True, False):
+        table.get_by_role("button", name="Quantity").click()
+        values = [float(text) for text in table.locator("td:last-child").all_text_contents()]
+        assert {9, 10, 100} <= set(values)
+        assert values == sorted(values, reverse=descending)
+
+
+def test_zooming_moves_sites_apart(page):
+    line = page.locator(".network .canvas .link").first
+    before = line.evaluate("(line) => line.getTotalLength()")
+    page.locator(".network").get_by_label("Zoom in").click()
+    assert line.evaluate("(line) => line.getTotalLength()") == pytest.approx(2 * before, rel=0.01)
+
+
+@pytest.mark.parametrize("width", [320, 1200])
+def test_the_page_holds_its_width_and_no_labels_overlap(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.reload()
+    page.evaluate("document.querySelectorAll('details').forEach((table) => (table.open = true))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    boxes = page.locator(".network .label").evaluate_all(
+        "(labels) => labels.map((label) => label.getBBox()).map((b) => [b.x, b.y + 1, b.x + b.width, b.y + b.height - 1])"
+    )
+    assert len(boxes) >= 4
+    for index, (x0, y0, x1, y1) in enumerate(boxes):
+        assert not any(x0 < a1 and a0 < x1 and y0 < b1 and b0 < y1 for a0, b0, a1, b1 in boxes[:index])
+
+
+def test_a_print_keeps_the_answer_and_the_maps_and_drops_the_controls(page):
+    page.emulate_media(media="print")
+    assert all(page.locator(part).is_visible() for part in (".answer", ".network .canvas", ".replay .canvas"))
+    assert not any(page.locator(part).is_visible() for part in ("nav", ".play", ".replay input"))

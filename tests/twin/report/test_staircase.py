@@ -1,0 +1,47 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from optimizer.limits import Limits
+from scenarios.calibration import Calibration
+from scenarios.disruptions import Event
+from scenarios.generate import generate_case
+from scenarios.plan import Goal
+from scenarios.tables.loading import load_case
+from twin.report.staircase import promised_staircase
+from twin.study import Study
+
+
+def planned(case, calibration=None):
+    study = Study(case)
+    return study.planning_case, study.plan(Goal(), Limits(quick=True), calibration)
+
+
+def test_half_the_time_a_backup_makes_up_60_percent_after_30_days(shared):
+    stairs = promised_staircase(*planned(load_case(shared / "cases/backup")))
+    assert stairs.days.tolist() == [0, 30, 100]
+    assert stairs.fill == pytest.approx([0.7, 1.0])
+
+
+def test_scripted_events_get_the_promise_of_their_own_scenario_or_none(shared):
+    case, plan = planned(load_case(shared / "cases/backup"))
+    assert promised_staircase(case, plan, [Event("P", 0.6)]).fill == pytest.approx([0.4, 1.0])
+    assert promised_staircase(case, plan, [Event("P", 0.3)]) is None
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 100), st.sampled_from([1.0, 7.0]), st.booleans())
+def test_the_area_above_the_staircase_is_the_promised_re(seed, period, calibrated):
+    case = generate_case(seed=seed, carriers=True)
+    case = replace(case, settings=replace(case.settings, period_days=period, max_scenarios=4))
+    days = {site: 3.0 + 2 * index for index, site in enumerate(case.facilities)}
+    learned = Calibration(
+        lever_days=days, displaced_days=days, outage_days=days, shortfall_share=0.8, noise=40, re_offset=25
+    )
+    case, plan = planned(case, learned if calibrated else None)
+    stairs = promised_staircase(case, plan)
+    daily = sum(row.quantity for row in case.demand.values()) / period
+    assert daily * np.diff(stairs.days) @ (1 - stairs.fill) == pytest.approx(plan.figures.re, rel=1e-6, abs=1e-6)
