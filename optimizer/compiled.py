@@ -11,6 +11,7 @@ from optimizer.lexicographic import faint
 from optimizer.model.objectives import faint_objectives
 from optimizer.problem import FAINT, PlanningProblem
 from optimizer.program import Extension, Indices, Key, Program, Vector, compile_model
+from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import Tour, TourColumns
 
 _FLOOR_ROUNDING = 1e-9
@@ -67,7 +68,8 @@ class Compiled:
         problem, more, columns = self.problem, Extension(self._without_hauls), []
         for number, (scenario, weight) in enumerate(zip(problem.scenarios, problem.weights, strict=True)):
             weights = {"cost": weight, faint("cost"): float(weight < FAINT)}
-            columns.append(TourColumns(more, problem.roads, number, scenario.severity, weights).add(tours[number]))
+            roads, hours = problem.roads.during(scenario.severity), fleet_hours(problem.case, scenario.severity)
+            columns.append(TourColumns(more, roads, number, hours, weights).add(tours[number]))
         return more.program(), columns
 
     def design_of(self, program: Program, x: Vector) -> Mapping[Key, float]:

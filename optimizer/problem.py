@@ -1,6 +1,6 @@
 """What is to be planned, and what follows from it before any model is built."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -99,7 +99,16 @@ class PlanningProblem:
         """The objectives that cost may not be traded against: those before it, and those with a floor."""
         return tuple(dict.fromkeys((*self.priorities[: self.priorities.index("cost")], *self.floors)))
 
-    @property
+    @cached_property
     def weighs_levers(self) -> bool:
         """Whether the levers do more than break ties."""
         return "resilience" in self.held or any(belief.waiting_cost for belief in self.beliefs)
+
+    def allows(self, pickups: Sequence[str], drops: Sequence[str]) -> bool:
+        """Where levers weigh, no tour takes goods from both plants and hubs to a hub.
+
+        What such a tour relays is a share of each drop, which no linear row can state.
+        """
+        hubs = self.case.hubs
+        mixed = len({site in hubs for site in pickups}) > 1 and any(site in hubs for site in drops)
+        return not (mixed and self.weighs_levers)

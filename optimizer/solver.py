@@ -71,6 +71,19 @@ class Solver:
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise ValueError(f"HiGHS does not take {name} = {value!r}")
 
+    def branch_only(self) -> None:
+        """For small models solved by the hundred: on these, restarts and most heuristics cost more than they find."""
+        self.set_options(
+            mip_allow_restart=False,
+            mip_detect_symmetry=False,
+            mip_allow_cut_separation_at_nodes=False,
+            mip_pscost_minreliable=0,
+            mip_find_analytic_centre=False,
+            mip_heuristic_run_rens=False,
+            mip_heuristic_run_root_reduced_cost=False,
+            mip_heuristic_run_feasibility_jump=False,
+        )
+
     def set_costs(self, costs: Vector, columns: Indices | None = None) -> None:
         self._highs.changeColsCost(len(costs), self._all if columns is None else columns, costs)
 

@@ -23,10 +23,10 @@ def unknown_names(case: Case, plan: Plan) -> Iterator[str]:
     if not abs(sum(probabilities) - 1) < 1e-6 or min(probabilities) < 0:
         yield f"the scenarios' probabilities must be at least 0 and add up to 1, not {sum(probabilities):g}"
     for planned in plan.scenarios:
-        yield from _in_flows(case, planned.flows)
+        yield from unknown_in_flows(case, planned.flows)
 
 
-def _in_flows(case: Case, flows: Flows) -> Iterator[str]:
+def unknown_in_flows(case: Case, flows: Flows) -> Iterator[str]:
     for order in flows.orders:
         yield from _entry((order.supplier, order.material), order.quantity, case.offers, "{!r} does not sell {!r}")
         if order.plant not in case.plants:

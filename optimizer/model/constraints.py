@@ -135,7 +135,7 @@ def carriers(stage: Stage) -> Family:
 def fleets(stage: Stage) -> Family:
     """A vehicle type drives no more hours than its fleet has."""
     case = stage.case
-    limits = {name: fleet_hours(case, vehicle, stage.severity) for name, vehicle in case.vehicles.items()}
+    limits = fleet_hours(case, stage.severity)
     hours = defaultdict(list)
     for key, haul in stage.hauls.items():
         if limits[haul.vehicle] < inf and (each := haul.hours_per_kg * case.products[key[2]].weight_kg):

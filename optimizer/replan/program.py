@@ -1,4 +1,4 @@
-"""The re-planning LP: one undisrupted scenario of the design model, with tours, lever rows and the plan's priorities."""
+"""The re-planning LP: the design model's undisrupted scenario, with tours, levers and the plan's priorities."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +9,7 @@ from optimizer.compiled import compile_design
 from optimizer.problem import PlanningProblem
 from optimizer.program import Extension, Key, Program
 from optimizer.routing.direct import direct_tours
+from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import TourColumns, trips_of
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
@@ -29,7 +30,7 @@ def response_program(problem: PlanningProblem, plan: Plan) -> Program:
     more = Extension(base)
     planned = [tour for scenario in plan.scenarios for tour in trips_of(scenario.flows)]
     direct = direct_tours(problem, problem.roads, problem.hubs, _NEAREST)
-    TourColumns(more, problem.roads, 0, {}, {"cost": 1.0}).add([*planned, *direct])
+    TourColumns(more, problem.roads, 0, fleet_hours(problem.case, {}), {"cost": 1.0}).add([*planned, *direct])
     return _Priorities(problem, plan, more.program()).program()
 
 
@@ -88,7 +89,7 @@ class _Priorities:
             self._more.add_row(Key("serve", 0, None), terms, upper=usual)
 
     def _add_levers(self) -> None:
-        """Each part is its normal level plus an `above` column, and keeps its standing level if the plan paid for it."""
+        """A part is its normal level plus an `above` column. It keeps a standing level that the plan paid for."""
         case, plan, window = self._case, self._plan, self._case.settings.window_days
         levels = lever_parts(case, plan.normal, {})
         standing = standing_levels(case, [(s.flows, s.scenario.severity) for s in plan.scenarios])

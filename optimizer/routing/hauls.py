@@ -24,7 +24,7 @@ def hauls(
 ) -> Iterator[Haul]:
     """For each pair of sites, the vehicle types from the cheapest up to the first whose fleet has no limit."""
     case, roads = roads.case, roads.during(severity)
-    hours = {name: fleet_hours(case, vehicle, severity) for name, vehicle in case.vehicles.items()}
+    hours = fleet_hours(case, severity)
     tariffs = [tariff for name, tariff in roads.tariffs.items() if hours[name] > 0]
     if not tariffs or case.settings.max_stops < 1:
         return

@@ -37,10 +37,10 @@ class Tariff:
         return self.vehicle.cost_per_trip + self.per_km * km
 
 
-def fleet_hours(case: Case, vehicle: Vehicle, severity: Mapping[str, float]) -> float:
-    """The hours that a vehicle type can drive in a period."""
-    count = remaining(vehicle.count, severity.get(vehicle.name, 0.0))
-    return count * case.settings.driving_hours_per_day * case.settings.period_days
+def fleet_hours(case: Case, severity: Mapping[str, float]) -> dict[str, float]:
+    """The hours that each vehicle type can drive in a period."""
+    hours = case.settings.driving_hours_per_day * case.settings.period_days
+    return {name: remaining(vehicle.count, severity.get(name, 0.0)) * hours for name, vehicle in case.vehicles.items()}
 
 
 def closed_legs(case: Case, severity: Mapping[str, float]) -> frozenset[tuple[str, str]]:

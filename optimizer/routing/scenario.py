@@ -6,6 +6,7 @@ from optimizer.clock import Clock
 from optimizer.problem import PlanningProblem
 from optimizer.program import Extension, Program
 from optimizer.reading import read_flows, read_values
+from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import Tour, TourColumns, trips_of
 from optimizer.solver import Solver
 from scenarios.flows import Flows, Shipment
@@ -24,7 +25,9 @@ def route_scenario(problem: PlanningProblem, task: RoutingTask) -> Flows:
     tours = [Tour(v, (m.origin,), (m.destination,)) for m in task.hauled for v in problem.case.vehicles]
     tours += [tour for flows in task.starts for tour in trips_of(flows)]
     more = Extension(task.program)
-    TourColumns(more, problem.roads, task.number, severity, {"cost": 1.0}).add(tours)
+    TourColumns(
+        more, problem.roads.during(severity), task.number, fleet_hours(problem.case, severity), {"cost": 1.0}
+    ).add(tours)
     program = more.program()
     solver = Solver(program, Clock())
     solver.set_costs(program.objectives["cost"])

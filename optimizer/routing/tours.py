@@ -6,10 +6,13 @@ from math import inf
 from typing import NamedTuple
 
 from optimizer.model.objectives import handling
-from optimizer.problem import demand_in
 from optimizer.program import Extension, Key
-from optimizer.routing.roads import Roads, fleet_hours
+from optimizer.routing.roads import Roads
+from scenarios.case import Case
 from scenarios.flows import Flows, Route
+
+_SMALL, _TINY = 0.5, 1e-9  # of a payload
+_MOST_SURGE = 100.0
 
 
 class Tour(NamedTuple):
@@ -49,20 +52,24 @@ def drivable(roads: Roads, tour: Tour) -> bool:
     return may_stop and km < inf and km <= tariff.max_km
 
 
+def rows_of(case: Case, scenario: int, origin: str, destination: str, product: str) -> list[Key]:
+    """The balances in which a unit moved counts."""
+    rows = [Key("departures", scenario, (origin, product)), Key("arrivals", scenario, (destination, product))]
+    return [*rows, Key("relays", scenario, destination)] if origin in case.hubs and destination in case.hubs else rows
+
+
 class TourColumns:
     """Adds one scenario's tours to a program: `trips[tour]`, and `carried[tour, origin, destination, product]`.
 
-    `weights` says what a unit of this scenario's running cost counts in each objective.
+    `hours` is what each fleet may drive, and `weights` what a unit of this scenario's running cost
+    counts in each objective.
     """
 
     def __init__(
-        self, more: Extension, roads: Roads, scenario: int, severity: Mapping[str, float], weights: Mapping[str, float]
+        self, more: Extension, roads: Roads, scenario: int, hours: Mapping[str, float], weights: Mapping[str, float]
     ) -> None:
-        self._more, self._scenario, self._weights = more, scenario, weights
-        self._case, self._roads, self._severity = roads.case, roads.during(severity), severity
-        self._row = more.base.row
-        self._demand = demand_in(roads.case, severity)
-        self._everything = sum(self._demand.values())
+        self._more, self._scenario, self._hours, self._weights = more, scenario, hours, weights
+        self._case, self._roads, self._row = roads.case, roads, more.base.row
         self._fleets: dict[str, int] = {}
 
     def add(self, tours: Iterable[Tour]) -> dict[Tour, int]:
@@ -96,7 +103,7 @@ class TourColumns:
     def _trips(self, tour: Tour) -> int:
         """Whole trips, each with its cost when empty and its hours in the fleet's limit."""
         tariff, km = self._roads.tariffs[tour.vehicle], self._roads.length(tour.sites)
-        hours, terms = fleet_hours(self._case, tariff.vehicle, self._severity), []
+        hours, terms = self._hours[tour.vehicle], []
         if hours < inf:
             if tour.vehicle not in self._fleets:
                 self._fleets[tour.vehicle] = self._more.add_row(self._key("fleet", tour.vehicle), {}, upper=hours)
@@ -110,9 +117,7 @@ class TourColumns:
         on_board = sites[sites.index(origin) : sites.index(destination) + 1]
         km = sum(map(self._roads.leg, on_board, on_board[1:]))
         fuel = self._roads.tariffs[tour.vehicle].per_kg_km * case.products[product].weight_kg * km
-        rows = [self._key("departures", (origin, product)), self._key("arrivals", (destination, product))]
-        if origin in case.hubs and destination in case.hubs:
-            rows.append(self._key("relays", destination))
+        rows = rows_of(case, self._scenario, origin, destination, product)
         key = self._key("carried", (tour, origin, destination, product))
         costs = self._costs(fuel + handling(case, origin, destination))
         return self._more.add_column(key, costs, [(self._row[row], 1.0) for row in rows])
@@ -123,15 +128,22 @@ class TourColumns:
         shares = {column: products[load[2]].weight_kg / payload for load, column in carried.items()}
         self._more.add_row(self._key("payload", tour), {**shares, trips: -1.0}, upper=0.0)
         if weightless := {column: 1.0 for column, share in shares.items() if not share}:
-            self._more.add_row(self._key("weightless", tour), {**weightless, trips: -self._everything}, upper=0.0)
+            most = _MOST_SURGE * sum(row.quantity for row in self._case.demand.values())
+            self._more.add_row(self._key("weightless", tour), {**weightless, trips: -most}, upper=0.0)
 
     def _small_drops(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
         """A trip brings a zone no more than its demand, so a fraction of a trip cannot serve a small zone."""
         payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
         for zone in tour.drops:
-            if zone in self._case.zones:
-                loads = {column: load[2] for load, column in carried.items() if load[1] == zone}
-                most = sum(self._demand[zone, k] * products[k].weight_kg for k in dict.fromkeys(loads.values()))
-                if 0 < most < payload:
-                    terms = {column: products[product].weight_kg / most for column, product in loads.items()}
-                    self._more.add_row(self._key("small_drop", (tour, zone)), {**terms, trips: -1.0}, upper=0.0)
+            if zone not in self._case.zones:
+                continue
+            loads = {column: load[2] for load, column in carried.items() if load[1] == zone}
+            kg = {k: self._demand(zone, k) * products[k].weight_kg for k in loads.values()}
+            small = [(k,) for k in kg if len(kg) > 1 and kg[k] < _SMALL * payload]
+            for group in (tuple(kg), *small):
+                if _TINY * payload < (most := sum(kg[k] for k in group)) < payload:
+                    terms = {column: products[k].weight_kg / most for column, k in loads.items() if k in group}
+                    self._more.add_row(self._key("small_drop", (tour, zone, group)), {**terms, trips: -1.0}, upper=0.0)
+
+    def _demand(self, zone: str, product: str) -> float:
+        return float(self._more.base.row_upper[self._row[self._key("arrivals", (zone, product))]])
