@@ -58,7 +58,9 @@ def open_plan(path: Path) -> Node:
         raise InputError(f"{path}: the plan cannot be read: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: this is not a plan in JSON: {error.msg}") from None
-    except (UnicodeError, RecursionError):
+    except UnicodeError:
+        raise InputError(f"{path}: this is not a plan in JSON: it is not UTF-8 text") from None
+    except RecursionError:
         raise InputError(f"{path}: this is not a plan in JSON") from None
     for key in ("after", "plan"):
         node = node[key] if node.get(key).value is not None else node

@@ -30,6 +30,7 @@ _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0’–—°]+")
 _STRAY = re.compile("[\udc80-\udcff]")
 _ALONE = ("€", "£", "¥", "m²", "×")
 _SAMPLE = 200_000
+_TELLING_LETTERS = 5
 
 
 class Decoder:
@@ -68,7 +69,15 @@ class Decoder:
     @cached_property
     def _fit(self) -> dict[str, float]:
         doubtful = b"\n".join(data[:_SAMPLE] for data in self._files if _as_unicode(data) is None)
-        return {page: _plausibility(doubtful.decode(page, errors="replace")) for page in _CODE_PAGES}
+        fit = {page: _plausibility(doubtful.decode(page, errors="replace")) for page in _CODE_PAGES}
+        fit["cp949"] += _is_all_hangul(doubtful) * 1e-6
+        return fit
+
+
+def _is_all_hangul(data: bytes) -> bool:
+    """Korean always passes for Chinese as well. Chinese of some length seldom passes for pure Hangul."""
+    letters = {letter for letter in data.decode("euc_kr", errors="replace") if not letter.isascii()}
+    return len(letters) >= _TELLING_LETTERS and all("가" <= letter <= "힣" for letter in letters)
 
 
 def _as_unicode(data: bytes) -> str | None:

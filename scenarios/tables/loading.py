@@ -42,15 +42,11 @@ def case_from_tables(
     return _case(name, given_sheets(tables, findings), settings, findings)
 
 
-def load_events(source: str | Path | Records, case: Case) -> tuple[Event, ...]:
-    """The events of one what-if, in order of their start. A column that would be ignored is an error here if it
-    looks misspelt, since it would change the answer; `read_events` also gives the other warnings.
-    """
-    return read_events(source, case)[0]
-
-
 def read_events(source: str | Path | Records, case: Case) -> tuple[tuple[Event, ...], tuple[Problem, ...]]:
-    """The events of one what-if, and the warnings about their table."""
+    """The events of one what-if in order of their start, and the warnings about their table.
+
+    A column that looks misspelt is an error here, since ignoring it would change the answer.
+    """
     findings = Findings()
     if isinstance(source, str | PathLike):
         sheet = replace(file_sheet(Path(source), EVENTS, findings), name="events")
@@ -65,6 +61,8 @@ def read_events(source: str | Path | Records, case: Case) -> tuple[tuple[Event, 
         if warning.suggestion:
             findings.errors.add(replace(warning, cause="is not a column of events"))
     findings.raise_errors()
+    if not events:
+        findings.warnings.add(Problem("this table has no rows, so nothing is disrupted", "events"))
     return events, findings.warnings.all()
 
 

@@ -29,6 +29,7 @@ MATRIX_NAMES = {
     for suffix in ("", " matrix")
 }
 _BY_KEY = {heading_key(name): heading for name, heading in MATRIX_NAMES.items()}
+_NOTES = re.compile(r"(?:remark|note|comment)s?", re.IGNORECASE)
 _NO_LANE = (None, "-", "–", "—", "x", "X")
 
 
@@ -84,11 +85,14 @@ def _read_matrix(sheet: Sheet, header: int, column: Column, findings: Findings, 
     across = cell_at(top, side)
     flipped = bool(re.match(r"(?:to|destination)\b", shown(across), re.IGNORECASE))
     headings = [{field.name: shown(cell) or str(index + 1)} for index, cell in enumerate(top)]
+    notes = [index for index, cell in enumerate(top) if index > side and _NOTES.fullmatch(shown(cell))]
+    for index in notes:
+        findings.warnings.add(Problem("is taken for notes, and is ignored", sheet.name, number, shown(top[index])))
     entries = [
         (line, cells[side], index, cell)
         for line, cells in sheet.lines[header + 1 :]
         for index, cell in enumerate(cells)
-        if index > side and cell not in _NO_LANE
+        if index > side and index not in notes and cell not in _NO_LANE
     ]
     check_size(len(entries), MAX_ROWS, "lanes", sheet.name)
     rows = [Row(sheet.name, line, {}, headings[index] if index < len(top) else {}) for line, _, index, _ in entries]

@@ -46,7 +46,8 @@ def case_sheets(path: Path, findings: Findings) -> Found:
         raise _unreadable(path, error) from None
     data = _read_bytes(path)
     if not is_workbook(data):
-        hint = "give the folder that holds it" if path.suffix.lower() == ".csv" else "it is neither"
+        fault = "it is neither" if data else "this file is empty"
+        hint = "give the folder that holds it" if path.suffix.lower() == ".csv" else fault
         raise InputError(
             [Problem(f"a case is a folder of CSV files or an xlsx, xls or ods workbook: {hint}", str(path))]
         )

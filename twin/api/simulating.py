@@ -1,6 +1,7 @@
 """The studies that simulate. `twin.api.options` lists the keyword arguments that they share."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -10,7 +11,7 @@ from scenarios.disruptions import Event
 from scenarios.errors import InputError
 from scenarios.flows import Flows
 from scenarios.response import Responder, State
-from scenarios.tables.loading import load_events
+from scenarios.tables.loading import read_events
 from twin.api.cases import CaseSource
 from twin.api.job import Job, PlanSource
 from twin.api.options import PlanOptions
@@ -135,7 +136,12 @@ def validate(
 
 
 def _events(events: Events | None, job: Job) -> tuple[Event, ...] | None:
-    return None if events is None else load_events(events, job.case)
+    """The warnings about their table join those of the job's case."""
+    if events is None:
+        return None
+    scripted, warnings = read_events(events, job.case)
+    job.case = replace(job.case, warnings=job.case.warnings + warnings)
+    return scripted
 
 
 def _named(plans: Mapping[str, PlanSource] | Sequence[PlanSource]) -> Mapping[str, PlanSource]:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from scenarios.codec import digest
-from scenarios.tables.loading import load_case, load_events
+from scenarios.tables.loading import load_case, read_events
 from tests.scenarios.tables.forms import WRITERS, grids, grids_in, load, write_csv
 
 EVENTS = [["site", "severity", "start_day", "duration_days"], ["P1", "0.6", "0", "21"], ["N1", "0.25", "1.5", "1400"]]
@@ -104,7 +104,7 @@ def clean(shared, tmp_path_factory):
     tables = grids_in(shared / "cases" / "paper-size") | MORE
     folder = write_csv(tables | {"events": EVENTS}, tmp_path_factory.mktemp("clean") / "case")
     case = load_case(folder)
-    return tables, case, load_events(folder / "events.csv", case)
+    return tables, case, read_events(folder / "events.csv", case)[0]
 
 
 def test_the_clean_case_is_read_as_written(clean):
@@ -127,7 +127,7 @@ def test_every_table_in_every_form(clean, tmp_path, form, kind):
     read = load_case(path)
     assert read == case
     assert digest(read) == digest(case)
-    assert load_events(path / "events.csv" if kind == "csv" else path, case) == events
+    assert read_events(path / "events.csv" if kind == "csv" else path, case)[0] == events
 
 
 @pytest.mark.parametrize("form", ["clean", "decimal commas", "titles", "euros"])
@@ -137,7 +137,7 @@ def test_every_table_in_every_dialect(clean, tmp_path, dialect, form):
     changed = {name: FORMS[form](grid) for name, grid in (tables | {"events": EVENTS}).items()}
     folder = write_csv(changed, tmp_path / "case", **dialect)
     assert load_case(folder) == case
-    assert load_events(folder / "events.csv", case) == events
+    assert read_events(folder / "events.csv", case)[0] == events
 
 
 @pytest.mark.parametrize("kind", WRITERS)
@@ -166,6 +166,8 @@ def test_awkward_names_survive(tmp_path, kind):
         ("cp1251", "Москва"),
         ("mac_roman", "São Paulo"),
         ("gbk", "沈阳市"),
+        ("gbk", "北京 上海 广州"),
+        ("cp949", "서울 물류센터"),
         ("cp932", "東京センター"),
     ],
 )
@@ -207,6 +209,12 @@ def test_a_matrix_named_lanes_says_what_it_holds_in_its_corner(tmp_path, matrix,
     assert (lane.km, lane.unit_cost) == (km, rate)
 
 
+def test_notes_beside_a_matrix_are_no_site(tmp_path):
+    case = load(tmp_path, lanes=None, rates=",Z,Remarks\nN,3,checked")
+    assert case.lanes["N", "Z"].unit_cost == 3
+    assert [warning.column for warning in case.warnings] == ["Remarks"]
+
+
 def test_a_total_under_a_table_is_no_site(tmp_path):
     case = load(tmp_path, plants="plant,fixed_cost\nN,10\nM,20\nTotal,30")
     assert list(case.plants) == ["M", "N"]
@@ -216,7 +224,7 @@ def test_a_total_under_a_table_is_no_site(tmp_path):
 
 @pytest.mark.parametrize("text", ["window_days,period_days\n50,1 week", "Window days,50\nperiod_days,7"])
 def test_settings_along_a_row_or_without_a_header(tmp_path, text):
-    settings = load(tmp_path, {}, **{"Settings": text}).settings
+    settings = load(tmp_path, {}, Settings=text).settings
     assert (settings.window_days, settings.period_days) == (50, 7)
 
 

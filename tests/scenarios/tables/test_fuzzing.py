@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scenarios.errors import InputError
 from scenarios.tables.cells import CellError, Notation, read_cell
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
-from scenarios.tables.loading import case_from_tables, load_case, load_events
+from scenarios.tables.loading import case_from_tables, load_case, read_events
 from scenarios.tables.writing import case_tables
 from tests.scenarios.tables.forms import WRITERS, csv_data, grids, write_csv
 
@@ -150,6 +150,6 @@ def test_events(tmp_path):
     for _ in range(300):
         path.write_bytes(mutated(whole, rng))
         try:
-            assert all(0 <= event.severity <= 10 for event in load_events(path, case))
+            assert all(0 <= event.severity <= 10 for event in read_events(path, case)[0])
         except InputError as error:
             assert all(problem.table for problem in error.problems)

@@ -9,7 +9,7 @@ from scenarios.disruptions import Event, Scenario
 from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.tables.fields import SETTINGS
-from scenarios.tables.loading import case_from_tables, load_case, load_events, read_events
+from scenarios.tables.loading import case_from_tables, load_case, read_events
 from tests.scenarios.tables.forms import load, problems
 
 DEMAND = "zone,product,quantity,lost_sale_cost\n"
@@ -214,7 +214,7 @@ def test_events_are_checked_against_the_case(tmp_path):
     events, (warning,) = read_events([{"Site": "n", "Severity": "60%", "duration": "3 weeks", "owner": "Ann"}], case)
     assert (events, warning.column) == ((Event("N", 0.6, 0, 21),), "owner")
     with pytest.raises(InputError) as caught:
-        load_events([{"site": "N", "severity": 60, "duraton_days": 3}, {"site": "NN", "severity": 1}], case)
+        read_events([{"site": "N", "severity": 60, "duraton_days": 3}, {"site": "NN", "severity": 1}], case)
     assert [(p.row, p.suggestion) for p in caught.value.problems] == [(1, "duration_days"), (2, None), (3, "N")]
 
 
