@@ -9,6 +9,7 @@ Names are imported on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from twin.shadowing import check_not_shadowed
 from twin.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from twin.api.simulating import stress as stress
     from twin.api.simulating import validate as validate
     from twin.calibration.observing import Observation as Observation
+    from twin.output.documents import load_result as load_result
     from twin.result import Result as Result
 
 _HOMES = {
@@ -45,9 +47,12 @@ _HOMES = {
     "twin.api.planning": ("check", "experiments", "load_plan", "pareto", "plan", "scenarios", "score", "sensitivity"),
     "twin.api.simulating": ("calibrate", "compare", "replay", "run", "simulate", "stress", "validate"),
     "twin.calibration.observing": ("Observation",),
+    "twin.output.documents": ("load_result",),
     "twin.result": ("Result",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+check_not_shadowed()
 
 
 def __getattr__(name: str) -> Any:

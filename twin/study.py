@@ -65,9 +65,14 @@ class Study:
         return for_simulation(self.case)
 
     @cached_property
+    def likely_scenarios(self) -> tuple[Scenario, ...]:
+        """The planning scenarios with their most likely severities."""
+        return planning_scenarios(self.simulation_case, self.seed)
+
+    @cached_property
     def scenarios(self) -> tuple[Scenario, ...]:
         """The crisp planning scenarios, the undisrupted one first."""
-        return crisp_scenarios(planning_scenarios(self.simulation_case, self.seed), self.case.settings)
+        return crisp_scenarios(self.likely_scenarios, self.case.settings)
 
     def plan(
         self, goal: Goal, limits: Limits, calibration: Calibration | None = None, starts: Sequence[Plan] = ()

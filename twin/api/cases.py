@@ -11,7 +11,8 @@ from scenarios.errors import InputError, Problem
 from scenarios.examples import EXAMPLES, example_path
 from scenarios.generate import generate_case
 from scenarios.tables import loading, writing
-from twin.api.options import closest
+from scenarios.tables.fields import TABLES
+from scenarios.tables.spelling import closest
 
 CaseSource = Case | str | Path | Mapping[str, Any]
 """A case, a folder or workbook, the name of a bundled example, or DataFrames by table name."""
@@ -48,11 +49,9 @@ def change(case: CaseSource, table: str, where: Mapping[str, object] | None = No
     frame = tables[table].astype(object)
     rows = _matching(frame, table, where or {})
     for column, value in values.items():
+        _check_column(column, table, [*frame.columns, *TABLES[table].columns])
         frame[column] = frame.get(column, pd.Series(None, frame.index, dtype=object)).mask(rows, value)  # type: ignore[call-overload]
-    changed = loading.case_from_tables({**tables, table: frame}, case.name)
-    if ignored := [warning for warning in changed.warnings if warning.column in values and warning.row is None]:
-        raise InputError(ignored)
-    return changed
+    return loading.case_from_tables({**tables, table: frame}, case.name)
 
 
 def save_case(case: CaseSource | None, path: str | Path) -> Path:
@@ -77,17 +76,22 @@ def case_path(source: str | Path) -> Path:
     if source in EXAMPLES:
         return example_path(str(source))
     cause = f"there is no such file or folder, and the bundled examples are {', '.join(EXAMPLES)}"
-    raise InputError([Problem(cause, table=str(source), suggestion=closest(source, EXAMPLES))])
+    raise InputError([Problem(cause, table=str(source), suggestion=closest(str(source), EXAMPLES))])
+
+
+def _check_column(column: str, table: str, columns: list[str]) -> None:
+    if column not in columns:
+        raise InputError(
+            [Problem("there is no such column", table, column=column, suggestion=closest(column, columns))]
+        )
 
 
 def _matching(frame: pd.DataFrame, table: str, where: Mapping[str, object]) -> pd.Series:
     rows = pd.Series(True, frame.index)
     for column, value in where.items():
-        if column not in frame:
-            hint = closest(column, list(frame.columns))
-            raise InputError([Problem("there is no such column", table=table, column=column, suggestion=hint)])
+        _check_column(column, table, list(frame.columns))
         rows &= frame[column] == value
         if not rows.any():
-            hint = closest(value, list(map(str, frame[column])))
+            hint = closest(str(value), list(map(str, frame[column])))
             raise InputError([Problem("no row matches", table, column=column, value=str(value), suggestion=hint)])
     return rows

@@ -33,7 +33,7 @@ class Job:
     """One call of a study. `options` are those that studies share, and `own` this study's arguments."""
 
     def __init__(self, case: CaseSource, options: Mapping[str, Any], *, plans: bool = True, **own: Any) -> None:
-        shared = checked(options, (PlanOptions if plans else Options).__annotations__)
+        shared = checked(options, [*(PlanOptions if plans else Options).__annotations__, *own])
         self.options = shared | checked(own, own)
         if "episodes" in self.options:
             check_episodes(self.options["episodes"])
@@ -89,13 +89,9 @@ def plan_node(source: PlanSource, case: Case) -> Node:
 
 
 def _listed(value: Any) -> list[Any]:
-    return (
-        list(value.values())
-        if isinstance(value, Mapping)
-        else list(value)
-        if isinstance(value, list | tuple)
-        else [value]
-    )
+    if isinstance(value, Mapping):
+        return list(value.values())
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _recorded(value: Any) -> Any:
@@ -108,6 +104,6 @@ def _recorded(value: Any) -> Any:
         return {str(key): _recorded(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_recorded, value))
-    return (
-        value.item() if getattr(value, "shape", None) == () else f"<{getattr(value, '__name__', type(value).__name__)}>"
-    )
+    if getattr(value, "shape", None) == ():
+        return value.item()
+    return f"<{getattr(value, '__name__', type(value).__name__)}>"

@@ -1,7 +1,6 @@
 """The options that the studies share, and their checks."""
 
 from collections.abc import Collection, Mapping
-from difflib import get_close_matches
 from math import inf, isfinite
 from numbers import Integral, Real
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, TypedDict
 
 from scenarios.errors import InputError, Problem
 from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
+from scenarios.tables.spelling import closest
 
 
 class Options(TypedDict, total=False):
@@ -68,10 +68,6 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def closest(word: object, choices: Collection[str]) -> str | None:
-    return next(iter(get_close_matches(str(word), list(choices), n=1)), None)
-
-
 def _proper_case(name: str, value: Any) -> Any:
     return next((choice for choice in CHOICES.get(name, ()) if choice.lower() == str(value).lower()), value)
 
@@ -81,7 +77,7 @@ def _problem(name: str, value: Any, known: Collection[str]) -> Problem | None:
         return Problem("there is no such option here", table=name, suggestion=closest(name, known))
     if name in CHOICES and value not in CHOICES[name] and not (name == "response" and callable(value)):
         cause = f"this must be one of {', '.join(CHOICES[name])}"
-        return Problem(cause, table=flag(name), value=str(value), suggestion=closest(value, CHOICES[name]))
+        return Problem(cause, table=flag(name), value=str(value), suggestion=closest(str(value), CHOICES[name]))
     for ranges, kind, noun in ((WHOLE_NUMBERS, Integral, "a whole number"), (NUMBERS, Real, "a number")):
         if name in ranges:
             low, high = ranges[name]

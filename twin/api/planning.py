@@ -60,7 +60,8 @@ def plan(
         made = study.attempt(request).or_raise()
         if keep is not None:  # the search's bound holds for that design alone
             made = replace(made, bound=0.0)
-        return PlanResult(case=study.case, seed=study.seed, plan=made)
+        cautions = scenario_set.reduction_warnings(study.simulation_case, study.likely_scenarios)
+        return PlanResult(case=study.case, seed=study.seed, plan=made, cautions=tuple(cautions))
 
     return job.do(work)
 

@@ -108,8 +108,8 @@ def _effect(case: Case, before: Simulation, after: Simulation) -> Iterator[str]:
         if abs(moves[g]) > least
     ]
     if parts:
-        unit = f"{case.settings.currency} {per_period(case)}".strip()
-        yield f"The effect on cost, {unit}: {names(parts)}."
+        currency = f", in {case.settings.currency}" if case.settings.currency else ""
+        yield f"The change in cost {per_period(case)}{currency}: {names(parts)}."
 
 
 def _over_by(episode: Episode, days: float) -> bool:

@@ -17,6 +17,7 @@ from twin.calibration.search import Search
 from twin.plan_file import plan_json
 from twin.result import Result
 from twin.studies.plan import contracts, plan_tables, plan_warnings
+from twin.studies.scenario_set import reduction_warnings
 from twin.studies.score import Scores, score
 from twin.studies.simulate import Simulation, simulate
 from twin.studies.stress import StressTest, stress
@@ -58,6 +59,7 @@ class Calibrated(Result):
     kept_first: bool
     stress: StressTest | None = None
     scores: Scores | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def plan(self) -> Plan:
@@ -83,7 +85,7 @@ class Calibrated(Result):
         return lines + self._weakest()
 
     def warnings(self) -> list[str]:
-        notes = [*plan_warnings(self.before.plan), *plan_warnings(self.plan), *self.after.warnings()]
+        notes = [*plan_warnings(self.before.plan), *plan_warnings(self.plan), *self.cautions, *self.after.warnings()]
         floor, reached = self.plan.goal.min_resilience, self.after.measures.service.resilience
         if floor is not None and reached.mean < floor - 1e-9:
             notes.append(
@@ -185,6 +187,7 @@ def calibrate(
         rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials),
         changes=() if kept_first else tuple(account(study.simulation_case, before, after)),
         kept_first=kept_first,
+        cautions=tuple(reduction_warnings(study.simulation_case, study.likely_scenarios)),
     )
 
 

@@ -17,6 +17,7 @@ from twin.text import money, names, number, per_period, percent
 class PlanResult(Result):
     command: ClassVar[str] = "plan"
     plan: Plan
+    cautions: tuple[str, ...] = ()
 
     def summary(self) -> list[str]:
         figures, case = self.plan.figures, self.case
@@ -31,7 +32,7 @@ class PlanResult(Result):
         ]
 
     def warnings(self) -> list[str]:
-        return plan_warnings(self.plan)
+        return [*plan_warnings(self.plan), *self.cautions]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return plan_tables(self.plan, self.case)

@@ -197,7 +197,8 @@ def _score(name: str, values: Sequence[float], seen: Sequence[Observation], fron
 def _correlation(predicted: Any, realised: Any, dust: float) -> float | None:
     """Values that differ only by rounding are ties."""
     sides = [np.round(np.asarray(values, dtype=float) / dust) for values in (predicted, realised)]
-    return float(spearmanr(*sides).statistic) if all(len(set(side.tolist())) > 1 for side in sides) else None
+    varied = all(len(set(side.tolist())) > 1 for side in sides)
+    return round(float(spearmanr(*sides).statistic), 12) if varied else None
 
 
 def _verdict(score: MetricScore) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sim.episode import Simulator
 
 from scenarios.case import Case
 from scenarios.disruptions import Event
 from scenarios.estimate import Estimate, estimate
+from sim.episode import Simulator
 from sim.records import Episode
 from twin.calibration.observing import Observer
 from twin.study import Study
