@@ -63,8 +63,9 @@ class Traits:
     def of_network(self, totals: Array) -> Array:
         """The traits of the whole network, along a last axis that replaces that of `totals`."""
         scale = np.searchsorted((0, *self.scales.limits), totals[..., :1] - 0.5)
-        excess = np.maximum(totals[..., None] - self.knots, 0).reshape(*totals.shape[:-1], -1)
-        values = np.concatenate([scale == np.arange(4), excess], axis=-1)
+        excess = np.maximum(totals[..., None] - self.knots, 0)
+        excess[..., -1] *= 1 + excess[..., -1] / self.knots[:, -1]  # two bad states are better than one far worse
+        values = np.concatenate([scale == np.arange(4), excess.reshape(*totals.shape[:-1], -1)], axis=-1)
         return (values - self.network_means) * self.network_weights
 
     def of_states(self, outcomes: Outcomes, strictness: Array) -> Array:
@@ -90,7 +91,7 @@ def traits_of(case: Case, draws: Sequence[Hazard], scales: Scales, rng: np.rando
     totals = np.zeros((SAMPLE + 1, load.shape[2]))
     for hazard_load, outcome in zip(load, sample_disrupted(draws, SAMPLE, rng), strict=True):
         totals[1:] += hazard_load[outcome]
-    knots = np.array([np.quantile(total[total != 0] if total.any() else 0, KNOTS) for total in totals.T])
+    knots = np.array([np.quantile(total[total > 0] if total.any() else 1, KNOTS) for total in totals.T])
     traits = Traits(_own(chance, loss, centred), centred / typical_swing, load, *ties(case, draws), scales, knots)
     return _centred_on(traits, totals, calm_chance(draws))
 

@@ -23,6 +23,7 @@ from twin.text import count, money, money_interval, names, number, per_period, p
 FEWEST_SAMPLES, USUAL_SAMPLES, MOST_SAMPLES = 200, 2000, 1_000_000
 SAMPLED_DEMANDS = 100_000  # samples × rows of demand, to which a large case's default is cut
 TRUSTED_WITHIN = 0.02
+BUNCHED = 0.25  # by which the undisrupted scenario may be too likely before that is worth a warning
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -133,11 +134,14 @@ def scenario_set(study: Study, goal: Goal, limits: Limits, *, samples: int | Non
 
 def reduction_warnings(case: Case, scenarios: Sequence[Scenario]) -> list[str]:
     """`case` is prepared, and the `scenarios` have their most likely severities."""
-    missed = misstated_sites(case, scenarios)
-    if not missed:
-        return []
+    missed, calm = misstated_sites(case, scenarios), scale_shares(case, scenarios)[0]
     sites = names((f"{loss.site} ({percent(loss.error)})" for loss in missed), most=6)
-    return [f"The planning scenarios misstate the expected loss at {sites}. {_remedy(case)}"]
+    cautions = {
+        f"The planning scenarios misstate the expected loss at {sites}.": missed,
+        f"The planning scenarios bunch failures together: nothing is struck with probability {percent(calm.kept)}, "
+        f"where the risks give {percent(calm.expected)}.": calm.kept - calm.expected > BUNCHED,
+    }
+    return [f"{text} {_remedy(case)}" for text, applies in cautions.items() if applies]
 
 
 def _remedy(case: Case) -> str:
