@@ -49,7 +49,8 @@ class Pipeline:
             if _blocked(self.world, link):
                 self._stuck.append((link, units))
             else:
-                link.deliver_late(units)
+                link.count_on(units)
+                link.deliver(units)
                 self.world.note(day, "delivery", *link.key[:3], units)
 
 
@@ -108,7 +109,7 @@ class DockedLane:
         while _blocked(self.world, cargo[0][0]):
             yield self.world.reopening
         for link, units in cargo:
-            link.destination.due += units
+            link.count_on(units)
 
 
 def _blocked(world: World, link: Link) -> bool:

@@ -40,7 +40,6 @@ class Network:
         self.routes: dict[TourKey, RouteService] = {}
         self.docked_lanes: dict[tuple[str, str], DockedLane] = {}
         self.running: list[RouteService | DockedLane] = []
-        self.handovers_end = 0  # the day on which the last handover is over
         self.fleets = {name: Fleet(world, vehicle.count) for name, vehicle in case.vehicles.items()}
         self.docks = {site: Docks(world, docks_at(case, site)) for site in case.stops if case.settings.dock_minutes}
         self._lanes: dict[tuple[str, str], Limit] = {}

@@ -86,7 +86,7 @@ class Run:
         network.pipeline.arrive(day)
         if response and (day in self.timeline.changes or day >= response.next_arrival) and response.act(day):
             self._refresh(day)
-        elif day == network.handovers_end:
+        elif day == self.world.settled_day:
             connect(network, day)
         tracers = response.tracers.values() if response else ()
         for tracer in tracers:

@@ -6,7 +6,7 @@ running until the one that replaces it delivers.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from math import ceil
+from math import ceil, inf
 
 from sim.network import Network
 from sim.rates import Rates
@@ -43,10 +43,13 @@ def follow(network: Network, rates: Rates, known: Severity, day: int) -> float:
     _set_rates(network, rates, day)
     stocks, wanted = network.stocks_upstream_first(), _wanted(network, known)
     _hand_over(stocks, before, day)
-    network.handovers_end = ceil(max((link.handover_until for link in before), default=0)) + network.layout.cycle
+    network.world.settled_day = ceil(max([day, *(link.handover_until for link in before)])) + network.layout.cycle
     gap = _draw_down(stocks, dict(zip(network.zones.stocks, wanted, strict=True)), known)
     _set_targets(network, rates)
     _add_sales(network, wanted)
+    for stock in stocks:
+        fastest = min([link.lag for link in stock.links if link.rate], default=inf)
+        stock.slow = [] if stock.gap else [link for link in stock.links if link.lag > fastest and link.out]
     return gap
 
 

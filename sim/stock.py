@@ -16,13 +16,14 @@ class Link:
     """One way in which a stock is filled: from a supplier, a production line, a carrier or a route.
 
     Rates are usable units a day. `lag` is the days of flow that can be on order at once. `moved` is all that was ever
-    sent, `out` the part that has not arrived, and `staged` the part of that which still waits at the origin.
+    sent, and `out` the part that has not arrived. Of that, `staged` still waits at the origin, and `stuck` is no longer
+    counted on.
     """
 
     __slots__ = (
         *("key", "origin", "destination", "inputs", "gates", "bulk", "instant", "open"),
         *("rate", "normal_rate", "share", "lag", "drawdown", "handover", "handover_until"),
-        *("firm", "extra", "moved", "out", "staged", "bought"),
+        *("firm", "extra", "moved", "out", "staged", "stuck", "bought"),
     )
 
     def __init__(self, key: LinkKey, origin: Stock, destination: Stock, gates: tuple[str, ...]) -> None:
@@ -33,7 +34,12 @@ class Link:
         self.instant = self.open = True
         self.rate = self.normal_rate = self.share = self.drawdown = self.handover = 0.0
         self.lag = self.handover_until = 0.0
-        self.firm = self.extra = self.moved = self.out = self.staged = self.bought = 0.0
+        self.firm = self.extra = self.moved = self.out = self.staged = self.stuck = self.bought = 0.0
+
+    @property
+    def leftover(self) -> float:
+        """What is due beyond the pipeline of the rate in force."""
+        return self.out - self.stuck - self.rate * self.lag
 
     def stage(self, units: float) -> None:
         self.moved += units
@@ -48,13 +54,14 @@ class Link:
 
     def give_up(self, units: float) -> None:
         """The destination stops counting on goods that are stuck or have turned back."""
+        self.stuck += units
         self.destination.due -= units
 
-    def deliver_late(self, units: float) -> None:
-        self.out -= units
-        self.destination.level += units
+    def count_on(self, units: float) -> None:
+        self.give_up(-units)
 
     def take_back(self, units: float) -> None:
+        self.stuck -= units
         self.out -= units
         self.moved -= units
         self.origin.level += units
@@ -74,7 +81,7 @@ class Stock:
 
     __slots__ = (
         *("site", "item", "level", "due", "asked", "target", "normal_target", "safety", "rate", "gap"),
-        *("ready_day", "links", "sources", "standby", "customers"),
+        *("ready_day", "links", "sources", "standby", "slow", "customers"),
     )
 
     def __init__(self, site: str, item: str) -> None:
@@ -85,10 +92,13 @@ class Stock:
         self.links: list[Link] = []  # every link that has ever filled it
         self.sources: list[Link] = []  # those that are open and in force
         self.standby: list[Link] = []  # those that are open for a drawdown or a handover
+        self.slow: list[Link] = []  # those that hold more than the flows in force send, and are slower than a source
         self.customers: list[Link] = []
 
     def order(self, day: int) -> None:
         need = self.target + self.asked - self.level - self.due
+        if self.slow:
+            need += self._due_too_late()
         if need > DUST:
             firm = need if need < self.rate else self.rate
             extra = 0.0 if self.gap else need - firm
@@ -100,14 +110,24 @@ class Stock:
         if self.standby:
             self._order_standby(day, (need - self.rate) / self.gap if self.gap else 0.0)
 
+    def _due_too_late(self) -> float:
+        """What earlier flows left in a long pipeline cannot stand in for a faster source's deliveries."""
+        self.slow = [link for link in self.slow if link.leftover > DUST]
+        return sum([link.leftover for link in self.slow])
+
     def _order_standby(self, day: int, drawn: float) -> None:
         drawn = 0.0 if drawn < DUST else 1.0 if drawn > 1 else drawn
         for link in self.standby:
-            units = link.drawdown * drawn
-            if day < link.handover_until and link.handover > units:
-                units = link.handover
-            link.extra += units
-            link.origin.asked += units
+            firm = link.handover if day < link.handover_until else 0.0
+            extra = max(0.0, link.drawdown * drawn - firm)
+            link.firm += firm
+            link.extra += extra
+            link.origin.asked += firm + extra
+
+    def runs_dry(self, days: float) -> bool:
+        """Whether what is here and on the road lasts less than `days` beyond today, although the flows are enough."""
+        on_its_way = self.due - sum([link.staged for link in self.links])
+        return not self.gap and self.level + on_its_way < self.rate * (days + 1) - DUST
 
     def pick(self) -> None:
         """Fill today's orders from stock."""

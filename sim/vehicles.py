@@ -11,6 +11,8 @@ from sim.timetable import Timetable
 from sim.tours import MINUTES_A_DAY, Tour, weight_kg
 from sim.world import DUST, Process, World, days_until_usable
 
+RUSH_LOAD = 0.25  # of a usual one
+
 Cargo = list[float]
 """Units on board, by the route's links."""
 
@@ -87,8 +89,18 @@ class RouteService:
             extra = int(min(ceil(overflow / self.tour.capacity_kg), self.fleet.size + 0.5))
             charged = (trips * charged + extra * self.world.in_window) / max(1, trips + extra)
             trips += extra
+        if not trips and day < self.world.settled_day and self._worth_a_rush(kg):
+            trips, charged = 1, float(self.world.in_window)
         if trips:
             self._send(day, trips, charged, kg)
+
+    def _worth_a_rush(self, kg: float) -> bool:
+        """Whether a change of timetable would let a site run dry while a fair load of its goods waits here."""
+        if kg < RUSH_LOAD * self._trip_kg or self.waiting or self.fleet.queue:
+            return False
+        return any(
+            link.staged > DUST and link.destination.runs_dry(link.lag - self.timetable.wait_days) for link in self.links
+        )
 
     def _send(self, day: int, trips: int, charged: float, kg: float) -> None:
         if self.tour.queued:

@@ -1,7 +1,7 @@
 """What the undisrupted flows ask of docks, fleets and containers, which the planning model does not see."""
 
 from collections import defaultdict
-from math import inf
+from math import ceil, inf
 
 from sim.containers import places
 from sim.network import Network
@@ -16,12 +16,13 @@ def overloads(network: Network) -> list[str]:
     docks, fleets = _busy(network)
     return [
         *(
-            f"{site} needs {busy:.3g} docks in constant use and has {network.docks[site].size:g}"
+            f"{site} needs {_rounded_up(busy)} docks in constant use and has {network.docks[site].size:g}"
             for site, busy in docks.items()
             if busy > network.docks[site].size * FULL
         ),
         *(
-            f"{busy:.3g} vehicles of type {name} are needed, loading included, and there are {network.fleets[name].size:g}"
+            f"{_rounded_up(busy)} vehicles of type {name} are needed, loading included, "
+            f"and there are {network.fleets[name].size:g}"
             for name, busy in fleets.items()
             if busy > network.fleets[name].size * FULL
         ),
@@ -64,3 +65,7 @@ def _containers(route: RouteService) -> int:
 def _places(route: RouteService) -> float:
     container_kg = route.case.settings.container_kg
     return places(route.tour.vehicle.payload_kg, container_kg) if container_kg else inf
+
+
+def _rounded_up(number: float) -> str:
+    return f"{ceil(100 * number - 1e-9) / 100:g}"

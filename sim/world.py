@@ -43,13 +43,17 @@ class Meters:
 
 
 class World:
-    """`closed` names the sites, lanes and fleets that are fully down. No site acts before `quiet_until`."""
+    """`closed` names the sites, lanes and fleets that are fully down. No site acts before `quiet_until`.
+
+    By `settled_day`, the last change of flows has worked through: handovers are over and every route has run.
+    """
 
     def __init__(self, first_day: int, window: int, log: list[LogEntry] | None = None) -> None:
         self.env = simpy.Environment(first_day)
         self.day = first_day
         self.window = window
         self.quiet_until = float(first_day)
+        self.settled_day: float = first_day
         self.closed: frozenset[str] = frozenset()
         self.reopening = self.env.event()
         self.meters = Meters()
