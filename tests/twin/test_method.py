@@ -9,6 +9,7 @@ import pytest
 
 from optimizer.audit import audit
 from optimizer.limits import Limits
+from optimizer.sweeps import bettered
 from scenarios.disruptions import Risk
 from scenarios.errors import InputError, NoPlanError
 from scenarios.examples import EXAMPLES, example_path
@@ -152,6 +153,27 @@ def test_uam_never_costs_more_than_lam_and_cost_rises_with_pessimism():
     assert all(cost[a, d, x] < cost[b, d, x] for a, b in pairwise(lambdas) for _, d, x in cost)
 
 
+def test_sensitivity_finds_a_plan_that_is_best_only_between_the_ends(study):
+    """Three mills cost 2 + 4λ, 3.2 + λ and 4 a bag: the second is cheapest only from λ = 0.4 to 0.8."""
+    case = study("tiny").case
+    mill, (offer, *_) = case.suppliers["River Mill"], case.offers.values()
+    prices = {"A": (2, 10), "B": (3.2, 5.2), "C": (4, 4)}
+    case = replace(
+        case,
+        risks=(),
+        suppliers={name: replace(mill, name=name, fixed_cost=1) for name in prices},
+        offers={
+            (name, offer.material): replace(offer, supplier=name, price=ends[0], ranges={"price": ends})
+            for name, ends in prices.items()
+        },
+    )
+    rows = sensitivity(Study(case), Goal(), EXACT, confidence=[1]).rows
+    assert [row.cost for row in rows] == pytest.approx(
+        [441 + 100 * min(2 + 4 * row.pessimism, 3.2 + row.pessimism, 4) for row in rows]
+    )
+    assert [row.gap for row in rows] == pytest.approx([0] * len(rows), abs=1e-9)
+
+
 def test_sensitivity_marks_settings_that_miss_a_floor(study):
     tiny = study("tiny", fuzzy_spread=0.2)
     result = sensitivity(tiny, Goal(min_sustainability=99), EXACT, pessimism=[0.5], confidence=[0.6])
@@ -168,17 +190,32 @@ def test_sensitivity_of_a_crisp_case_says_that_nothing_varies(study):
 
 
 def test_experiments_on_backup_match_closed_forms(study):
-    """When the outage is certain, B supplies 60 a day; buying that on normal days too then costs nothing."""
+    """Its one outage is small, so that scale is the case itself. In the outage, B supplies 60 a day."""
     result = experiments(study("backup"), EXACT, steps=3)
     cost = {(r.scale, r.structure): r.figures.cost for r in result.structures if r.objective == "cost"}
     assert cost == pytest.approx(
         {("none", name): 810 for name in ("MS-PI", "MS-CO", "PS-PI")}
-        | {("small", "MS-PI"): 1130, ("small", "MS-CO"): 1130, ("small", "PS-PI"): 2730}
+        | {("small", "MS-PI"): 980, ("small", "MS-CO"): 980, ("small", "PS-PI"): 1770}
     )
     use = {u.supplier: u.share_of_capacity for u in result.supplier_use if (u.objective, u.scale) == ("cost", "small")}
     assert use == pytest.approx({"B": 0.6, "P": 0.4})
-    assert all(point.resilience >= point.min_resilience - 1e-7 for point in result.trade_off)
+    curve = [(p.resilience, p.cost) for p in result.trade_off if (p.objective, p.scale) == ("cost", "small")]
+    assert np.array(curve) == pytest.approx(np.array([(0.91, 980), (0.955, 1055), (1, 1130)]))
     content = as_json(result)
     for row, groups in zip(content["structures"], content["cost_groups"], strict=True):
         assert sum(value for value in groups.values() if not isinstance(value, str)) == pytest.approx(row["cost"])
     assert "medium and large" in result.warnings()[0]
+
+
+def test_a_plan_gives_way_only_to_a_better_one_that_meets_its_goal(study):
+    backup = study("backup")
+    cheapest, safest, alone = (
+        backup.plan(goal, EXACT) for goal in (Goal(), Goal(objective="resilience"), Goal(structure="PS-PI"))
+    )
+
+    def cost(plan, **goal):
+        return bettered(backup.planning_case, replace(plan, goal=Goal(**goal)), [safest, cheapest]).figures.cost
+
+    assert cost(alone) == pytest.approx(980)
+    assert cost(alone, structure="PS-PI") == pytest.approx(1770)
+    assert cost(safest, min_resilience=0.95) == pytest.approx(1130)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.limits import Limits
-from optimizer.sweeps import for_sweep, plan_if_any, whole_plan
+from optimizer.sweeps import bettered, for_sweep, whole_plan
 from scenarios.case import Case, Role
 from scenarios.disruptions import SCALES, Scale, Scenario
 from scenarios.errors import InputError
@@ -18,13 +18,15 @@ from twin.result import Result
 from twin.study import Study
 from twin.text import money, names, number, per_period, percent
 
+Cell = tuple[Objective, Scale]
+
 TRADED: tuple[Objective, ...] = ("cost", "sustainability")
 MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
 class SupplierUse:
-    """A cell of Table 7, for the MS-PI plan. `bought` is per period. An unlimited capacity has no share."""
+    """A cell of Table 7: what the MS-PI plan buys per period at that scale. An unlimited capacity has no share."""
 
     objective: Objective
     scale: Scale
@@ -120,7 +122,7 @@ class Experiments(Result):
         for structure, value in cost.items():
             size = percent(abs(value - base) / base) if base > 0 else number(abs(value - base))
             others.append(f"{structure} " + ("the same" if size in ("0%", "0") else f"{size} {_more(value, base)}"))
-        when = "With no disruption" if scale == "none" else f"Under {scale} disruptions"
+        when = "With no disruption" if scale == "none" else f"If every disruption is {scale}"
         return (
             f"{when}, the cheapest MS-PI plan costs {money(base, self.case)} {per_period(self.case)}, {names(others)}."
         )
@@ -140,38 +142,51 @@ def experiments(study: Study, limits: Limits, *, steps: int = 5) -> Experiments:
         raise InputError(f"steps must be from 2 to {MOST_STEPS}, not {steps}")
     bench = _Bench(study.planning_case, _by_scale(study.scenarios), for_sweep(limits), steps)
     cells = [(objective, scale) for objective in OBJECTIVES for scale in bench.scenarios]
-    plans = dict(zip(cells, study.runner.map(_plan_structures, bench, cells, "Structures"), strict=True))
-    curves = [
-        (scale, plans[objective, scale][0], plans["resilience", scale][0])
-        for scale in bench.scenarios
-        for objective in TRADED
-    ]
+    table = dict(zip(cells, study.runner.map(_plan_structures, bench, cells, "Structures"), strict=True))
+    traded = [(objective, scale) for scale in bench.scenarios for objective in TRADED]
+    ends = [(scale, table[objective, scale][0], table["resilience", scale][0]) for objective, scale in traded]
+    curves = dict(zip(traded, study.runner.map(_curve, bench, ends, "Trade-offs"), strict=True))
+    found = [(scale, plan) for (_, scale), row in (*table.items(), *curves.items()) for plan in row]
+    table, curves = (_consistent(bench.case, plans, found) for plans in (table, curves))
     return Experiments(
         case=study.case,
         seed=study.seed,
-        supplier_use=tuple(use for (_, scale), row in plans.items() for use in _use(bench.case, scale, row[0])),
-        trade_off=tuple(point for curve in study.runner.map(_curve, bench, curves, "Trade-offs") for point in curve),
+        supplier_use=tuple(use for (_, scale), row in table.items() for use in _use(bench.case, scale, row[0])),
+        trade_off=tuple(_point(scale, plan) for (_, scale), curve in curves.items() for plan in curve),
         structures=tuple(
             StructureRow(objective, scale, plan.goal.structure, plan.figures, plan.gap)
-            for (objective, scale), row in plans.items()
+            for (objective, scale), row in table.items()
             for plan in row
         ),
     )
 
 
+def _consistent(
+    case: Case, plans: Mapping[Cell, list[Plan]], found: Sequence[tuple[Scale, Plan]]
+) -> dict[Cell, list[Plan]]:
+    """Each plan gives way to any of its scale that does its job better, so that no row contradicts another."""
+    return {
+        cell: [bettered(case, plan, (rival for scale, rival in found if scale == cell[1])) for plan in row]
+        for cell, row in plans.items()
+    }
+
+
 def _by_scale(scenarios: Sequence[Scenario]) -> dict[Scale, tuple[Scenario, ...]]:
-    """For each scale, the scenarios as if a disruption of that scale were certain."""
+    """For each scale, the scenarios as if every disruption were of that scale.
+
+    Normal days keep their probability: at no weight, a backup could be kept warm on them for nothing.
+    """
     normal, *disrupted = scenarios
+    struck = sum(scenario.probability for scenario in disrupted)
     sets: dict[Scale, tuple[Scenario, ...]] = {"none": (replace(normal, probability=1.0),)}
     for scale in SCALES[1:]:
         own = [scenario for scenario in disrupted if scenario.scale == scale]
         if total := sum(scenario.probability for scenario in own):
-            certain = (replace(scenario, probability=scenario.probability / total) for scenario in own)
-            sets[scale] = (replace(normal, probability=0.0), *certain)
+            sets[scale] = (normal, *(replace(one, probability=one.probability * struck / total) for one in own))
     return sets
 
 
-def _plan_structures(bench: _Bench, cell: tuple[Objective, Scale]) -> list[Plan]:
+def _plan_structures(bench: _Bench, cell: Cell) -> list[Plan]:
     """In the order of `STRUCTURES`. MS-PI contains the other two, so it starts from their plans."""
     objective, scale = cell
     plans: list[Plan] = []
@@ -181,26 +196,30 @@ def _plan_structures(bench: _Bench, cell: tuple[Objective, Scale]) -> list[Plan]
     return plans
 
 
-def _curve(bench: _Bench, task: tuple[Scale, Plan, Plan]) -> list[TradeOff]:
-    """From the highest floor down, each plan starting from the last, so that a lower floor never does worse."""
+def _curve(bench: _Bench, task: tuple[Scale, Plan, Plan]) -> list[Plan]:
+    """Plans for rising floors, from the resilience of the plan with no floor to the most that can be had."""
     scale, free, most_resilient = task
     low, high = free.figures.resilience, most_resilient.figures.resilience
-    floors = np.linspace(high - 1e-9, low, bench.steps).tolist() if high - low > 1e-6 else [low]
-    points, last = [], most_resilient
-    for floor in floors:
-        goal = replace(free.goal, min_resilience=floor)
-        plan = plan_if_any(bench.case, bench.scenarios[scale], goal, bench.limits, [last, free])
-        if plan is not None:
-            last = plan
-            points.append(TradeOff(scale, goal.objective, floor, *(getattr(plan.figures, name) for name in OBJECTIVES)))
-    return points[::-1]
+    floors = np.linspace(low, high - 1e-9, bench.steps).tolist() if high - low > 1e-6 else [low]
+    lowest, *goals = (replace(free.goal, min_resilience=floor) for floor in floors)
+    plans = [replace(free, goal=lowest)]
+    for goal in goals:
+        plans.append(whole_plan(bench.case, bench.scenarios[scale], goal, bench.limits, [plans[-1], most_resilient]))
+    return plans
+
+
+def _point(scale: Scale, plan: Plan) -> TradeOff:
+    figures = (getattr(plan.figures, name) for name in OBJECTIVES)
+    return TradeOff(scale, plan.goal.objective, plan.goal.min_resilience or 0.0, *figures)
 
 
 def _use(case: Case, scale: Scale, plan: Plan) -> Iterator[SupplierUse]:
     bought = dict.fromkeys(case.suppliers, 0.0)
-    for part in plan.scenarios:
+    parts = [part for part in plan.scenarios if part.scenario.scale == scale]
+    chance = sum(part.scenario.probability for part in parts)
+    for part in parts:
         for order in part.flows.orders:
-            bought[order.supplier] += part.scenario.probability * order.quantity
+            bought[order.supplier] += part.scenario.probability / chance * order.quantity
     total = sum(bought.values()) or 1.0
     for name, amount in bought.items():
         capacity = sum(offer.capacity for offer in case.offers.values() if offer.supplier == name)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal
 import pandas as pd
 
 from optimizer.limits import Limits
-from optimizer.sweeps import for_sweep, plan_if_any
+from optimizer.sweeps import for_sweep, plans_along_prices
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
 from scenarios.errors import InputError, NoPlanError
@@ -134,15 +134,14 @@ def sensitivity(
 
 
 def _rows_at_cut(sweep: _Sweep, cut: tuple[float, Approximation]) -> list[SensitivityRow]:
-    """λ changes only prices, so each plan starts from the one for the next higher λ and cannot cost more."""
-    rows, starts = [], list[Plan]()
-    for pessimism in reversed(sweep.pessimism):
-        settings = replace(sweep.case.settings, pessimism=pessimism, confidence=cut[0], approximation=cut[1])
-        case = for_planning(replace(sweep.case, settings=settings))
-        plan = plan_if_any(case, crisp_scenarios(sweep.scenarios, settings), sweep.goal, sweep.limits, starts)
-        rows.append(_row(SensitivityRow(pessimism, *cut), plan))
-        starts = [plan] if plan else starts
-    return rows
+    """λ moves only prices, and each in a straight line."""
+    settings = replace(sweep.case.settings, confidence=cut[0], approximation=cut[1])
+    cases = {
+        pessimism: for_planning(replace(sweep.case, settings=replace(settings, pessimism=pessimism)))
+        for pessimism in sweep.pessimism
+    }
+    plans = plans_along_prices(cases, crisp_scenarios(sweep.scenarios, settings), sweep.goal, sweep.limits)
+    return [_row(SensitivityRow(pessimism, *cut), plans.get(pessimism)) for pessimism in sweep.pessimism]
 
 
 def _row(setting: SensitivityRow, plan: Plan | None) -> SensitivityRow:
