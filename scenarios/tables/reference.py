@@ -1,9 +1,13 @@
 """The table of fields in words, for the template's notes and the manual."""
 
+import sys
+from pathlib import Path
+
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
 from scenarios.tables.schema import Field, Table, listed
 from scenarios.tables.sheets import shown
 
+MARK = "<!-- The rest is generated: python -m scenarios.tables.reference docs/tables.md -->"
 _UNITS = {"share": "share, 0 to 1", "ratio": "", "°N": "degrees north", "°E": "degrees east"}
 
 
@@ -41,3 +45,13 @@ def _section(table: Table) -> str:
         cells = name, unit_text(field), blank_text(field), field.meaning, ", ".join(listed(field.synonyms))
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
+
+
+def with_reference(page: str) -> str:
+    """A page of the manual, with all that follows its `MARK` made anew."""
+    return f"{page[: page.index(MARK)]}{MARK}\n\n{markdown_reference()}"
+
+
+if __name__ == "__main__":
+    manual = Path(sys.argv[1])
+    manual.write_text(with_reference(manual.read_text("utf-8")), "utf-8")

@@ -1,5 +1,6 @@
 """Worker processes on this machine. They are started afresh, never forked, and only when the work is long enough."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -110,6 +111,9 @@ def _interrupts_blocked() -> Iterator[None]:
 def _become_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing is forked. Under any other method Pyomo's locks get names, which leak when the worker is stopped.
+        multiprocessing.set_start_method("fork", force=True)
     if module.partition(".")[0] in ("twin", "optimizer", "sim", "scenarios"):
         import_module(module)
 

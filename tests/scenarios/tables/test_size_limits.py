@@ -1,4 +1,6 @@
+import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -57,3 +59,19 @@ def test_episodes_and_models(tmp_path):
             size_limits.check_episodes(episodes)
     with pytest.raises(InputError, match="too large"):
         size_limits.check_model_size(case, size_limits.MAX_FLOWS // 3 + 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a cap on its address space")
+@pytest.mark.parametrize("what", ["columns, CSV", "cells, ods", "flows in one scenario"])
+def test_the_command_refuses_under_a_memory_cap(tmp_path, what):
+    """Each of these would take gigabytes if it were let through. The benchmark runs every limit."""
+    from benchmarks.limits import BEYOND, under_the_cap
+
+    status, messages, _ = under_the_cap(BEYOND[what](tmp_path))
+    assert status == 2 and "too large" in messages
+
+
+def test_the_manual_states_every_limit():
+    page = (Path(__file__).parents[3] / "docs" / "files.md").read_text("utf-8")
+    limits = {name: value for name, value in vars(size_limits).items() if name.startswith("MAX_")}
+    assert [name for name, value in limits.items() if f"| {value:,.0f} |" not in page] == []

@@ -1,0 +1,108 @@
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import psutil
+import pytest
+
+from scenarios.errors import InputError, TwinError
+from tests.twin.parallel.episodes import Struck, episodes_on
+from twin.parallel import local
+from twin.parallel.runners import open_runner
+
+UNGUARDED_SCRIPT = """
+import os, time
+import twin
+
+parent = os.getpid()
+print("started")
+
+def policy(state, replan):
+    if os.getpid() != parent:
+        open("a worker was used", "w").close()
+    while not os.path.exists("a worker was used"):
+        time.sleep(0.05)
+    return replan(state)
+
+print(len(twin.simulate("tiny", episodes=100, response=policy, workers=2).episodes))
+"""
+
+
+def worker_ids(runner):
+    """Keep the runner busy until all its workers answer."""
+
+    def process_id(seconds, task):
+        time.sleep(seconds)
+        return os.getpid()
+
+    seen, deadline = set(), time.monotonic() + 120
+    while len(seen) < runner.workers and time.monotonic() < deadline:
+        seen |= set(runner.map(process_id, 0.05, range(20))) - {os.getpid()}
+    assert len(seen) == runner.workers
+    return sorted(seen)
+
+
+@pytest.fixture(scope="module")
+def two_workers():
+    with open_runner(workers=2) as runner:
+        workers = worker_ids(runner)
+        yield runner
+    assert not any(map(psutil.pid_exists, workers))
+
+
+def test_two_workers_give_the_episodes_of_one(two_workers, planned, on_one_worker):
+    assert episodes_on(two_workers, planned) == on_one_worker
+
+
+def test_answers_and_the_first_error_come_in_the_order_of_the_tasks(two_workers):
+    def work(wrong, task):
+        time.sleep(0.2 * (task in (0, 3)))
+        if task in wrong:
+            raise InputError(f"task {task}")
+        return task * task
+
+    answers = two_workers.map(work, {3, 5}, range(8))
+    assert [next(answers) for _ in range(3)] == [0, 1, 4]
+    with pytest.raises(InputError, match="task 3"):
+        next(answers)
+
+
+def test_a_large_shared_value_reaches_every_worker(two_workers):
+    shared = os.urandom(200_000)
+    assert bytes(two_workers.map(lambda data, task: data[task], shared, range(500))) == shared[:500]
+
+
+def test_work_that_cannot_travel_is_done_here(two_workers):
+    assert set(two_workers.map(lambda lock, task: os.getpid(), threading.Lock(), range(4))) == {os.getpid()}
+
+
+def test_a_worker_killed_midway_changes_nothing(two_workers, planned, on_one_worker):
+    victim = psutil.Process(worker_ids(two_workers)[0])
+    assert episodes_on(Struck(two_workers, victim.kill), planned) == on_one_worker
+    assert victim.pid not in worker_ids(two_workers)
+
+
+def test_a_task_that_kills_every_worker_ends_the_run(monkeypatch):
+    monkeypatch.setattr(local, "_RESTARTS", 0)
+    monkeypatch.setattr(local, "WORTH_SECONDS", 0)
+
+    def work(parent, task):
+        return time.sleep(0.05) if os.getpid() == parent else os._exit(1)
+
+    with open_runner(workers=2) as runner, pytest.raises(TwinError, match="keep dying"):
+        list(runner.map(work, os.getpid(), range(2000)))
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(UNGUARDED_SCRIPT)
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "started\n100\n", "")
+    assert (tmp_path / "a worker was used").exists()
+
+
+@pytest.mark.parametrize("workers", [0, -1, 1.5, 10_000])
+def test_a_wrong_number_of_workers(workers):
+    with pytest.raises(InputError, match="workers must be"), open_runner(workers):
+        pass
