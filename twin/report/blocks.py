@@ -18,6 +18,14 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """A question, and its answer in sentences."""
+
+    question: str
+    sentences: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Chart:
     """`name` is a fixed word that names its files. A chart that is not `on_page` is only saved."""
 
@@ -94,9 +102,12 @@ class Section:
 
 @dataclass(frozen=True)
 class Outline:
+    """The page opens with the `findings`, or with none, with the result's own summary."""
+
     title: str
     headlines: Sequence[Headline] = ()
     sections: Sequence[Section] = ()
+    findings: Sequence[Finding] = ()
 
     @property
     def blocks(self) -> list[Block]:

@@ -12,6 +12,7 @@ from twin.result import Result
 _OUTLINES = {
     "run": "calibration:calibration_outline",
     "calibrate": "calibration:calibration_outline",
+    "check": "check:check_outline",
     "plan": "plan:plan_outline",
     "simulate": "simulation:simulation_outline",
     "replay": "simulation:replay_outline",

@@ -66,6 +66,7 @@ def _prose(content: Outline) -> list[str]:
     """The words that the page shows without a click."""
     return [
         *(f"{headline.label} {headline.note}" for headline in content.headlines),
+        *(" ".join([finding.question, *finding.sentences]) for finding in content.findings),
         *(section.lead for section in content.sections if section.blocks),
         *(f"{block.title} {block.caption}" for block in content.blocks if isinstance(block, Chart)),
         *(column.title for block in content.blocks if isinstance(block, Table) for column in block.columns),

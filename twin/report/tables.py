@@ -15,6 +15,7 @@ from twin.report.wording import BY_ROW, SHARE, heading, table_title
 from twin.text import number, percent
 
 Show = Callable[[float], str]
+Derive = Callable[[pd.DataFrame], list[float]]
 
 MOST_ROWS = 600
 BLANK = Cell("–")
@@ -33,9 +34,13 @@ class Shelf:
         """The tables of a result within this one, whose names begin with `prefix`."""
         return replace(self, prefix=prefix)
 
-    def take(self, name: str) -> Table | None:
+    def take(self, name: str, without: tuple[str, ...] = (), **more: Derive) -> Table | None:
+        """A table, less the columns whose names begin as in `without`, and with `more` columns."""
         frame = self.frames.pop(self.prefix + name, None)
-        return None if frame is None or frame.empty else table(self.prefix + name, frame, self.case)
+        if frame is None or frame.empty:
+            return None
+        kept = frame[[key for key in frame.columns if not str(key).startswith(without)]]
+        return table(self.prefix + name, kept.assign(**more), self.case)
 
     def rest(self) -> list[Table]:
         return [found for name in list(self.frames) if (found := self.take(name))]
@@ -99,7 +104,7 @@ def _format(key: str, unit: str, numbers: Sequence[float]) -> Show:
 
 
 def _decimals(numbers: Sequence[float]) -> int:
-    """One count for a whole column: three or four digits of its largest number, one of its smallest, and no idle zeros."""
+    """One count for a column: three or four digits of its largest number, one of its smallest, and no idle zeros."""
     sizes = [abs(each) for each in numbers if isfinite(each) and abs(each) > 1e-6]
     if not sizes:
         return 0

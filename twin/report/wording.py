@@ -54,7 +54,7 @@ def terms_in(text: str, case: Case) -> dict[str, str]:
 
 
 def _entry(entries: dict[str, list[str]], name: str) -> list[str] | None:
-    """A table of a result within another, such as `stress_sites`, reads as it does alone unless it has its own entry."""
+    """A table of a result within another, such as `stress_sites`, reads as it does alone if it has no entry."""
     return entries.get(name) or entries.get(re.sub(r"^(simulated|stress|scores)_", "", name))
 
 

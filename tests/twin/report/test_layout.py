@@ -63,7 +63,9 @@ def test_the_scale_gives_the_distance_from_paris_to_brussels():
 
 
 def test_a_network_across_the_date_line_stays_together():
-    points = layout(network({"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Nouméa": (-22.3, 166.4)}), Flows()).points
+    points = layout(
+        network({"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Nouméa": (-22.3, 166.4)}), Flows()
+    ).points
     assert points["Nouméa"][0] < points["Suva"][0] < points["Apia"][0]
 
 

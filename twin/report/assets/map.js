@@ -21,12 +21,12 @@ const LEGEND = {
   "link product": "Products",
   "link empty": "Empty return of a tour",
   "link cut": "Lane struck",
-  "mark struck": "Site struck",
+  "mark struck": "Site struck, with the capacity lost",
   "mark surge": "Demand surge",
   "mark short": "Share of demand unmet",
   "mark called": "Lever called, not yet there",
   "mark ready": "Lever arrived",
-  "gauge stock": "Products in stock, of the site’s most",
+  "gauge stock": "Products in stock, against the site’s peak",
   "gauge materials": "Materials in stock",
 };
 const LABEL_HEIGHT = 14;
@@ -330,7 +330,7 @@ class NetworkMap {
       const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
       if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
       const tries = [[24, room + 2], [24, room + 7], [12, room + 2], ...(rank > 3 ? [[24, room + 14]] : [])];
-      const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, most, x, y, gap), undefined);
+      const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
       if (!spot) continue;
       const classes = `label ${site.used ? site.kind : "unused"}`;
       draw(this.layer, "text", { x: spot.box[0], y: spot.box[3] - 3, class: classes }, spot.text);
@@ -339,9 +339,15 @@ class NetworkMap {
     }
   }
 
-  findSpot(site, most, x, y, gap) {
-    const letters = [...site.name];
-    const text = letters.length > most ? `${letters.slice(0, most - 6).join("")}…${letters.slice(-5).join("")}` : site.name;
+  // A site's name in at most so many letters, with the change in its capacity or demand.
+  labelText(number, most) {
+    const site = this.data.sites[number];
+    const [letters, blow] = [[...site.name], site.used && this.state.struck[number]];
+    const name = letters.length > most ? `${letters.slice(0, most - 6).join("")}…${letters.slice(-5).join("")}` : site.name;
+    return blow ? `${name} ${site.kind === "zone" ? "+" : "−"}${Math.round(100 * blow)}%` : name;
+  }
+
+  findSpot(site, text, x, y, gap) {
     const [wide, tall] = [this.ruler.measureText(text).width, LABEL_HEIGHT];
     const beside = [[x + gap, y - tall / 2], [x - gap - wide, y - tall / 2]];
     const stacked = [[x - wide / 2, y - gap - tall], [x - wide / 2, y + gap]];

@@ -73,7 +73,7 @@ class Replay {
     this.slider.value = position;
     this.find("output").textContent = `Day ${frame.day}`;
     const stock = frame.stock.length ? `, ${format(sum(frame.stock))} in stock` : "";
-    this.find(".status").textContent = `${percent(frame.fill)} of demand met: ${format(frame.missed)} units lost${stock}.`;
+    this.find(".status").textContent = `${percent(frame.fill)} of demand met: ${format(frame.missed)} units lost that day${stock}.`;
     this.episode.diary.forEach(([at], row) => this.find(".diary").children[row].classList.toggle("ahead", at > position));
     this.cursor.setAttribute("transform", `translate(${this.x(position + 0.5)} 0)`);
     this.map.show(frame);

@@ -27,11 +27,12 @@ def exposure_chart(test: StressTest) -> Chart | None:
     _draw_times(times, shown)
     for axes in (loss, times):
         style.name_rows(axes, [f"{short(site.site)} ({site.kind})" for site in shown])
-    number_axis(loss.xaxis, f"Loss ({loss_unit(test.case)}) and exposure", ticks=4)
+    number_axis(loss.xaxis, f"Loss ({loss_unit(test.case)})", ticks=4)
     number_axis(times.xaxis, "Days from the knock-out", ticks=5)
     style.legend_above(figure)
     caption = (
-        f"Each site in turn is shut for {count(test.days, 'day')}. At the left is what that loses, and its exposure. "
+        f"Each site in turn is shut for {count(test.days, 'day')}. At the left is what that loses, and in brackets its "
+        "exposure: that loss as a share of the worst. "
         "At the right, service is short from the time to survive until the time to recover."
     )
     if len(hurt) > len(shown):
@@ -46,7 +47,7 @@ def _draw_losses(axes: Axes, sites: Sequence[Knockout]) -> None:
         rows = {row: site for row, site in enumerate(sites) if site.hidden == hidden}
         look = {"color": RED, "hatch": "////", "label": HIDDEN} if hidden else {"color": BLUE}
         bars = axes.barh(list(rows), [site.re for site in rows.values()], 0.66, edgecolor="white", **look)
-        labels = [f"{number(site.re, 3)} · {site.exposure:.0%}" for site in rows.values()]
+        labels = [f"{number(site.re, 3)} ({site.exposure:.0%})" for site in rows.values()]
         axes.bar_label(bars, labels, padding=3, fontsize=8.5)
     axes.set_xlim(0, 1.42 * max(site.re for site in sites))
 
@@ -79,11 +80,11 @@ def spend_chart(test: StressTest) -> Chart | None:
     axes.set(xlim=(-0.04 * most, 1.12 * most), ylim=(-0.09, 1.1))
     number_axis(axes.xaxis, f"Spend at the site ({cost_unit(test.case)})")
     style.percent_axis(axes.yaxis, "Exposure")
-    style.legend_above(figure)
+    if any(site.hidden for site in test.sites):
+        style.legend_above(figure)
     ranked = sorted(test.sites, key=lambda site: not site.hidden)
     label_points(axes, [(site.site, site.spend, site.exposure) for site in ranked])
     caption = (
-        "Attention usually follows spend, but risk need not. A site near the top left costs little on a normal day "
-        "and would lose much if it failed."
+        "Each mark is a site. One near the top left costs little on a normal day and would lose much if it failed."
     )
     return Chart("spend_and_exposure", "Spend against exposure", caption, figure)

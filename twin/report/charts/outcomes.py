@@ -49,14 +49,14 @@ def lever_chart(simulation: Simulation) -> Chart | None:
     axes, rows = figure.subplots(), range(len(shown))
     style.draw_promises(axes, rows, [lever.planned_days for _, lever, _ in shown], "Planned recovery time")
     style.draw_estimates(axes, rows, [days for _, _, days in shown], "Realised, with its 95% interval")
-    style.name_rows(axes, [f"{short(name)} ({lever.kind}, {lever.delivered:,}×)" for name, lever, _ in shown])
+    style.name_rows(axes, [f"{short(name)} ({count(lever.delivered, 'episode')})" for name, lever, _ in shown])
     number_axis(axes.xaxis, "Days from the disruption to the lever’s first unit in a zone", ticks=8)
     longest = max(1.0, axes.get_xlim()[1])
     axes.set_xlim(-0.025 * longest, longest)
     style.legend_above(figure)
     caption = (
-        "A dot to the right of its diamond is a lever that took longer than its recovery_days: the news has to arrive "
-        "and the goods have to travel. The number beside each name counts the episodes in which it delivered."
+        "A dot to the right of its diamond is a lever that took longer than planned: the news has to arrive "
+        "and the goods have to travel. Beside each name are the episodes in which it delivered."
     )
     if len(timed) > len(shown):
         caption += f" These are the {len(shown)} most used of {len(timed)} levers."
@@ -70,7 +70,8 @@ def loss_chart(simulation: Simulation) -> Chart | None:
     tail, mean = simulation.measures.tails["re"], simulation.measures.service.re.mean
     figure = new_figure(3.2)
     axes = figure.subplots()
-    heights = axes.hist(losses, bins=40, color=SKY, edgecolor="white", linewidth=0.6)[0]
+    felt = losses[losses > 1e-6]
+    heights = axes.hist(felt, bins=40, range=(0, losses.max()), color=SKY, edgecolor="white", linewidth=0.6)[0]
     marks = [("Average", mean, INK, "-"), ("95th percentile", tail.p95, RED, ":")]
     if simulation.events is None:
         marks.insert(1, ("Promised average", simulation.plan.figures.re, ORANGE, "--"))
@@ -78,7 +79,7 @@ def loss_chart(simulation: Simulation) -> Chart | None:
         axes.axvline(value, color=colour, linestyle=dash, linewidth=1.6, label=f"{label}: {number(value)}")
     number_axis(axes.xaxis, f"Loss in one episode ({loss_unit(simulation.case)})", ticks=8)
     number_axis(axes.yaxis, "Episodes", ticks=5, whole=True)
-    if np.max(heights) > 40:
+    if np.max(heights) > 100 and np.min(heights, where=np.greater(heights, 0), initial=np.inf) < 5:
         axes.set_yscale("log")
         axes.set_ylim(bottom=0.6)
         axes.yaxis.set_major_formatter("{x:,.0f}")
@@ -86,18 +87,18 @@ def loss_chart(simulation: Simulation) -> Chart | None:
         axes.set_ylabel("Episodes (log scale)")
     axes.grid(axis="x", visible=False)
     style.legend_above(figure)
-    caption = (
-        f"Each bar counts the episodes with that loss, out of {len(losses):,}. One episode in 20 loses "
-        f"{number(tail.p95)} units or more; those lose {number(tail.worst_mean)} on average, and the very worst "
-        f"{number(losses.max())}."
-    )
+    caption = f"Each bar counts the episodes with that loss, out of {len(losses):,}. "
+    if spared := len(losses) - len(felt):
+        caption += f"The {spared:,} that lost nothing are not drawn, but count in the averages. "
+    caption += f"The worst 5% lost {number(tail.worst_mean)} units on average"
+    caption += f", and the very worst {number(losses.max())}." if losses.max() > 1.001 * tail.worst_mean else "."
     return Chart("losses", "How bad it can get", caption, figure)
 
 
 def zone_chart(simulation: Simulation) -> Chart | None:
     zones = simulation.measures.zones
     worst = sorted(zones, key=lambda zone: zones[zone].resilience.mean)[:MOST_ROWS]
-    if len(zones) < 2 or zones[worst[0]].resilience.mean > 1 - 1e-6:
+    if np.ptp([service.resilience.mean for service in zones.values()]) < 1e-6:
         return None
     figure = new_figure(rows_height(len(worst)))
     axes = figure.subplots()

@@ -1,12 +1,14 @@
 """Service day by day: what the simulation delivered, under what the plan promised."""
 
+from math import ceil
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from scenarios.prepare import for_planning
 from sim.summary import Curve
 from twin.report.blocks import Chart
-from twin.report.charts.style import BLUE, GREY, INK, RED, SKY, legend_above, new_figure, number_axis, percent_axis
+from twin.report.charts.style import BLUE, GREY, INK, SKY, legend_above, new_figure, number_axis, percent_axis
 from twin.report.staircase import Staircase, promised_staircase
 from twin.studies.simulate import Simulation
 from twin.text import count, number
@@ -20,20 +22,32 @@ def recovery_chart(simulation: Simulation) -> Chart:
     lines_depth = 1 - min([*curve.mean, *(promise.fill if promise else ())])
     banded = bool(np.max(np.subtract(curve.high, curve.low)) > 1e-6)
     apart = banded and 1 - min(curve.low) > DEEP * lines_depth
+    days = _days_shown(curve, promise)
     figure = new_figure(5.4 if apart else 3.9)
     panels = figure.subplots(1 + apart, squeeze=False, sharex=True)[:, 0]
     if banded:
         _draw_band(panels[-1], curve)
     _draw_loss(panels[0], curve, simulation.measures.service.re.mean, promise)
-    _frame(panels[0], lines_depth if apart else max(lines_depth, 1 - min(curve.low)), len(curve.mean))
+    _frame(panels[0], lines_depth if apart else max(lines_depth, 1 - min(curve.low)), days)
     if apart:
         panels[1].stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8)
-        _frame(panels[1], 1 - min(curve.low), len(curve.mean))
+        _frame(panels[1], 1 - min(curve.low), days)
         panels[0].set_title("On average")
         panels[1].set_title("From episode to episode, on a wider scale")
     number_axis(panels[-1].xaxis, "Day", ticks=10, whole=True)
-    legend_above(figure, columns=3)
-    return Chart("recovery", "Service after a disruption", _caption(simulation, promise, banded), figure)
+    legend_above(figure, columns=5)
+    caption = _caption(simulation, promise, banded)
+    if days < len(curve.mean):
+        caption += f" Nothing changes from day {days} to the end of the window, on day {len(curve.mean)}."
+    return Chart("recovery", "Service after a disruption", caption, figure)
+
+
+def _days_shown(curve: Curve, promise: Staircase | None) -> int:
+    """The whole window, unless all that happens is over in its first part."""
+    steps = np.abs(np.diff([curve.mean, curve.low, curve.high, curve.undisrupted])).max(axis=0, initial=0)
+    changes = [*(np.flatnonzero(steps > 1e-6) + 1), *(promise.days[1:-1] if promise else ())]
+    days = 10 * ceil(max(changes, default=len(curve.mean)) * 1.5 / 10)
+    return days if days < 0.7 * len(curve.mean) else len(curve.mean)
 
 
 def _draw_band(axes: Axes, curve: Curve) -> None:
@@ -41,13 +55,13 @@ def _draw_band(axes: Axes, curve: Curve) -> None:
 
 
 def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None) -> None:
-    axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered, on average", zorder=3)
-    shade = {"facecolor": (RED, 0.14), "edgecolor": (RED, 0.45), "hatch": "////", "linewidth": 0}
+    axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered", zorder=3)
+    shade = {"facecolor": "#f6d3b8", "linewidth": 0, "zorder": 2}
     axes.stairs(curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", **shade)
     if promise:
         axes.stairs(promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised", zorder=4)
     if min(curve.undisrupted) < 1 - 1e-4:
-        axes.stairs(curve.undisrupted, baseline=None, color=GREY, ls=":", lw=1.3, label="With no disruption", zorder=3)
+        axes.stairs(curve.undisrupted, baseline=None, color=GREY, ls=":", lw=1.3, label="No disruption", zorder=3)
 
 
 def _frame(axes: Axes, depth: float, days: int) -> None:
@@ -61,7 +75,7 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
     scope = "" if simulation.events is not None else ", whether or not anything was struck"
     sentences = [
         f"The solid line is the share of each day’s demand that was met, averaged over {count(episodes, 'episode')}"
-        f"{scope}. The hatched area above it is the loss."
+        f"{scope}. The shaded area above it is the loss."
     ]
     if banded:
         sentences.append("On any day, 9 in 10 episodes lie within the pale band.")
@@ -70,6 +84,11 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
             "The dashed staircase is the plan’s promise, which steps up as each lever arrives. "
             "Where the solid line is above it, the network did better than promised."
         )
-        if spread and simulation.events is None:
+        if simulation.plan.calibration:
+            sentences[-1] = (
+                "The dashed staircase is the calibrated plan’s promise. It draws every loss from day 0, even one that "
+                "stock delays, so compare the areas above the two lines, not their timing."
+            )
+        elif spread and simulation.events is None:
             sentences.append(f"The promise starts on day 0; simulated disruptions start within {count(spread, 'day')}.")
     return " ".join(sentences)

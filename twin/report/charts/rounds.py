@@ -33,7 +33,8 @@ def rounds_chart(result: Calibrated) -> Chart | None:
     style.legend_above(figure)
     caption = (
         "Each row is a plan that was tried, in order. A dot left of zero is cheaper than the first plan on the same "
-        "episodes. These episodes chose the plan; the figures at the top of the report come from fresh ones."
+        "episodes. These episodes chose the plan; the figures at the top of the report come from fresh ones. "
+        "A + marks a site added to the first plan, and a − one dropped."
     )
     if len(tried) < len(result.rounds):
         caption += f" Not shown: the {len(result.rounds) - len(tried)} dearest."

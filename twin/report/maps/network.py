@@ -1,12 +1,13 @@
 """A plan's sites and flows, scenario by scenario, as the data that the page's script draws."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from scenarios.calibration import Calibration
 from scenarios.case import Case
 from scenarios.flows import Flows
 from scenarios.plan import Plan, ScenarioPlan
@@ -14,7 +15,7 @@ from scenarios.scoring import scored_suppliers
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
-from twin.text import money, names, number, per_period, percent
+from twin.text import count, money, names, number, per_period, percent
 
 Links = dict[tuple[str, str, str], float]  # by (origin, destination, "material" | "carrier" | "vehicle" | "empty")
 
@@ -27,8 +28,21 @@ def network_map(case: Case, plan: Plan, places: Layout) -> Map:
         "Choose a scenario to see how the plan moves goods in it. A wider line carries more; materials and products "
         f"each have their own scale. Point at a site or a line for its figures. {ground(places)}"
     )
+    if plan.calibration:
+        caption += (
+            " A scenario’s figures leave out what calibration adds to all alike, such as holding and daily noise."
+        )
     scenarios = [_scenario(case, plan, part, index) for part in plan.scenarios]
-    return Map("network", caption, {**backdrop(case, plan, places), "per": per_period(case), "scenarios": scenarios})
+    return Map(
+        "network", caption, {**backdrop(case, plan.facilities, places), "per": per_period(case), "scenarios": scenarios}
+    )
+
+
+def site_map(case: Case, places: Layout) -> Map:
+    """The sites alone, before there is a plan."""
+    state = {"title": "", "text": "", "links": [], "unmet": {}, **damage(case, {}, {})}
+    data = {**backdrop(case, case.facilities, places), "per": per_period(case), "scenarios": [state]}
+    return Map("network", f"Point at a site for its name and demand. {ground(places)}", data)
 
 
 def ground(places: Layout) -> str:
@@ -55,9 +69,9 @@ def zone_demand(case: Case) -> dict[str, float]:
     return totals
 
 
-def backdrop(case: Case, plan: Plan, places: Layout) -> dict[str, Any]:
+def backdrop(case: Case, facilities: Iterable[str], places: Layout) -> dict[str, Any]:
     """What stays the same from one scenario or day to the next."""
-    demand, used = zone_demand(case), {*plan.facilities, *case.zones}
+    demand, used = zone_demand(case), {*facilities, *case.zones}
     backups = {name for name, supplier in scored_suppliers(case).items() if supplier.role == "backup"}
     sites = [
         {
@@ -125,26 +139,32 @@ def rounded(value: float) -> float:
 
 
 def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, int]) -> dict[str, Any]:
-    scenario, figures = part.scenario, part.figures
+    scenario = part.scenario
     demand = zone_demand(case)
     lost: dict[int, float] = defaultdict(float)
     for sale in part.flows.lost_sales:
         if sale.quantity > DUST:
             wanted = demand[sale.zone] * (1 + scenario.severity.get(sale.zone, 0.0))
             lost[index[sale.zone]] += sale.quantity / max(wanted, sale.quantity)
-    units_lost = sum(sale.quantity for sale in part.flows.lost_sales)
-    unmet = f"{number(units_lost)} units {per_period(case)} go unmet"
     return {
         "title": f"{scenario.name} (probability {percent(scenario.probability)})",
-        "text": (
-            f"In this scenario {_blows(case, plan, scenario.severity)}. "
-            f"The plan costs {money(figures.cost, case)} {per_period(case)}, "
-            f"and {unmet if lost else 'its flows meet all demand'}."
-        ),
+        "text": f"In this scenario {_blows(case, plan, scenario.severity)}. {_outcome(case, plan, part)}",
         "links": [[index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(part.flows).items()],
         "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
         **damage(case, scenario.severity, index),
     }
+
+
+def _outcome(case: Case, plan: Plan, part: ScenarioPlan) -> str:
+    """Leaves out the constants of a calibration: they correct the mean over all scenarios, not any one of them."""
+    learned = plan.calibration or Calibration()
+    cost, loss = part.figures.cost - learned.cost_offset, part.figures.re - learned.noise - learned.re_offset
+    unmet = sum(sale.quantity for sale in part.flows.lost_sales)
+    service = f"leave {number(unmet)} units {per_period(case)} unmet" if unmet > DUST else "meet all demand"
+    promise = f"The model expects {money(cost, case)} {per_period(case)}"
+    if loss > DUST:
+        promise += f" and a loss of {number(loss)} units in {count(case.settings.window_days, 'day')}"
+    return f"{'Once in place, these' if part.scenario.severity else 'These'} flows {service}. {promise}."
 
 
 def _blows(case: Case, plan: Plan, severity: Mapping[str, float]) -> str:

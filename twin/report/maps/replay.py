@@ -26,7 +26,7 @@ def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
         f"site may deliver less. {ground(places)}"
     )
     episodes = [_episode(case, plan, title, trace) for title, trace in traces.items()]
-    return Map("replay", caption, {**backdrop(case, plan, places), "per": "a day", "episodes": episodes})
+    return Map("replay", caption, {**backdrop(case, plan.facilities, places), "per": "a day", "episodes": episodes})
 
 
 def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]:

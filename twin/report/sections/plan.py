@@ -1,8 +1,9 @@
 """The report of a plan, and the sections that show a plan in other reports."""
 
 from scenarios.case import Case
+from scenarios.levers import throughput
 from scenarios.plan import Plan
-from twin.report.blocks import Headline, Outline, Section
+from twin.report.blocks import Headline, Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
 from twin.report.maps.layout import layout
@@ -10,7 +11,7 @@ from twin.report.maps.network import network_map
 from twin.report.tables import Shelf
 from twin.report.wording import cost_unit, loss_unit
 from twin.studies.plan import PlanResult
-from twin.text import count, number, percent
+from twin.text import count, number, per_period, percent
 
 
 def plan_outline(result: PlanResult, shelf: Shelf) -> Outline:
@@ -18,23 +19,40 @@ def plan_outline(result: PlanResult, shelf: Shelf) -> Outline:
     figures = plan.figures
     headlines = [
         Headline(
-            "Planned cost",
+            "Promised cost",
             number(figures.cost),
             cost_unit(case),
             f"Average of {count(len(plan.scenarios), 'scenario')}",
         ),
-        Headline("Promised resilience", percent(figures.resilience), "", "Share of demand met"),
+        Headline("Promised resilience", percent(figures.resilience), "of demand met"),
         Headline("Promised loss (RE)", number(figures.re), loss_unit(case)),
-        Headline("Sustainability", number(figures.sustainability), "", "Material bought × supplier score"),
+        Headline(
+            "Sustainability",
+            number(figures.sustainability),
+            f"units {per_period(case)}",
+            "Material bought × supplier score",
+        ),
     ]
     caption = "Each bar is one group’s cost, averaged over the scenarios by their probabilities."
     promise = Section(
         "promise",
         "Cost and service",
         "These figures are the planning model’s promise. Run twin simulate to see what the plan delivers.",
-        [cost_chart(case, {"Planned": figures.costs}, caption), shelf.take("scenarios")],
+        [
+            cost_chart(case, {"Planned": figures.costs}, caption),
+            shelf.take("scenarios", without=("lost_units", "co2_kg")),
+        ],
     )
     return Outline("The plan", headlines, [network_section(case, plan, shelf), promise])
+
+
+def _contracts(case: Case, plan: Plan, shelf: Shelf) -> Table | None:
+    carried = [throughput(case, part.flows) for part in plan.scenarios]
+    return shelf.take(
+        "contracts",
+        normal_volume=lambda rows: [carried[0][site] for site in rows["site"]],
+        peak_volume=lambda rows: [max(each[site] for each in carried) for site in rows["site"]],
+    )
 
 
 def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
@@ -46,7 +64,7 @@ def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
         [
             network_map(case, plan, places),
             network_chart(case, plan, places),
-            shelf.take("contracts"),
+            _contracts(case, plan, shelf),
             shelf.take("extra_capacity"),
         ],
     )

@@ -8,6 +8,7 @@ from twin.report.charts.costs import cost_chart
 from twin.report.charts.outcomes import lever_chart, loss_chart, zone_chart
 from twin.report.charts.recovery import recovery_chart
 from twin.report.maps.replay import replay_map
+from twin.report.sections.findings import simulation_findings
 from twin.report.sections.plan import network_section
 from twin.report.tables import Shelf
 from twin.report.wording import cost_unit, loss_unit
@@ -23,14 +24,16 @@ def simulation_outline(result: Simulation, shelf: Shelf) -> Outline:
         network_section(result.case, result.plan, shelf),
         cost_section(result, shelf),
     ]
-    return Outline("The plan under disruption", simulation_headlines(result, promises=result.events is None), sections)
+    drawn = result.events is None
+    findings = simulation_findings(result) if drawn else []
+    return Outline("The plan under disruption", simulation_headlines(result, promises=drawn), sections, findings)
 
 
 def replay_outline(result: Replay, shelf: Shelf) -> Outline:
     case, episode = result.case, result.trace.episode
     headlines = [
         Headline("Cost", number(episode.cost), cost_unit(case)),
-        Headline("Resilience", percent(episode.resilience), "", "Share of demand met"),
+        Headline("Resilience", percent(episode.resilience), "of demand met"),
         Headline("Loss (RE)", number(episode.re), loss_unit(case)),
     ]
     replay = replay_map(case, result.plan, {"This episode": result.trace})
@@ -41,7 +44,7 @@ def estimate_headline(
     label: str, estimate: Estimate, unit: str, show: Callable[[float], str] = number, beside: str = ""
 ) -> Headline:
     low, high = show(estimate.low), show(estimate.high)
-    lines = [f"95% interval: {low} to {high}"] * (low != high) + [beside] * bool(beside)
+    lines = [f"95% interval: {low}\xa0to\xa0{high}"] * (low != high) + [beside] * bool(beside)
     return Headline(label, show(estimate.mean), unit, "\n".join(lines))
 
 
@@ -69,13 +72,14 @@ def simulation_headlines(result: Simulation, *, promises: bool) -> list[Headline
 
 def service_section(result: Simulation, shelf: Shelf) -> Section:
     source = "the scripted events" if result.events is not None else "disruptions drawn at random from the case"
+    scales = shelf.take("scales", without=("demand", "re_disruption", "not_recovered"))
     response = {"replan": "Flows were planned again after each change.", "hold": "Nobody responded."}
     return Section(
         "service",
         "Service to expect",
         f"The plan was run day by day through {count(len(result.episodes), 'episode')}, with {source}. "
         + response.get(result.response, ""),
-        [recovery_chart(result), loss_chart(result), zone_chart(result), lever_chart(result), shelf.take("scales")],
+        [recovery_chart(result), loss_chart(result), zone_chart(result), lever_chart(result), scales],
     )
 
 

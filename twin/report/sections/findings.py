@@ -1,0 +1,123 @@
+"""The questions that a board asks of a plan, each answered in a few sentences."""
+
+from scenarios.plan import COST_GROUPS
+from twin.report.blocks import Finding
+from twin.simulating.sentences import days
+from twin.studies.calibrate import Calibrated
+from twin.studies.plan import contracts
+from twin.studies.simulate import Simulation
+from twin.studies.stress import StressTest
+from twin.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
+
+TAIL_EPISODES = 20  # with fewer, "one in 20" was never seen
+MOST_NAMED = 3
+RANGES = "ranges are 95% intervals for the average."
+INPUTS = "No range allows for errors in the case’s own costs and probabilities."
+
+
+def calibration_findings(result: Calibrated) -> list[Finding]:
+    after = result.after
+    return [
+        Finding("What to contract", contracts(result.plan, result.case)),
+        Finding("What it costs", _cost(after)),
+        Finding("Service to expect", _service(after)),
+        *([Finding("Weakest sites", _weakest(result.stress))] if result.stress else []),
+        Finding("What calibration changed", _calibration(result)),
+        Finding("How sure we are", _confidence(result)),
+    ]
+
+
+def simulation_findings(run: Simulation) -> list[Finding]:
+    response = ["Nobody responds to a disruption in these episodes."] * (run.response == "hold")
+    sure = f"These figures come from {count(len(run.episodes), 'simulated episode')}, and {RANGES}"
+    return [
+        Finding("The plan", contracts(run.plan, run.case)),
+        Finding("What it costs", _cost(run)),
+        Finding("Service to expect", [*response, *_service(run)]),
+        Finding("Against its promise", [_promise("The plan", run)]),
+        Finding("How sure we are", [sure, INPUTS]),
+    ]
+
+
+def _promise(subject: str, run: Simulation) -> str:
+    case, promised, delivered = run.case, run.plan.figures, run.measures
+    return (
+        f"{subject} promised {money(promised.cost, case)} {per_period(case)} and {percent(promised.resilience)} of "
+        f"demand met; it delivered {money(delivered.cost.mean, case)} and {percent(delivered.service.resilience.mean)}."
+    )
+
+
+def _cost(run: Simulation) -> list[str]:
+    case, measures = run.case, run.measures
+    total, dear = measures.cost.mean, measures.tails["cost"].p95
+    lost = ", lost sales included" if measures.costs.get("lost_sales", 0.0) > 0 else ""
+    sentences = [f"Expect {money(total, case)} {per_period(case)} on average{lost}."]
+    groups = sorted((group for group, cost in measures.costs.items() if cost > 0.005 * total), key=measures.costs.get)
+    if total > 0 and len(groups) > 1:
+        parts = (f"{COST_GROUPS[group]} ({measures.costs[group] / total:.0%})" for group in groups[::-1][:MOST_NAMED])
+        sentences.append(f"The largest parts are {names(parts)}.")
+    if len(run.episodes) >= TAIL_EPISODES and dear > 1.005 * total:
+        sentences.append(f"One episode in 20 costs {money(dear, case)} {per_period(case)} or more.")
+    return sentences
+
+
+def _service(run: Simulation) -> list[str]:
+    service, window = run.measures.service, count(run.case.settings.window_days, "day")
+    if service.re.mean < 1e-6:
+        return [f"All demand was met over {window}, in every episode."]
+    sentences = [
+        f"On average {percent(service.resilience.mean)} of demand is met over {window}, and "
+        f"{number(service.re.mean)} units are lost."
+    ]
+    if (anyway := service.re.mean - service.re_disruption.mean) > 0.02 * service.re.mean:
+        sentences.append(f"With no disruption at all, {number(anyway)} would be.")
+    if service.recovery_days:
+        sentences.append(
+            f"Disruptions caused a shortfall in {service.short:,} of {count(len(run.episodes), 'episode')}; service "
+            f"then took {'at least ' * bool(service.not_recovered)}{days(service.recovery_days.mean)} days on average "
+            "to recover."
+        )
+    worst = max(run.episodes, key=lambda episode: episode.re)
+    if worst.re > 1.005 * service.re.mean:
+        sentences.append(f"The worst episode met {percent(worst.resilience)}.")
+    return sentences
+
+
+def _weakest(test: StressTest) -> list[str]:
+    hurt, shut = [site for site in test.sites if site.re > 1e-6], f"Shut for {count(test.days, 'day')}"
+    if not hurt:
+        return [f"{shut}, no single site would lose any sales."]
+    others = (f"{site.site} ({number(site.re)})" for site in hurt[1:MOST_NAMED])
+    sentences = [f"{shut}, {hurt[0].site} would lose {number(hurt[0].re)} units."]
+    if len(hurt) > 1:
+        sentences.append(f"Next {'come' if len(hurt) > 2 else 'comes'} {names(others)}.")
+    if hidden := [site.site for site in test.sites if site.hidden]:
+        sentences.append(f"Little is spent on {names(hidden, 5)}, so that risk is easy to overlook.")
+    return sentences
+
+
+def _calibration(result: Calibrated) -> list[str]:
+    case, saving = result.case, result.saving
+    first = _promise("The first plan", result.before)
+    if result.kept_first:
+        others = len(result.rounds) - 1
+        tried = f"of {count(others, 'other plan')} simulated, none was clearly better"
+        return [first, f"It stays: {tried if others else 'there was no other to try'}."]
+    change = money_interval(magnitude(saving), case)
+    if saving.low > 0:
+        return [first, f"The calibrated plan, above, saves {change}."]
+    if saving.high < 0:
+        return [first, f"The calibrated plan, above, costs {change} more."]
+    way = "less" if saving.mean >= 0 else "more"
+    return [first, f"The calibrated plan, above, cost {change} {way}, which these episodes cannot tell from chance."]
+
+
+def _confidence(result: Calibrated) -> list[str]:
+    case, prediction = result.case, result.prediction
+    return [
+        f"These figures come from {count(len(result.after.episodes), 'simulated episode')} that had no part in "
+        f"choosing the plan, and {RANGES}",
+        f"A separate set of episodes predicted {money_interval(prediction['cost'], case)} and "
+        f"{interval(prediction['re'], unit='units')} lost.",
+        INPUTS,
+    ]
