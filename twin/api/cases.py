@@ -50,7 +50,7 @@ def change(case: CaseSource, table: str, where: Mapping[str, object] | None = No
     rows = _matching(frame, table, where or {})
     for column, value in values.items():
         _check_column(column, table, [*frame.columns, *TABLES[table].columns])
-        frame[column] = frame.get(column, pd.Series(None, frame.index, dtype=object)).mask(rows, value)  # type: ignore[call-overload]
+        frame[column] = frame.get(column, pd.Series(None, frame.index, dtype=object)).mask(rows, value)
     return loading.case_from_tables({**tables, table: frame}, case.name)
 
 

@@ -10,6 +10,7 @@ from scenarios.errors import InputError
 from twin.api.cases import CaseSource, load_case
 from twin.api.job import Job, PlanSource, plan_node
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
+from twin.calibration.learning import for_other_plans
 from twin.calibration.neighbours import as_fixed
 from twin.plan_reading import open_plan, parse_plan, plan_for
 from twin.studies import check as checking
@@ -92,12 +93,11 @@ def experiments(case: CaseSource, **options: Unpack[PlanOptions]) -> paper_exper
 
 
 def _learned(source: PlanSource, study: Study) -> Calibration:
-    """The offsets were fitted to one plan, so they stay behind."""
     node = plan_node(source, study.case)
     learned = parse_plan(node).calibration
     if learned is None:
         raise InputError(f"{node.source}: this plan has no learned values; `twin run` and `twin calibrate` save them")
-    return replace(learned, re_offset=0.0, cost_offset=0.0)
+    return for_other_plans(learned)
 
 
 def _kept(source: PlanSource, job: Job, study: Study) -> dict[str, bool]:

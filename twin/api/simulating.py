@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -24,8 +24,8 @@ from twin.studies import validate as validating
 from twin.study import Study
 from twin.validation.metrics import Metric
 
-Response = Literal["replan", "hold"] | Callable[[State, Responder], Flows]
-"""How the network responds. A policy of your own gets the state and the built-in re-planner, and gives the flows."""
+Response = str | Callable[[State, Responder], Flows]
+"""replan, hold, or a policy of your own, which gets the state and the built-in re-planner and gives the flows."""
 
 Events = str | Path | pd.DataFrame | list[dict[str, Any]]
 """An events file, or its rows."""

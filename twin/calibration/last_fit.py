@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from optimizer.audit import audit
 from optimizer.limits import Limits
+from scenarios.case import Case
 from scenarios.estimate import Estimate
 from scenarios.plan import Plan
-from twin.calibration.learning import MOST_OBSERVED, learn
+from twin.calibration.learning import MOST_OBSERVED, learn, scaled
 from twin.calibration.observing import Observer
 from twin.calibration.predicting import Predictor, anchored
 from twin.studies.simulate import run_episodes
@@ -20,8 +22,18 @@ def last_fit(study: Study, plan: Plan, limits: Limits, episodes: int) -> tuple[P
     observer = Observer(study.simulation_case, plan)
     prediction = Predictor(study.simulation_case, plan).figures(sample)
     plan = replace(plan, calibration=learn(observer, observer.observe(sample[:MOST_OBSERVED])))
+    plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
     plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
     return replace(plan, bound=_bound(study, plan, limits)), prediction
+
+
+def _no_higher_than(case: Case, plan: Plan, re: float) -> Plan:
+    """Shrink learned losses that overstate RE. A negative constant would promise mild scenarios a negative loss."""
+    assert plan.calibration is not None
+    least, most = (audit(case, replace(plan, calibration=scaled(plan.calibration, k))).figures.re for k in (0.0, 1.0))
+    if most <= max(re, least):
+        return plan
+    return replace(plan, calibration=scaled(plan.calibration, max(0.0, re - least) / (most - least)))
 
 
 def _bound(study: Study, plan: Plan, limits: Limits) -> float:

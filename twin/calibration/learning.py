@@ -10,7 +10,7 @@ that prior first, mostly for what stock hides; each term is then shrunk towards 
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,23 @@ def blend(old: Calibration, new: Calibration, step: float) -> Calibration:
         else:
             values[field.name] = was * (1 - step) + now * step
     return Calibration(**values)
+
+
+def scaled(learned: Calibration, factor: float) -> Calibration:
+    """Every learned loss times `factor`."""
+    return replace(
+        learned,
+        lever_days=_tidy({site: factor * days for site, days in learned.lever_days.items()}),
+        displaced_days=_tidy({site: factor * days for site, days in learned.displaced_days.items()}),
+        shortfall_share=factor * learned.shortfall_share,
+        noise=factor * learned.noise,
+    )
+
+
+def for_other_plans(learned: Calibration) -> Calibration:
+    """What still holds of values that were fitted to one plan."""
+    share = max(LEAST_SHORTFALL_SHARE, learned.shortfall_share)
+    return replace(learned, shortfall_share=share, re_offset=0.0, cost_offset=0.0)
 
 
 def _fit(case: Case, observations: Sequence[Observation]) -> tuple[float, dict[Term, float]]:

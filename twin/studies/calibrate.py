@@ -237,7 +237,7 @@ def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
         change="" if trial is first else difference(study.planning_case, first.plan, trial.plan),
         episodes=len(trial.episodes),
         planned_cost=trial.plan.figures.cost,
-        planned_re=trial.plan.figures.re,
+        planned_re=max(0.0, trial.plan.figures.re),  # the constants of its model were fitted to another plan
         **search.judge.predictor.figures(trial.episodes),
         extra_cost=search.judge.extra(trial, first, "cost"),
         chosen=chosen,

@@ -172,7 +172,7 @@ def compare_structures(
             failures[structure] = error
     if not runs:
         raise failures["MS-PI"]
-    ordered = {name: runs[name] for name in STRUCTURES if name in runs}
+    ordered: dict[str, Simulation] = {name: runs[name] for name in STRUCTURES if name in runs}
     return replace(_comparison(study, ordered), failures={name: str(error) for name, error in failures.items()})
 
 

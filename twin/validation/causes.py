@@ -42,7 +42,7 @@ def causes(study: Study, observer: Observer, episodes: Sequence[Episode]) -> tup
     alone = [[(event,) for event in _strongest(whole)] for (whole,) in lasting]
     numbers = [episode.number for episode in episodes]
     errors = [np.array([modelled_re(case, observer.answer(e.events)) - e.re_disruption for e in episodes])]
-    steps = {
+    steps: dict[str, tuple[Case, Sequence[Sequence[tuple[Event, ...]]], bool]] = {
         "stock": (bare, drawn, bare != case),
         "early repair": (bare, lasting, lasting != drawn),
         "late detection": (alert, lasting, alert != bare),

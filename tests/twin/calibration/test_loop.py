@@ -107,3 +107,12 @@ def test_the_verdict_is_what_simulate_gives_for_the_saved_plan(cases):
     result = calibrated(case, episodes=40, seed=5)
     assert twin.simulate(case, result, episodes=40, seed=5, workers=1).episodes == result.after.episodes
     assert twin.simulate(case, result.before, episodes=40, seed=5, workers=1).episodes == result.before.episodes
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_scenario_is_promised_a_negative_loss(cases, seed):
+    """Stock hides a short outage wholly and a long one in part, which no linear model can follow."""
+    case = twin.change(twin.change(cases("overlap"), "risks", duration_days=30, duration_cv=1), "zones", stock_days=12)
+    result = calibrated(case, episodes=30, rounds=0, seed=seed)
+    assert result.plan.figures.re == approx(result.prediction["re"].mean)
+    assert min(part.figures.re for part in result.plan.scenarios) >= -0.01
