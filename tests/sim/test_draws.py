@@ -1,0 +1,78 @@
+"""Random events have the chances and times that the tables give, and intervals cover as often as they claim."""
+
+from collections import Counter
+from math import exp, inf
+
+import numpy as np
+import pytest
+
+from scenarios.draws import daily_normals, draw_events
+from scenarios.estimate import estimate
+from scenarios.tables.loading import case_from_tables
+from tests.sim.networks import CHAIN
+
+DRAWS = 4000
+NEAR = 0.025  # over three standard errors of a share
+
+
+def draws(settings=None, **tables):
+    case = case_from_tables(CHAIN | tables, settings=settings or {})
+    return [draw_events(case, 0, number) for number in range(DRAWS)]
+
+
+def shares(episodes):
+    counts = Counter(tuple(sorted((event.site, event.severity) for event in events)) for events in episodes)
+    return {struck: count / DRAWS for struck, count in counts.items()}
+
+
+def risk(site, severity, probability, **more):
+    return {"site": site, "severity": severity, "probability": probability, **more}
+
+
+def test_a_site_suffers_one_of_its_events_at_most():
+    found = shares(draws(risks=[risk("N", 0.5, 0.3), risk("N", 1, 0.2)]))
+    assert found == pytest.approx({(): 0.5, (("N", 0.5),): 0.3, (("N", 1),): 0.2}, abs=NEAR)
+
+
+def test_sites_are_struck_independently():
+    found = shares(draws(risks=[risk("N", 1, 0.5), risk("Z", 1, 0.4)]))
+    assert found[("N", 1), ("Z", 1)] == pytest.approx(0.2, abs=NEAR)
+
+
+def test_a_cause_strikes_all_its_sites_on_one_day():
+    risks = [risk("N", 0.5, 0.3, cause="flood"), risk("N->Z", 1, 0.3, cause="flood")]
+    episodes = draws({"onset_spread_days": 20}, risks=risks)
+    assert shares(episodes) == pytest.approx({(): 0.7, (("N", 0.5), ("N->Z", 1)): 0.3}, abs=NEAR)
+    assert all(events[0].start_day == events[1].start_day for events in episodes if events)
+    assert {events[0].start_day for events in episodes if events} == set(range(21))
+
+
+def test_a_rate_becomes_a_chance_within_the_window():
+    found = shares(draws(risks=[{"site": "N", "severity": 1, "per_year": 2}]))
+    assert found[()] == pytest.approx(exp(-200 / 365), abs=NEAR)
+
+
+def test_durations_have_their_mean_and_spread():
+    days = np.array(
+        [events[0].duration_days for events in draws(risks=[risk("N", 1, 1, duration_days=20, duration_cv=0.5)])]
+    )
+    assert (days.mean(), days.std()) == pytest.approx((20, 10), abs=0.6)
+
+
+def test_with_no_risks_one_whole_scenario_is_drawn():
+    rows = [{"scenario": "both", **risk(site, 1, 0.25)} for site in "NZ"]
+    episodes = draws(scenarios=[*rows, {"scenario": "calm", "probability": 0.75}])
+    assert shares(episodes) == pytest.approx({(): 0.75, (("N", 1), ("Z", 1)): 0.25}, abs=NEAR)
+    assert all(event.duration_days == inf for events in episodes for event in events)
+
+
+def test_streams_differ_by_seed_episode_and_name_and_not_by_length():
+    streams = [daily_normals(*key, 2000) for key in ((0, 0, "a"), (1, 0, "a"), (0, 1, "a"), (0, 0, "b"))]
+    assert np.corrcoef(streams) == pytest.approx(np.eye(4), abs=0.08)
+    assert daily_normals(0, 0, "a", 10).tolist() == streams[0][:10].tolist()
+
+
+def test_intervals_cover_the_mean_of_rare_and_uneven_losses():
+    draw = np.random.default_rng(0)
+    samples = (draw.random((2000, 200)) < 0.15) * draw.lognormal(-0.125, 0.5, (2000, 200))
+    assert 0.94 <= np.mean([found.low <= 0.15 <= found.high for found in map(estimate, samples)]) <= 0.97
