@@ -145,6 +145,8 @@ def _word(word: str, field: Field) -> float | None:
         raise CellError("is ambiguous: it may mean 0 or no value. Write 0, or leave the cell blank")
     if word.startswith("="):
         raise CellError("is a formula that has not been calculated; write its value")
+    if field.unit in ("°N", "°E"):
+        raise CellError("is not a number; write it in decimal degrees, such as 48.137")
     raise CellError("is not a number")
 
 

@@ -47,8 +47,19 @@ def read_columns(
         place = Problem("", sheet.name, sheet.lines[header][0], column.heading)
         notation = notation_of(sheet, lambda index=column.index: marks(index) or table_marks())  # type: ignore[misc]
         notation = replace(notation, size=unit_of(column, place, period_days, findings))
-        fill(rows, [cell_at(cells, column.index) for _, cells in lines], column.field, notation, findings)
+        own = [cell_at(cells, column.index) for _, cells in lines]
+        fill(rows, own, column.field, notation, findings)
+        if notation.size and _look_like_shares(rows, own, column.field):
+            cause = "is read in percent, so no value is above 1%; if 0.6 means 60%, take the percent out of the heading"
+            findings.warnings.add(replace(place, cause=cause))
     return rows
+
+
+def _look_like_shares(rows: Sequence[Row], cells: Sequence[object], field: Field) -> bool:
+    """Whether the numbers under a heading such as "severity (%)" are all bare, and all from 0 to 1."""
+    if field.name not in ("severity", "probability") or any("%" in shown(cell) for cell in cells):
+        return False
+    return 0 < max((row.values.get(field.name, 0) for row in rows), default=0) <= 0.01
 
 
 def notation_of(sheet: Sheet, marks: Callable[[], set[str]]) -> Notation:

@@ -215,6 +215,12 @@ def test_notes_beside_a_matrix_are_no_site(tmp_path):
     assert [warning.column for warning in case.warnings] == ["Remarks"]
 
 
+@pytest.mark.parametrize(("cell", "severity", "warned"), [("60", 0.6, 0), ("0.6%", 0.006, 0), ("0.6", 0.006, 1)])
+def test_shares_under_a_heading_in_percent_are_queried(tmp_path, cell, severity, warned):
+    case = load(tmp_path, risks=f"site,severity (%),probability\nN,{cell},0.1")
+    assert (case.risks[0].severity, len(case.warnings)) == (severity, warned)
+
+
 def test_a_total_under_a_table_is_no_site(tmp_path):
     case = load(tmp_path, plants="plant,fixed_cost\nN,10\nM,20\nTotal,30")
     assert list(case.plants) == ["M", "N"]
