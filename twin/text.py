@@ -1,5 +1,6 @@
 """Numbers and lists as they read in a sentence."""
 
+import re
 from collections.abc import Callable, Iterable
 from math import floor, isfinite, log10
 
@@ -54,6 +55,11 @@ def magnitude(difference: Estimate) -> Estimate:
 
 def count(amount: float, noun: str) -> str:
     return f"{number(amount, 3)} {noun}{'' if number(amount, 3) == '1' else 's'}"
+
+
+def in_order(items: Iterable[str]) -> list[str]:
+    """Sorted as people count: W3 before W22."""
+    return sorted(items, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
 
 
 def names(items: Iterable[str], most: int = MOST_NAMES) -> str:

@@ -62,7 +62,10 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
 def _why_added(case: Case, name: str, before: Simulation, after: Simulation) -> str:
     site = case.facilities[name]
     if carried := throughput(case, after.plan.normal)[name]:
-        return f"it carries {number(carried)} units {per_period(case)} even on normal days, so that much never waits"
+        warm = f", which need not wait its {count(site.recovery_days, 'day')}" if name in case.suppliers else ""
+        return (
+            f"it carries {number(carried)} units {per_period(case)} on normal days{warm if site.recovery_days else ''}"
+        )
     lever = after.measures.levers.get(name)
     if lever is None:
         return f"it stands by for rare outages, though none of these {count(len(after.episodes), 'episode')} called it"

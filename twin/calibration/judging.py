@@ -13,6 +13,7 @@ from twin.calibration.predicting import Predictor
 Origin = Literal["first plan", "calibrated", "neighbour"]
 TIE = 1e-4  # of the cost, the score or the demand: a smaller difference is none
 WORTH_SETTLING = 1e-3  # a rival that cannot be this much better gets no more episodes
+DOUBT = 1.25  # intervals are widened so, as a race looks many times at many rivals
 WORTH_A_GAMBLE = 3e-3  # a lead that is not significant replaces the first plan only if it is this large
 
 
@@ -43,7 +44,8 @@ class Judge:
         return reduce(lambda leader, rival: rival if self.lead(rival, leader).mean > TIE else leader, trials)
 
     def still_close(self, rival: Trial, leader: Trial) -> bool:
-        return self.lead(rival, leader).high > WORTH_SETTLING
+        lead = self.lead(rival, leader)
+        return lead.mean + DOUBT * lead.half_width > WORTH_SETTLING
 
     def worth_changing(self, first: Trial, leader: Trial) -> bool:
         lead = self.lead(leader, first)

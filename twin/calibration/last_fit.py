@@ -1,6 +1,7 @@
 """The last fit: on the chosen plan, without moving it, and on episodes that had no part in choosing it."""
 
 from dataclasses import replace
+from itertools import islice
 
 from optimizer.audit import audit
 from optimizer.limits import Limits
@@ -18,9 +19,11 @@ FITTING_EPISODES = 2 * 10**9  # the first episode's number
 
 def last_fit(study: Study, plan: Plan, limits: Limits, episodes: int) -> tuple[Plan, dict[str, Estimate]]:
     """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
-    sample = run_episodes(study, plan, range(FITTING_EPISODES, FITTING_EPISODES + episodes), label="Last fit")
+    predictor = Predictor(study.simulation_case, plan)
+    numbers = list(islice(predictor.sampler.numbers(study.seed, FITTING_EPISODES), episodes))
+    sample = run_episodes(study, plan, numbers, label="Last fit")
     observer = Observer(study.simulation_case, plan)
-    prediction = Predictor(study.simulation_case, plan).figures(sample)
+    prediction = predictor.figures(sample)
     plan = replace(plan, calibration=learn(observer, observer.observe(sample[:MOST_OBSERVED])))
     plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
     plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from scenarios.case import Case
 from scenarios.disruptions import Event, Risk
 from scenarios.draws import lognormal_shape
+from scenarios.hazards import calm_chance, hazards
 
 
 def drawn_risks(case: Case) -> tuple[Risk, ...]:
@@ -17,6 +18,13 @@ def drawn_risks(case: Case) -> tuple[Risk, ...]:
         for scenario in case.scenarios
         for site, severity in scenario.severity.items()
     )
+
+
+def disruption_chance(case: Case) -> float:
+    """That an episode holds any event."""
+    if case.risks:
+        return 1 - calm_chance(hazards(case.risks))
+    return sum(scenario.probability for scenario in case.scenarios if scenario.severity)
 
 
 def expected_days(risk: Risk, cap: float) -> float:

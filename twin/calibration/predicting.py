@@ -6,31 +6,28 @@ difference is regressed out (control variates).
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from optimizer.audit import audit
 from scenarios.case import Case
 from scenarios.estimate import Estimate, estimate
-from scenarios.levers import throughput
 from scenarios.plan import Plan
 from sim.records import Episode
 from twin.calibration.outages import drawn_risks, expected_days
+from twin.calibration.sampling import Sampler, site_flows
 
 FEWEST_STRUCK = 15  # with fewer disrupted episodes, a fitted slope would add more error than it takes away
 
 
 class Predictor:
-    """The controls are the flow that an episode's events strike, and that flow times their days."""
+    """Means over the episodes that its `sampler` picks. The controls are the flow struck, and that times its days."""
 
     def __init__(self, case: Case, plan: Plan) -> None:
         self._window = case.settings.window_days
-        self._flow = throughput(case, plan.normal)
-        for row in case.demand.values():
-            self._flow[row.zone] = self._flow.get(row.zone, 0.0) + row.quantity
+        self._flow = site_flows(case, plan)
+        self.sampler = Sampler(case, plan)
         self._expected = np.zeros(2)
         for risk in drawn_risks(case):
             struck = risk.probability * risk.severity * self._flow.get(risk.site, 0.0)
@@ -39,16 +36,15 @@ class Predictor:
     def mean(self, values: ArrayLike, episodes: Sequence[Episode]) -> Estimate:
         """The expected value of something measured once in each episode, with its 95% interval."""
         sample, controls = np.asarray(values, dtype=float), np.array([self._controls(e) for e in episodes])
-        if np.count_nonzero(controls[:, 0]) < FEWEST_STRUCK:
-            return estimate(sample)
         design = np.column_stack([np.ones(len(sample)), controls / np.maximum(self._expected, 1e-12) - 1])
-        design = design[:, [True, *(controls.std(axis=0) > 1e-9 * controls.mean(axis=0))]]
-        inverse = np.linalg.pinv(design, rcond=1e-8)
+        enough = np.count_nonzero(controls[:, 0]) >= FEWEST_STRUCK
+        design = design[:, [True, *(enough & (controls.std(axis=0) > 1e-9 * controls.mean(axis=0)))]]
+        roots = np.sqrt([self.sampler.weight(episode.events) for episode in episodes])
+        inverse = np.linalg.pinv(design * roots[:, None], rcond=1e-8) * roots
         leverage = np.minimum(np.einsum("ij,ji->i", design, inverse), 0.9)
         residuals = (sample - design @ (inverse @ sample)) / (1 - leverage)  # as if each had been left out
-        half = float(stdtrit(len(sample) - design.shape[1], 0.975)) * sqrt(float(((inverse[0] * residuals) ** 2).sum()))
-        mean = float(inverse[0] @ sample)
-        return Estimate(mean, mean - half, mean + half)
+        influence = len(sample) * inverse[0] * residuals
+        return estimate(inverse[0] @ sample + influence - influence.mean())
 
     def figures(self, episodes: Sequence[Episode]) -> dict[str, Estimate]:
         """Expected cost, RE and resilience."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from optimizer.audit import audit
 from optimizer.limits import Limits
@@ -39,6 +40,8 @@ class Search:
         self._observed: list[Trial] = []
         self._designs = {frozenset(first.facilities)}
         self.judge = Judge(goal, Predictor(study.simulation_case, first), episodes)
+        self._picks = self.judge.predictor.sampler.numbers(study.seed, TRAINING_EPISODES)
+        self._numbers: list[int] = []
         self.trials: list[Trial] = []
         self._try([first], "first plan")
         self._extend(self.trials[0], episodes)
@@ -59,6 +62,7 @@ class Search:
         if self.judge.below_floor(leader):
             self._reach_floor(leader)
             leader = self._race()
+        self._extend(leader, self._episodes)
         self._extend(first, len(leader.episodes))
         return leader if self.judge.worth_changing(first, leader) else first
 
@@ -149,8 +153,8 @@ class Search:
             episodes = min(2 * episodes, RACE_LENGTH * self._episodes)
 
     def _extend(self, trial: Trial, episodes: int) -> None:
-        numbers = range(TRAINING_EPISODES + len(trial.episodes), TRAINING_EPISODES + episodes)
-        if numbers:
+        self._numbers += islice(self._picks, max(0, episodes - len(self._numbers)))
+        if numbers := self._numbers[len(trial.episodes) : episodes]:
             label = f"Simulating plan {self.trials.index(trial) + 1}"
             trial.episodes += run_episodes(self._study, trial.plan, numbers, label=label)
 

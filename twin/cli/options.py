@@ -13,7 +13,9 @@ from twin.cli.outcome import finish
 
 Case = Annotated[str, typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, or a bundled example.")]
 SavedPlan = Annotated[Path | None, typer.Option("--plan", help="A saved plan or results folder. Else plans first.")]
-Episodes = Annotated[int | None, typer.Option(help="How many episodes to simulate (200).")]
+Episodes = Annotated[
+    int | None, typer.Option(help="How many episodes to simulate (200; studies add more for rare risks).")
+]
 Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
 Events = Annotated[Path | None, typer.Option(help="A file of scripted disruptions, used in place of random ones.")]
 Response = Annotated[str | None, typer.Option(metavar="replan|hold", help="Respond to a disruption (replan), or not.")]

@@ -1,18 +1,20 @@
 """The feedback loop and its verdict, and the main job around it."""
 
 from dataclasses import asdict, dataclass, replace
+from math import ceil
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from optimizer.limits import Limits
+from scenarios.case import Case
 from scenarios.errors import NoPlanError
 from scenarios.estimate import Estimate, estimate
 from scenarios.plan import Goal, Plan
-from scenarios.tables.size_limits import check_episodes
 from twin.calibration.changes import account, difference
 from twin.calibration.judging import Origin, Trial
 from twin.calibration.last_fit import last_fit
+from twin.calibration.outages import disruption_chance
 from twin.calibration.search import Search
 from twin.plan_file import plan_json
 from twin.result import Result
@@ -26,6 +28,7 @@ from twin.text import count, interval, magnitude, money, money_interval, names, 
 
 EPISODES = 200
 ROUNDS = 4
+DISRUPTED_IN_VERDICT, LONGEST_VERDICT = 40, 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,19 +167,19 @@ def calibrate(
     limits: Limits,
     *,
     rounds: int = ROUNDS,
-    episodes: int = EPISODES,
+    episodes: int | None = None,
     first: Plan | None = None,
 ) -> Calibrated:
     """Raises `NoPlanError` if no plan meets the floors in simulation."""
-    check_episodes(episodes)
+    episodes, fresh = episodes or EPISODES, episodes or verdict_episodes(study.simulation_case)
     first = first or first_plan(study, goal, limits)
     search = Search(study, first, goal, limits, episodes)
     chosen = search.run(rounds)
     kept_first = chosen is search.trials[0]
     plan, prediction = last_fit(study, chosen.plan, limits, episodes)
-    after = simulate(study, plan, episodes=episodes)
+    after = simulate(study, plan, episodes=fresh)
     _check_floors(goal, after)
-    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=episodes, traces=False)
+    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=fresh, traces=False)
     return Calibrated(
         case=study.case,
         seed=study.seed,
@@ -191,7 +194,7 @@ def calibrate(
     )
 
 
-def run(study: Study, goal: Goal, limits: Limits, *, rounds: int = ROUNDS, episodes: int = EPISODES) -> Run:
+def run(study: Study, goal: Goal, limits: Limits, *, rounds: int = ROUNDS, episodes: int | None = None) -> Run:
     """Calibrate, and add the supplier scores and a stress test of the chosen plan."""
     result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes)
     extras = {"stress": stress(study, result.plan), "scores": score(study) if study.case.ratings else None}
@@ -207,6 +210,12 @@ def first_plan(study: Study, goal: Goal, limits: Limits, starts: tuple[Plan, ...
     floor = percent(goal.min_resilience)
     note = f"No plan reaches a resilience of {floor} on paper, so the first plan is the most resilient one."
     return replace(plan, goal=goal, bound=0.0, warnings=(*plan.warnings, note))
+
+
+def verdict_episodes(case: Case) -> int:
+    """Where disruptions are rare, the usual number of episodes would hold too few to judge by."""
+    chance = disruption_chance(case)
+    return min(LONGEST_VERDICT, max(EPISODES, ceil(DISRUPTED_IN_VERDICT / chance - 1e-6))) if chance > 0 else EPISODES
 
 
 def with_plan(simulation: Simulation) -> dict[str, Any]:

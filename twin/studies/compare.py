@@ -14,7 +14,7 @@ from scenarios.estimate import Estimate, estimate
 from scenarios.plan import STRUCTURES, Goal, Plan
 from twin.plan_file import plan_json
 from twin.result import Result
-from twin.studies.calibrate import EPISODES, ROUNDS, calibrate, first_plan, with_plan
+from twin.studies.calibrate import ROUNDS, calibrate, first_plan, verdict_episodes, with_plan
 from twin.studies.plan import plan_warnings
 from twin.studies.simulate import Simulation, simulate
 from twin.study import Study
@@ -151,7 +151,7 @@ def compare_structures(
     goal: Goal,
     limits: Limits,
     *,
-    episodes: int = EPISODES,
+    episodes: int | None = None,
     calibrated: bool = False,
     rounds: int = ROUNDS,
 ) -> Comparison:
@@ -167,7 +167,7 @@ def compare_structures(
                 runs[structure] = calibrate(study, own, limits, rounds=rounds, episodes=episodes, first=plans[-1]).after
             else:
                 plans.append(study.plan(own, limits, starts=starts))
-                runs[structure] = simulate(study, plans[-1], episodes=episodes, traces=False)
+                runs[structure] = _simulated(study, plans[-1], episodes)
         except NoPlanError as error:
             failures[structure] = error
     if not runs:
@@ -176,9 +176,12 @@ def compare_structures(
     return replace(_comparison(study, ordered), failures={name: str(error) for name, error in failures.items()})
 
 
-def compare_plans(study: Study, plans: Mapping[str, Plan], *, episodes: int = EPISODES) -> Comparison:
-    runs = {name: simulate(study, plan, episodes=episodes, traces=False) for name, plan in plans.items()}
-    return _comparison(study, runs)
+def compare_plans(study: Study, plans: Mapping[str, Plan], *, episodes: int | None = None) -> Comparison:
+    return _comparison(study, {name: _simulated(study, plan, episodes) for name, plan in plans.items()})
+
+
+def _simulated(study: Study, plan: Plan, episodes: int | None) -> Simulation:
+    return simulate(study, plan, episodes=episodes or verdict_episodes(study.simulation_case), traces=False)
 
 
 def _comparison(study: Study, runs: dict[str, Simulation]) -> Comparison:

@@ -10,7 +10,7 @@ from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
 from twin.plan_file import plan_json
 from twin.result import Result
-from twin.text import money, names, number, per_period, percent
+from twin.text import in_order, money, names, number, per_period, percent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,12 +45,18 @@ class PlanResult(Result):
 
 
 def contracts(plan: Plan, case: Case) -> list[str]:
-    """What to sign, open and reserve, in sentences."""
+    """What to sign, open and reserve, in sentences. A site that is open only because it is free goes unmentioned."""
     buying = {order.supplier for order in plan.normal.orders if order.quantity > 0}
-    daily = [name for name in plan.suppliers if name in buying]
-    standby = [name for name in plan.suppliers if name not in buying]
+    daily = [name for name in in_order(plan.suppliers) if name in buying]
+    standby = [name for name in in_order(plan.suppliers) if name not in buying]
     supply = [f"{names(daily)} for normal days"] * bool(daily) + [f"{names(standby)} on standby"] * bool(standby)
-    sites = [_listed("plant", plan.plants)] * bool(plan.plants) + [_listed("hub", plan.hubs)] * bool(plan.hubs)
+    used = {
+        site for part in plan.scenarios for move in part.flows.transfers() for site in (move.origin, move.destination)
+    }
+    plants, hubs = (
+        [s for s in in_order(kind) if s in used or case.facilities[s].fixed_cost] for kind in (plan.plants, plan.hubs)
+    )
+    sites = [_listed("plant", plants)] * bool(plants) + [_listed("hub", hubs)] * bool(hubs)
     extras = [
         f"{number(extra.quantity)} of {extra.product} at {extra.plant}"
         for extra in plan.extra_capacity
@@ -58,7 +64,7 @@ def contracts(plan: Plan, case: Case) -> list[str]:
     ]
     return [
         *([f"Contract {', and '.join(supply)}."] if supply else []),
-        f"Use {', and '.join(sites)}." if sites else "Open no plant: making nothing is cheapest.",
+        f"Use {', and '.join(sites)}." if sites else "Use no plant: the plan makes nothing.",
         *([f"Reserve extra capacity {per_period(case)}: {names(extras)}."] if extras else []),
     ]
 

@@ -14,12 +14,11 @@ from optimizer.limits import Limits
 from scenarios.errors import InputError
 from scenarios.estimate import Estimate, estimate
 from scenarios.plan import Goal, Plan
-from scenarios.tables.size_limits import check_episodes
 from twin.calibration.last_fit import FITTING_EPISODES
 from twin.calibration.learning import MOST_OBSERVED, learn
 from twin.calibration.observing import Observation, Observer
 from twin.result import Result
-from twin.studies.calibrate import EPISODES
+from twin.studies.calibrate import verdict_episodes
 from twin.studies.pareto import pareto
 from twin.studies.plan import plan_warnings
 from twin.studies.simulate import run_episodes
@@ -121,12 +120,12 @@ def validate(
     plan: Plan,
     limits: Limits,
     *,
-    episodes: int = EPISODES,
+    episodes: int | None = None,
     metrics: Mapping[str, Metric] | None = None,
     front: bool = True,
 ) -> Validation:
     """The calibrated RE is fitted on other episodes than those that judge it."""
-    check_episodes(episodes)
+    episodes = episodes or verdict_episodes(study.simulation_case)
     observer = Observer(study.simulation_case, plan)
     fitting = range(FITTING_EPISODES, FITTING_EPISODES + min(episodes, MOST_OBSERVED))
     known = built_in(learn(observer, observer.observe(run_episodes(study, plan, fitting, label="Fitting"))))

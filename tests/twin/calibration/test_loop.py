@@ -116,3 +116,13 @@ def test_no_scenario_is_promised_a_negative_loss(cases, seed):
     result = calibrated(case, episodes=30, rounds=0, seed=seed)
     assert result.plan.figures.re == approx(result.prediction["re"].mean)
     assert min(part.figures.re for part in result.plan.scenarios) >= -0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rare_but_ruinous_outage_keeps_its_backup(seed):
+    """One window in 200 floods. 50 plain episodes would mostly hold none, and find the retainer wasted."""
+    case = twin.change(twin.change("tiny", "risks", probability=0.005), "demand", lost_sale_cost=300)
+    result = calibrated(twin.change(case, "suppliers", {"supplier": "Hill Mill"}, fixed_cost=20), seed=seed)
+    assert "Hill Mill" in result.plan.suppliers
+    assert result.plan.figures.re == approx(0.005 * 600)
+    assert len(result.after.episodes) == 2000

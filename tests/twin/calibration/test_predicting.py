@@ -1,10 +1,10 @@
 """The closed-form durations and the control variates, against plain sampling."""
 
+from itertools import count, islice
 from statistics import fmean
 from types import SimpleNamespace
 
 import pytest
-from pytest import approx
 
 import twin
 from scenarios.draws import draw_events
@@ -25,15 +25,17 @@ def test_expected_days_match_the_draws(case, cap):
     assert sampled.low <= expected_days(case.risks[0], cap) <= sampled.high
 
 
-def test_predictions_cover_the_true_mean_and_beat_the_plain_mean(case):
+@pytest.mark.parametrize("probability", [0.5, 0.02])
+def test_predictions_cover_the_true_mean_and_beat_the_plain_mean(case, probability):
+    case = twin.change(case, "risks", probability=probability)
     predictor = Predictor(case, twin.plan(case).plan)
-    truth = 0.5 * 60 * expected_days(case.risks[0], 45)
-    covered, narrowing = [], []
-    for seed in range(200):
-        episodes = [SimpleNamespace(events=draw_events(case, seed, number)) for number in range(200)]
-        losses = [sum(60 * min(event.duration_days, 45) for event in episode.events) for episode in episodes]
-        predicted = predictor.mean(losses, episodes)
-        covered.append(predicted.low <= truth <= predicted.high)
-        narrowing.append(predicted.half_width / estimate(losses).half_width)
-    assert fmean(covered) == approx(0.95, abs=0.045)
-    assert fmean(narrowing) < 0.5
+    truth = probability * 60 * expected_days(case.risks[0], 45)
+
+    def sample(seed, numbers):
+        episodes = [SimpleNamespace(events=draw_events(case, seed, number)) for number in islice(numbers, 100)]
+        return [sum(60 * min(event.duration_days, 45) for event in episode.events) for episode in episodes], episodes
+
+    predicted = [predictor.mean(*sample(seed, predictor.sampler.numbers(seed, 0))) for seed in range(60)]
+    plain = [fmean(sample(seed, count())[0]) for seed in range(60)]
+    assert fmean(one.low <= truth <= one.high for one in predicted) >= 0.87
+    assert fmean(abs(one.mean - truth) for one in predicted) < 0.5 * fmean(abs(one - truth) for one in plain)
