@@ -67,7 +67,11 @@ class FrontProblem:
 def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> PlanFront:
     """Route the three extremes and each distinct design between them, then filter again on the routed figures."""
     check_grid(grid)
-    extremes = tuple(runner.map(_extreme, problem, OBJECTIVES, "Payoff table"))
+    extremes = _extremes(problem, runner)
+    ends = [_minimised(plan) for plan in extremes]
+    if len(alone := efficient(ends, _noise(ends))) == 1:  # it is best in all three, so nothing is left to trade
+        best = extremes[alone[0]]
+        return PlanFront(dict.fromkeys(OBJECTIVES, best), (best,), 0, not any(plan.cut_short for plan in extremes))
     designs = design_front(problem, grid, runner)
     corners = [row.values for row in designs.payoff]
     varies = _varies([point.values for point in designs.points])
@@ -101,8 +105,18 @@ def compromise(points: Sequence[Plan]) -> int:
     return int(np.linalg.norm(shortfall, axis=1).round(6).argmin())
 
 
-def _extreme(problem: FrontProblem, objective: Objective) -> Plan:
-    return whole_plan(problem.case, problem.scenarios, replace(problem.goal, objective=objective), problem.limits)
+def _extremes(problem: FrontProblem, runner: Runner) -> tuple[Plan, ...]:
+    """The cheapest plan, then the best in each objective in which that leaves room."""
+    (cheapest,) = runner.map(_extreme, (problem, ()), OBJECTIVES[:1], "Cheapest plan")
+    room = {"sustainability": bool(problem.case.offers), "resilience": cheapest.figures.resilience < 1 - SAME}
+    others = [objective for objective in OBJECTIVES if room.get(objective)]
+    return (cheapest, *runner.map(_extreme, (problem, (cheapest,)), others, "Payoff table"))
+
+
+def _extreme(shared: tuple[FrontProblem, tuple[Plan, ...]], objective: Objective) -> Plan:
+    problem, starts = shared
+    goal = replace(problem.goal, objective=objective)
+    return whole_plan(problem.case, problem.scenarios, goal, problem.limits, starts)
 
 
 def _payoff_row(problem: FrontProblem, first: int) -> Answer:

@@ -10,7 +10,7 @@ import pytest
 from optimizer.audit import audit
 from optimizer.limits import Limits
 from optimizer.sweeps import bettered
-from scenarios.disruptions import Risk
+from scenarios.disruptions import Risk, Scenario
 from scenarios.errors import InputError, NoPlanError
 from scenarios.examples import EXAMPLES, example_path
 from scenarios.generate import generate_case
@@ -205,6 +205,13 @@ def test_experiments_on_backup_match_closed_forms(study):
     for row, groups in zip(content["structures"], content["cost_groups"], strict=True):
         assert sum(value for value in groups.values() if not isinstance(value, str)) == pytest.approx(row["cost"])
     assert "medium and large" in result.warnings()[0]
+
+
+def test_experiments_name_the_risky_sites_that_a_scale_spares(study):
+    table = (Scenario("supplier", 0.2, {"P": 0.6}), Scenario("both", 0.1, {"P": 0.6, "N": 0.1}))
+    result = experiments(Study(replace(study("backup").case, scenarios=table)), EXACT, steps=2)
+    assert result.spared == {"small": ("N",)}
+    assert "no small one strikes N" in result.warnings()[0]
 
 
 def test_a_plan_gives_way_only_to_a_better_one_that_meets_its_goal(study):

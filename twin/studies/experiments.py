@@ -1,7 +1,7 @@
 """The paper's experiments of sections 5.2 to 5.4, on any case: each scale of disruption is planned for alone."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from math import isfinite
 from typing import Any, ClassVar
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.limits import Limits
+from optimizer.problem import forbidden
 from optimizer.sweeps import bettered, for_sweep, whole_plan
 from scenarios.case import Case, Role
 from scenarios.disruptions import SCALES, Scale, Scenario
@@ -62,10 +63,13 @@ class StructureRow:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Experiments(Result):
+    """`spared` are the risky sites that a scale's cheapest plan uses and none of its scenarios strikes."""
+
     command: ClassVar[str] = "experiments"
     supplier_use: tuple[SupplierUse, ...]
     trade_off: tuple[TradeOff, ...]
     structures: tuple[StructureRow, ...]
+    spared: Mapping[Scale, tuple[str, ...]] = field(default_factory=dict)
 
     def summary(self) -> list[str]:
         lines = [self._compared(scale) for scale in self._scales()]
@@ -81,7 +85,10 @@ class Experiments(Result):
     def warnings(self) -> list[str]:
         absent = [scale for scale in SCALES if scale not in self._scales()]
         gap = max(row.gap for row in self.structures if row.objective == "cost")
+        spared = "; ".join(f"no {scale} one strikes {names(sites, most=6)}" for scale, sites in self.spared.items())
         cautions = {
+            f"Each scale has only some of the scenarios, and its plan counts on sites that they spare: {spared}. "
+            "Those rows may look too good; more scenarios would cover more sites.": spared,
             f"The case has no {names(absent)} scenario, so those experiments are left out.": absent,
             f"A cheapest plan may cost up to {percent(gap)} more than the least possible, so a smaller difference "
             "between structures may come from the search.": gap > 1e-3,
@@ -158,7 +165,20 @@ def experiments(study: Study, limits: Limits, *, steps: int = 5) -> Experiments:
             for (objective, scale), row in table.items()
             for plan in row
         ),
+        spared={
+            scale: sites
+            for scale in SCALES[1:]
+            if scale in bench.scenarios and (sites := _spared(table["cost", scale][0], study.scenarios))
+        },
     )
+
+
+def _spared(plan: Plan, every: Sequence[Scenario]) -> tuple[str, ...]:
+    risky = {site for scenario in every for site in scenario.severity}
+    struck = {site for part in plan.scenarios for site in part.scenario.severity}
+    used = {order.supplier for part in plan.scenarios for order in part.flows.orders}
+    used |= {move.origin for part in plan.scenarios for move in part.flows.transfers()}
+    return tuple(sorted(used & risky - struck))
 
 
 def _consistent(
@@ -189,11 +209,13 @@ def _by_scale(scenarios: Sequence[Scenario]) -> dict[Scale, tuple[Scenario, ...]
 def _plan_structures(bench: _Bench, cell: Cell) -> list[Plan]:
     """In the order of `STRUCTURES`. MS-PI contains the other two, so it starts from their plans."""
     objective, scale = cell
-    plans: list[Plan] = []
-    for structure in reversed(STRUCTURES):
-        goal, starts = Goal(structure=structure, objective=objective), plans if structure == "MS-PI" else []
-        plans.insert(0, whole_plan(bench.case, bench.scenarios[scale], goal, bench.limits, starts))
-    return plans
+    goals = [Goal(structure=structure, objective=objective) for structure in STRUCTURES]
+    ruled_out = [frozenset(forbidden(bench.case, goal)) for goal in goals]
+    plans: dict[frozenset[str], Plan] = {}  # with no hubs or no backups in the case, two structures are one
+    for sites, goal in sorted(dict(zip(ruled_out, goals, strict=True)).items(), key=lambda item: -len(item[0])):
+        starts = [plan for others, plan in plans.items() if others > sites]
+        plans[sites] = whole_plan(bench.case, bench.scenarios[scale], goal, bench.limits, starts)
+    return [replace(plans[sites], goal=goal) for sites, goal in zip(ruled_out, goals, strict=True)]
 
 
 def _curve(bench: _Bench, task: tuple[Scale, Plan, Plan]) -> list[Plan]:
