@@ -19,10 +19,11 @@ class Headline:
 
 @dataclass(frozen=True)
 class Finding:
-    """A question, and its answer in sentences."""
+    """A question, and its answer in sentences, which stand on lines of their own if `listed`."""
 
     question: str
     sentences: Sequence[str]
+    listed: bool = False
 
 
 @dataclass(frozen=True)

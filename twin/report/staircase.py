@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scenarios.calibration import beliefs
 from scenarios.case import Case
 from scenarios.disruptions import Event
-from scenarios.levers import above_standing, displaced, standing_levels
+from scenarios.levers import above_standing, standing_levels
 from scenarios.plan import Plan, ScenarioPlan
 
 Shortfall = tuple[float, float]  # units a period, from day 0 until this day
@@ -26,7 +26,7 @@ class Staircase:
 def promised_staircase(case: Case, plan: Plan, events: Sequence[Event] | None = None) -> Staircase | None:
     """The mean over the plan's scenarios; for scripted `events`, that of their scenario, if the plan has it.
 
-    `case` is the planning case.
+    `case` is the planning case. A calibration is left out: its learned days measure a loss, not when it falls.
     """
     window = case.settings.window_days
     weights = _weights(plan, events)
@@ -37,8 +37,6 @@ def promised_staircase(case: Case, plan: Plan, events: Sequence[Event] | None = 
     shortfalls = [
         (weight * units, until) for weight, part in weights for units, until in _shortfalls(case, plan, part, standing)
     ]
-    if learned := plan.calibration:
-        shortfalls.append(((learned.noise + learned.re_offset) * case.settings.period_days / window, window))
     days = np.unique([0.0, window, *(min(until, window) for units, until in shortfalls if units)])
     lost = np.array([sum(units for units, until in shortfalls if until > day) for day in days[:-1]])
     return Staircase(days, 1 - lost / demand)
@@ -57,13 +55,11 @@ def _demand(case: Case, part: ScenarioPlan) -> float:
 
 def _shortfalls(case: Case, plan: Plan, part: ScenarioPlan, standing: dict[tuple[str, str], float]) -> list[Shortfall]:
     """The terms of RE in `scenarios.calibration.Beliefs`, each with the day on which it ends."""
-    believed = beliefs(case, part.scenario, plan.calibration)
+    believed = beliefs(case, part.scenario, None)
     always, now = (sum(sale.quantity for sale in flows.lost_sales) for flows in (plan.normal, part.flows))
     levers = above_standing(case, part.flows, part.scenario.severity, standing)
-    moved = displaced(case, part.flows, plan.normal)
     return [
         (always, case.settings.window_days),
         (now - always, believed.shortfall_days),
         *((levers[site], days) for site, days in believed.lever_days.items() if levers[site]),
-        *((moved[site], days) for site, days in believed.displaced_days.items()),
     ]

@@ -108,6 +108,7 @@ def _decimals(numbers: Sequence[float]) -> int:
     sizes = [abs(each) for each in numbers if isfinite(each) and abs(each) > 1e-6]
     if not sizes:
         return 0
+    sizes = [size for size in sizes if size > 1e-4 * max(sizes)]
     digits = 4 if max(sizes) >= 100 else 3
     most = min(max(digits - 1 - floor(log10(max(sizes))), min(-floor(log10(min(sizes))), 2), 0), 6)
     return next(places for places in range(most + 1) if all(round(x, places) == round(x, most) for x in sizes))

@@ -2,11 +2,8 @@
 
 from functools import cache
 
-from optimizer.limits import Limits
-from scenarios.plan import Goal
+import twin
 from scenarios.tables.loading import case_from_tables
-from twin.studies.calibrate import run
-from twin.study import Study
 
 MAIN = "</script><script>window.hacked=1</script>"
 BACKUP = r"$\frac{$ & 北京"
@@ -23,7 +20,7 @@ def hostile_case():
     ratings = {MAIN: (9, 9, 9), BACKUP: (9, 5, 6), POOR: (1, 2, 1)}
     tables = {
         "zones": [{"zone": zone, "lat": lat, "lon": lon, "stock_days": 2} for zone, (lat, lon) in places.items()],
-        "demand": [{"zone": z, "product": PRODUCT, "quantity": q, "lost_sale_cost": 50} for z, q in ZONES.items()],
+        "demand": [{"zone": z, "product": PRODUCT, "quantity": q, "lost_sale_cost": 20} for z, q in ZONES.items()],
         "plants": [{"plant": PLANT, "lat": 50.1, "lon": 8.7}],
         "hubs": [{"hub": HUB, "lat": 47.4, "lon": 8.5}],
         "production": [{"plant": PLANT, "product": PRODUCT, "capacity": 150, "unit_cost": 2}],
@@ -39,11 +36,33 @@ def hostile_case():
             for name, marks in ratings.items()
         ],
         "lanes": [{"from": a, "to": b, "unit_cost": 1} for a, b in [(PLANT, HUB), *((HUB, zone) for zone in ZONES)]],
-        "risks": [{"site": MAIN, "severity": 0.6, "probability": 0.5, "duration_days": 20, "duration_cv": 0.3}],
+        "risks": [{"site": MAIN, "severity": 0.6, "probability": 0.4, "duration_days": 20, "duration_cv": 0.3}],
     }
     return case_from_tables(tables, "</title><i>case", {"currency": "$<u>$", "window_days": 40, "fuzzy_spread": 0.1})
 
 
+COMMANDS = {
+    "check": {},
+    "score": {},
+    "scenarios": {"samples": 4},
+    "plan": {},
+    "pareto": {"grid": 2},
+    "sensitivity": {},
+    "experiments": {},
+    "simulate": {"episodes": 10},
+    "replay": {"episode": 0},
+    "stress": {"pairs": True},
+    "compare": {"episodes": 10},
+    "validate": {"episodes": 10},
+    "run": {"episodes": 20, "rounds": 1},
+}
+
+
 @cache
-def hostile_run():
-    return run(Study(hostile_case()), Goal(), Limits(quick=True), rounds=1, episodes=20)
+def hostile_result(command):
+    return getattr(twin, command)(hostile_case(), workers=1, **COMMANDS[command])
+
+
+@cache
+def hostile_page(command):
+    return hostile_result(command).to_html()

@@ -2,12 +2,15 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.twin.report.hostile import BACKUP, HUB, MAIN, PLANT, hostile_run
-from twin.report.page import render
+import twin
+from scenarios.tables.loading import case_from_tables
+from tests.twin.report.hostile import BACKUP, COMMANDS, HUB, MAIN, PLANT, hostile_page, hostile_result
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -23,40 +26,53 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
-def report(browser, tmp_path_factory):
-    file = tmp_path_factory.mktemp("report") / "report.html"
-    file.write_text(render(hostile_run()), encoding="utf-8")
-    return file.as_uri()
+@contextmanager
+def opened(browser, html, folder):
+    """An open report. Whatever a test does, it must cause no console message, no error and no request."""
+    file = folder / "report.html"
+    file.write_text(html, encoding="utf-8")
+    page, complaints, requests = browser.new_page(offline=True), [], []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(file.as_uri())
+    yield page
+    page.close()
+    assert complaints == []
+    assert {url for url in requests if not url.startswith("data:")} == {file.as_uri()}
 
 
 @pytest.fixture
-def page(browser, report):
-    """The open report. Whatever a test does, it must cause no console message, no error and no request."""
-    opened, complaints, requests = browser.new_page(offline=True), [], []
-    opened.on("console", lambda message: complaints.append(message.text))
-    opened.on("pageerror", lambda error: complaints.append(str(error)))
-    opened.on("request", lambda request: requests.append(request.url))
-    opened.goto(report)
-    yield opened
-    opened.close()
-    assert complaints == []
-    assert [url for url in requests if not url.startswith("data:")] == [report]
+def page(browser, tmp_path):
+    with opened(browser, hostile_page("run"), tmp_path) as page:
+        yield page
+
+
+def assert_labels_apart(page, least):
+    boxes = page.locator(".network .label").evaluate_all(
+        "(all) => all.map((label) => label.getBBox()).map((b) => [b.x, b.y + 1, b.x + b.width, b.y + b.height - 1])"
+    )
+    assert len(boxes) >= least
+    for index, (x0, y0, x1, y1) in enumerate(boxes):
+        assert not any(x0 < a1 and a0 < x1 and y0 < b1 and b0 < y1 for a0, b0, a1, b1 in boxes[:index])
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_report_is_safe_and_holds_at_phone_width(browser, tmp_path, command):
+    with opened(browser, hostile_page(command), tmp_path) as page:
+        page.set_viewport_size({"width": 320, "height": 640})
+        page.evaluate("document.querySelectorAll('details').forEach((table) => (table.open = true))")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320
+        assert page.evaluate("window.hacked") is None
+        assert page.locator("i, u, img[src=x], svg[onload]").count() == 0
+        assert all(page.evaluate("[...document.images].map((image) => image.naturalWidth)"))
+        assert page.locator("figcaption").count() == page.locator("figure").count() > 0
 
 
 def test_hostile_names_stay_text(page):
-    assert page.evaluate("window.hacked") is None
-    assert page.locator("i, u, img[src=x], svg[onload]").count() == 0
     assert page.title().endswith("</title><i>case")
     assert {MAIN, BACKUP, PLANT, HUB} <= set(page.locator("#table-contracts td").all_text_contents())
     assert HUB in page.locator(".network .label").all_text_contents()
-
-
-def test_every_figure_shows_and_has_a_caption(page):
-    widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
-    assert len(widths) >= 6
-    assert all(widths)
-    assert page.locator("figcaption").count() == page.locator("figure").count()
 
 
 def test_choosing_a_scenario_redraws_the_map(page):
@@ -68,7 +84,7 @@ def test_choosing_a_scenario_redraws_the_map(page):
 
 
 def test_the_slider_shows_each_day_as_it_was_simulated(page):
-    frames = hostile_run().after.worst.frames
+    frames = hostile_result("run").after.worst.frames
     waiting = next(frame for frame in frames if frame.called and frame.lost > 0)
     helped = next(frame for frame in frames if frame.arrived)
     for frame in (waiting, helped, frames[-1]):
@@ -81,7 +97,7 @@ def test_the_slider_shows_each_day_as_it_was_simulated(page):
 
 
 def test_play_runs_to_the_end_and_stops(page):
-    last = len(hostile_run().after.worst.frames) - 1
+    last = len(hostile_result("run").after.worst.frames) - 1
     page.locator(".replay input").fill(str(last - 3))
     page.locator(".play").click()
     expect(page.locator(".replay input")).to_have_value(str(last), timeout=20_000)
@@ -106,17 +122,23 @@ def test_zooming_moves_sites_apart(page):
 
 
 @pytest.mark.parametrize("width", [320, 1200])
-def test_the_page_holds_its_width_and_no_labels_overlap(page, width):
+def test_long_names_do_not_overlap(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.reload()
-    page.evaluate("document.querySelectorAll('details').forEach((table) => (table.open = true))")
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    boxes = page.locator(".network .label").evaluate_all(
-        "(labels) => labels.map((label) => label.getBBox()).map((b) => [b.x, b.y + 1, b.x + b.width, b.y + b.height - 1])"
-    )
-    assert len(boxes) >= 4
-    for index, (x0, y0, x1, y1) in enumerate(boxes):
-        assert not any(x0 < a1 and a0 < x1 and y0 < b1 and b0 < y1 for a0, b0, a1, b1 in boxes[:index])
+    assert_labels_apart(page, least=4)
+
+
+def test_a_map_of_500_zones_draws_them_all_and_names_those_that_fit(browser, tmp_path):
+    places = np.random.default_rng(0).uniform((42, -2), (54, 24), (500, 2))
+    tables = {
+        "zones": [{"zone": f"Town {n}", "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(places)],
+        "demand": [{"zone": f"Town {n}", "product": "A", "quantity": 1 + n} for n in range(500)],
+        "production": [{"plant": "Works", "product": "A"}],
+        "lanes": [{"from": "Works", "to": f"Town {n}", "unit_cost": 1} for n in range(500)],
+    }
+    with opened(browser, twin.check(case_from_tables(tables, "towns"), workers=1).to_html(), tmp_path) as page:
+        assert page.locator(".canvas .site.zone").count() == 500
+        assert_labels_apart(page, least=30)
 
 
 def test_a_print_keeps_the_answer_and_the_maps_and_drops_the_controls(page):

@@ -32,16 +32,17 @@ def test_scripted_events_get_the_promise_of_their_own_scenario_or_none(shared):
     assert promised_staircase(case, plan, [Event("P", 0.3)]) is None
 
 
-@settings(max_examples=6)
-@given(st.integers(0, 100), st.sampled_from([1.0, 7.0]), st.booleans())
-def test_the_area_above_the_staircase_is_the_promised_re(seed, period, calibrated):
+def test_a_calibrated_plan_steps_up_when_its_lever_arrives_not_after_its_learned_days(shared):
+    learned = Calibration(lever_days={"B": 13.3}, re_offset=25)
+    assert promised_staircase(*planned(load_case(shared / "cases/backup"), learned)).days.tolist() == [0, 30, 100]
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 100), st.sampled_from([1.0, 7.0]))
+def test_the_area_above_the_staircase_is_the_promised_re(seed, period):
     case = generate_case(seed=seed, carriers=True)
     case = replace(case, settings=replace(case.settings, period_days=period, max_scenarios=4))
-    days = {site: 3.0 + 2 * index for index, site in enumerate(case.facilities)}
-    learned = Calibration(
-        lever_days=days, displaced_days=days, outage_days=days, shortfall_share=0.8, noise=40, re_offset=25
-    )
-    case, plan = planned(case, learned if calibrated else None)
+    case, plan = planned(case)
     stairs = promised_staircase(case, plan)
     daily = sum(row.quantity for row in case.demand.values()) / period
     assert daily * np.diff(stairs.days) @ (1 - stairs.fill) == pytest.approx(plan.figures.re, rel=1e-6, abs=1e-6)

@@ -243,7 +243,8 @@ class NetworkMap {
     const way = (from, to) => `${this.data.sites[from].name} → ${this.data.sites[to].name}`;
     const widest = clamp(70 / Math.sqrt(this.data.sites.length), 3.5, 8) * clamp(this.width / 700, 0.6, 1);
     for (const [from, to, kind, units] of links) {
-      const share = kind === "empty" ? 0 : units / this.most[kind === "material" ? kind : "product"];
+      // Materials differ by orders of magnitude, as kilos of steel do from motors, so theirs is a root scale.
+      const share = { empty: 0, material: 0.7 * Math.sqrt(units / this.most.material) }[kind] ?? units / this.most.product;
       const look = { d: this.curve(from, to), class: `link ${kind}`, "stroke-width": 0.8 + widest * share };
       const load = `${format(units)} ${kind === "empty" ? "empty trips" : "units"} ${this.data.per}`;
       const line = draw(this.layer, "path", look);
@@ -329,14 +330,24 @@ class NetworkMap {
     for (const [rank, number] of this.order) {
       const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
       if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
-      const tries = [[24, room + 2], [24, room + 7], [12, room + 2], ...(rank > 3 ? [[24, room + 14]] : [])];
+      const far = rank > 3 && this.data.aspect ? [14, 24, 36, 50].map((gap) => [24, room + gap]) : [];
+      const tries = [[24, room + 2], [24, room + 7], ...far, [12, room + 2]];
       const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
       if (!spot) continue;
+      this.drawLeader(x, y, room, spot.box);
       const classes = `label ${site.used ? site.kind : "unused"}`;
       draw(this.layer, "text", { x: spot.box[0], y: spot.box[3] - 3, class: classes }, spot.text);
       this.taken.push(spot.box);
       left -= 1;
     }
+  }
+
+  // A fine line ties a name that stands apart to its site.
+  drawLeader(x, y, room, [x0, y0, x1, y1]) {
+    const [dx, dy] = [clamp(x, x0, x1) - x, clamp(y, y0, y1) - y];
+    const start = room / Math.hypot(dx, dy);
+    if (Math.hypot(dx, dy) < room + 10) return;
+    draw(this.layer, "path", { d: `M${x + dx * start} ${y + dy * start}L${x + dx} ${y + dy}`, class: "leader" });
   }
 
   // A site's name in at most so many letters, with the change in its capacity or demand.
@@ -351,7 +362,9 @@ class NetworkMap {
     const [wide, tall] = [this.ruler.measureText(text).width, LABEL_HEIGHT];
     const beside = [[x + gap, y - tall / 2], [x - gap - wide, y - tall / 2]];
     const stacked = [[x - wide / 2, y - gap - tall], [x - wide / 2, y + gap]];
-    let corners = [...beside, ...stacked, [x + gap, y - gap - tall / 2], [x + gap, y + gap - tall / 2]];
+    const slant = 0.75 * gap;
+    const askew = [x + slant, x - slant - wide].flatMap((x0) => [[x0, y - slant - tall], [x0, y + slant]]);
+    let corners = [...beside, ...stacked, ...askew];
     if (site.x < this.data.side) corners = [beside[1]];
     if (!this.data.aspect) corners = site.x < 0.2 ? [beside[1], stacked[0]] : site.x > 0.8 ? [beside[0]] : stacked;
     const box = corners.map(([x0, y0]) => [x0, y0, x0 + wide, y0 + tall]).find((box) => this.isFree(box));

@@ -100,7 +100,8 @@ class Replay {
       const look = { x: this.x(position), y: floor + 15, "text-anchor": "middle" };
       if (day % every === 0 && look.x < this.width - 24) draw(this.strip, "text", look, `day ${day}`);
     });
-    this.cursor = draw(this.strip, "path", { d: `M0 ${STRIP.service[0] - 2}V${floor + 3}`, class: "cursor" });
+    const bands = mostStock > 0 ? [STRIP.service, STRIP.stock] : [STRIP.service];
+    this.cursor = draw(this.strip, "path", { d: bands.map(([top, end]) => `M0 ${top - 2}V${end + 3}`).join(""), class: "cursor" });
     this.cursor.setAttribute("transform", `translate(${this.x(this.slider.valueAsNumber + 0.5)} 0)`);
   }
 

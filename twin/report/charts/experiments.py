@@ -17,7 +17,7 @@ def trade_off_chart(result: Experiments) -> Chart | None:
     if not scales:
         return None
     figure = new_figure(5.2)
-    grid = figure.subplots(2, len(scales), sharex="col", sharey="row", squeeze=False)
+    grid = figure.subplots(2, len(scales), sharex=True, sharey="row", squeeze=False)
     for (cost, sustainability), scale in zip(grid.T, scales, strict=True):
         for objective, (form, colour, label) in LOOKS.items():
             rows = [row for row in result.trade_off if (row.scale, row.objective) == (scale, objective)]
@@ -27,8 +27,8 @@ def trade_off_chart(result: Experiments) -> Chart | None:
             sustainability.plot(reached, [row.sustainability for row in rows], form, color=colour, markersize=4.5)
         cost.set_title(SCALE_WORDS[scale])
         style.percent_axis(sustainability.xaxis, "Resilience", ticks=3)
-        cost.margins(x=0.15)
-        style.widen(cost, "x", 0.002)
+    depth = max(1 - min(row.resilience for row in result.trade_off), 0.002)
+    grid[0, 0].set_xlim(1 - 1.12 * depth, 1 + 0.12 * depth)
     number_axis(grid[0, 0].yaxis, f"Cost ({cost_unit(result.case)})", ticks=5)
     number_axis(grid[1, 0].yaxis, "Sustainability", ticks=5)
     for axes in grid[:, 0]:

@@ -32,15 +32,11 @@ def _grid_chart(result: Sensitivity, measure: str, title: str, show: Callable[[f
     figure = new_figure(1.1 + 0.36 * max(map(len, grids.values())))
     panels = figure.subplots(1, len(grids), sharey=True, squeeze=False)[0]
     for axes, (name, grid) in zip(panels, grids.items(), strict=True):
-        span = max(values.max() - values.min(), 1e-4 * abs(values.max()), 1e-9)
+        span = max(values.max() - values.min(), 0.02 * abs(values.max()), 1e-9)
         _draw_grid(axes, grid, (grid.to_numpy() - values.min()) / span, show)
         axes.set_title(APPROXIMATIONS[name])
     panels[0].set_ylabel("Pessimism (λ)")
-    caption = (
-        "Each cell is a plan made afresh; darker is higher, on one scale for both panels. Pessimism moves uncertain "
-        "costs towards their high end. Confidence narrows uncertain demand, defects and severities to their most "
-        "likely values, so the two models meet at 1."
-    )
+    caption = "Each cell is the plan for those two settings. Darker is higher, on one scale for both panels."
     if values.isna().any():
         caption += " A dash marks a cell where the floors cannot be met."
     return Chart(f"sensitivity_{measure}", title, caption, figure)

@@ -9,7 +9,7 @@ from matplotlib.transforms import Bbox
 from twin.report.charts.style import INK, short
 
 FONT_SIZE = 8.5
-MARKER_RADIUS = 4.5  # points
+MARKER_RADIUS = 5.0  # points
 MOST_LABELS = 70
 
 
@@ -28,7 +28,7 @@ def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
     named = [(point, centre) for point, centre in zip(points, centres, strict=True) if point[0]]
     for (name, x, y), centre in named[:MOST_LABELS]:
         label = axes.annotate(short(name), (x, y), (0, 0), textcoords="offset points", size=FONT_SIZE, color=INK)
-        label.set(va="bottom", in_layout=False)
+        label.set(va="bottom", in_layout=False, zorder=5, bbox={"fc": "white", "alpha": 0.65, "lw": 0, "pad": 0.5})
         size = label.get_window_extent().size / pixels
         for offset in _offsets(*size):
             box = Bbox.from_bounds(*(centre + np.multiply(offset, pixels)), *(size * pixels))

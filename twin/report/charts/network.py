@@ -14,8 +14,8 @@ from twin.report.maps.network import ground, links, site_kind, zone_demand
 SITES = {"supplier": ("^", ORANGE), "plant": ("s", INK), "hub": ("D", GREEN), "zone": ("o", "#9fb4c6")}
 LINKS = {
     "material": ("Materials", ORANGE),
-    "carrier": ("Products by carrier", SKY),
-    "vehicle": ("Products on own vehicles", BLUE),
+    "carrier": ("By carrier", SKY),
+    "vehicle": ("On own vehicles", BLUE),
 }
 
 
@@ -36,7 +36,7 @@ def network_chart(case: Case, plan: Plan, places: Layout) -> Chart:
             axes.scatter(
                 *zip(*points, strict=True), size, colour, marker=marker, label=kind.title(), zorder=4 - (kind == "zone")
             )
-    legend_above(figure)
+    legend_above(figure, columns=7)
     label_points(axes, [(name, *places.points[name]) for name in shown])
     return Chart("network", "The network on a normal day", ground(places), figure, on_page=False)
 
@@ -58,6 +58,6 @@ def _draw_links(axes: Axes, plan: Plan, places: Layout) -> None:
         if legs := {leg: units for leg, units in carried.items() if leg[2] == kind}:
             most = max(units for leg, units in carried.items() if (leg[2] == "material") == (kind == "material"))
             lines = [(places.points[origin], places.points[destination]) for origin, destination, _ in legs]
-            widths = [0.5 + 4 * units / most for units in legs.values()]
+            widths = [0.5 + 3.5 * units / most for units in legs.values()]
             axes.add_collection(LineCollection(lines, color=colour, linewidths=widths, alpha=0.65, zorder=2))
             axes.plot([], [], color=colour, label=label)

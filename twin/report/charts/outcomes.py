@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from scenarios.estimate import Estimate
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import INK, ORANGE, RED, SKY, new_figure, number_axis, rows_height, short
@@ -48,7 +49,8 @@ def lever_chart(simulation: Simulation) -> Chart | None:
     figure = new_figure(rows_height(len(shown)))
     axes, rows = figure.subplots(), range(len(shown))
     style.draw_promises(axes, rows, [lever.planned_days for _, lever, _ in shown], "Planned recovery time")
-    style.draw_estimates(axes, rows, [days for _, _, days in shown], "Realised, with its 95% interval")
+    realised = [days if lever.delivered > 1 else Estimate(*[days.mean] * 3) for _, lever, days in shown]
+    style.draw_estimates(axes, rows, realised, "Realised, with its 95% interval")
     style.name_rows(axes, [f"{short(name)} ({count(lever.delivered, 'episode')})" for name, lever, _ in shown])
     number_axis(axes.xaxis, "Days from the disruption to the lever’s first unit in a zone", ticks=8)
     longest = max(1.0, axes.get_xlim()[1])
@@ -56,7 +58,8 @@ def lever_chart(simulation: Simulation) -> Chart | None:
     style.legend_above(figure)
     caption = (
         "A dot to the right of its diamond is a lever that took longer than planned: the news has to arrive "
-        "and the goods have to travel. Beside each name are the episodes in which it delivered."
+        "and the goods have to travel. Beside each name are the episodes in which it delivered; a single one gives "
+        "no interval."
     )
     if len(timed) > len(shown):
         caption += f" These are the {len(shown)} most used of {len(timed)} levers."

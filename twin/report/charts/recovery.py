@@ -59,7 +59,9 @@ def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None)
     shade = {"facecolor": "#f6d3b8", "linewidth": 0, "zorder": 2}
     axes.stairs(curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", **shade)
     if promise:
-        axes.stairs(promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised", zorder=4)
+        axes.stairs(
+            promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised on paper", zorder=4
+        )
     if min(curve.undisrupted) < 1 - 1e-4:
         axes.stairs(curve.undisrupted, baseline=None, color=GREY, ls=":", lw=1.3, label="No disruption", zorder=3)
 
@@ -85,10 +87,7 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
             "Where the solid line is above it, the network did better than promised."
         )
         if simulation.plan.calibration:
-            sentences[-1] = (
-                "The dashed staircase is the calibrated plan’s promise. It draws every loss from day 0, even one that "
-                "stock delays, so compare the areas above the two lines, not their timing."
-            )
-        elif spread and simulation.events is None:
+            sentences.append("It is drawn without calibration: as if there were no stock and nothing were repaired.")
+        if spread and simulation.events is None:
             sentences.append(f"The promise starts on day 0; simulated disruptions start within {count(spread, 'day')}.")
     return " ".join(sentences)

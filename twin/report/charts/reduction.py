@@ -1,5 +1,7 @@
 """How faithfully the planning scenarios stand for the risks."""
 
+from collections import Counter
+
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import BLUE, new_figure, short
@@ -7,28 +9,36 @@ from twin.studies.scenario_set import ScenarioSet
 from twin.text import percent
 
 MOST_ROWS = 20
-MOST_COLUMNS = 14
+MOST_COLUMNS = 20
 
 
 def severity_chart(result: ScenarioSet) -> Chart | None:
     """A table of scenarios by the sites that they strike."""
     scenarios = sorted(result.scenarios, key=lambda scenario: -scenario.probability)[:MOST_ROWS]
-    sites = list(dict.fromkeys(site for scenario in scenarios for site in scenario.severity))
-    if not 0 < len(sites) <= MOST_COLUMNS:
+    risks: Counter[str] = Counter()
+    for scenario in scenarios:
+        risks.update({site: scenario.probability * share for site, share in scenario.severity.items()})
+    sites = [site for site, _ in risks.most_common(MOST_COLUMNS)]
+    if not sites:
         return None
-    sites.sort()
     shares = [[scenario.severity.get(site, 0.0) for site in sites] for scenario in scenarios]
     slanted = max(map(len, sites)) * len(sites) > 60
     figure = new_figure(style.rows_height(len(scenarios)) + (0.4 if slanted else -0.6))
     axes = figure.subplots()
     texts = [[f"{share:.0%}" if share else "" for share in row] for row in shares]
     style.draw_cells(axes, shares, texts)
-    style.name_rows(axes, [f"{short(each.name)} ({percent(each.probability)})" for each in scenarios])
-    axes.set_xticks(range(len(sites)), list(map(short, sites)), **({"rotation": 35, "ha": "right"} if slanted else {}))
+    style.name_rows(axes, [f"{short(each.name, 32)} ({percent(each.probability)})" for each in scenarios])
+    axes.set_xticks(
+        range(len(sites)),
+        list(map(short, sites)),
+        **({"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}),
+    )
     caption = (
         "A row is a scenario, with its probability; the likeliest come first. A cell is the share of capacity that a "
         "site loses in it or, for a zone, the rise in its demand."
     )
+    if len(sites) < len(risks):
+        caption += f" These are the {len(sites)} of {len(risks)} struck sites that lose most on average."
     return Chart("scenarios", "What each scenario strikes", caption, figure)
 
 

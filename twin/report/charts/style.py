@@ -51,6 +51,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.color": GREY,
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
+    "figure.constrained_layout.w_pad": 0.1,  # inches: room for a viewer's font that is wider than ours
     "legend.frameon": False,
     "legend.fontsize": 9,
     "lines.linewidth": 1.8,
@@ -178,8 +179,10 @@ def draw_cells(axes: Axes, shades: ArrayLike, texts: Sequence[Sequence[str]]) ->
     rows, columns = depth.shape
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     axes.pcolormesh(*edges, depth, cmap="Blues", vmin=-0.1, vmax=1.1, edgecolors="white", linewidth=1.5)
+    room = 0.62 * 72 * WIDTH / len(axes.figure.axes) / columns  # points, beside the rows' names
+    size = min(9, room / (0.62 * max(len(text) for row in texts for text in [*row, "–"])))
     for (row, column), shade in np.ndenumerate(depth):
-        look = {"color": "white" if shade > 0.62 else INK, "size": min(9, 48 / columns), "in_layout": False}
+        look = {"color": "white" if shade > 0.62 else INK, "size": size, "in_layout": False}
         axes.text(column, row, texts[row][column], ha="center", va="center", **look)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

@@ -13,7 +13,7 @@ from twin.report.maps.land import Land, land_within, northing
 
 Point = tuple[float, float]
 
-MARGIN = 0.09  # around the sites, as a share of their extent
+MARGIN = 0.08  # around the sites, as a share of their extent
 NEARBY = 0.6  # a supplier farther than this share of the network's extent outside it would shrink the rest
 SIDE_WIDTH = 0.17  # of the frame, for the sites that are not on the map
 MOST_ASIDE = 60
@@ -82,7 +82,7 @@ def _map(mapped: Mapping[str, Point], aside: Sequence[str]) -> Layout:
 
 def _frame(extent: Bbox, side: float) -> Bbox:
     """A frame of a pleasing shape around the sites, with room at its left for the side column."""
-    padded = extent.padded(MARGIN * max(extent.width, 1e-4, extent.height), 1.5 * MARGIN * max(extent.height, 1e-4))
+    padded = extent.padded(MARGIN * max(extent.width, 1e-4, extent.height), MARGIN * max(extent.height, 1e-4))
     width = max(padded.width / (1 - side), padded.height / TALLEST)
     height = max(padded.height, width * FLATTEST)
     x, y = (extent.x0 + extent.x1) / 2, (extent.y0 + extent.y1) / 2

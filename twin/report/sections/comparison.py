@@ -1,6 +1,6 @@
 """The report of a comparison of structures or of saved plans."""
 
-from twin.report.blocks import Outline, Section
+from twin.report.blocks import Outline, Points, Section
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.differences import curves_chart, difference_chart
 from twin.report.charts.outcomes import promise_chart
@@ -9,17 +9,20 @@ from twin.report.sections.simulation import estimate_headline
 from twin.report.tables import Shelf
 from twin.report.wording import cost_unit
 from twin.studies.compare import Comparison
+from twin.studies.plan import contracts
 from twin.text import percent
+
+STRUCTURE_WORDS = {"MS-PI": "backups and hubs", "MS-CO": "backups, no hubs", "PS-PI": "hubs, no backups"}
 
 
 def comparison_outline(result: Comparison, shelf: Shelf) -> Outline:
     case, runs = result.case, result.structures
     headlines = [
         estimate_headline(
-            name,
+            f"{name}: {STRUCTURE_WORDS[name]}" if name == run.plan.goal.structure else name,
             run.measures.cost,
             cost_unit(case),
-            beside=f"Resilience: {percent(run.measures.service.resilience.mean)}",
+            beside=f"Demand met: {percent(run.measures.service.resilience.mean)}",
         )
         for name, run in runs.items()
     ]
@@ -30,7 +33,9 @@ def comparison_outline(result: Comparison, shelf: Shelf) -> Outline:
         cost_chart(case, realised, "Each group’s average cost in the simulation."),
         radar_chart(case, "radar", "The paper’s eight cost groups", {"Promised": planned, "Delivered": realised}),
     ]
+    decisions = Points([f"{name}: {' '.join(contracts(run.plan, case))}" for name, run in runs.items()])
     sections = [
+        Section("contracts", "What each plan contracts", "", [decisions]),
         Section("plans", "Side by side", "Every plan met the same disruptions and the same demand.", side_by_side),
         Section("differences", "Differences", "", [difference_chart(result), shelf.take("differences")]),
         Section("cost", "Cost", "", costs),

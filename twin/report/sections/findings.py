@@ -18,7 +18,7 @@ INPUTS = "No range allows for errors in the case’s own costs and probabilities
 def calibration_findings(result: Calibrated) -> list[Finding]:
     after = result.after
     return [
-        Finding("What to contract", contracts(result.plan, result.case)),
+        Finding("What to contract", contracts(result.plan, result.case), listed=True),
         Finding("What it costs", _cost(after)),
         Finding("Service to expect", _service(after)),
         *([Finding("Weakest sites", _weakest(result.stress))] if result.stress else []),
@@ -31,7 +31,7 @@ def simulation_findings(run: Simulation) -> list[Finding]:
     response = ["Nobody responds to a disruption in these episodes."] * (run.response == "hold")
     sure = f"These figures come from {count(len(run.episodes), 'simulated episode')}, and {RANGES}"
     return [
-        Finding("The plan", contracts(run.plan, run.case)),
+        Finding("The plan", contracts(run.plan, run.case), listed=True),
         Finding("What it costs", _cost(run)),
         Finding("Service to expect", [*response, *_service(run)]),
         Finding("Against its promise", [_promise("The plan", run)]),

@@ -25,7 +25,7 @@ def scenario_outline(result: ScenarioSet, shelf: Shelf) -> Outline:
     calm = sum(scenario.probability for scenario in result.scenarios if not scenario.severity)
     headlines = [
         Headline("Scenarios", str(len(result.scenarios))),
-        Headline("Chance of a disruption", percent(1 - calm)),
+        Headline("Chance of a disruption", percent(1 - calm), "in these scenarios"),
     ]
     if loss := result.loss:
         headlines += [
@@ -74,7 +74,11 @@ def sensitivity_outline(result: Sensitivity, shelf: Shelf) -> Outline:
         Headline("Highest cost", number(max(costs, default=0)), cost_unit(result.case)),
         Headline("Sets of contracts", str(len({row.facilities for row in solved})), f"in {len(solved)} plans"),
     ]
-    section = Section("grid", "The grid", "", grid_charts(result))
+    lead = (
+        "Pessimism moves uncertain costs towards their high end. Confidence narrows uncertain demand, defects and "
+        "severities to their most likely values, so the two models meet at 1."
+    )
+    section = Section("grid", "The grid", lead, grid_charts(result))
     return Outline("Sensitivity to uncertain inputs", headlines if solved else [], [section])
 
 
