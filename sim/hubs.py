@@ -4,7 +4,8 @@ from math import inf
 
 from scenarios.case import Case
 from scenarios.disruptions import remaining
-from sim.stock import Limit, Link, Stock
+from sim.limits import Levers, Limit
+from sim.stock import Link, Stock
 
 
 class HubSite:
@@ -22,11 +23,10 @@ class HubSite:
         if link.key.origin in self.case.hubs:
             self._relay.links.append(link)
 
-    def refresh(self, severity: float, lever_arrived: bool) -> None:
-        self._intake.room = remaining(self.hub.capacity / self.case.settings.period_days, severity)
-        self._relay.room = inf if lever_arrived or not self.hub.recovery_days else self.usual_relay
-        limits = (*self.limits, self._relay, self._intake)
-        self._binding = [limit for limit in limits if limit.links and limit.room < inf]
+    def refresh(self, severity: float, levers: Levers) -> None:
+        self._intake.set(remaining(self.hub.capacity / self.case.settings.period_days, severity))
+        self._relay.set(inf, self.usual_relay if self.hub.recovery_days else inf, levers.notice_days(self.hub))
+        self._binding = [limit for limit in (*self.limits, self._relay, self._intake) if limit.can_bind]
 
     def order(self, day: int) -> None:
         for stock in self.stocks:

@@ -17,6 +17,7 @@ from sim.tours import Tour, measure_tour
 from sim.world import nearest_day
 
 HORIZON = 3  # windows
+LONGEST_PATTERN = 28  # days
 
 
 class Layout:
@@ -90,6 +91,7 @@ class Layout:
         return timetables
 
     @property
-    def cycle(self) -> int:
-        """The days in which every route runs at least once."""
-        return ceil(self.case.settings.period_days) if self.case.vehicles else 1
+    def pattern_days(self) -> int:
+        """The days in which queues show their whole pattern: a period, or of a long one enough for every route."""
+        gaps = [timetable.gap_days for timetable in self.timetables.values()]
+        return ceil(min(self.case.settings.period_days, max(LONGEST_PATTERN, *gaps))) if gaps else 1

@@ -1,7 +1,6 @@
 """The sites, stocks and links of one episode. A link is built when flows first use it."""
 
-from collections.abc import Set
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +9,11 @@ from scenarios.disruptions import lane_name, remaining
 from sim.carriers import DockedLane, Pipeline
 from sim.hubs import HubSite
 from sim.layout import Layout
+from sim.limits import Levers, Limit
 from sim.plants import PlantSite
 from sim.pool import Docks, Fleet
 from sim.rates import LinkKey, TourKey
-from sim.stock import Limit, Link, Stock
+from sim.stock import Link, Stock
 from sim.suppliers import DefectDraws, Suppliers
 from sim.timeline import Severity
 from sim.tours import docks_at
@@ -61,10 +61,15 @@ class Network:
         for service in self.running:
             service.depart(day)
 
+    def cycle(self) -> int:
+        """The days in which every route in force runs at least once, or the window if that is shorter."""
+        gaps = [route.timetable.gap_days for route in self.routes.values() if any(link.rate for link in route.links)]
+        return min(ceil(max(gaps, default=1) - 1e-9), self.layout.window)
+
     def stocks_upstream_first(self) -> list[Stock]:
         return [*self.materials.values(), *(s for site in self.senders for s in site.stocks), *self.zones.stocks]
 
-    def refresh(self, severity: Severity, arrived: Set[str]) -> None:
+    def refresh(self, severity: Severity, levers: Levers) -> None:
         """Set every capacity, and close what is fully down. Goods staged for a closed link go back into stock."""
         case = self.case
         closed = frozenset(name for name, level in severity.items() if level >= 1 and name not in case.zones)
@@ -75,13 +80,13 @@ class Network:
                 link.unstage()
         for ends, limit in self._lanes.items():
             capacity = case.lanes[ends].capacity / case.settings.period_days
-            limit.room = remaining(capacity, severity.get(lane_name(*ends), 0.0))
+            limit.set(remaining(capacity, severity.get(lane_name(*ends), 0.0)))
         for name, fleet in self.fleets.items():
             fleet.resize(remaining(case.vehicles[name].count, severity.get(name, 0.0)))
-        self.suppliers.refresh(severity, arrived)
+        self.suppliers.refresh(severity, levers)
         for sites in (self.plants, self.hubs):
             for name, site in sites.items():
-                site.refresh(severity.get(name, 0.0), name in arrived)
+                site.refresh(severity.get(name, 0.0), levers)
 
     def link(self, key: LinkKey) -> Link:
         if (link := self.links.get(key)) is None:
@@ -101,7 +106,7 @@ class Network:
     def _line(self, key: LinkKey) -> Link:
         link = Link(key, self._outside, self._product(key.origin, key.item), (key.origin,))
         link.inputs = [(self._material(key.origin, item), quantity) for item, quantity in self.layout.recipes[key.item]]
-        self.plants[key.origin].lines[link] = 0.0
+        self.plants[key.origin].lines[link] = Limit(link)
         return link
 
     def _haul(self, key: LinkKey) -> Link:

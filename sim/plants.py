@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from scenarios.case import Case
 from scenarios.disruptions import remaining
-from sim.stock import Limit, Link, Stock, ration
+from sim.limits import Levers, Limit
+from sim.stock import Link, Stock
 from sim.world import DUST
 
 
@@ -16,25 +17,23 @@ class PlantSite:
         self.stocks: list[Stock] = []
         self.materials: list[Stock] = []
         self.limits: list[Limit] = []  # the lanes from suppliers
-        self.lines: dict[Link, float] = {}  # each with the most that it can make today
+        self.lines: dict[Link, Limit] = {}
 
-    def refresh(self, severity: float, lever_arrived: bool) -> None:
-        for line in self.lines:
+    def refresh(self, severity: float, levers: Levers) -> None:
+        case = self.case
+        for line, limit in self.lines.items():
             product = line.key.item
-            regular = self.case.production[self.name, product].capacity / self.case.settings.period_days
-            extra = remaining(self.reserved.get(product, 0.0), severity)
-            if not lever_arrived:
-                extra = min(extra, self.usual_extra.get(product, 0.0))
-            self.lines[line] = remaining(regular, severity) + extra
+            regular = remaining(case.production[self.name, product].capacity / case.settings.period_days, severity)
+            most = regular + remaining(self.reserved.get(product, 0.0), severity)
+            limit.set(most, regular + self.usual_extra.get(product, 0.0), levers.notice_days(case.plants[self.name]))
 
     def order(self, day: int) -> None:
         """Decide what to make, then order the material for it."""
         for stock in self.stocks:
             stock.order(day)
         for line, capacity in self.lines.items():
+            capacity.enforce()
             units = line.firm + line.extra
-            if units > capacity:
-                ration([line], units := capacity)
             for material, quantity in line.inputs:
                 material.asked += units * quantity
         for material in self.materials:

@@ -27,7 +27,10 @@ class Call:
 
 
 class Response:
-    """`steps` are the flows that take over as levers arrive, with their first days, the last step first."""
+    """`known` is the severity that was last responded to.
+
+    `_steps` are the flows that take over as levers arrive, with their first days, the last step first.
+    """
 
     def __init__(self, network: Network, playbook: Playbook, timeline: Timeline) -> None:
         self.network, self.playbook, self.timeline = network, playbook, timeline
@@ -39,7 +42,7 @@ class Response:
         case = network.case
         self._days = {name: nearest_day(case.facilities[name].recovery_days) for name in network.layout.plan.facilities}
         self._noticed: list[Event] = []
-        self._known: dict[str, float] = {}
+        self.known: dict[str, float] = {}
         self._surges: dict[str, float] = {}
         self._steps: list[tuple[int, Answer]] = []
         self._gap = 0.0
@@ -49,12 +52,12 @@ class Response:
         """Respond to today's news and arrivals. Returns whether a lever has arrived or the flows have changed."""
         noticed = self.timeline.noticed(day)
         known, lever_due = worst(noticed, day), day >= self.next_arrival
-        worse = any(level > self._known.get(site, 0.0) for site, level in known.items())
-        if worse or noticed != self._noticed or (lever_due and (known != self._known or not self._steps)):
+        worse = any(level > self.known.get(site, 0.0) for site, level in known.items())
+        if worse or noticed != self._noticed or (lever_due and (known != self.known or not self._steps)):
             self._announce(day, noticed)
-            self._noticed, self._known, self._follow_ramp_from = noticed, known, 0.0
+            self._noticed, self.known, self._follow_ramp_from = noticed, known, 0.0
             self._plan(day)
-        elif known != self._known and self._gap and day >= self._follow_ramp_from:
+        elif known != self.known and self._gap and day >= self._follow_ramp_from:
             self._follow_ramp(day, known)
             return True
         elif not lever_due:
@@ -76,7 +79,7 @@ class Response:
         self._steps, horizon = [], inf
         while horizon > day:
             waiting = frozenset(name for name, ready_day in ready.items() if ready_day >= horizon)
-            answer = self.playbook.answer(State(tuple(sorted(self._known.items())), waiting))
+            answer = self.playbook.answer(State(tuple(sorted(self.known.items())), waiting))
             needed = {name: units for name, units in answer.levers.items() if name in ready and name not in waiting}
             for name, units in needed.items():
                 self._call(name, day, ready[name], units)
@@ -99,7 +102,7 @@ class Response:
 
     def _follow_ramp(self, day: int, known: dict[str, float]) -> None:
         """While demand goes unmet, use capacity as it returns. Once that stops helping, more will not help either."""
-        self._known, self._steps, gap = known, [], self._gap
+        self.known, self._steps, gap = known, [], self._gap
         waiting = frozenset(name for name, days in self._days.items() if days and name not in self.arrived)
         answer = self.playbook.answer(State(tuple(sorted(known.items())), waiting))
         for name in sorted(answer.levers.keys() & self._days.keys() - waiting):
@@ -114,9 +117,9 @@ class Response:
 
     def _enforce(self, day: int, answer: Answer) -> None:
         network = self.network
-        surges = {site: level for site, level in self._known.items() if site in network.case.zones}
+        surges = {site: level for site, level in self.known.items() if site in network.case.zones}
         if answer.rates is not self.in_force.rates or self._gap or surges != self._surges:
-            self._gap = follow(network, answer.rates, self._known, day)
+            self._gap = follow(network, answer.rates, self.known, day)
             self._surges = surges
             network.world.note(day, "new flows", "", units=self._gap, text="demand left unmet a day")
         self.in_force = answer

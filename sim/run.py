@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scenarios.disruptions import Event
 from sim.chance import Chance
 from sim.layout import Layout
+from sim.limits import Levers
 from sim.network import Network
 from sim.playbook import Playbook
 from sim.records import LogEntry
@@ -78,7 +79,8 @@ class Run:
         self._refresh(day)
 
     def _refresh(self, day: int) -> None:
-        self.network.refresh(self.severity, self.response.arrived if self.response else frozenset())
+        arrived, known = (self.response.arrived, self.response.known) if self.response else (set(), {})
+        self.network.refresh(self.severity, Levers(arrived, answered=self.severity.keys() <= known.keys()))
         connect(self.network, day)
 
     def _work(self, day: int) -> None:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from math import ceil, inf
 
+from sim.limits import Levers
 from sim.network import Network
 from sim.rates import Rates
 from sim.stock import Link, Stock
@@ -31,7 +32,7 @@ def set_up(network: Network) -> None:
     for stock in network.stocks_upstream_first():
         stock.normal_target = stock.target
     _add_sales(network, _wanted(network, {}))
-    network.refresh({}, frozenset())
+    network.refresh({}, Levers())
     connect(network, 0)
 
 
@@ -43,7 +44,7 @@ def follow(network: Network, rates: Rates, known: Severity, day: int) -> float:
     _set_rates(network, rates, day)
     stocks, wanted = network.stocks_upstream_first(), _wanted(network, known)
     _hand_over(stocks, before, day)
-    network.world.settled_day = ceil(max([day, *(link.handover_until for link in before)])) + network.layout.cycle
+    network.world.settled_day = ceil(max([day, *(link.handover_until for link in before)])) + network.cycle()
     gap = _draw_down(stocks, dict(zip(network.zones.stocks, wanted, strict=True)), known)
     _set_targets(network, rates)
     _add_sales(network, wanted)

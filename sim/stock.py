@@ -6,8 +6,6 @@ served from what is left. Whatever is not served the same day lapses, and is ord
 
 from __future__ import annotations
 
-from math import inf
-
 from sim.rates import LinkKey
 from sim.world import DUST
 
@@ -147,23 +145,6 @@ class Stock:
                     link.out += units
                     link.staged += units
                     link.destination.due += units
-
-
-class Limit:
-    """A capacity that several links share. `room` is what is left of it each day."""
-
-    __slots__ = ("links", "room")
-
-    def __init__(self) -> None:
-        self.links: list[Link] = []
-        self.room = inf
-
-    def enforce(self) -> None:
-        total = 0.0
-        for link in self.links:
-            total += (link.firm + link.extra) * link.bulk
-        if total > self.room + DUST:
-            ration(self.links, self.room)
 
 
 def ration(links: list[Link], available: float) -> None:

@@ -1,11 +1,12 @@
 """Suppliers: they sell what their capacity allows, with random defects."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence
 from math import inf, sqrt
 
 from scenarios.case import Case
 from scenarios.disruptions import remaining
-from sim.stock import Limit, Link, Stock
+from sim.limits import Levers, Limit
+from sim.stock import Link, Stock
 from sim.timeline import Severity
 
 DefectDraws = Callable[[str, str], Sequence[float]]
@@ -28,15 +29,13 @@ class Suppliers:
         if self._buyers.get(buyer) is None:
             self._buyers[buyer] = self.draws(buyer.site, buyer.item) if self.draws and offer.defect_rate else None
 
-    def refresh(self, severity: Severity, arrived: Set[str]) -> None:
-        """A supplier that needs time to deliver more stays at its usual volume until its lever has arrived."""
+    def refresh(self, severity: Severity, levers: Levers) -> None:
         case = self.case
-        for (supplier, material), limit in self.offers.items():
-            capacity = case.offers[supplier, material].capacity / case.settings.period_days
-            limit.room = remaining(capacity, severity.get(supplier, 0.0))
-            if case.suppliers[supplier].recovery_days and supplier not in arrived:
-                limit.room = min(limit.room, self.usual.get((supplier, material), 0.0))
-        self._binding = [limit for limit in self.offers.values() if limit.room < inf]
+        for (name, material), limit in self.offers.items():
+            capacity, supplier = case.offers[name, material].capacity / case.settings.period_days, case.suppliers[name]
+            usual = self.usual.get((name, material), 0.0) if supplier.recovery_days else inf
+            limit.set(remaining(capacity, severity.get(name, 0.0)), usual, levers.notice_days(supplier))
+        self._binding = [limit for limit in self.offers.values() if limit.can_bind]
 
     def supply(self, day: int) -> None:
         for limit in self._binding:

@@ -39,7 +39,7 @@ class Trial:
 
     def __init__(self, yardstick: Yardstick, run: Run, twin: Run, noisy: bool) -> None:
         self.yardstick, self.layout, self.run, self.twin, self.noisy = yardstick, run.layout, run, twin, noisy
-        self._step = max(CHECK_DAYS, self.layout.cycle)
+        self._step = max(CHECK_DAYS, run.network.cycle())
         window, ledger = self.layout.window, Ledger(yardstick.prices, run.network)
         run.advance(window - self._step)
         stock_before = self._stock()
@@ -56,8 +56,9 @@ class Trial:
         demand, re = shortfall.run.demand[:window].sum(axis=0), shortfall.run.lost[:window].sum(axis=0)
         re_disruption = re - shortfall.twin.lost[:window].sum(axis=0)
         re_disruption[abs(re_disruption) < 1e-9 * demand] = 0.0
-        survival, recovery = _days(shortfall.survival(onset)), _days(shortfall.recovery(onset, self.layout.cycle))
-        censored = shortfall.censored(self.layout.cycle).tolist()
+        cycle = self.run.network.cycle()
+        survival, recovery = _days(shortfall.survival(onset)), _days(shortfall.recovery(onset, cycle))
+        censored = shortfall.censored(cycle).tolist()
         container_kg = self.layout.case.settings.container_kg
         episode = Episode(
             number=0,
@@ -101,9 +102,8 @@ class Trial:
             sales = self.yardstick.sales(self.run, days)
             twin = sales if self.twin is self.run else self.yardstick.sales(self.twin, days)
             shortfall, stock = Shortfall(sales, twin, level, self.noisy), self._stock()
-            if days == layout.horizon or not (
-                shortfall.censored(self._step).any() or self._threatened(days, stock < 0.995 * stock_before)
-            ):
+            down = shortfall.censored(max(self._step, self.run.network.cycle())).any()
+            if days == layout.horizon or not (down or self._threatened(days, stock < 0.995 * stock_before)):
                 return shortfall
             days, stock_before = min(layout.horizon, days + max(self._step, (days - layout.window) // 2)), stock
 

@@ -33,7 +33,7 @@ def _warm_up_days(network: Network) -> int:
     days = max((link.lag for link in network.links.values()), default=0.0)
     for route in network.routes.values():
         days = max(days, route.timetable.gap_days + route.tour.days[-1] + max(link.lag for link in route.links))
-    return ceil(days) + (network.layout.cycle + SETTLING_DAYS if _has_queues(network) else 0)
+    return ceil(days) + (network.layout.pattern_days + SETTLING_DAYS if _has_queues(network) else 0)
 
 
 def warm_up(network: Network) -> Process:
@@ -60,7 +60,7 @@ def _rehearse(layout: Layout) -> dict[LinkKey, float]:
                 most[link] = max(most[link], link.out / link.rate)
 
     env = network.world.env
-    env.run(env.process(_push(network, max(layout.window, 3 * layout.cycle), observe)))
+    env.run(env.process(_push(network, max(layout.window, 3 * layout.pattern_days), observe)))
     return {link.key: days - link.lag for link, days in most.items() if abs(days - link.lag) > 1e-9}
 
 

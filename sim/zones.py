@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.stock import Limit, Stock
+from sim.limits import Limit
+from sim.stock import Stock
 
 
 class Zones:

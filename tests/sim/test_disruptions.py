@@ -100,6 +100,29 @@ def test_spare_capacity_rebuilds_stock():
     assert [frames[day].stock["Z"] for day in (4, 14, 24, 60)] == pytest.approx([500, 750, 1000, 1000])
 
 
+def test_a_supplier_rebuilds_stock_once_it_has_been_asked_for_its_recovery_days():
+    simulator = chain(
+        bom=SUPPLY["bom"],
+        suppliers=[{"supplier": "P", "recovery_days": 7}],
+        offers=[{"supplier": "P", "material": "Steel", "capacity": 150, "price": 2}],
+        zones=[{"zone": "Z", "stock_days": 10}],
+    )
+    frames = simulator.replay(0, 0, [Event("P", 1, 0, 5)]).frames
+    assert [frames[day].stock["Z"] for day in (4, 11, 12, 21)] == pytest.approx([500, 500, 550, 1000])
+
+
+@pytest.mark.parametrize(("response", "detection_days", "lost"), [("hold", 0, 5000), ("replan", 50, 3500)])
+def test_no_lever_comes_by_itself_in_a_disruption_that_nobody_answers(response, detection_days, lost):
+    simulator = chain(
+        {"detection_days": detection_days},
+        response,
+        plants=[{"plant": "N", "recovery_days": 20}],
+        production=row("production", capacity=100, extra_capacity=100, extra_cost=1),
+        risks=[{"site": "N", "probability": 0.5, "severity": 0.5}],
+    )
+    assert run(simulator, Event("N", 0.5)).re == pytest.approx(lost)
+
+
 def test_a_short_plant_rations_in_proportion():
     simulator = chain(
         response="hold",

@@ -15,7 +15,7 @@ from twin.simulating.responses import Policy, response_name, simulator_for
 from twin.simulating.sentences import days, run_cautions, struck, unpriced_caution
 from twin.simulating.tables import replay_tables
 from twin.study import Study
-from twin.text import money, names, number, per_period, percent
+from twin.text import count, money, names, number, per_period, percent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -76,13 +76,13 @@ def _shortfall(episode: Episode) -> list[str]:
         return ["The disruption caused no shortfall."] if episode.events else []
     end = "had not recovered" if episode.censored else "had recovered"
     return [
-        f"Demand first went unmet after {days(episode.survival_days)} days, and service {end} after "
+        f"Demand first went unmet after {count(round(episode.survival_days, 1), 'day')}, and service {end} after "
         f"{days(episode.recovery_days)}."
     ]
 
 
 def _call(call: LeverCall) -> str:
     result = (
-        "never used" if call.realised_days is None else f"in a zone {days(call.realised_days)} days after the onset"
+        "never used" if call.realised_days is None else f"in a zone {count(call.realised_days, 'day')} after the onset"
     )
     return f"{call.lever} on day {days(call.called_day)} ({result})"

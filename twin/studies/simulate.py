@@ -123,7 +123,7 @@ class Script:
 def run_episodes(
     study: Study,
     plan: Plan,
-    numbers: range,
+    numbers: Sequence[int],
     *,
     response: str | Policy = "replan",
     events: Sequence[Event] | None = None,
@@ -187,7 +187,7 @@ def _script(study: Study, plan: Plan, response: str | Policy, events: Sequence[E
     return Script(simulator_for(study, plan, response), study.seed, None if events is None else tuple(events))
 
 
-def _batches(numbers: range) -> list[tuple[int, ...]]:
+def _batches(numbers: Sequence[int]) -> list[tuple[int, ...]]:
     return [tuple(numbers[start : start + BATCH]) for start in range(0, len(numbers), BATCH)]
 
 

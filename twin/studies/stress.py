@@ -117,7 +117,7 @@ def stress(
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
     rig = _Rig(simulator_for(study, plan, response, noise=False), float(days))
-    sites = _mark_hidden(_ranked(study, rig, [(site,) for site in plan.facilities], "Knocking out sites"))
+    sites = _mark_hidden(_ranked(_knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")))
     chosen = _promising_pairs(rig.simulator, sites) if pairs else []
     cautions = list(run_cautions(rig.simulator))
     if days > window:
@@ -133,7 +133,7 @@ def stress(
         days=rig.days,
         response=response_name(response),
         sites=sites,
-        pairs=_ranked(study, rig, chosen, "Knocking out pairs"),
+        pairs=_ranked(_knock_outs(study, rig, chosen, "Knocking out pairs"), sites),
         cautions=tuple(cautions),
     )
 
@@ -155,9 +155,16 @@ def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
     )
 
 
-def _ranked(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> tuple[Knockout, ...]:
-    results = list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
-    results.sort(key=lambda result: (-result.re, -result.extra_cost, result.sites))
+def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> list[Knockout]:
+    return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
+
+
+def _ranked(results: Sequence[Knockout], singles: Sequence[Knockout] = ()) -> tuple[Knockout, ...]:
+    """Of pairs that lose the same, the one whose sites lose least alone comes first: it is the news."""
+    alone = {single.site: single.re for single in singles}
+    results = sorted(
+        results, key=lambda r: (-r.re, sum(alone.get(site, 0) for site in r.sites), -r.extra_cost, r.sites)
+    )
     return tuple(replace(result, exposure=result.re / results[0].re if result.re else 0.0) for result in results)
 
 
@@ -175,7 +182,7 @@ def _mark_hidden(sites: Sequence[Knockout]) -> tuple[Knockout, ...]:
 
 
 def _promising_pairs(simulator: Simulator, sites: Sequence[Knockout]) -> list[tuple[str, ...]]:
-    """All pairs, or where there are too many, those with the most loss alone plus flow that one takes from the other."""
+    """All pairs, or if there are too many, those with the most loss alone plus flow that each takes from the other."""
     pairs = list(combinations(sorted(site.site for site in sites), 2))
     if len(pairs) > MOST_PAIRS:
         alone, covered = {site.site: site.re for site in sites}, _cover(simulator)
@@ -203,4 +210,4 @@ def _effect(result: Knockout) -> str:
     if result.survival_days is None or result.recovery_days is None:
         return loss
     back = f"{'more than ' * result.censored}{in_days(result.recovery_days)}"
-    return f"{loss}, with {in_days(result.survival_days)} days to survive and {back} to recover"
+    return f"{loss}, with {count(round(result.survival_days, 1), 'day')} to survive and {back} to recover"
