@@ -67,7 +67,7 @@ def adopt(problem: PlanningProblem, plan: Plan) -> Plan | None:
 
 
 def meets_floors(problem: PlanningProblem, plan: Plan) -> bool:
-    return not any(_below(getattr(plan.figures, name), floor) for name, floor in problem.floors.items())
+    return all(is_within(floor, getattr(plan.figures, name)) for name, floor in problem.floors.items())
 
 
 def is_better(problem: PlanningProblem, plan: Plan, other: Plan | None) -> bool:
@@ -75,9 +75,10 @@ def is_better(problem: PlanningProblem, plan: Plan, other: Plan | None) -> bool:
     if other is None:
         return True
     for name in problem.priorities:
-        first, second = loss(plan, name), loss(other, name)
+        first, second = loss(problem, plan, name), loss(problem, other, name)
         rounding = 1e-10 if name == "cost" else _ROUNDING
-        if _below(first, second, rounding) or _below(second, first, rounding):
+        room = rounding * max(1.0, abs(second), problem.window_demand * 1e-2 * (name == "resilience"))
+        if abs(first - second) > room:
             return first < second
     return False
 
@@ -90,16 +91,20 @@ def best_of(problem: PlanningProblem, plans: Iterable[Plan | None]) -> Plan | No
     return best
 
 
-def loss(plan: Plan, objective: str) -> float:
-    """An objective's value as one to minimise."""
+def loss(problem: PlanningProblem, plan: Plan, objective: str) -> float:
+    """An objective's value as the model minimises it."""
+    if objective == "unpriced":
+        demand = problem.case.demand
+        return sum(
+            weight * sale.quantity
+            for weight, planned in zip(problem.service_weights, plan.scenarios, strict=True)
+            for sale in planned.flows.lost_sales
+            if demand[sale.zone, sale.product].lost_sale_cost is None
+        )
     figures = plan.figures
-    return {
-        "cost": figures.cost,
-        "unpriced": figures.unpriced_units,
-        "sustainability": -figures.sustainability,
-        "resilience": -figures.resilience,
-    }[objective]
+    return {"cost": figures.cost, "sustainability": -figures.sustainability, "resilience": figures.re}[objective]
 
 
-def _below(value: float, other: float, rounding: float = _ROUNDING) -> bool:
-    return value < other - rounding * max(1.0, abs(other))
+def is_within(value: float, limit: float) -> bool:
+    """At most the limit, but for a solver's rounding."""
+    return value <= limit + _ROUNDING * max(1.0, abs(limit))

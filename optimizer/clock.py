@@ -8,6 +8,12 @@ from math import inf
 from time import monotonic
 from typing import Literal
 
+CutShort = Literal["time limit", "interrupted"]
+
+
+class OutOfTime(Exception):
+    """Work that has no partial result was given up."""
+
 
 class Clock:
     """Counts down from now. `cut_short` says why, once it has stopped some work."""
@@ -15,7 +21,11 @@ class Clock:
     def __init__(self, seconds: float | None = None, parent: "Clock | None" = None) -> None:
         self._deadline = inf if seconds is None else monotonic() + seconds
         self._parent = parent
-        self.cut_short: Literal["time limit", "interrupted"] | None = None
+        self.cut_short: CutShort | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """Another process hears no Ctrl-C, and is told of deadlines in its own way."""
+        return Clock, ()
 
     @property
     def interrupted(self) -> bool:
@@ -29,6 +39,10 @@ class Clock:
     def share(self, part: float) -> "Clock":
         """A clock for one step, with that part of the time left."""
         return Clock(self.left * part, self)
+
+    def within(self, seconds: float) -> "Clock":
+        """A clock for one step, with at most that much of the time left."""
+        return Clock(min(seconds, self.left), self)
 
     def stops(self, needed: float = 0.0) -> bool:
         """Whether work that needs this many seconds must be left undone, which is then remembered."""

@@ -3,24 +3,33 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from time import monotonic
 
 import numpy as np
 
+from optimizer.clock import Clock, OutOfTime
 from optimizer.design import design_model
 from optimizer.lexicographic import faint
 from optimizer.model.objectives import faint_objectives
 from optimizer.problem import FAINT, PlanningProblem
 from optimizer.program import Extension, Indices, Key, Program, Vector, compile_model
+from optimizer.reading import DUST
 from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import Tour, TourColumns
 
-_FLOOR_ROUNDING = 1e-9
 _STEEP = 1e4  # times the dearest coefficient: the price of missing a target
 
 
-def compile_design(problem: PlanningProblem) -> Program:
+def compile_design(problem: PlanningProblem, clock: Clock | None = None) -> Program:
     """The design model with every objective as one to minimise, and the goal's floors as caps on them."""
-    model = design_model(problem)
+    began = monotonic()
+
+    def check() -> None:
+        if clock is not None and clock.stops(monotonic() - began):  # compiling takes as long as building did
+            raise OutOfTime
+
+    model = design_model(problem, check)
+    check()
     objectives = {
         "cost": model.cost,
         "sustainability": -model.sustainability,
@@ -42,41 +51,51 @@ class Compiled:
     program: Program
 
     def scenario_part(self, x: Vector, number: int) -> Program:
-        """One scenario with no own vehicles yet, the rest held at `x`, and `cost` in that scenario's own money.
+        """One scenario, with the rest held at `x`, and `cost` in that scenario's own money.
 
         The objectives that cost may not be traded against are held at their values in `x`, as are standing levels.
         A small fleet may not reach those, so they can be missed at a steep price.
         """
         problem, program = self.problem, self.program
-        x = np.where(self._hauled, 0.0, x)
+        x = x.copy()
         if not problem.weighs_levers:
             x[self._standing] = 0.0
-        columns = np.flatnonzero((self._column_scenario == number) & ~self._hauled)
-        part = program.part(columns, np.flatnonzero((self._row_scenario == number) & ~self._fleets), x)
+        columns = np.flatnonzero(self._column_scenario == number)
+        part = program.part(columns, np.flatnonzero(self._row_scenario == number), x)
         weight = problem.weights[number]
         own = {
             name: part.objectives[name] / weight if weight >= FAINT else part.objectives.get(faint(name), vector)
             for name, vector in part.objectives.items()
             if name in ("cost", *problem.held)
         }
-        # A haul has no part in any objective but cost, so these are the scenario's whole values.
         targets = {name: float(own[name] @ x[columns]) + self._room(name, x) for name in problem.held}
-        return _elastic(replace(part, objectives=own, offsets={}).capped(targets), problem.weighs_levers)
+        return _elastic(replace(part, objectives=own, offsets={}).capped(targets), problem)
 
     def with_tours(self, tours: Sequence[Iterable[Tour]]) -> tuple[Program, list[dict[Tour, int]]]:
         """The whole model with these tours, by scenario, in place of hauls, and the `trips` column of each."""
         problem, more, columns = self.problem, Extension(self._without_hauls), []
         for number, (scenario, weight) in enumerate(zip(problem.scenarios, problem.weights, strict=True)):
             weights = {"cost": weight, faint("cost"): float(weight < FAINT)}
-            roads, hours = problem.roads.during(scenario.severity), fleet_hours(problem.case, scenario.severity)
+            roads, hours = problem.roads_in(number), fleet_hours(problem.case, scenario.severity)
             columns.append(TourColumns(more, roads, number, hours, weights).add(tours[number]))
         return more.program(), columns
 
-    def design_of(self, program: Program, x: Vector) -> Mapping[Key, float]:
-        """The whole-number choices of the first stage in a solution."""
-        return {
-            program.columns[n]: round(x[n]) for n in np.flatnonzero(program.integer) if program.columns[n][1] is None
-        }
+    def design_of(self, x: Vector) -> Mapping[Key, float]:
+        """The whole-number choices in a solution."""
+        return {self.program.columns[n]: round(x[n]) for n in np.flatnonzero(self.program.integer)}
+
+    def closed(self, x: Vector) -> frozenset[str]:
+        return frozenset(key.item for key, value in self.design_of(x).items() if key.family == "open" and not value)
+
+    def uses_vehicles(self, x: Vector) -> bool:
+        return bool((x[self._hauled] > DUST).any())
+
+    def hauls_from(self, x: Vector) -> frozenset[str]:
+        return frozenset(self.program.columns[n].item[0] for n in np.flatnonzero(self._hauled & (x > DUST)))
+
+    def outline(self, x: Vector) -> tuple[frozenset[str], frozenset[str]]:
+        """What tells two designs apart: the sites that they close, and those that own vehicles load at."""
+        return self.closed(x), self.hauls_from(x)
 
     def _room(self, name: str, x: Vector) -> float:
         """How far a floor lies from the design, which every scenario may use."""
@@ -112,10 +131,17 @@ class Compiled:
         return self.program.family("standing")
 
 
-def _elastic(part: Program, standing: bool) -> Program:
-    more, price = Extension(part), _STEEP * max(1.0, float(np.abs(part.objectives["cost"]).max(initial=0.0)))
+def _elastic(part: Program, problem: PlanningProblem) -> Program:
+    """The price of a miss also outweighs a whole trip for the smallest order."""
+    if not problem.held and not problem.weighs_levers:
+        return part
+    km = problem.roads.km
+    trip = max((t.trip(2 * km[km < np.inf].max()) for t in problem.roads.tariffs.values()), default=0.0)
+    smallest = min((max(row.quantity, 1e-2) for row in problem.case.demand.values() if row.quantity), default=1.0)
+    dearest = float(np.abs(part.objectives["cost"]).max(initial=0.0))
+    more, price = Extension(part), _STEEP * max(1.0, dearest, 1e-2 * trip / smallest)
     for row, key in enumerate(part.rows):
-        if key.family == "cap" or (standing and key.family == "keep_standing"):
+        if key.family == "cap" or (problem.weighs_levers and key.family == "keep_standing"):
             size = float(np.abs(part.matrix[[row]].data).max(initial=0.0)) or 1.0
             sign = -1.0 if part.row_upper[row] < np.inf else 1.0
             more.add_column(Key("missed", None, key), {"cost": price}, [(row, sign * size)])

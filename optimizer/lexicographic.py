@@ -22,6 +22,7 @@ class Effort:
     gap: float = 0.0
     nodes: int = 2**31 - 1
     ties: bool = False
+    lean: bool = False
     seed: int = 0
 
 
@@ -37,9 +38,12 @@ def minimise_in_order(
     if not (program.integer & (program.lower < program.upper)).any():
         return minimise_flows(program, order, clock)
     chosen = _choose_integers(program, order, effort, clock.share(0.8), start)
+    whole = np.flatnonzero(program.integer)
+    if chosen.x is None and chosen.status == "stopped":  # opening every site needs no search
+        opened = program.fixing(whole, 0.0).fixing(program.family("open"), 1.0)
+        return replace(minimise_flows(opened, order, clock), status="stopped", bound=-inf)
     if chosen.x is None:
         return chosen
-    whole = np.flatnonzero(program.integer)
     exact = minimise_flows(program.fixing(whole, chosen.x[whole].round()), order, clock)
     return chosen if exact.x is None else replace(chosen, x=exact.x, value=exact.value)
 
@@ -76,6 +80,8 @@ def _choose_integers(
     program: Program, order: Sequence[str], effort: Effort, clock: Clock, start: Vector | None
 ) -> Outcome:
     solver = Solver(program, clock, seed=effort.seed)
+    if effort.lean:
+        solver.branch_only()
     stages = [name for name in order if _matters(program, name)]
     found: Outcome | None = None
     for name in stages if effort.ties else stages[: stages.index("cost") + 1]:

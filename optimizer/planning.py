@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from types import MappingProxyType
+from typing import cast
 
-from optimizer.assembly import adopt, best_of
+from optimizer.assembly import adopt
 from optimizer.clock import Clock
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem, forbidden
 from optimizer.search import Search
+from optimizer.work import is_small
 from scenarios.calibration import Calibration
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
 from scenarios.errors import InputError, NoPlanError
-from scenarios.plan import Goal, Plan
+from scenarios.plan import Goal, Objective, Plan, Structure
 from scenarios.runner import SERIAL, Runner
 from scenarios.tables.size_limits import check_model_size
 
@@ -42,17 +44,43 @@ def make_plan(
         raise InputError("; ".join(faults))
     clock = Clock(limits.time_limit)
     with clock.catching_interrupts():
-        search = Search(problem, limits, clock, runner)
-        search.run(starts)
-        plan = best_of(problem, [search.best, *(adopt(problem, start) for start in starts)])
-    if plan is not None:
-        bound = min(max(search.design.bound, 0.0), plan.figures.cost)
-        return replace(plan, bound=bound, cut_short=clock.cut_short)
+        search = _search(problem, limits, clock, runner, starts)
+        if search.best is None and problem.floors and not clock.cut_short:
+            _reach_floors(search, limits, clock, runner)
+        if (plan := search.best) is not None:
+            bound = min(max(search.designer.bound(plan), _least_cost(problem)), plan.figures.cost)
+            return replace(plan, bound=bound, cut_short=clock.cut_short)
     if clock.interrupted:
         raise KeyboardInterrupt
-    if search.design.status != "infeasible" and (clock.cut_short or not problem.floors):
-        raise NoPlanError("no plan was found within the time limit, which does not mean that there is none")
-    raise _unreachable(problem, limits, runner)
+    if search.finisher.refused and not clock.cut_short:
+        raise search.finisher.refused
+    raise NoPlanError("no plan was found within the time limit, which does not mean that there is none")
+
+
+def _search(problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runner, starts: Sequence[Plan]) -> Search:
+    """MS-PI contains the other structures. On a small case it also makes their plans, as a call for each would."""
+    search = Search(problem, limits, clock, runner)
+    contains = problem.goal.structure == "MS-PI" and is_small(problem) and not limits.quick
+
+    def plan_for(structure: Structure) -> list[Plan]:
+        goal = replace(problem.goal, structure=structure)
+        ruled_out = forbidden(problem.case, goal) & problem.usable.keys()
+        if not contains or not ruled_out or ruled_out & problem.fixed.keys() or search.designer.first.x is None:
+            return []
+        other = Search(replace(problem, goal=goal), replace(limits, time_limit=None), clock.share(0.4), runner)
+        if search.best is None or other.designer.may_beat(search.best):
+            other.run(starts)
+        return [] if other.best is None else [other.best]
+
+    search.run([*starts, *plan_for("MS-CO")])  # its routes are a good start, so little work is lost
+    for plan in plan_for("PS-PI") if clock.left else ():
+        search.offer(adopt(problem, plan), "PS-PI")
+    return search
+
+
+def _least_cost(problem: PlanningProblem) -> float:
+    """Nothing has a negative price, but a calibration may take some cost off."""
+    return min(0.0, problem.calibration.cost_offset) if problem.calibration else 0.0
 
 
 def _faults(problem: PlanningProblem) -> Iterator[str]:
@@ -71,22 +99,22 @@ def _faults(problem: PlanningProblem) -> Iterator[str]:
             yield f"the floor on {name} must be a number, not {floor}"
 
 
-def _unreachable(problem: PlanningProblem, limits: Limits, runner: Runner) -> NoPlanError:
-    """Plan for each floor's objective alone, to say how far it can go."""
-    best = {}
+def _reach_floors(search: Search, limits: Limits, clock: Clock, runner: Runner) -> None:
+    """Plan for each floor's objective alone. That meets the floors after all, or says how far each can go."""
+    problem, best = search.problem, {}
     for name in problem.floors:
-        goal = Goal(structure=problem.goal.structure, objective=name)  # type: ignore[arg-type]
-        plan = make_plan(
-            problem.case,
-            problem.scenarios,
-            goal,
-            replace(limits, quick=True),
-            calibration=problem.calibration,
-            fixed=problem.fixed,
-            runner=runner,
+        goal = Goal(structure=problem.goal.structure, objective=cast(Objective, name))
+        extreme = _search(replace(problem, goal=goal), replace(limits, time_limit=None), clock, runner, ()).best
+        if extreme is None:
+            return
+        search.offer(adopt(problem, extreme), name)
+        best[name] = getattr(extreme.figures, name)
+    if search.best is None and not clock.interrupted:
+        asked = " and ".join(f"{name} {floor:.10g}" for name, floor in problem.floors.items())
+        reached = " and ".join(f"{name} {value:.10g}" for name, value in best.items())
+        alone = ", each with no floor on the other" if len(best) > 1 else ""
+        if search.designer.first.status == "infeasible" and not clock.cut_short:
+            raise NoPlanError(f"no plan reaches {asked}: the best that can be reached is {reached}{alone}", best)
+        raise NoPlanError(
+            f"no plan was found that reaches {asked}: the best that was reached is {reached}{alone}", best
         )
-        best[name] = getattr(plan.figures, name)
-    asked = " and ".join(f"{name} {floor:.10g}" for name, floor in problem.floors.items())
-    reached = " and ".join(f"{name} {value:.10g}" for name, value in best.items())
-    alone = ", each with no floor on the other" if len(best) > 1 else ""
-    return NoPlanError(f"no plan reaches {asked}: the best that can be reached is {reached}{alone}", best)

@@ -41,6 +41,7 @@ class PlanningProblem:
     goal: Goal
     calibration: Calibration | None = None
     fixed: Mapping[str, bool] = field(default_factory=dict)
+    shortlist: None = None
 
     @cached_property
     def usable(self) -> Mapping[str, bool]:
@@ -64,6 +65,10 @@ class PlanningProblem:
     def roads(self) -> Roads:
         return Roads.of(self.case)
 
+    def roads_in(self, number: int) -> Roads:
+        """The roads that are open in one scenario."""
+        return self.roads.during(self.scenarios[number].severity)
+
     @cached_property
     def beliefs(self) -> tuple[Beliefs, ...]:
         return tuple(beliefs(self.case, scenario, self.calibration) for scenario in self.scenarios)
@@ -74,6 +79,11 @@ class PlanningProblem:
         shares = [s.probability * belief.lasts for s, belief in zip(self.scenarios, self.beliefs, strict=True)]
         shares[0] += sum(scenario.probability for scenario in self.scenarios) - sum(shares)
         return tuple(shares)
+
+    @cached_property
+    def service_weights(self) -> tuple[float, ...]:
+        """What lost demand with no price counts in each scenario. It is to be served however unlikely that is."""
+        return tuple(max(weight, 10 * FAINT) for weight in self.weights)
 
     @cached_property
     def window_demand(self) -> float:
@@ -90,6 +100,10 @@ class PlanningProblem:
         return tuple(order)
 
     @property
+    def before_cost(self) -> tuple[str, ...]:
+        return self.priorities[: self.priorities.index("cost")]
+
+    @property
     def floors(self) -> dict[str, float]:
         given = {"resilience": self.goal.min_resilience, "sustainability": self.goal.min_sustainability}
         return {name: floor for name, floor in given.items() if floor is not None}
@@ -97,7 +111,7 @@ class PlanningProblem:
     @property
     def held(self) -> tuple[str, ...]:
         """The objectives that cost may not be traded against: those before it, and those with a floor."""
-        return tuple(dict.fromkeys((*self.priorities[: self.priorities.index("cost")], *self.floors)))
+        return tuple(dict.fromkeys((*self.before_cost, *self.floors)))
 
     @cached_property
     def weighs_levers(self) -> bool:

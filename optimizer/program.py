@@ -1,8 +1,10 @@
 """A linear model as arrays: compiled from Pyomo once, then sliced and extended without building it again."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from hashlib import sha256
 from math import inf
 from typing import Any, NamedTuple
 
@@ -57,10 +59,22 @@ class Program:
 
     def family(self, name: str) -> Indices:
         """The columns of one family."""
-        return np.array([number for number, key in enumerate(self.columns) if key.family == name], dtype=np.intp)
+        return np.array(self._families.get(name, ()), dtype=np.intp)
+
+    @cached_property
+    def _families(self) -> Mapping[str, list[int]]:
+        families = defaultdict(list)
+        for number, key in enumerate(self.columns):
+            families[key.family].append(number)
+        return families
 
     def value(self, objective: str, x: Vector) -> float:
         return float(self.objectives[objective] @ x) + self.offsets.get(objective, 0.0)
+
+    def fingerprint(self) -> str:
+        """A digest of its numbers."""
+        arrays = (*self.entries, self.lower, self.upper, self.row_lower, self.row_upper, *self.objectives.values())
+        return sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
 
     def fixing(self, columns: Indices, values: Vector | float) -> "Program":
         lower, upper = self.lower.copy(), self.upper.copy()

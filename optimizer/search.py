@@ -1,66 +1,189 @@
-"""The search for one structure's plan: design on lanes, route, feed the rates back, polish."""
+"""The search for one structure's plan: design on lanes, route, feed the rates back, route again, polish."""
 
+import logging
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from math import inf
 
-import numpy as np
-
-from optimizer.acyclic import without_circles
-from optimizer.assembly import assemble, flows_for, is_better, meets_floors
+from optimizer.assembly import adopt, is_better, loss
 from optimizer.clock import Clock
-from optimizer.compiled import Compiled, compile_design
-from optimizer.lexicographic import Effort, minimise_flows, minimise_in_order
+from optimizer.compiled import Compiled
+from optimizer.designer import Designer
+from optimizer.feedback import Markups
+from optimizer.finishing import Finisher
 from optimizer.limits import Limits
+from optimizer.passes import Pass, route_all
+from optimizer.polish import Polish, every_tour, found_tours
 from optimizer.problem import PlanningProblem
-from optimizer.program import Program, Vector
-from optimizer.reading import read_flows, read_values
-from optimizer.routing.scenario import RoutingTask, route_scenario
-from optimizer.routing.tours import trips_of
-from scenarios.flows import Shipment
+from optimizer.program import Vector
+from optimizer.reading import read_values
+from optimizer.routing.scenario import Router
+from optimizer.routing.straight import straight_flows
+from optimizer.work import work_for
+from scenarios.flows import Flows
 from scenarios.plan import Plan
 from scenarios.runner import Runner
 
+_LOG = logging.getLogger(__name__)
+_PAYS = 1e-5  # the share of the cost that a pass must save to count
+_PATIENCE = 4  # passes in a row that do not pay, before a search with time left gives up
+_TIMED_ITERATIONS = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """A design, its scenarios' flows, and their plan if it meets the floors."""
+
+    compiled: Compiled
+    x: Vector
+    flows: Sequence[Flows]
+    plan: Plan | None
+
 
 class Search:
+    """`best` is the best plan so far. Making one solves the design model, and `run` does the rest."""
+
     def __init__(self, problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runner) -> None:
         self.problem, self._limits, self._clock, self._runner = problem, limits, clock, runner
-        self._compiled = Compiled(problem, compile_design(problem))
+        self._work = work_for(problem, limits)
+        self.designer = Designer(problem, limits, self._work, clock)
+        self.finisher = Finisher(problem, clock)
         self.best: Plan | None = None
-        program = self._compiled.program
-        effort = Effort(gap=limits.gap, ties=not limits.quick and program.matrix.nnz < 20000, seed=limits.seed)
-        self.design = without_circles(
-            problem, program, lambda p: minimise_in_order(p, problem.priorities, effort, clock)
-        )
+        self._router = Router(problem, clock)
+        self._routings: list[Routing] = []
+        self._seeds = count(limits.seed * 1_000)
 
     def run(self, starts: Sequence[Plan]) -> None:
-        problem, compiled, x = self.problem, self._compiled, self.design.x
-        if x is None:
+        for start in starts:
+            self.offer(adopt(self.problem, start), "start")
+        compiled, x = self.designer.compiled, self.designer.first.x
+        if compiled is None or x is None:
             return
-        if not problem.case.vehicles:
-            self._offer(compiled.program, x)
+        if not compiled.uses_vehicles(x):
+            self.offer(self.finisher.from_solution(compiled.program, x), "design")
             return
-        values = read_values(compiled.program, x)
-        lent = [flows_for(problem, plan) for plan in starts]
-        tasks = [
-            RoutingTask(
-                n,
-                compiled.scenario_part(x, n),
-                tuple(Shipment(*k[:3], q) for k, q in values[n]["hauled"].items()),
-                tuple(f[n] for f in lent if f[n]),
-            )
-            for n in range(len(problem.scenarios))
-        ]
-        trips = [trips_of(flows) for flows in self._runner.map(route_scenario, problem, tasks)]
-        program, columns = compiled.with_tours(trips)
-        fixed = {program.column[key]: value for key, value in compiled.design_of(compiled.program, x).items()}
-        fixed |= {column: trips[n][tour] for n, found in enumerate(columns) for tour, column in found.items()}
-        program = program.fixing(np.array(list(fixed), dtype=int), np.array(list(fixed.values())))
-        outcome = without_circles(problem, program, lambda p: minimise_flows(p, problem.priorities, Clock()))
-        if outcome.x is not None:
-            self._offer(program, outcome.x)
+        first, every = self._route_first(compiled, x, starts), every_tour(self.problem, self._work.polished_tours)
+        if every is not None:
+            self._polish(Polish(compiled, every, has_all=True))
+        self._feed_back(compiled, first)
+        for _ in range(self._work.passes):
+            if not self._is_done(self._work.good_gap):
+                self._route_again(self._work.moves, self._work.iterations)
+        if every is None and self.best is not None:
+            plans = [self.best, *(routing.plan for routing in self._routings if routing.plan), *starts]
+            if pools := found_tours(self.problem, plans, self._work.polished_tours):
+                self._polish(Polish(compiled, pools, has_all=False))
+        if self._limits.time_limit is not None and not self._limits.quick:
+            self._use_time_left()
 
-    def _offer(self, program: Program, x: Vector) -> None:
-        problem, values = self.problem, read_values(program, x)
-        flows = [read_flows(problem.roads.during(s.severity), values[n]) for n, s in enumerate(problem.scenarios)]
-        plan = assemble(problem, flows, values[None]["extra"])
-        if meets_floors(problem, plan) and is_better(problem, plan, self.best):
+    def offer(self, plan: Plan | None, step: str) -> None:
+        _LOG.debug("%s %s: %s", self.problem.goal.structure, step, plan and plan.figures.cost)
+        if plan is not None and is_better(self.problem, plan, self.best):
             self.best = plan
+
+    def _is_done(self, gap: float = 0.0) -> bool:
+        """Whether the best plan is near enough to its bound, or there is no time for another step."""
+        if self.best is not None:
+            bound, cost = self.designer.known_bound(self.best), self.best.figures.cost
+            if self.designer.is_matched_by(self.best) and cost - bound <= max(gap, self._limits.gap, 1e-9) * abs(cost):
+                return True
+        return self._clock.stops(3 * self._reserve)
+
+    @property
+    def _reserve(self) -> float:
+        """The seconds that turning routes into a plan takes."""
+        return self.finisher.seconds or self.designer.seconds_to_build / 2
+
+    def _route(self, compiled: Compiled, x: Vector, work: Pass, step: str, share: float = 1.0) -> Routing:
+        """A scenario that there was no time for keeps its earlier flows, or goes straight."""
+        clock = self._clock.within(share * (self._clock.left - 1.2 * self._reserve))
+        found = route_all(self._router, compiled, x, work, clock, self._runner)
+        earlier = next((routing.flows for routing in reversed(self._routings) if routing.x is x), None)
+        values = read_values(compiled.program, x)
+        flows = [
+            state or (earlier[n] if earlier else straight_flows(self.problem.roads_in(n), values[n]))
+            for n, state in enumerate(found)
+        ]
+        routing = Routing(compiled, x, flows, self.finisher.from_flows(compiled, x, flows))
+        self._routings.append(routing)
+        self.offer(routing.plan, step)
+        return routing
+
+    def _route_first(self, compiled: Compiled, x: Vector, starts: Sequence[Plan], step: str = "design") -> Routing:
+        work = Pass(
+            starts=starts,
+            alike=1,
+            afresh=not (self._limits.quick and self._has_tours_from(starts, compiled, x)),
+            moves=self._work.first_moves,
+            iterations=self._work.first_iterations,
+            seed=next(self._seeds),
+        )
+        return self._route(compiled, x, work, step)
+
+    def _has_tours_from(self, starts: Sequence[Plan], compiled: Compiled, x: Vector) -> bool:
+        """Whether a start loads at every site that the design hauls from, and at none that it closes."""
+        origins, closed = compiled.hauls_from(x), compiled.closed(x)
+        for start in starts:
+            loading = {
+                stop.site for s in start.scenarios for route in s.flows.routes for stop in route.stops if stop.load
+            }
+            if origins <= loading <= self.problem.usable.keys() - closed:
+                return True
+        return False
+
+    def _feed_back(self, compiled: Compiled, latest: Routing) -> None:
+        """Design again at the rates that were really paid, while that changes which sites are used.
+
+        Each design is routed afresh, or the last one's trips would win before the new ones had been improved.
+        """
+        markups, tried = Markups(self.problem), {compiled.outline(latest.x)}
+        for _ in range(self._work.feedback_rounds):
+            if self._is_done(self._work.feedback_gap):
+                return
+            markups.learn(latest.flows)
+            marked = Compiled(self.problem, markups.applied_to(compiled.program))
+            x = self.designer.again(marked.program).x
+            if x is None or ((outline := marked.outline(x)) in tried and self.best is not None):
+                return
+            tried.add(outline)
+            before, latest = latest, self._route_first(marked, x, (), "feedback")
+            same_sites = marked.closed(x) == compiled.closed(before.x)
+            if same_sites and before.plan and latest.plan and not is_better(self.problem, latest.plan, before.plan):
+                return
+
+    def _route_again(self, moves: int, iterations: int) -> None:
+        """The best design, from its own trips and those of similar scenarios and of the other designs."""
+        leader = self._routings[-1]
+        for routing in self._routings:
+            if routing.plan is not None and is_better(self.problem, routing.plan, leader.plan):
+                leader = routing
+        others = {id(routing.x): routing.plan for routing in self._routings if routing.x is not leader.x}
+        plans = {id(plan): plan for plan in (leader.plan, self.best, *others.values()) if plan is not None}
+        work = Pass(
+            starts=list(plans.values()),
+            alike=3,
+            afresh=False,
+            moves=moves,
+            iterations=iterations,
+            seed=next(self._seeds),
+        )
+        self._route(leader.compiled, leader.x, work, "routing")
+
+    def _polish(self, polish: Polish) -> None:
+        if self._is_done():
+            return
+        clock = self._clock.within(0.5 * (self._clock.left - self._reserve))
+        outcome = polish.solve(self.best, replace(self.designer.effort, nodes=self._work.polish_nodes), clock)
+        if outcome.x is not None:
+            if polish.is_complete:
+                self.designer.note_bound(polish.program, outcome)
+            self.offer(self.finisher.from_solution(polish.program, outcome.x), "polish")
+
+    def _use_time_left(self) -> None:
+        idle, moves = 0, max(self._work.moves, self._work.first_moves)
+        while idle < _PATIENCE and not self._is_done():
+            before = inf if self.best is None else loss(self.problem, self.best, "cost")
+            self._route_again(moves * 2 ** min(idle + 1, 3), _TIMED_ITERATIONS)
+            after = inf if self.best is None else loss(self.problem, self.best, "cost")
+            idle = 0 if after < before - _PAYS * abs(after) else idle + 1

@@ -75,8 +75,8 @@ def resilience_loss(problem: PlanningProblem, model: pyo.ConcreteModel) -> Expre
 
 
 def unpriced(problem: PlanningProblem, model: pyo.ConcreteModel) -> Expression:
-    """Lost demand that has no price. It is to be served however unlikely the scenario."""
-    return pyo.quicksum(_weighted(model, "unpriced", [max(weight, 10 * FAINT) for weight in problem.weights]))
+    """Lost demand that has no price."""
+    return pyo.quicksum(_weighted(model, "unpriced", problem.service_weights))
 
 
 def faint_objectives(problem: PlanningProblem, model: pyo.ConcreteModel) -> dict[str, Expression]:

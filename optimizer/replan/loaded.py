@@ -1,10 +1,9 @@
 """The re-planning LP, loaded once and solved for each state from one stored basis."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from optimizer.acyclic import columns_on, thinnest_legs
+from optimizer.passes import by_likeness
 from optimizer.program import Key, Vector
 from optimizer.reading import read_flows, read_values
 from optimizer.replan.bounds import Bounds, StateBounds
@@ -37,7 +36,7 @@ class LoadedResponse:
 
     def solve(self, state: State) -> Flows:
         severity, bounds = dict(state.severity), self._bounds.of(state)
-        roads, nearest = self._problem.roads.during(severity), self._nearest(severity)
+        roads, nearest = self._problem.roads.during(severity), by_likeness(severity, self._plan)[0]
         self._keep_score(bounds, nearest)
         while True:
             flows = read_flows(roads, read_values(self._program, self._solve(bounds, nearest))[0])
@@ -58,13 +57,6 @@ class LoadedResponse:
             raise TwinError("re-planning found no flows, although losing every sale is always possible")
         best = min(found, key=lambda rounded: rounded.value)
         return rounding.refill(rounding.thin(best, _THINNING)).x if rounding.tours else best.x
-
-    def _nearest(self, severity: Mapping[str, float]) -> int:
-        distances = [
-            sum(abs(severity.get(site, 0.0) - planned.get(site, 0.0)) for site in {**severity, **planned})
-            for planned in (scenario.scenario.severity for scenario in self._plan.scenarios)
-        ]
-        return distances.index(min(distances))
 
     def _keep_score(self, bounds: Bounds, nearest: int) -> None:
         """Under a floor, buy as sustainably as the plan does in the nearest scenario, less the floor's slack."""

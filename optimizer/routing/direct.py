@@ -1,10 +1,11 @@
 """Direct tours: one pickup and one drop."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 from optimizer.problem import PlanningProblem
 from optimizer.routing.roads import Roads
-from optimizer.routing.tours import Tour
+from optimizer.routing.tours import Tour, drivable
 
 
 def nearest_origins(problem: PlanningProblem, roads: Roads, destination: str, count: int) -> list[str]:
@@ -23,3 +24,30 @@ def direct_tours(problem: PlanningProblem, roads: Roads, hubs: Sequence[str], co
     for destination in (*hubs, *problem.case.zones) if problem.case.vehicles else ():
         for origin in nearest_origins(problem, roads, destination, count):
             yield from (Tour(vehicle, (origin,), (destination,)) for vehicle in problem.case.vehicles)
+
+
+def round_trips(problem: PlanningProblem, roads: Roads, origin: str, destination: str) -> list[Tour]:
+    """The tours that can be driven for one lane: direct, or by way of a site where that is shorter, out or back."""
+    ways = [((origin,), (destination,))]
+    out, back = _shortcut(problem, roads, origin, destination), _shortcut(problem, roads, destination, origin)
+    for first, second in ((out, None), (None, back), (out, back)) if out or back else ():
+        pickups = (*(site for site in [second] if site in problem.plants), origin)
+        pickups += tuple(site for site in [first] if site in problem.plants)
+        drops = tuple(site for site in (first, destination, second) if site and site not in problem.plants)
+        if first != second:
+            ways.append((pickups, drops))  # type: ignore[arg-type]
+    tours = (Tour(vehicle, *way) for way in dict.fromkeys(ways) for vehicle in problem.case.vehicles)
+    return [tour for tour in tours if drivable(roads, tour)]
+
+
+def _shortcut(problem: PlanningProblem, roads: Roads, origin: str, destination: str) -> str | None:
+    direct = roads.leg(origin, destination)
+    if roads.shortest_km(origin, destination) >= direct * (1 - 1e-9):
+        return None
+    others = (
+        site for site in (*problem.case.zones, *problem.plants, *problem.hubs) if site not in (origin, destination)
+    )
+    km, site = min(
+        ((roads.leg(origin, site) + roads.leg(site, destination), site) for site in others), default=(inf, "")
+    )
+    return site if km < direct else None

@@ -14,7 +14,6 @@ class Haul:
     origin: str
     destination: str
     vehicle: str
-    trip_cost: float
     cost_per_kg: float
     hours_per_kg: float
 
@@ -36,10 +35,16 @@ def hauls(
                     break
 
 
+def full_load_rate(roads: Roads, origin: str, destination: str) -> float:
+    """The least that a kilogram can cost on a lane."""
+    options = _options(roads, list(roads.tariffs.values()), origin, destination)
+    return min((haul.cost_per_kg for haul in options), default=0.0)
+
+
 def _options(roads: Roads, tariffs: Sequence[Tariff], origin: str, destination: str) -> Iterator[Haul]:
     a, b = roads.index[origin], roads.index[destination]
-    out = float(roads.shortest[a, b])
-    km = out + float(roads.shortest[b, a])
+    out = float(roads.least[a, b])
+    km = out + float(roads.least[b, a])
     if a == b or km == inf:
         return
     for tariff in tariffs:
@@ -47,4 +52,4 @@ def _options(roads: Roads, tariffs: Sequence[Tariff], origin: str, destination: 
         if km <= tariff.max_km and (vehicle.serves_zones or destination not in roads.case.zones):
             cost = tariff.trip(km) / vehicle.payload_kg + tariff.per_kg_km * out
             hours = km / vehicle.speed_kmh / vehicle.payload_kg
-            yield Haul(origin, destination, vehicle.name, tariff.trip(km), cost, hours)
+            yield Haul(origin, destination, vehicle.name, cost, hours)

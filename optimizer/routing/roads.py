@@ -78,16 +78,24 @@ class Roads:
         """Shortest paths, which no tour can beat even where distances break the triangle inequality."""
         return np.asarray(floyd_warshall(csgraph_from_dense(self.km, null_value=inf)))
 
+    @property
+    def least(self) -> NDArray[np.float64]:
+        """The fewest km from one stop of a tour to another. With one stop allowed, there is no way round."""
+        return self.km if self.case.settings.max_stops < 2 else self.shortest
+
     @cached_property
-    def _rows(self) -> Mapping[str, Mapping[str, float]]:
+    def legs(self) -> Mapping[str, Mapping[str, float]]:
         return {site: dict(zip(self.index, self.km[row].tolist(), strict=True)) for site, row in self.index.items()}
 
     def leg(self, origin: str, destination: str) -> float:
-        return self._rows[origin][destination]
+        return self.legs[origin][destination]
+
+    def shortest_km(self, origin: str, destination: str) -> float:
+        return float(self.least[self.index[origin], self.index[destination]])
 
     def length(self, sites: Sequence[str]) -> float:
         """Of a closed tour."""
-        rows, previous, total = self._rows, sites[-1], 0.0
+        rows, previous, total = self.legs, sites[-1], 0.0
         for site in sites:
             total += rows[previous][site]
             previous = site

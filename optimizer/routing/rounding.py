@@ -72,6 +72,14 @@ class TripRounding:
                 return Rounded(x, float(self._costs @ x), trips, loads)
             paid, most = self._round_down(trips, loads, most)
 
+    def both_ways(self, paid: Vector) -> list[Rounded]:
+        """The best flows on these trips alone, and with further trips where fractions of them pay."""
+        free = self.settle(paid)
+        if free is None or (free.trips <= paid).all():
+            return [free] if free else []
+        alone = self.settle(paid, most=np.minimum(paid, self.most))
+        return [self.refill(free), *([alone] if alone else [])]
+
     def refill(self, found: Rounded) -> Rounded:
         """The best flows on these trips. Rounding up has left room in them, and with limited fleets hours too."""
         for _ in range(5):

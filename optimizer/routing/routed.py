@@ -8,7 +8,8 @@ import numpy as np
 from optimizer.clock import Clock
 from optimizer.problem import PlanningProblem
 from optimizer.program import Extension, Program, Vector
-from optimizer.reading import read_values
+from optimizer.reading import Values, read_values
+from optimizer.routing.direct import round_trips
 from optimizer.routing.roads import fleet_hours
 from optimizer.routing.rounding import TripRounding
 from optimizer.routing.tours import Tour, TourColumns, Trips
@@ -19,50 +20,76 @@ Cargo = Mapping[tuple[str, str, str], float]
 
 
 @dataclass(frozen=True, eq=False)
+class Guide:
+    """The scenario solved on lanes. `x` and `duals` are for the program without vehicles, and `hauled` is the rest."""
+
+    x: Vector
+    duals: Vector
+    hauled: Mapping[tuple[str, str, str, str], float]
+    dearest: float
+
+
+@dataclass(frozen=True, eq=False)
 class Routed:
-    """`x` is for the columns of the program without tours."""
+    """`x` is for the program without vehicles."""
 
     cost: float
     x: Vector
+    values: Values
     trips: Trips
     cargo: Mapping[Tour, Cargo]
 
 
 class ScenarioRoutes:
-    """`base` is one scenario's program with no own vehicles."""
+    """`lanes` is one scenario's part of the design model, and `base` is that with no own vehicles."""
 
-    def __init__(self, problem: PlanningProblem, number: int, base: Program, clock: Clock) -> None:
+    def __init__(self, problem: PlanningProblem, number: int, lanes: Program, clock: Clock) -> None:
         severity = problem.scenarios[number].severity
-        self.problem, self.case, self.number, self.base, self.clock = problem, problem.case, number, base, clock
+        self.problem, self.case, self.number, self.clock = problem, problem.case, number, clock
         self.roads, self.hours = problem.roads.during(severity), fleet_hours(problem.case, severity)
+        self._lanes = lanes
+        self._columns = np.setdiff1d(np.arange(len(lanes.columns)), lanes.family("hauled"))
+        self._rows = np.flatnonzero([key.family != "fleets" for key in lanes.rows])
+        self.base = lanes.part(self._columns, self._rows, np.zeros(len(lanes.columns)))
 
-    def with_tours(self, base: Program, tours: Iterable[Tour], hours: Mapping[str, float]) -> Program:
-        more = Extension(base)
-        allowed = (tour for tour in tours if self.problem.allows(tour.pickups, tour.drops))
-        TourColumns(more, self.roads, self.number, hours, {"cost": 1.0}).add(allowed)
-        return more.program()
+    def guide(self) -> Guide | None:
+        solver, costs = Solver(self._lanes, self.clock, relaxed=True), self._lanes.objectives["cost"]
+        solver.set_costs(costs)
+        if (x := solver.solve().x) is None:
+            return None
+        hauled = read_values(self._lanes, x)[self.number]["hauled"]
+        return Guide(x[self._columns], solver.duals()[1][self._rows], hauled, float(np.abs(costs).max()))
 
-    def best_from(self, starts: Iterable[Trips], spare: Iterable[Tour] = (), thinning: int = 0) -> Routed | None:
+    def spare_tours(self, guide: Guide) -> list[Tour]:
+        """Round trips on the guide's lanes, which can carry whatever other trips leave over."""
+        lanes = dict.fromkeys(key[:2] for key in guide.hauled)
+        return [tour for lane in lanes for tour in round_trips(self.problem, self.roads, *lane)]
+
+    def best_from(self, starts: Iterable[Trips], spare: Iterable[Tour], thinning: int) -> Routed | None:
         """The cheapest flows on any of these sets of trips, with `spare` tours for what they cannot carry."""
         starts = list(starts)
-        program = self.with_tours(self.base, [*(tour for trips in starts for tour in trips), *spare], self.hours)
+        program = self._with_tours([*(tour for trips in starts for tour in trips), *spare])
         solver = Solver(program, self.clock, relaxed=True)
         solver.set_costs(program.objectives["cost"])
         rounding = TripRounding(solver, program, self.roads, program.objectives["cost"])
-        found = [rounding.refill(rounded) for trips in starts if (rounded := rounding.settle(rounding.vector(trips)))]
+        found = [rounded for trips in starts for rounded in rounding.both_ways(rounding.vector(trips))]
         if not found:
             return None
         best = min(found, key=lambda rounded: rounded.value)
-        return self.read(program, (rounding.refill(rounding.thin(best, thinning)) if thinning else best).x)
+        thinned = rounding.thin(best, thinning)
+        return self._read(program, (best if thinned is best else rounding.refill(thinned)).x)
 
-    def read(self, program: Program, x: Vector, columns: int | None = None) -> Routed:
+    def _with_tours(self, tours: Iterable[Tour]) -> Program:
+        more = Extension(self.base)
+        allowed = (tour for tour in tours if self.problem.allows(tour.pickups, tour.drops))
+        TourColumns(more, self.roads, self.number, self.hours, {"cost": 1.0}).add(allowed)
+        return more.program()
+
+    def _read(self, program: Program, x: Vector) -> Routed:
         values = read_values(program, x)[self.number]
-        cargo: dict[Tour, dict[tuple[str, str, str], float]] = {
-            tour: {} for tour, count in values["trips"].items() if count > 0.5
-        }
+        trips = {tour: round(count) for tour, count in values["trips"].items() if count > 0.5}
+        cargo: dict[Tour, dict[tuple[str, str, str], float]] = {tour: {} for tour in trips}
         for (tour, origin, destination, product), units in values["carried"].items():
             if tour in cargo:
                 cargo[tour][origin, destination, product] = units
-        trips = {tour: round(values["trips"][tour]) for tour in cargo}
-        base = np.array(x[: len(self.base.columns) if columns is None else columns])
-        return Routed(float(program.objectives["cost"] @ x), base, trips, cargo)
+        return Routed(float(program.objectives["cost"] @ x), x[: len(self.base.columns)], values, trips, cargo)

@@ -1,0 +1,66 @@
+"""From solutions and routed scenarios to audited plans."""
+
+from collections.abc import Mapping, Sequence
+from time import monotonic
+
+import numpy as np
+
+from optimizer.acyclic import without_circles
+from optimizer.assembly import assemble, meets_floors
+from optimizer.audit import AuditError
+from optimizer.clock import Clock
+from optimizer.compiled import Compiled
+from optimizer.lexicographic import minimise_flows
+from optimizer.problem import PlanningProblem
+from optimizer.program import Program, Vector
+from optimizer.reading import read_flows, read_values
+from optimizer.routing.tours import trips_of
+from optimizer.work import is_large
+from scenarios.flows import Flows
+from scenarios.plan import Plan
+
+
+class Finisher:
+    """Gives None for what misses a floor or fails the audit. `refused` is the last failure of a solver's answer."""
+
+    def __init__(self, problem: PlanningProblem, clock: Clock) -> None:
+        self._problem, self._clock = problem, clock
+        self.seconds = 0.0
+        self.refused: AuditError | None = None
+
+    def from_solution(self, program: Program, x: Vector) -> Plan | None:
+        problem, values = self._problem, read_values(program, x)
+        flows = [read_flows(problem.roads_in(number), values[number]) for number in range(len(problem.scenarios))]
+        try:
+            return self._assembled(flows, values[None]["extra"])
+        except AuditError as error:
+            self.refused = error
+            return None
+
+    def from_flows(self, compiled: Compiled, x: Vector, flows: Sequence[Flows]) -> Plan | None:
+        """With the trips held, one LP over all scenarios resets the flows, reserved capacity and standing levels.
+
+        Where there is no time for that, or the model is large, the flows stand as they were routed.
+        """
+        began = monotonic()
+        plan = None if is_large(self._problem) or self._clock.stops() else self._joined(compiled, x, flows)
+        if plan is None:
+            try:
+                plan = self._assembled(flows, read_values(compiled.program, x)[None]["extra"])
+            except AuditError:  # straight trips may not fit the fleets or the roads
+                plan = None
+        self.seconds = monotonic() - began
+        return plan
+
+    def _joined(self, compiled: Compiled, x: Vector, flows: Sequence[Flows]) -> Plan | None:
+        problem, trips = self._problem, [trips_of(state) for state in flows]
+        program, columns = compiled.with_tours(trips)
+        fixed = {program.column[key]: value for key, value in compiled.design_of(x).items()}
+        fixed |= {column: trips[n][tour] for n, found in enumerate(columns) for tour, column in found.items()}
+        program = program.fixing(np.array(list(fixed), dtype=np.intp), np.array(list(fixed.values())))
+        outcome = without_circles(problem, program, lambda p: minimise_flows(p, problem.priorities, self._clock))
+        return None if outcome.x is None else self.from_solution(program, outcome.x)
+
+    def _assembled(self, flows: Sequence[Flows], extra: Mapping[tuple[str, str], float]) -> Plan | None:
+        plan = assemble(self._problem, flows, extra)
+        return plan if meets_floors(self._problem, plan) else None
