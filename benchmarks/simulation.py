@@ -96,8 +96,9 @@ def traced(work):
     return memory
 
 
-def memory(few=200, many=1000):
-    study, plan = planned(network())
+def memory(few=2000, many=6000):
+    """Short windows, since tracing is slow, and enough episodes for the garbage collector to reach its rhythm."""
+    study, plan = planned(load_case(network(), {"window_days": 10}))
     simulator = simulator_for(study, plan, "replan")
     simulate(study, plan, episodes=2)
     simulator.run(0, 0)

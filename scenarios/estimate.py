@@ -23,7 +23,8 @@ def estimate(values: ArrayLike, level: float = 0.95) -> Estimate:
     """The interval for the mean of one or more values. One value alone gives an interval of no width."""
     sample = np.asarray(values, dtype=float)
     mean = float(sample.mean())
-    return from_moments(sample.size, mean, *(float(((sample - mean) ** power).mean()) for power in (2, 3)), level)
+    second, third = (float(((sample - mean) ** power).mean()) for power in (2, 3))
+    return from_moments(sample.size, mean, second, third, level)
 
 
 def from_moments(count: int, mean: float, second: float, third: float, level: float = 0.95) -> Estimate:

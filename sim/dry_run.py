@@ -33,8 +33,6 @@ def misfit(simulator: Simulator) -> Misfit | None:
     if not (reasons or lost_more or abs(cost - planned_cost) > TOLERANCE * planned_cost + 1e-6):
         return None
     reasons += overpacked(network)
-    if layout.case.settings.confidence < 1:
-        reasons.append("it was made for the demand and defects at its confidence level, not for the most likely ones")
-    if not reasons and episode.dock_wait_hours + episode.fleet_wait_hours > 0:
+    if not reasons and (lost_more or cost > planned_cost) and episode.dock_wait_hours + episode.fleet_wait_hours > 0:
         reasons.append("queues for docks or vehicles upset its timetable")
     return Misfit(cost=cost, planned_cost=planned_cost, re=episode.re, planned_re=planned_re, reasons=tuple(reasons))

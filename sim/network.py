@@ -61,6 +61,9 @@ class Network:
         for service in self.running:
             service.depart(day)
 
+    def services(self) -> list[RouteService | DockedLane]:
+        return [*self.routes.values(), *self.docked_lanes.values()]
+
     def cycle(self) -> int:
         """The days in which every route in force runs at least once, or the window if that is shorter."""
         gaps = [route.timetable.gap_days for route in self.routes.values() if any(link.rate for link in route.links)]

@@ -72,8 +72,7 @@ def connect(network: Network, day: int) -> None:
             link.unstage()
         if link.key.way not in ("bought", "made"):
             _enlist(link, link not in idle)
-    services = (*network.routes.values(), *network.docked_lanes.values())
-    network.running = [service for service in services if not idle.issuperset(service.links)]
+    network.running = [service for service in network.services() if not idle.issuperset(service.links)]
 
 
 def _enlist(link: Link, active: bool) -> None:

@@ -80,6 +80,17 @@ def test_a_plan_that_cannot_be_run_says_why(simulator, reason):
     assert reason in warning
 
 
+def test_a_plan_for_other_demand_is_not_blamed_on_transport():
+    (warning,) = run_cautions(chain({"fuzzy_spread": 0.2, "confidence": 0.7}))
+    assert warning.startswith("The plan was made for fuzzy values")
+
+
+def test_a_long_period_does_not_hide_a_recovery():
+    episode = trucked({"period_days": 365}, quantity=36_500).run(0, 0, [Event("N", 1, 0, 20)])
+    assert not episode.censored
+    assert episode.recovery_days == pytest.approx(20, abs=2)
+
+
 def test_an_overloaded_dock_passes_only_what_it_can():
     """One dock loads 8 containers of 10 a day."""
     episode = trucked({"container_kg": 10, "dock_minutes": 180}, plant={"docks": 1}).run(0, 0)

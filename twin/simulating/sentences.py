@@ -9,6 +9,7 @@ from sim.summary import Service
 from twin.text import count, interval, money, names, number, per_period
 
 MOST_REASONS = 4
+OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and episodes use the most likely ones."
 
 
 def days(value: float) -> str:
@@ -54,8 +55,10 @@ def _not_as_planned(simulator: Simulator) -> list[str]:
     reasons = list(found.reasons[:MOST_REASONS])
     if len(found.reasons) > MOST_REASONS:
         reasons.append(f"and {len(found.reasons) - MOST_REASONS} more")
+    cause = f"The plan cannot be run as planned{': ' * bool(reasons)}{'; '.join(reasons)}."
+    if case.settings.confidence < 1:
+        cause = f"{cause} {OTHER_DEMAND}" if reasons else OTHER_DEMAND
     return [
-        f"The plan cannot be run as planned{': ' * bool(reasons)}{'; '.join(reasons)}. With no disruption and no noise "
-        f"it costs {money(found.cost, case)} {per_period(case)} (planned: {number(found.planned_cost)}) and loses "
-        f"{number(found.re)} units (planned: {number(found.planned_re)})."
+        f"{cause} With no disruption and no noise it costs {money(found.cost, case)} {per_period(case)} (planned: "
+        f"{number(found.planned_cost)}) and loses {number(found.re)} units (planned: {number(found.planned_re)})."
     ]
