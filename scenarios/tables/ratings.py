@@ -47,7 +47,7 @@ def read_ratings(sheet: Sheet, findings: Findings) -> list[Row]:
         if heading_key(heading) in _NOT_CRITERIA or not heading or any(column.index == index for column in columns):
             continue
         if any(_is_number(cell_at(cells, index)) for _, cells in sheet.lines[header + 1 :]):
-            if (key := name_key(_criterion(heading).name)) in seen:
+            if (key := name_key(criterion_in(heading).name)) in seen:
                 findings.errors.add(Problem("this criterion has two columns", sheet.name, number, heading))
             seen.add(key)
             columns.append(Column(index, heading, replace(RATING, name=_PREFIX + heading)))
@@ -62,7 +62,7 @@ def read_ratings(sheet: Sheet, findings: Findings) -> list[Row]:
 def build_ratings(rows: Sequence[Row], described: Sequence[Row], findings: Findings) -> Ratings | None:
     """The ratings, their criteria marked by their headings and by the rows of the criteria table."""
     columns = [column for column in rows[0].headings if column.startswith(_PREFIX)] if rows else []
-    criteria = _described([_criterion(column.removeprefix(_PREFIX)) for column in columns], described, findings)
+    criteria = _described([criterion_in(column.removeprefix(_PREFIX)) for column in columns], described, findings)
     for row in rows:
         for column, criterion in zip(columns, criteria, strict=True):
             if column in row.values or column in row.faulty:
@@ -86,7 +86,7 @@ def _is_number(cell: object) -> bool:
     return cell is not None and not isinstance(cell, bool)
 
 
-def _criterion(heading: str) -> Criterion:
+def criterion_in(heading: str) -> Criterion:
     """A heading such as "price (lower is better, general)". Other words in brackets stay in the name."""
     marks: list[str] = []
 

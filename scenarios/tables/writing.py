@@ -11,6 +11,7 @@ from scenarios.disruptions import Scenario
 from scenarios.errors import InputError
 from scenarios.tables.csv_writing import csv_bytes
 from scenarios.tables.fields import SETTINGS, TABLES
+from scenarios.tables.ratings import criterion_in
 from scenarios.tables.schema import Table
 from scenarios.tables.template import case_workbook, notes_text
 from scenarios.tables.whole_files import write_file, write_folder
@@ -88,6 +89,7 @@ def _rating_rows(ratings: Ratings) -> tuple[list[Cells], list[Cells]]:
         [
             {"criterion": each.name, "kind": each.kind, "better": "lower" if each.lower_is_better else "higher"}
             for each in ratings.criteria
+            if each != criterion_in(each.name)  # else its heading says it all
         ],
     )
 

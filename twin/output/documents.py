@@ -38,7 +38,7 @@ def json_text(document: object) -> str:
     return json.dumps(to_public(document), indent=1, allow_nan=False) + "\n"
 
 
-def read_result(source: str | Path) -> dict[str, Any]:
+def load_result(source: str | Path) -> dict[str, Any]:
     """The JSON of a saved result, from its file or its folder."""
     path = Path(source, "result.json") if Path(source).is_dir() else Path(source)
     try:

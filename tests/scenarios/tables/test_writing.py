@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError
+from scenarios.examples import example_path
 from scenarios.tables.fields import TABLES
 from scenarios.tables.loading import case_from_tables, load_case
 from scenarios.tables.reference import with_reference
@@ -42,6 +43,14 @@ def test_numbers_keep_every_digit(tmp_path_factory, quantity):
 def test_tables_keep_a_yearly_rate_for_another_window(full):
     longer = case_from_tables(case_tables(full), settings={"window_days": 365})
     assert [risk.probability for risk in longer.risks] == pytest.approx([1 - exp(-2), 0.1, 1 - exp(-2)])
+
+
+def test_the_ratings_of_a_written_example_can_be_replaced(tmp_path):
+    case = load_case(example_path("paper"))
+    folder = write_case(case, tmp_path / "mine")
+    assert load_case(folder) == case
+    (folder / "ratings.csv").write_text("supplier,quality\n" + "".join(f"{name},1\n" for name in case.suppliers))
+    assert [criterion.name for criterion in load_case(folder).ratings.criteria] == ["quality"]
 
 
 def test_names_stay_text(tmp_path):
