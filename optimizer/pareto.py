@@ -13,14 +13,13 @@ from optimizer.augmecon.loaded import LoadedModel
 from optimizer.design import design_model
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem
-from optimizer.sweeps import for_sweep, plan_if_any, whole_plan
+from optimizer.sweeps import ROUNDING, as_floor, for_sweep, plan_if_any, whole_plan
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
 from scenarios.plan import OBJECTIVES, Goal, Objective, Plan
 from scenarios.runner import SERIAL, Runner
 
 SAME = 1e-7  # figures this close, relatively, are equal
-GIVE = 1e-9  # a floor lies this much below the figure that it comes from, which rounding may have raised
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class FrontProblem:
             for least in (
                 LoadedModel(model, {"unpriced": model.unpriced}, replace(self.limits, gap=0)).in_order(0).values
             ):
-                model.held.add(model.unpriced <= least * (1 + GIVE))
+                model.held.add(model.unpriced <= least * (1 + ROUNDING))
         return model
 
     @cached_property
@@ -137,7 +136,7 @@ def _goal_at(goal: Goal, values: Values, varies: Sequence[bool]) -> Goal:
     """The cheapest plan as good as a design in the objectives that vary along the front."""
 
     def floor(position: int, given: float | None) -> float | None:
-        reached = -values[position] - GIVE * abs(values[position])
+        reached = as_floor(-values[position])
         return (reached if given is None else max(given, reached)) if varies[position] else given
 
     return Goal(

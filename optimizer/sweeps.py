@@ -23,6 +23,11 @@ def for_sweep(limits: Limits) -> Limits:
     return replace(limits, quick=limits.quick or limits.time_limit is None)
 
 
+def as_floor(reached: float) -> float:
+    """A floor just below a figure, which rounding may have raised. A resilience of 1 stays whole."""
+    return 1.0 if abs(reached - 1) < ROUNDING else reached - ROUNDING * abs(reached)
+
+
 def whole_plan(
     case: Case, scenarios: Sequence[Scenario], goal: Goal, limits: Limits, starts: Sequence[Plan] = ()
 ) -> Plan:

@@ -10,14 +10,14 @@ import pandas as pd
 
 from optimizer.limits import Limits
 from optimizer.problem import forbidden
-from optimizer.sweeps import bettered, for_sweep, whole_plan
+from optimizer.sweeps import as_floor, bettered, for_sweep, whole_plan
 from scenarios.case import Case, Role
 from scenarios.disruptions import SCALES, Scale, Scenario
 from scenarios.errors import InputError
 from scenarios.plan import COST_GROUPS, OBJECTIVES, STRUCTURES, Figures, Goal, Objective, Plan, Structure
 from twin.result import Result
 from twin.study import Study
-from twin.text import money, names, number, per_period, percent
+from twin.text import in_order, money, names, number, per_period, percent
 
 Cell = tuple[Objective, Scale]
 
@@ -78,8 +78,8 @@ class Experiments(Result):
         never = [name for name in dict(bought) if (name, True) not in bought]
         return [
             *lines,
-            *[f"Every MS-PI plan buys from {names(always)}."] * bool(always),
-            *[f"No MS-PI plan buys from {names(never)}."] * bool(never),
+            *[f"Every MS-PI plan buys from {names(in_order(always))}."] * bool(always),
+            *[f"No MS-PI plan buys from {names(in_order(never))}."] * bool(never),
         ]
 
     def warnings(self) -> list[str]:
@@ -178,7 +178,7 @@ def _spared(plan: Plan, every: Sequence[Scenario]) -> tuple[str, ...]:
     struck = {site for part in plan.scenarios for site in part.scenario.severity}
     used = {order.supplier for part in plan.scenarios for order in part.flows.orders}
     used |= {move.origin for part in plan.scenarios for move in part.flows.transfers()}
-    return tuple(sorted(used & risky - struck))
+    return tuple(in_order(used & risky - struck))
 
 
 def _consistent(
@@ -222,7 +222,7 @@ def _curve(bench: _Bench, task: tuple[Scale, Plan, Plan]) -> list[Plan]:
     """Plans for rising floors, from the resilience of the plan with no floor to the most that can be had."""
     scale, free, most_resilient = task
     low, high = free.figures.resilience, most_resilient.figures.resilience
-    floors = np.linspace(low, high - 1e-9, bench.steps).tolist() if high - low > 1e-6 else [low]
+    floors = np.linspace(low, as_floor(high), bench.steps).tolist() if high - low > 1e-6 else [low]
     lowest, *goals = (replace(free.goal, min_resilience=floor) for floor in floors)
     plans = [replace(free, goal=lowest)]
     for goal in goals:
