@@ -69,9 +69,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Map:
-    """A map that the page's script draws from `data`: a plan by scenario, or an episode day by day."""
+    """A map that the page's script draws from `data`: a plan by scenario, or an episode day by day.
+
+    The `hint` says how to work it, and is not printed.
+    """
 
     kind: Literal["network", "replay"]
+    hint: str
     caption: str
     data: Mapping[str, Any]
 

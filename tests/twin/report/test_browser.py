@@ -114,6 +114,13 @@ def test_tables_sort_by_number_not_by_spelling(page):
         assert values == sorted(values, reverse=descending)
 
 
+def test_clicking_a_site_leaves_only_its_flows(page):
+    links = page.locator(".network .canvas g:not(.faded) > .link")
+    assert links.count() == 5
+    page.locator(".network .canvas .site.plant").click()
+    assert links.count() == 2
+
+
 def test_zooming_moves_sites_apart(page):
     line = page.locator(".network .canvas .link").first
     before = line.evaluate("(line) => line.getTotalLength()")

@@ -108,13 +108,14 @@ class NetworkMap {
     const occupied = new Set(sites.filter((site) => site.used).map((site) => `${site.x} ${site.y}`));
     this.shown = [...sites.keys()].filter((at) => sites[at].used || !occupied.has(`${sites[at].x} ${sites[at].y}`));
     this.keys = new Set(this.shown.flatMap((at) => [`site ${sites[at].kind}`, sites[at].used ? "" : "site unused"]));
-    this.most = { material: 0, product: 0, demand: Math.max(1e-9, ...sites.map((site) => site.demand)) };
+    this.most = { material: 0, product: 0, links: 1, demand: Math.max(1e-9, ...sites.map((site) => site.demand)) };
     for (const state of states) {
       for (const [, , kind, units] of state.links) {
         this.keys.add(`link ${kind}`);
         const scale = kind === "material" ? kind : "product";
         if (kind !== "empty") this.most[scale] = Math.max(this.most[scale], units);
       }
+      this.most.links = Math.max(this.most.links, state.links.length);
       if (state.cut.length) this.keys.add("link cut");
       sites.forEach((_, number) => this.marks(state, number).forEach((mark) => this.keys.add(`mark ${mark}`)));
     }
@@ -142,6 +143,11 @@ class NetworkMap {
       const box = this.svg.getBoundingClientRect();
       this.zoomAt(2, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
     });
+    this.svg.addEventListener("click", (event) => {
+      const site = event.target.closest("[data-site]")?.dataset.site;
+      this.focus = site === undefined || Number(site) === this.focus ? undefined : Number(site);
+      this.fade();
+    });
     let last;
     this.svg.addEventListener("pointerdown", (event) => (last = event));
     this.svg.addEventListener("pointermove", (event) => {
@@ -151,6 +157,11 @@ class NetworkMap {
       last = event;
       this.redraw();
     });
+  }
+
+  // Leaves only the flows of the site that was clicked, if one was.
+  fade() {
+    for (const [group, ...ends] of this.flows) group.classList.toggle("faded", this.focus !== undefined && !ends.includes(this.focus));
   }
 
   // A diagram's columns stay where they are: it stretches downwards only.
@@ -183,9 +194,11 @@ class NetworkMap {
     this.ground.setAttribute("transform", `translate(${x} ${y}) scale(${wide} ${tall})`);
     this.layer.replaceChildren();
     this.points = this.spread();
-    this.taken = [];
+    this.taken = [[this.width - 40, 0, this.width, 74]]; // the zoom buttons
+    this.flows = [];
     this.drawHeadings();
     this.drawLinks();
+    this.fade();
     this.drawScale();
     this.drawSites();
     this.drawLabels();
@@ -241,16 +254,18 @@ class NetworkMap {
   drawLinks() {
     const { links, cut } = this.state;
     const way = (from, to) => `${this.data.sites[from].name} → ${this.data.sites[to].name}`;
-    const widest = clamp(70 / Math.sqrt(this.data.sites.length), 3.5, 8) * clamp(this.width / 700, 0.6, 1);
+    const widest = clamp(55 / Math.sqrt(this.most.links), 2.5, 8) * clamp(this.width / 700, 0.6, 1);
     for (const [from, to, kind, units] of links) {
       // Materials differ by orders of magnitude, as kilos of steel do from motors, so theirs is a root scale.
       const share = { empty: 0, material: 0.7 * Math.sqrt(units / this.most.material) }[kind] ?? units / this.most.product;
       const look = { d: this.curve(from, to), class: `link ${kind}`, "stroke-width": 0.8 + widest * share };
       const load = `${format(units)} ${kind === "empty" ? "empty trips" : "units"} ${this.data.per}`;
-      const line = draw(this.layer, "path", look);
+      const group = draw(this.layer, "g");
+      const line = draw(group, "path", look);
+      this.flows.push([group, from, to]);
       draw(line, "title", {}, `${way(from, to)}: ${load}`);
       if (links.length <= MOST_ARROWS && kind !== "empty") this.drawArrow(line, kind, look["stroke-width"]);
-      if (this.state.day !== undefined) this.drawMotion(look);
+      if (this.state.day !== undefined) this.drawMotion(group, look);
     }
     for (const [from, to, severity] of cut) {
       const line = draw(this.layer, "path", { d: this.curve(from, to), class: "link cut", "stroke-width": 3 });
@@ -264,13 +279,13 @@ class NetworkMap {
     const [a, b] = [line.getPointAtLength(0.6 * length), line.getPointAtLength(0.6 * length + 2)];
     const turn = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
     const transform = `translate(${a.x} ${a.y}) rotate(${turn}) scale(${2.2 + 0.7 * width})`;
-    draw(this.layer, "path", { d: "M1.4 0L-.8 1v-2z", class: `arrow ${kind}`, transform });
+    draw(line.parentNode, "path", { d: "M1.4 0L-.8 1v-2z", class: `arrow ${kind}`, transform });
   }
 
   // Dots along a line, which step towards its end as the days pass.
-  drawMotion(look) {
+  drawMotion(group, look) {
     const width = Math.max(1.2, look["stroke-width"] * 0.55);
-    draw(this.layer, "path", { d: look.d, class: "motion", "stroke-width": width, "stroke-dashoffset": -3 * this.state.day });
+    draw(group, "path", { d: look.d, class: "motion", "stroke-width": width, "stroke-dashoffset": -3 * this.state.day });
   }
 
   radius(site) {
@@ -292,7 +307,7 @@ class NetworkMap {
       const site = this.data.sites[number];
       const [[x, y], marks] = [this.points[number], this.marks(this.state, number)];
       const radius = marks.includes("short") ? Math.max(this.radius(site), this.zoneRadius * 0.7) : this.radius(site);
-      const group = draw(this.layer, "g");
+      const group = draw(this.layer, "g", { "data-site": number });
       draw(group, "title", {}, this.describe(number));
       drawShape(group, SHAPES[site.kind], `site ${site.used ? site.kind : "unused"}`, x, y, radius);
       for (const mark of marks) drawMark(group, mark, x, y, radius, this.state.unmet[number]);

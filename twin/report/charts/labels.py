@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from twin.report.charts.style import INK, short
+from twin.report.charts.style import INK, lay_out, short
 
 FONT_SIZE = 8.5
 MARKER_RADIUS = 5.0  # points
@@ -20,8 +20,7 @@ def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
     """
     figure = axes.get_figure(root=True)
     assert figure is not None
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
+    lay_out(figure)
     pixels = figure.dpi / 72
     centres = axes.transData.transform([(x, y) for _, x, y in points])
     taken = [Bbox([centre, centre]).padded(MARKER_RADIUS * pixels) for centre in centres]

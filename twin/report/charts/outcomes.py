@@ -75,9 +75,10 @@ def loss_chart(simulation: Simulation) -> Chart | None:
     axes = figure.subplots()
     felt = losses[losses > 1e-6]
     heights = axes.hist(felt, bins=40, range=(0, losses.max()), color=SKY, edgecolor="white", linewidth=0.6)[0]
-    marks = [("Average", mean, INK, "-"), ("95th percentile", tail.p95, RED, ":")]
+    marks = [("Average here", mean, INK, "-"), ("95th percentile", tail.p95, RED, ":")]
     if simulation.events is None:
-        marks.insert(1, ("Promised average", simulation.plan.figures.re, ORANGE, "--"))
+        promise = "Forecast average" if simulation.plan.calibration else "Promised average"
+        marks.insert(1, (promise, simulation.plan.figures.re, ORANGE, "--"))
     for label, value, colour, dash in marks:
         axes.axvline(value, color=colour, linestyle=dash, linewidth=1.6, label=f"{label}: {number(value)}")
     number_axis(axes.xaxis, f"Loss in one episode ({loss_unit(simulation.case)})", ticks=8)

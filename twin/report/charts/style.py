@@ -30,6 +30,7 @@ WIDTH = 9.0  # inches
 PNG_DPI = 200
 LONGEST_NAME = 26
 
+_SAVING: dict[str, dict[str, Any]] = {"svg": {"metadata": {"Date": None}}, "png": {"pil_kwargs": {"compress_level": 3}}}
 _STYLE: dict[Any, Any] = {
     "font.family": ["sans-serif"],
     "font.sans-serif": ["DejaVu Sans", "Helvetica Neue", "Arial"],
@@ -84,14 +85,19 @@ def new_figure(height: float) -> Figure:
     return figure
 
 
+def lay_out(figure: Figure) -> None:
+    """Fixes the panels' places once and for all, or every save would draw the figure twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def picture(figure: Figure, form: Literal["svg", "png"]) -> bytes:
     """The figure as a file's bytes, the same on every run."""
     file = io.BytesIO()
     with house_style():
-        if engine := figure.get_layout_engine():  # lay it out once, or every save draws it twice
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        figure.savefig(file, format=form, dpi=PNG_DPI, metadata={"Date": None} if form == "svg" else None)
+        lay_out(figure)
+        figure.savefig(file, format=form, dpi=PNG_DPI, **_SAVING[form])
     return file.getvalue()
 
 

@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from scenarios.case import Case
 from scenarios.flows import Flows
 from twin.report.maps.land import Land, land_within, northing
+from twin.text import in_order
 
 Point = tuple[float, float]
 
@@ -96,7 +97,7 @@ def _width_km(frame: Bbox) -> float | None:
 
 def _diagram(case: Case, flows: Flows) -> Layout:
     tiers = {"Suppliers": case.suppliers, "Plants": case.plants, "Hubs": case.hubs, "Zones": case.zones}
-    columns = {title: list(sites) for title, sites in tiers.items() if sites}
+    columns = {title: in_order(sites) for title, sites in tiers.items() if sites}
     headings = dict(zip(columns, np.linspace(0.16, 0.84, len(columns)).tolist(), strict=True))
     sources = defaultdict(list)
     for order in flows.orders:

@@ -24,17 +24,18 @@ DUST = 1e-6
 
 def network_map(case: Case, plan: Plan, places: Layout) -> Map:
     index = site_numbers(case)
-    caption = (
-        "Choose a scenario to see how the plan moves goods in it. A wider line carries more; materials and products "
-        f"each have their own scale. Point at a site or a line for its figures. {ground(places)}"
-    )
+    hint = "Point at a site or a line for its figures, and click a site to see its flows alone."
+    caption = f"A wider line carries more; materials and products each have their own scale. {ground(places)}"
     if plan.calibration:
         caption += (
             " A scenario’s figures leave out what calibration adds to all alike, such as holding and daily noise."
         )
     scenarios = [_scenario(case, plan, part, index) for part in plan.scenarios]
     return Map(
-        "network", caption, {**backdrop(case, plan.facilities, places), "per": per_period(case), "scenarios": scenarios}
+        "network",
+        hint,
+        caption,
+        {**backdrop(case, plan.facilities, places), "per": per_period(case), "scenarios": scenarios},
     )
 
 
@@ -42,7 +43,7 @@ def site_map(case: Case, places: Layout) -> Map:
     """The sites alone, before there is a plan."""
     state = {"title": "", "text": "", "links": [], "unmet": {}, **damage(case, {}, {})}
     data = {**backdrop(case, case.facilities, places), "per": per_period(case), "scenarios": [state]}
-    return Map("network", f"Point at a site for its name and demand. {ground(places)}", data)
+    return Map("network", "Point at a site for its name and demand.", ground(places), data)
 
 
 def ground(places: Layout) -> str:

@@ -20,13 +20,15 @@ LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "
 
 def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
     places = layout(case, plan.normal)
+    hint = "Move the slider, press Play, or click a day in the list."
     caption = (
-        "Move the slider or press Play. The strip shows each day’s share of demand met, with the loss shaded, and the "
-        "products in stock. The map shows the flows that are in force that day, from source to destination; a struck "
-        f"site may deliver less. {ground(places)}"
+        "The strip shows each day’s share of demand met, with the loss shaded. The map shows the flows that are in "
+        f"force that day, from source to destination; a struck site may deliver less. {ground(places)}"
     )
     episodes = [_episode(case, plan, title, trace) for title, trace in traces.items()]
-    return Map("replay", caption, {**backdrop(case, plan.facilities, places), "per": "a day", "episodes": episodes})
+    return Map(
+        "replay", hint, caption, {**backdrop(case, plan.facilities, places), "per": "a day", "episodes": episodes}
+    )
 
 
 def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]:
@@ -92,20 +94,21 @@ def _diary(case: Case, frames: Sequence[Frame]) -> Iterator[tuple[int, str]]:
     """(the frame's position, what changed) for each day on which something did."""
     for position, frame in enumerate(frames):
         if changes := list(_changes(case, frames[position - 1] if position else None, frame)):
-            yield position, "; ".join(changes)
+            yield position, " ".join(f"{change}." for change in changes)
 
 
 def _changes(case: Case, before: Frame | None, now: Frame) -> Iterator[str]:
     struck, called, arrived = (before.severity, before.called, before.arrived) if before else ({}, (), ())
     if new := [blow(case, site, share) for site, share in now.severity.items() if share > struck.get(site, 0) + DUST]:
-        yield names(new, most=5)
-    if new := [_lever(case, site) for site in now.called if site not in called]:
-        yield f"called: {names(new, most=4)}"
-    if new := [_lever(case, site) for site in now.arrived if site not in arrived]:
-        yield f"arrived: {names(new, most=4)}"
+        yield f"Disruption: {names(new, most=5)}"
+    if new := [site for site in now.called if site not in called]:
+        yield f"Called: {_levers(case, new)}"
+    if new := [site for site in now.arrived if site not in arrived]:
+        yield f"Arrived: {_levers(case, new)}"
     if new := [site for site in struck if site not in now.severity]:
-        yield f"back to normal: {names(new, most=5)}"
+        yield f"Back to normal: {names(new, most=5)}"
 
 
-def _lever(case: Case, site: str) -> str:
-    return f"{LEVERS[site_kind(case, site)]} {site}"
+def _levers(case: Case, sites: Sequence[str]) -> str:
+    kinds = {words: [site for site in sites if site_kind(case, site) == kind] for kind, words in LEVERS.items()}
+    return ", and ".join(f"{words} {names(found, most=5)}" for words, found in kinds.items() if found)

@@ -30,7 +30,7 @@ def calibration_outline(result: Calibrated, shelf: Shelf) -> Outline:
 
 def _headlines(result: Calibrated) -> list[Headline]:
     """A saving that may be chance is no headline."""
-    headlines, saving = simulation_headlines(result.after, promises=False), result.saving
+    headlines, saving = simulation_headlines(result.after, result.prediction, promises=False), result.saving
     if result.kept_first or saving.low <= 0 <= saving.high:
         return headlines
     label = "Saved by calibration" if saving.mean >= 0 else "Added by calibration"

@@ -1,5 +1,8 @@
 """The questions that a board asks of a plan, each answered in a few sentences."""
 
+from collections.abc import Mapping
+
+from scenarios.estimate import Estimate
 from scenarios.plan import COST_GROUPS
 from twin.report.blocks import Finding
 from twin.simulating.sentences import days
@@ -7,20 +10,26 @@ from twin.studies.calibrate import Calibrated
 from twin.studies.plan import contracts
 from twin.studies.simulate import Simulation
 from twin.studies.stress import StressTest
-from twin.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
+from twin.text import count, in_order, interval, magnitude, money, money_interval, names, number, per_period, percent
+
+Expected = Mapping[str, Estimate]  # cost, re and resilience
 
 TAIL_EPISODES = 20  # with fewer, "one in 20" was never seen
 MOST_NAMED = 3
-RANGES = "ranges are 95% intervals for the average."
+RANGES = "ranges are 95% intervals."
 INPUTS = "No range allows for errors in the case’s own costs and probabilities."
 
 
+def averages(run: Simulation) -> Expected:
+    return {"cost": run.measures.cost, "re": run.measures.service.re, "resilience": run.measures.service.resilience}
+
+
 def calibration_findings(result: Calibrated) -> list[Finding]:
-    after = result.after
+    after, expected = result.after, result.prediction
     return [
         Finding("What to contract", contracts(result.plan, result.case), listed=True),
-        Finding("What it costs", _cost(after)),
-        Finding("Service to expect", _service(after)),
+        Finding("What it costs", _cost(after, expected)),
+        Finding("Service to expect", _service(after, expected)),
         *([Finding("Weakest sites", _weakest(result.stress))] if result.stress else []),
         Finding("What calibration changed", _calibration(result)),
         Finding("How sure we are", _confidence(result)),
@@ -32,8 +41,8 @@ def simulation_findings(run: Simulation) -> list[Finding]:
     sure = f"These figures come from {count(len(run.episodes), 'simulated episode')}, and {RANGES}"
     return [
         Finding("The plan", contracts(run.plan, run.case), listed=True),
-        Finding("What it costs", _cost(run)),
-        Finding("Service to expect", [*response, *_service(run)]),
+        Finding("What it costs", _cost(run, averages(run))),
+        Finding("Service to expect", [*response, *_service(run, averages(run))]),
         Finding("Against its promise", [_promise("The plan", run)]),
         Finding("How sure we are", [sure, INPUTS]),
     ]
@@ -47,11 +56,11 @@ def _promise(subject: str, run: Simulation) -> str:
     )
 
 
-def _cost(run: Simulation) -> list[str]:
+def _cost(run: Simulation, expected: Expected) -> list[str]:
     case, measures = run.case, run.measures
     total, dear = measures.cost.mean, measures.tails["cost"].p95
     lost = ", lost sales included" if measures.costs.get("lost_sales", 0.0) > 0 else ""
-    sentences = [f"Expect {money(total, case)} {per_period(case)} on average{lost}."]
+    sentences = [f"Expect {money(expected['cost'].mean, case)} {per_period(case)} on average{lost}."]
     groups = sorted((group for group, cost in measures.costs.items() if cost > 0.005 * total), key=measures.costs.get)
     if total > 0 and len(groups) > 1:
         parts = (f"{COST_GROUPS[group]} ({measures.costs[group] / total:.0%})" for group in groups[::-1][:MOST_NAMED])
@@ -61,13 +70,13 @@ def _cost(run: Simulation) -> list[str]:
     return sentences
 
 
-def _service(run: Simulation) -> list[str]:
+def _service(run: Simulation, expected: Expected) -> list[str]:
     service, window = run.measures.service, count(run.case.settings.window_days, "day")
-    if service.re.mean < 1e-6:
+    if max(service.re.mean, expected["re"].mean) < 1e-6:
         return [f"All demand was met over {window}, in every episode."]
     sentences = [
-        f"On average {percent(service.resilience.mean)} of demand is met over {window}, and "
-        f"{number(service.re.mean)} units are lost."
+        f"On average {percent(expected['resilience'].mean)} of demand is met over {window}, and "
+        f"{number(expected['re'].mean)} units are lost."
     ]
     if (anyway := service.re.mean - service.re_disruption.mean) > 0.02 * service.re.mean:
         sentences.append(f"With no disruption at all, {number(anyway)} would be.")
@@ -103,21 +112,27 @@ def _calibration(result: Calibrated) -> list[str]:
         others = len(result.rounds) - 1
         tried = f"of {count(others, 'other plan')} simulated, none was clearly better"
         return [first, f"It stays: {tried if others else 'there was no other to try'}."]
-    change = money_interval(magnitude(saving), case)
+    change, plan = money_interval(magnitude(saving), case), f"The calibrated plan {_changes(result)}. It"
     if saving.low > 0:
-        return [first, f"The calibrated plan, above, saves {change}."]
+        return [first, f"{plan} saves {change}."]
     if saving.high < 0:
-        return [first, f"The calibrated plan, above, costs {change} more."]
+        return [first, f"{plan} costs {change} more."]
     way = "less" if saving.mean >= 0 else "more"
-    return [first, f"The calibrated plan, above, cost {change} {way}, which these episodes cannot tell from chance."]
+    return [first, f"{plan} cost {change} {way}, which these episodes cannot tell from chance."]
+
+
+def _changes(result: Calibrated) -> str:
+    old, new = set(result.before.plan.facilities), set(result.plan.facilities)
+    moves = {"adds": new - old, "drops": old - new}
+    words = [f"{verb} {names(in_order(sites), 5)}" for verb, sites in moves.items() if sites]
+    return ", and ".join(words) or "uses the same sites in another way"
 
 
 def _confidence(result: Calibrated) -> list[str]:
-    case, prediction = result.case, result.prediction
+    measures = result.after.measures
     return [
-        f"These figures come from {count(len(result.after.episodes), 'simulated episode')} that had no part in "
-        f"choosing the plan, and {RANGES}",
-        f"A separate set of episodes predicted {money_interval(prediction['cost'], case)} and "
-        f"{interval(prediction['re'], unit='units')} lost.",
+        f"The averages above are a forecast from simulation, and {RANGES}",
+        f"Checked on {count(len(result.after.episodes), 'fresh episode')}, which the charts below show, the plan cost "
+        f"{money_interval(measures.cost, result.case)} and lost {interval(measures.service.re, unit='units')}.",
         INPUTS,
     ]

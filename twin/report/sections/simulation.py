@@ -8,7 +8,7 @@ from twin.report.charts.costs import cost_chart
 from twin.report.charts.outcomes import lever_chart, loss_chart, zone_chart
 from twin.report.charts.recovery import recovery_chart
 from twin.report.maps.replay import replay_map
-from twin.report.sections.findings import simulation_findings
+from twin.report.sections.findings import Expected, averages, simulation_findings
 from twin.report.sections.plan import network_section
 from twin.report.tables import Shelf
 from twin.report.wording import cost_unit, loss_unit
@@ -26,7 +26,8 @@ def simulation_outline(result: Simulation, shelf: Shelf) -> Outline:
     ]
     drawn = result.events is None
     findings = simulation_findings(result) if drawn else []
-    return Outline("The plan under disruption", simulation_headlines(result, promises=drawn), sections, findings)
+    headlines = simulation_headlines(result, averages(result), promises=drawn)
+    return Outline("The plan under disruption", headlines, sections, findings)
 
 
 def replay_outline(result: Replay, shelf: Shelf) -> Outline:
@@ -48,18 +49,18 @@ def estimate_headline(
     return Headline(label, show(estimate.mean), unit, "\n".join(lines))
 
 
-def simulation_headlines(result: Simulation, *, promises: bool) -> list[Headline]:
+def simulation_headlines(result: Simulation, expected: Expected, *, promises: bool) -> list[Headline]:
     case, planned, service = result.case, result.plan.figures, result.measures.service
 
     def promised(text: str) -> str:
         return f"Promised: {text}" if promises else ""
 
     headlines = [
-        estimate_headline("Cost", result.measures.cost, cost_unit(case), beside=promised(number(planned.cost))),
+        estimate_headline("Cost", expected["cost"], cost_unit(case), beside=promised(number(planned.cost))),
         estimate_headline(
-            "Resilience", service.resilience, "of demand met", percent, promised(percent(planned.resilience))
+            "Resilience", expected["resilience"], "of demand met", percent, promised(percent(planned.resilience))
         ),
-        estimate_headline("Loss (RE)", service.re, loss_unit(case), beside=promised(number(planned.re))),
+        estimate_headline("Loss (RE)", expected["re"], loss_unit(case), beside=promised(number(planned.re))),
     ]
     if service.recovery_days:
         unit = "days or more" if service.not_recovered else "days"
