@@ -1,27 +1,23 @@
 """The paper's experiments of sections 5.2 to 5.4, on any case: each scale of disruption is planned for alone."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from math import isfinite
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from optimizer.limits import Limits
-from optimizer.problem import forbidden
-from optimizer.sweeps import as_floor, bettered, for_sweep, whole_plan
+from optimizer.sweeps import for_sweep
 from scenarios.case import Case, Role
 from scenarios.disruptions import SCALES, Scale, Scenario
 from scenarios.errors import InputError
-from scenarios.plan import COST_GROUPS, OBJECTIVES, STRUCTURES, Figures, Goal, Objective, Plan, Structure
+from scenarios.plan import COST_GROUPS, OBJECTIVES, Figures, Objective, Plan, Structure
 from twin.result import Result
+from twin.studies.scale_plans import Bench, by_scale, plan_all
 from twin.study import Study
 from twin.text import in_order, money, names, number, per_period, percent
 
-Cell = tuple[Objective, Scale]
-
-TRADED: tuple[Objective, ...] = ("cost", "sustainability")
 MOST_STEPS = 100
 
 
@@ -135,26 +131,12 @@ class Experiments(Result):
         )
 
 
-@dataclass(frozen=True)
-class _Bench:
-    case: Case
-    scenarios: Mapping[Scale, tuple[Scenario, ...]]
-    limits: Limits
-    steps: int
-
-
 def experiments(study: Study, limits: Limits, *, steps: int = 5) -> Experiments:
     """Plan for every objective, scale and structure. Each curve of the trade-off has `steps` floors on resilience."""
     if not 2 <= steps <= MOST_STEPS:
         raise InputError(f"steps must be from 2 to {MOST_STEPS}, not {steps}")
-    bench = _Bench(study.planning_case, _by_scale(study.scenarios), for_sweep(limits), steps)
-    cells = [(objective, scale) for objective in OBJECTIVES for scale in bench.scenarios]
-    table = dict(zip(cells, study.runner.map(_plan_structures, bench, cells, "Structures"), strict=True))
-    traded = [(objective, scale) for scale in bench.scenarios for objective in TRADED]
-    ends = [(scale, table[objective, scale][0], table["resilience", scale][0]) for objective, scale in traded]
-    curves = dict(zip(traded, study.runner.map(_curve, bench, ends, "Trade-offs"), strict=True))
-    found = [(scale, plan) for (_, scale), row in (*table.items(), *curves.items()) for plan in row]
-    table, curves = (_consistent(bench.case, plans, found) for plans in (table, curves))
+    bench = Bench(study.planning_case, by_scale(study.scenarios), for_sweep(limits), steps)
+    table, curves = plan_all(bench, study.runner)
     return Experiments(
         case=study.case,
         seed=study.seed,
@@ -179,55 +161,6 @@ def _spared(plan: Plan, every: Sequence[Scenario]) -> tuple[str, ...]:
     used = {order.supplier for part in plan.scenarios for order in part.flows.orders}
     used |= {move.origin for part in plan.scenarios for move in part.flows.transfers()}
     return tuple(in_order(used & risky - struck))
-
-
-def _consistent(
-    case: Case, plans: Mapping[Cell, list[Plan]], found: Sequence[tuple[Scale, Plan]]
-) -> dict[Cell, list[Plan]]:
-    """Each plan gives way to any of its scale that does its job better, so that no row contradicts another."""
-    return {
-        cell: [bettered(case, plan, (rival for scale, rival in found if scale == cell[1])) for plan in row]
-        for cell, row in plans.items()
-    }
-
-
-def _by_scale(scenarios: Sequence[Scenario]) -> dict[Scale, tuple[Scenario, ...]]:
-    """For each scale, the scenarios as if every disruption were of that scale.
-
-    Normal days keep their probability: at no weight, a backup could be kept warm on them for nothing.
-    """
-    normal, *disrupted = scenarios
-    struck = sum(scenario.probability for scenario in disrupted)
-    sets: dict[Scale, tuple[Scenario, ...]] = {"none": (replace(normal, probability=1.0),)}
-    for scale in SCALES[1:]:
-        own = [scenario for scenario in disrupted if scenario.scale == scale]
-        if total := sum(scenario.probability for scenario in own):
-            sets[scale] = (normal, *(replace(one, probability=one.probability * struck / total) for one in own))
-    return sets
-
-
-def _plan_structures(bench: _Bench, cell: Cell) -> list[Plan]:
-    """In the order of `STRUCTURES`. MS-PI contains the other two, so it starts from their plans."""
-    objective, scale = cell
-    goals = [Goal(structure=structure, objective=objective) for structure in STRUCTURES]
-    ruled_out = [frozenset(forbidden(bench.case, goal)) for goal in goals]
-    plans: dict[frozenset[str], Plan] = {}  # with no hubs or no backups in the case, two structures are one
-    for sites, goal in sorted(dict(zip(ruled_out, goals, strict=True)).items(), key=lambda item: -len(item[0])):
-        starts = [plan for others, plan in plans.items() if others > sites]
-        plans[sites] = whole_plan(bench.case, bench.scenarios[scale], goal, bench.limits, starts)
-    return [replace(plans[sites], goal=goal) for sites, goal in zip(ruled_out, goals, strict=True)]
-
-
-def _curve(bench: _Bench, task: tuple[Scale, Plan, Plan]) -> list[Plan]:
-    """Plans for rising floors, from the resilience of the plan with no floor to the most that can be had."""
-    scale, free, most_resilient = task
-    low, high = free.figures.resilience, most_resilient.figures.resilience
-    floors = np.linspace(low, as_floor(high), bench.steps).tolist() if high - low > 1e-6 else [low]
-    lowest, *goals = (replace(free.goal, min_resilience=floor) for floor in floors)
-    plans = [replace(free, goal=lowest)]
-    for goal in goals:
-        plans.append(whole_plan(bench.case, bench.scenarios[scale], goal, bench.limits, [plans[-1], most_resilient]))
-    return plans
 
 
 def _point(scale: Scale, plan: Plan) -> TradeOff:
