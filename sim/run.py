@@ -49,7 +49,8 @@ class Run:
         self.response = Response(self.network, playbook, self.timeline) if playbook and events else None
         self.severity: Severity = {}
         self.holding_cost = 0.0  # within the window
-        self._holding = {name: row.holding_cost for name, row in layout.case.products.items() if row.holding_cost}
+        rates = {name: row.holding_cost for name, row in layout.case.products.items()}
+        self._holding = rates if any(rates.values()) else {}
         set_up(self.network)
         self.world.start(self._days())
         self.advance(0)
@@ -113,11 +114,13 @@ class Run:
             self.observer.sold(self)
 
     def _hold_overnight(self) -> None:
+        cost, rates = 0.0, self._holding
         for stock in self.network.products.values():
             units = stock.level
             for link in stock.customers:
                 units += link.staged
-            self.holding_cost += units * self._holding.get(stock.item, 0.0)
+            cost += units * rates[stock.item]
+        self.holding_cost += cost
 
     def _demand(self, chance: Chance | None) -> NDArray[np.float64]:
         layout = self.layout

@@ -1,6 +1,8 @@
 """When a route's trips leave."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache, partial
 from math import ceil, gcd
 
 
@@ -31,3 +33,9 @@ class Timetable:
             return 0, 0.0
         start, end = self.first_day + first * gap, self.first_day + last * gap
         return last - first, max(0.0, min(end, window) - max(start, 0)) / (end - start)
+
+
+@lru_cache(1024)
+def trips_by_day(timetable: Timetable, window: int) -> Callable[[int], tuple[int, float]]:
+    """`Timetable.on`, worked out once for all the routes and episodes that share a timetable."""
+    return cache(partial(timetable.on, window=window))

@@ -7,7 +7,7 @@ from scenarios.case import Case
 from sim.containers import containers_for, pack, places
 from sim.pool import Docks, Fleet
 from sim.stock import Link
-from sim.timetable import Timetable
+from sim.timetable import Timetable, trips_by_day
 from sim.tours import MINUTES_A_DAY, Tour, weight_kg
 from sim.world import DUST, Process, World, days_until_usable
 
@@ -27,29 +27,30 @@ class RouteService:
         self.world, self.case, self.tour, self.fleet, self.docks = world, case, tour, fleet, docks
         self.links: list[Link] = []
         self.timetable = Timetable(1, case.settings.period_days)
+        self._trips_on = trips_by_day(self.timetable, world.window)
         self.trips_charged = self.kg_km_charged = 0.0
         self.waiting = 0
-        self._kg: list[float] = []
-        self._kg_km: list[float] = []
+        self._freight: list[tuple[Link, float, float]] = []  # each link, with a unit's kg and kg-km
         self._consignments: dict[tuple[int, int], list[int]] = {}  # links by their pickup and drop
         self._drops: list[list[int]] = [[] for _ in tour.sites]
         self._trip_kg = self._overflow_kg = tour.capacity_kg
         self._container_kg = case.settings.container_kg
         self._dock_days = case.settings.dock_minutes / MINUTES_A_DAY
-        self._same_day = not (tour.queued or self._dock_days or days_until_usable(tour.days[-2], at_zone=True))
+        slowed = tour.queued or self._dock_days or self._container_kg
+        self._same_day = not (slowed or days_until_usable(tour.days[-2], at_zone=True))
 
     def add(self, link: Link) -> None:
         key, number = link.key, len(self.links)
         pickup, drop = self.tour.sites.index(key.origin), self.tour.sites.index(key.destination)
         self.links.append(link)
-        self._kg.append(weight_kg(self.case, key.item))
-        self._kg_km.append(self._kg[-1] * self.tour.km_between(key.origin, key.destination))
+        kg = weight_kg(self.case, key.item)
+        self._freight.append((link, kg, kg * self.tour.km_between(key.origin, key.destination)))
         self._consignments.setdefault((pickup, drop), []).append(number)
         self._drops[drop].append(number)
 
     def schedule(self, timetable: Timetable) -> None:
         """Run to this timetable, with the links' rates, and tell the links how long goods then take."""
-        self.timetable = timetable
+        self.timetable, self._trips_on = timetable, trips_by_day(timetable, self.world.window)
         load = self.usual_load()
         self._trip_kg = self.weigh(load)
         self._overflow_kg = self._trip_kg * timetable.wait_days / timetable.gap_days + self.tour.capacity_kg / 2
@@ -77,13 +78,14 @@ class RouteService:
     def depart(self, day: int) -> None:
         """Send the timetable's trips, as far as there is freight, and extra ones for freight that is piling up."""
         kg = 0.0
-        for link, weight in zip(self.links, self._kg):  # noqa: B905 (strict costs time here)
+        for link, weight, _ in self._freight:
             if link.staged > DUST:
                 kg += link.staged * weight
         if not kg:
             return
-        due, charged = self.timetable.on(day, self.world.window)
-        trips = max(0, min(due, ceil(kg / self._trip_kg - 1e-6) - self.waiting))
+        trips, charged = self._trips_on(day)
+        if self.waiting or kg < (trips - 0.99) * self._trip_kg:
+            trips = max(0, min(trips, ceil(kg / self._trip_kg - 1e-6) - self.waiting))
         overflow = kg - trips * self.tour.capacity_kg - self._overflow_kg
         if overflow > 0 and not self.waiting and not self.fleet.queue:
             extra = int(min(ceil(overflow / self.tour.capacity_kg), self.fleet.size + 0.5))
@@ -108,12 +110,32 @@ class RouteService:
             for trip in range(trips):
                 self.world.start(self._queued_trip(day + (trip / trips if self.tour.docked else 0.0), charged))
             return
-        cargo = self._load(day, trips, min(1.0, trips * self.tour.capacity_kg / kg), charged)
-        if self._same_day and self.world.log is None:  # nothing can happen on the way, and nobody looks
-            for link, units in zip(self.links, cargo):  # noqa: B905
-                link.deliver(units)
+        room = trips * self.tour.capacity_kg
+        share = 1.0 if kg <= room else room / kg
+        if self._same_day and self.world.log is None:
+            self._deliver_today(trips, share, charged)
         else:
-            self.world.start(self._drive(day, trips, cargo))
+            self.world.start(self._drive(day, trips, self._load(day, trips, share, charged)))
+
+    def _deliver_today(self, trips: int, share: float, charged: float) -> None:
+        """Loading and driving in one step, where nothing can happen on the way and nobody looks."""
+        kg = kg_km = 0.0
+        for link, weight, haul in self._freight:
+            units = link.staged * share
+            link.staged -= units
+            link.deliver(units)
+            kg += units * weight
+            kg_km += units * haul
+        self._meter(trips, charged, kg, kg_km)
+
+    def _meter(self, trips: int, charged: float, kg: float, kg_km: float) -> None:
+        world = self.world
+        self.trips_charged += trips * charged
+        self.kg_km_charged += kg_km * charged
+        if 0 <= world.day < world.window:
+            world.meters.trips += trips
+            world.meters.carried_kg += kg
+            world.meters.payload_kg += trips * self.tour.vehicle.payload_kg
 
     def _queued_trip(self, planned: float, charged: float) -> Process:
         world, fleet = self.world, self.fleet
@@ -130,21 +152,16 @@ class RouteService:
 
     def _load(self, clock: float, trips: int, share: float, charged: float) -> Cargo:
         """Put a share of the freight that is waiting on board of `trips` vehicles."""
-        world, meters = self.world, self.world.meters
+        world = self.world
         cargo = [link.staged * share for link in self.links]
         if self._container_kg:
             self._pack(cargo, trips, self._container_kg)
         kg = kg_km = 0.0
-        for link, units, weight, haul in zip(self.links, cargo, self._kg, self._kg_km):  # noqa: B905
+        for (link, weight, haul), units in zip(self._freight, cargo, strict=True):
             link.staged -= units
             kg += units * weight
             kg_km += units * haul
-        self.trips_charged += trips * charged
-        self.kg_km_charged += kg_km * charged
-        if 0 <= world.day < world.window:
-            meters.trips += trips
-            meters.carried_kg += kg
-            meters.payload_kg += trips * self.tour.vehicle.payload_kg
+        self._meter(trips, charged, kg, kg_km)
         if world.log is not None:
             text = f"{' → '.join(self.tour.sites)}, {kg / trips / self.tour.vehicle.payload_kg:.0%} full"
             for _ in range(trips):
@@ -202,7 +219,7 @@ class RouteService:
             link.take_back(units)
 
     def weigh(self, cargo: Cargo) -> float:
-        return sum(units * kg for units, kg in zip(cargo, self._kg, strict=True))
+        return sum(units * kg for units, (_, kg, _) in zip(cargo, self._freight, strict=True))
 
     def _consignments_kg(self, cargo: Cargo) -> list[float]:
-        return [sum(cargo[number] * self._kg[number] for number in numbers) for numbers in self._consignments.values()]
+        return [sum(cargo[n] * self._freight[n][1] for n in numbers) for numbers in self._consignments.values()]
