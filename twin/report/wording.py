@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 from scenarios.case import Case
-from twin.text import number, per_period
+from twin.text import count, number, per_period
 
 SHARE = "%"  # the unit of a column that is shown as percentages
 BY_ROW = "*"  # and of one whose unit is that of each row's measure
@@ -26,7 +26,7 @@ def cost_unit(case: Case) -> str:
 
 
 def loss_unit(case: Case) -> str:
-    return f"units in {number(case.settings.window_days)} days"
+    return f"units in {count(case.settings.window_days, 'day')}"
 
 
 def plain_name(key: str) -> str:

@@ -88,7 +88,7 @@ def test_the_slider_shows_each_day_as_it_was_simulated(page):
     waiting = next(frame for frame in frames if frame.called and frame.lost > 0)
     helped = next(frame for frame in frames if frame.arrived)
     for frame in (waiting, helped, frames[-1]):
-        page.locator(".replay input").fill(str(frames.index(frame)))
+        page.locator(".replay [type=range]").fill(str(frames.index(frame)))
         assert page.locator(".replay output").text_content() == f"Day {frame.day}"
         shown = page.locator(".replay .status").text_content()
         assert float(shown.split("%")[0]) == pytest.approx(100 * frame.fill_rate, abs=0.1)
@@ -98,9 +98,9 @@ def test_the_slider_shows_each_day_as_it_was_simulated(page):
 
 def test_play_runs_to_the_end_and_stops(page):
     last = len(hostile_result("run").after.worst.frames) - 1
-    page.locator(".replay input").fill(str(last - 3))
+    page.locator(".replay [type=range]").fill(str(last - 3))
     page.locator(".play").click()
-    expect(page.locator(".replay input")).to_have_value(str(last), timeout=20_000)
+    expect(page.locator(".replay [type=range]")).to_have_value(str(last), timeout=20_000)
     expect(page.locator(".play")).to_have_text("Play", timeout=20_000)
 
 
@@ -114,11 +114,13 @@ def test_tables_sort_by_number_not_by_spelling(page):
         assert values == sorted(values, reverse=descending)
 
 
-def test_clicking_a_site_leaves_only_its_flows(page):
+def test_clicking_a_site_leaves_only_its_flows_and_the_legend_hides_a_kind(page):
     links = page.locator(".network .canvas g:not(.faded) > .link")
     assert links.count() == 5
     page.locator(".network .canvas .site.plant").click()
     assert links.count() == 2
+    page.locator(".network").get_by_label("Materials").uncheck()
+    assert links.count() == 1
 
 
 def test_zooming_moves_sites_apart(page):
@@ -151,4 +153,4 @@ def test_a_map_of_500_zones_draws_them_all_and_names_those_that_fit(browser, tmp
 def test_a_print_keeps_the_answer_and_the_maps_and_drops_the_controls(page):
     page.emulate_media(media="print")
     assert all(page.locator(part).is_visible() for part in (".answer", ".network .canvas", ".replay .canvas"))
-    assert not any(page.locator(part).is_visible() for part in ("nav", ".play", ".replay input"))
+    assert not any(page.locator(part).is_visible() for part in ("nav", ".play", ".replay [type=range]"))

@@ -32,6 +32,7 @@ const LEGEND = {
 const LABEL_HEIGHT = 14;
 const MOST_ZOOM = 32;
 const MOST_ARROWS = 120;
+const CROWD = 150; // with more zones, names may cover them; with more flows of materials, those start hidden
 const MOST_GAUGES = 15; // with more zones, their stock shows only on pointing
 
 const format = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
@@ -57,9 +58,9 @@ function wedge(share) {
 
 function drawMark(parent, mark, x, y, radius, share) {
   if (mark === "short") return drawShape(parent, wedge(share), "mark short", x, y, radius);
-  const ring = drawShape(parent, SHAPES.zone, `mark ${mark}`, x, y, radius + 5);
-  if (mark === "struck") drawShape(parent, CROSS, "mark cross", x, y, (radius + 5) * 0.7);
-  return ring;
+  const reach = radius + Math.min(5, radius);
+  drawShape(parent, SHAPES.zone, `mark ${mark}`, x, y, reach);
+  if (mark === "struck") drawShape(parent, CROSS, "mark cross", x, y, reach * 0.7);
 }
 
 function drawGauge(parent, kind, x, y, share) {
@@ -68,12 +69,17 @@ function drawGauge(parent, kind, x, y, share) {
 }
 
 // Shows the entries of the legend that the map uses in any of its states.
-function fillLegend(list, keys, unusedKind) {
+// A kind of flow has a box that hides it.
+function fillLegend(list, keys, unusedKind, hidden, onChange) {
   list.replaceChildren();
   for (const [key, text] of Object.entries(LEGEND).filter(([key]) => keys.has(key))) {
-    const item = list.appendChild(document.createElement("li"));
-    const icon = draw(item, "svg", { viewBox: "-12 -11 24 22", width: 24, height: 22, "aria-hidden": true });
+    const item = list.appendChild(document.createElement("li")).appendChild(document.createElement("label"));
     const [group, kind] = key.split(" ");
+    if (group === "link" && kind !== "cut") {
+      const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: !hidden.has(kind) });
+      item.appendChild(box).addEventListener("change", () => onChange(box.checked ? hidden.delete(kind) : hidden.add(kind)));
+    }
+    const icon = draw(item, "svg", { viewBox: "-12 -11 24 22", width: 24, height: 22, "aria-hidden": true });
     if (group === "link") draw(icon, "path", { d: "M-12 0H12", class: key, "stroke-width": kind === "empty" ? 1 : 3 });
     if (group === "site") drawShape(icon, SHAPES[kind] ?? SHAPES[unusedKind], key, 0, 0, 6);
     if (kind === "short") drawShape(icon, SHAPES.zone, "site zone", 0, 0, 7);
@@ -97,7 +103,7 @@ class NetworkMap {
     this.ruler.font = `600 12px ${getComputedStyle(root).fontFamily}`;
     this.measure(states);
     const unused = this.shown.map((at) => data.sites[at]).find((site) => !site.used);
-    fillLegend(root.querySelector(".legend"), this.keys, unused?.kind);
+    fillLegend(root.querySelector(".legend"), this.keys, unused?.kind, this.hidden, () => this.redraw());
     this.listen(root);
     new ResizeObserver(() => this.redraw()).observe(root);
   }
@@ -121,6 +127,9 @@ class NetworkMap {
     }
     const zones = sites.filter((site) => site.kind === "zone").length;
     this.zoneRadius = clamp(60 / Math.sqrt(zones), 3.5, 9);
+    this.crowded = zones > CROWD;
+    this.facilityRadius = clamp(45 / Math.sqrt(sites.length - zones), 3.6, 6.5);
+    this.hidden = new Set(states[0].links.filter(([, , kind]) => kind === "material").length > CROWD ? ["material"] : []);
     this.fullest = {};
     for (const kind of ["stock", "materials"]) {
       const fullest = (number) => states.reduce((most, state) => Math.max(most, state[kind]?.[number] ?? 0), 0);
@@ -252,7 +261,7 @@ class NetworkMap {
   }
 
   drawLinks() {
-    const { links, cut } = this.state;
+    const [links, cut] = [this.state.links.filter(([, , kind]) => !this.hidden.has(kind)), this.state.cut];
     const way = (from, to) => `${this.data.sites[from].name} → ${this.data.sites[to].name}`;
     const widest = clamp(55 / Math.sqrt(this.most.links), 2.5, 8) * clamp(this.width / 700, 0.6, 1);
     for (const [from, to, kind, units] of links) {
@@ -290,7 +299,7 @@ class NetworkMap {
 
   radius(site) {
     const shrink = clamp((this.width * Math.sqrt(this.zoom)) / 800, 0.65, 1.2);
-    if (site.kind !== "zone") return (site.used ? 6.5 : 4) * shrink;
+    if (site.kind !== "zone") return (site.used ? (site.kind === "plant" ? 6.5 : this.facilityRadius) : 0.62 * this.facilityRadius) * shrink;
     return Math.max(2, this.zoneRadius * 0.4, this.zoneRadius * Math.sqrt(site.demand / this.most.demand) * shrink);
   }
 
@@ -298,7 +307,7 @@ class NetworkMap {
   rank(number) {
     const site = this.data.sites[number];
     if (site.kind === "zone") return (this.marks(this.state, number).length ? 2 : 1) + site.demand / this.most.demand;
-    return site.used ? (this.marks(this.state, number).length ? 5 : 4) : 0;
+    return site.used ? (this.marks(this.state, number).length ? 5 : 4) + ({ plant: 1.2, hub: 0.3 }[site.kind] ?? 0) : 0;
   }
 
   drawSites() {
@@ -314,7 +323,7 @@ class NetworkMap {
       this.drawGauges(group, number, x, y, radius);
       const room = radius + (marks.some((mark) => mark !== "short") ? 6 : 1);
       this.points[number].push(room);
-      if (site.used) this.taken.push([x - room, y - room, x + room, y + room]);
+      if (site.used && !(this.crowded && this.zoom < 3 && this.data.aspect && site.kind === "zone")) this.taken.push([x - room, y - room, x + room, y + room]);
     }
   }
 
@@ -341,11 +350,11 @@ class NetworkMap {
 
   // Each name takes the first free place around its site. One that finds none appears on zooming in.
   drawLabels() {
-    let left = this.data.aspect ? (this.width * this.height) / 7000 : Infinity;
+    let left = this.data.aspect ? (this.width * this.height) / (this.crowded ? 14000 : 7000) : Infinity;
     for (const [rank, number] of this.order) {
       const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
       if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
-      const far = rank > 3 && this.data.aspect ? [14, 24, 36, 50].map((gap) => [24, room + gap]) : [];
+      const far = rank > 3 && this.data.aspect && !this.crowded ? [14, 24, 36, 50].map((gap) => [24, room + gap]) : [];
       const tries = [[24, room + 2], [24, room + 7], ...far, [12, room + 2]];
       const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
       if (!spot) continue;

@@ -13,7 +13,7 @@ class Replay {
     }
     for (const site of data.sites) site.demand /= data.episodes[0].period;
     const find = (selector) => root.querySelector(selector);
-    Object.assign(this, { root, find, data, slider: find("input"), button: find(".play"), strip: find(".timeline") });
+    Object.assign(this, { root, find, data, slider: find("[type=range]"), button: find(".play"), strip: find(".timeline") });
     this.map = new NetworkMap(root, data, data.episodes.flatMap((episode) => episode.frames));
     find("select").addEventListener("change", () => this.open());
     this.slider.addEventListener("input", () => this.jump(this.slider.valueAsNumber));

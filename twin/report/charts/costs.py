@@ -23,8 +23,8 @@ def cost_chart(case: Case, costs: Mapping[str, Mapping[str, float]], caption: st
     for index, (name, amounts) in enumerate(costs.items()):
         values = [amounts.get(group, 0.0) for group in groups]
         rows = np.arange(len(groups)) + (index - (len(costs) - 1) / 2) * thickness
-        look = {"color": COLOURS[index % len(COLOURS)], "hatch": HATCHES[index % len(HATCHES)], "edgecolor": "white"}
-        bars = axes.barh(rows, values, thickness, label=short(name, 40), linewidth=0.5, **look)
+        colour, hatch = COLOURS[index % len(COLOURS)], HATCHES[index % len(HATCHES)]
+        bars = axes.barh(rows, values, thickness, label=short(name, 40), color=colour, hatch=hatch, ec="white", lw=0.5)
         axes.bar_label(bars, [number(value, 3).replace("-", "−") for value in values], padding=3, fontsize=8.5)
     name_rows(axes, [plain_name(COST_GROUPS[group]) for group in groups])
     number_axis(axes.xaxis, f"Cost ({cost_unit(case)})")

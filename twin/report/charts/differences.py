@@ -52,8 +52,8 @@ def curves_chart(simulations: Mapping[str, Simulation]) -> Chart | None:
     figure = new_figure(3.5)
     axes = figure.subplots()
     for index, (name, curve) in enumerate(curves.items()):
-        look = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.8}
-        axes.stairs(curve, baseline=None, label=short(name), **look)
+        colour, dash = COLOURS[index % len(COLOURS)], DASHES[index % len(DASHES)]
+        axes.stairs(curve, baseline=None, label=short(name), color=colour, linestyle=dash, linewidth=1.8)
     axes.margins(x=0)
     axes.set_ylim(1 - 1.1 * depth, 1 + 0.06 * depth)
     number_axis(axes.xaxis, "Day", ticks=10, whole=True)

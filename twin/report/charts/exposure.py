@@ -45,8 +45,9 @@ def exposure_chart(test: StressTest) -> Chart | None:
 def _draw_losses(axes: Axes, sites: Sequence[Knockout]) -> None:
     for hidden in {site.hidden for site in sites}:
         rows = {row: site for row, site in enumerate(sites) if site.hidden == hidden}
-        look = {"color": RED, "hatch": "////", "label": HIDDEN} if hidden else {"color": BLUE}
-        bars = axes.barh(list(rows), [site.re for site in rows.values()], 0.66, edgecolor="white", **look)
+        colour, hatch, label = (RED, "////", HIDDEN) if hidden else (BLUE, "", "_")
+        losses = [site.re for site in rows.values()]
+        bars = axes.barh(list(rows), losses, 0.66, color=colour, hatch=hatch, ec="white", label=label)
         labels = [f"{number(site.re, 3)} ({site.exposure:.0%})" for site in rows.values()]
         axes.bar_label(bars, labels, padding=3, fontsize=8.5)
     axes.set_xlim(0, 1.42 * max(site.re for site in sites))

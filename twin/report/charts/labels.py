@@ -28,7 +28,7 @@ def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
     for (name, x, y), centre in named[:MOST_LABELS]:
         label = axes.annotate(short(name), (x, y), (0, 0), textcoords="offset points", size=FONT_SIZE, color=INK)
         label.set(va="bottom", in_layout=False, zorder=5, bbox={"fc": "white", "alpha": 0.65, "lw": 0, "pad": 0.5})
-        size = label.get_window_extent().size / pixels
+        size = np.divide(label.get_window_extent().size, pixels)
         for offset in _offsets(*size):
             box = Bbox.from_bounds(*(centre + np.multiply(offset, pixels)), *(size * pixels))
             if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken):

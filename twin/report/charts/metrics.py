@@ -72,8 +72,9 @@ def ranking_chart(result: Validation) -> Chart | None:
     order = range(1, len(plans) + 1)
     axes.plot(order, [plan.realised_re for plan in plans], color=INK, linewidth=2.6, label="Simulated")
     for index, metric in enumerate(plans[0].predicted):
-        look = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "linewidth": 1}
-        axes.plot(order, [plan.predicted[metric] for plan in plans], label=short(plain_name(metric)), **look)
+        colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+        predicted = [plan.predicted[metric] for plan in plans]
+        axes.plot(order, predicted, color=colour, marker=marker, linewidth=1, label=short(plain_name(metric)))
     number_axis(axes.xaxis, "Plans along the Pareto front, the cheapest first", ticks=12, whole=True)
     number_axis(axes.yaxis, f"Loss ({loss_unit(result.case)})")
     style.legend_above(figure, columns=5)

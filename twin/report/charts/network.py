@@ -12,6 +12,7 @@ from twin.report.maps.layout import Layout
 from twin.report.maps.network import ground, links, site_kind, zone_demand
 
 SITES = {"supplier": ("^", ORANGE), "plant": ("s", INK), "hub": ("D", GREEN), "zone": ("o", "#9fb4c6")}
+MOST_ZONES = 150  # with more, only plants and hubs are named
 LINKS = {
     "material": ("Materials", ORANGE),
     "carrier": ("By carrier", SKY),
@@ -29,15 +30,15 @@ def network_chart(case: Case, plan: Plan, places: Layout) -> Chart:
     _draw_ground(axes, places)
     _draw_links(axes, plan, places)
     demand = zone_demand(case)
-    shown = [*plan.facilities, *sorted(demand, key=demand.__getitem__, reverse=True)]
+    shown = [*plan.plants, *plan.hubs, *plan.suppliers, *sorted(demand, key=demand.__getitem__, reverse=True)]
     for kind, (marker, colour) in SITES.items():
         if points := [places.points[name] for name in shown if site_kind(case, name) == kind]:
             size = min(36, 1500 / len(points)) + 4
-            axes.scatter(
-                *zip(*points, strict=True), size, colour, marker=marker, label=kind.title(), zorder=4 - (kind == "zone")
-            )
+            across, down = zip(*points, strict=True)
+            axes.scatter(across, down, size, colour, marker=marker, label=kind.title(), zorder=4 - (kind == "zone"))
     legend_above(figure, columns=7)
-    label_points(axes, [(name, *places.points[name]) for name in shown])
+    named = shown if len(demand) <= MOST_ZONES else [*plan.plants, *plan.hubs]
+    label_points(axes, [(name, *places.points[name]) for name in named])
     return Chart("network", "The network on a normal day", ground(places), figure, on_page=False)
 
 
@@ -54,10 +55,11 @@ def _draw_ground(axes: Axes, places: Layout) -> None:
 
 def _draw_links(axes: Axes, plan: Plan, places: Layout) -> None:
     carried = {leg: units for leg, units in links(plan.normal).items() if leg[2] in LINKS}
+    fine = min(1.0, 10 / max(len(carried), 1) ** 0.5)
     for kind, (label, colour) in LINKS.items():
         if legs := {leg: units for leg, units in carried.items() if leg[2] == kind}:
             most = max(units for leg, units in carried.items() if (leg[2] == "material") == (kind == "material"))
             lines = [(places.points[origin], places.points[destination]) for origin, destination, _ in legs]
-            widths = [0.5 + 3.5 * units / most for units in legs.values()]
+            widths = [fine * (0.5 + 3.5 * units / most) for units in legs.values()]
             axes.add_collection(LineCollection(lines, color=colour, linewidths=widths, alpha=0.65, zorder=2))
             axes.plot([], [], color=colour, label=label)

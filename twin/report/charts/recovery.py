@@ -52,12 +52,14 @@ def _days_shown(curve: Curve, promise: Staircase | None) -> int:
 
 def _draw_band(axes: Axes, curve: Curve) -> None:
     axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 episodes")
+    axes.stairs(curve.high, baseline=None, color=SKY, lw=0.8, zorder=2.5)  # its top, which the loss may cover
 
 
 def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None) -> None:
     axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered", zorder=3)
-    shade = {"facecolor": "#f6d3b8", "linewidth": 0, "zorder": 2}
-    axes.stairs(curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", **shade)
+    axes.stairs(
+        curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", fc="#f6d3b8", lw=0, zorder=2
+    )
     if promise:
         axes.stairs(
             promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised on paper", zorder=4

@@ -28,11 +28,8 @@ def severity_chart(result: ScenarioSet) -> Chart | None:
     texts = [[f"{share:.0%}" if share else "" for share in row] for row in shares]
     style.draw_cells(axes, shares, texts)
     style.name_rows(axes, [f"{short(each.name, 32)} ({percent(each.probability)})" for each in scenarios])
-    axes.set_xticks(
-        range(len(sites)),
-        list(map(short, sites)),
-        **({"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}),
-    )
+    turn, side = (40, "right") if slanted else (0, "center")
+    axes.set_xticks(range(len(sites)), list(map(short, sites)), rotation=turn, ha=side, rotation_mode="anchor")
     caption = (
         "A row is a scenario, with its probability; the likeliest come first. A cell is the share of capacity that a "
         "site loses in it or, for a zone, the rise in its demand."

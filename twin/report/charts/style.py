@@ -152,12 +152,12 @@ def rows_height(rows: int) -> float:
 
 def legend_above(figure: Figure, columns: int = 4) -> None:
     """One legend for all panels, where it can hide no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside upper left", ncols=columns, columnspacing=1.6)
+        figure.legend(list(entries.values()), list(entries), loc="outside upper left", ncols=columns, columnspacing=1.6)
 
 
 def draw_estimates(axes: Axes, rows: Sequence[float], estimates: Sequence[Estimate], label: str) -> None:
@@ -188,8 +188,8 @@ def draw_cells(axes: Axes, shades: ArrayLike, texts: Sequence[Sequence[str]]) ->
     room = 0.62 * 72 * WIDTH / len(axes.figure.axes) / columns  # points, beside the rows' names
     size = min(9, room / (0.62 * max(len(text) for row in texts for text in [*row, "–"])))
     for (row, column), shade in np.ndenumerate(depth):
-        look = {"color": "white" if shade > 0.62 else INK, "size": size, "in_layout": False}
-        axes.text(column, row, texts[row][column], ha="center", va="center", **look)
+        ink = "white" if shade > 0.62 else INK
+        axes.text(column, row, texts[row][column], ha="center", va="center", color=ink, size=size, in_layout=False)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     axes.grid(visible=False)

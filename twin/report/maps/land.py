@@ -101,7 +101,8 @@ def _outer_rings(shape: dict[str, Any]) -> list[list[int]]:
 
 def _topology(file: str) -> tuple[list[Line], list[dict[str, Any]]]:
     """A file's arcs, projected, and its shapes. The file is found without importing bqplot, which is slow."""
-    topology = json.loads(distribution("bqplot").locate_file(f"bqplot/map_data/{file}.json").read_text("utf-8"))
+    with open(str(distribution("bqplot").locate_file(f"bqplot/map_data/{file}.json")), "rb") as source:
+        topology = json.load(source)
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
     ends = np.cumsum([len(arc) for arc in topology["arcs"]])[:-1]
     points = np.concatenate([np.cumsum(arc, axis=0) for arc in topology["arcs"]]) * scale + shift

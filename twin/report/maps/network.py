@@ -117,10 +117,10 @@ def links(flows: Flows) -> Links:
 
 def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int]) -> dict[str, Any]:
     """The struck sites and lanes, by the sites' numbers."""
-    lanes = [(*name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index]
+    lanes = [(name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index]
     return {
         "struck": {index[name]: rounded(share) for name, share in severity.items() if name in case.sites},
-        "cut": [[index[start], index[end], rounded(share)] for start, end, share in lanes if {start, end} <= {*index}],
+        "cut": [[index[a], index[b], rounded(share)] for (a, b), share in lanes if a in index and b in index],
     }
 
 

@@ -61,9 +61,11 @@ def _cost(run: Simulation, expected: Expected) -> list[str]:
     total, dear = measures.cost.mean, measures.tails["cost"].p95
     lost = ", lost sales included" if measures.costs.get("lost_sales", 0.0) > 0 else ""
     sentences = [f"Expect {money(expected['cost'].mean, case)} {per_period(case)} on average{lost}."]
-    groups = sorted((group for group, cost in measures.costs.items() if cost > 0.005 * total), key=measures.costs.get)
+    if measures.unpriced_units > 1e-6:
+        sentences.append("Lost demand that has no lost_sale_cost is not in this figure.")
+    groups = sorted(((cost, group) for group, cost in measures.costs.items() if cost > 0.005 * total), reverse=True)
     if total > 0 and len(groups) > 1:
-        parts = (f"{COST_GROUPS[group]} ({measures.costs[group] / total:.0%})" for group in groups[::-1][:MOST_NAMED])
+        parts = (f"{COST_GROUPS[group]} ({cost / total:.0%})" for cost, group in groups[:MOST_NAMED])
         sentences.append(f"The largest parts are {names(parts)}.")
     if len(run.episodes) >= TAIL_EPISODES and dear > 1.005 * total:
         sentences.append(f"One episode in 20 costs {money(dear, case)} {per_period(case)} or more.")
