@@ -11,6 +11,7 @@ from optimizer.clock import Clock, OutOfTime
 from optimizer.design import design_model
 from optimizer.lexicographic import faint
 from optimizer.model.objectives import faint_objectives
+from optimizer.model.stage import Lane
 from optimizer.problem import FAINT, PlanningProblem
 from optimizer.program import Extension, Indices, Key, Program, Vector, compile_model
 from optimizer.reading import DUST
@@ -20,7 +21,9 @@ from optimizer.routing.tours import Tour, TourColumns
 _STEEP = 1e4  # times the dearest coefficient: the price of missing a target
 
 
-def compile_design(problem: PlanningProblem, clock: Clock | None = None) -> Program:
+def compile_design(
+    problem: PlanningProblem, clock: Clock | None = None, shortlists: Iterable[Sequence[Lane]] | None = None
+) -> Program:
     """The design model with every objective as one to minimise, and the goal's floors as caps on them."""
     began = monotonic()
 
@@ -28,7 +31,7 @@ def compile_design(problem: PlanningProblem, clock: Clock | None = None) -> Prog
         if clock is not None and clock.stops(monotonic() - began):  # compiling takes as long as building did
             raise OutOfTime
 
-    model = design_model(problem, check)
+    model = design_model(problem, check, shortlists)
     check()
     objectives = {
         "cost": model.cost,

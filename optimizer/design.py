@@ -1,6 +1,7 @@
 """The design model: the two-stage model with own vehicles as lanes at full-load rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from math import inf
 
 import pyomo.environ as pyo
@@ -8,25 +9,29 @@ import pyomo.environ as pyo
 from optimizer.model import objectives
 from optimizer.model.constraints import FAMILIES
 from optimizer.model.levers import add_levers
-from optimizer.model.stage import Stage, quantities, rows
+from optimizer.model.stage import Lane, Stage, quantities, rows
 from optimizer.problem import PlanningProblem, demand_in
 
 
-def design_model(problem: PlanningProblem, check: Callable[[], None] = lambda: None) -> pyo.ConcreteModel:
+def design_model(
+    problem: PlanningProblem,
+    check: Callable[[], None] = lambda: None,
+    shortlists: Iterable[Sequence[Lane]] | None = None,
+) -> pyo.ConcreteModel:
     """The model, with no objective and no floor, and the expressions `cost`, `sustainability` and `resilience`.
 
     `re` is RE, and `unpriced` the lost demand that has no price. The first stage is `open[facility]`, for those that
     are a choice, and `extra[plant, product]`. The second stage is the block `scenario[number]`.
-    `check` is called between scenarios, and may raise to give the work up.
+    `check` is called between scenarios, and may raise to give the work up. `shortlists` limit each one's lanes.
     """
     model = pyo.ConcreteModel()
     model.open = pyo.Var([name for name, always in problem.usable.items() if not always], domain=pyo.Binary)
     model.extra = quantities(_useful_extra(problem))
     model.scenario = pyo.Block(range(len(problem.scenarios)))
     stages = []
-    for number in model.scenario:
+    for number, shortlist in zip(model.scenario, shortlists or repeat(None), strict=False):
         check()
-        stages.append(stage := Stage(problem, model, number))
+        stages.append(stage := Stage(problem, model, number, shortlist))
         for family in FAMILIES:
             stage.block.add_component(family.__name__, rows(family(stage)))
         objectives.add_scenario_totals(stage)

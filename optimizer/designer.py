@@ -1,7 +1,10 @@
 """Solves the design model, and keeps the bounds on cost that are proved along the way."""
 
+import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from math import inf
 from time import monotonic
 
@@ -9,16 +12,19 @@ from optimizer.acyclic import without_circles
 from optimizer.assembly import is_within, loss
 from optimizer.clock import Clock, OutOfTime
 from optimizer.compiled import Compiled, compile_design
+from optimizer.large.lanes import Lanes, Mask
+from optimizer.large.relaxation import Relaxation
 from optimizer.lexicographic import Effort, minimise_in_order
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem
-from optimizer.program import Program
+from optimizer.program import Program, Vector
 from optimizer.solver import Outcome
-from optimizer.work import Work
+from optimizer.work import Work, count_lanes
 from scenarios.plan import Plan
 
+_LOG = logging.getLogger(__name__)
 _TIED_ENTRIES = 20_000  # up to this size, later objectives may also choose between equally cheap contracts
-_LEAN_GAP = 1e-3  # routes cost more than lanes by far more than this
+_ROUGH_GAP = 1e-3  # for a design at estimated rates
 
 
 @dataclass(frozen=True)
@@ -33,66 +39,101 @@ class Designer:
     """`first` is the design at full-load rates. `compiled` is None if there was no time to build the model."""
 
     def __init__(self, problem: PlanningProblem, limits: Limits, work: Work, clock: Clock) -> None:
-        self._problem, self._clock = problem, clock
+        self._problem, self._work, self._clock = problem, work, clock
         self._bounds: list[Bound] = []
+        self._lanes: Lanes | None = None
+        self._shortlists: list[Mask] = []
+        self._share = 0.5 if problem.case.vehicles else 0.8
         self.effort = Effort(gap=limits.gap, nodes=work.design_nodes, seed=limits.seed, lean=True)
         self.compiled: Compiled | None = None
         self.first = Outcome("stopped", None, inf, -inf)
-        began = monotonic()
-        try:
-            program = compile_design(problem, clock)
-        except OutOfTime:
-            return
-        finally:
-            self.seconds_to_build = monotonic() - began
-        self.compiled = Compiled(problem, program)
-        ties = not limits.quick and program.matrix.nnz < _TIED_ENTRIES
-        self.first = self._solve(program, replace(self.effort, ties=ties), 0.5 if problem.case.vehicles else 0.9)
-        if self.first.x is not None:
-            self.note_bound(program, self.first)
+        self.seconds_to_build = 0.0
+        with suppress(OutOfTime):
+            self.first = self._on_shortlist() if count_lanes(problem) > work.lanes else self._on_all_lanes(limits)
+
+    @property
+    def has_all_lanes(self) -> bool:
+        return self._lanes is None
 
     def again(self, program: Program) -> Outcome:
         """The design at other rates, which proves nothing."""
-        return self._solve(program, replace(self.effort, gap=max(self.effort.gap, _LEAN_GAP)), 0.25)
+        return self._solve(program, replace(self.effort, gap=max(self.effort.gap, _ROUGH_GAP)), 0.25)
 
     def note_bound(self, program: Program, outcome: Outcome) -> None:
         """From a solved program that leaves out no plan."""
-        assert outcome.x is not None
-        caps = {name: program.value(name, outcome.x) for name in self._problem.before_cost}
-        self._bounds.append(Bound(outcome.bound, caps))
-
-    def is_matched_by(self, plan: Plan) -> bool:
-        """Whether a plan is as good as lanes promised, or as all tours allow, in the objectives before cost."""
-        return any(self._holds(bound, plan) for bound in self._bounds)
+        if outcome.x is not None:
+            caps = {name: program.value(name, outcome.x) for name in self._problem.before_cost}
+            self._bounds.append(Bound(outcome.bound, caps))
 
     def known_bound(self, plan: Plan) -> float:
+        """Minus infinity if the plan is worse, in an objective before cost, than every bound assumes."""
         return max((bound.value for bound in self._bounds if self._holds(bound, plan)), default=-inf)
 
     def bound(self, plan: Plan) -> float:
         """Below the cost of every plan that is as good as this one in the objectives before cost."""
-        if not self.is_matched_by(plan) and self.compiled is not None and self._problem.before_cost:
-            caps = {name: loss(self._problem, plan, name) for name in self._problem.before_cost}
-            program = self.compiled.program.capped(
-                {name: cap + 1e-7 * max(1.0, abs(cap)) for name, cap in caps.items()}
-            )
-            outcome = minimise_in_order(program, ["cost"], self.effort, self._clock)
+        problem = self._problem
+        if self.known_bound(plan) == -inf and self.compiled is not None and problem.before_cost and self._clock.left:
+            program, caps = self.compiled.program, {name: loss(problem, plan, name) for name in problem.before_cost}
+            if self._lanes is not None:
+                outcome = Relaxation(problem, program, self._lanes, self._shortlists, self._clock).solve(caps)
+            else:
+                program = program.capped({name: cap + 1e-7 * max(1.0, abs(cap)) for name, cap in caps.items()})
+                outcome = minimise_in_order(program, ["cost"], self.effort, self._clock)
             if outcome.x is not None:
                 self._bounds.append(Bound(outcome.bound, caps))
         return self.known_bound(plan)
 
     def may_beat(self, plan: Plan) -> bool:
         """Whether the design leaves room for a better plan than this one."""
-        if self.compiled is None or self.first.x is None:
-            return False
-        caps = self._bounds[0].caps
-        for name, cap in caps.items():
+        if not self._bounds:
+            return self.first.x is not None
+        for name, cap in self._bounds[0].caps.items():
             reached = loss(self._problem, plan, name)
             if not (is_within(cap, reached) and is_within(reached, cap)):
                 return cap < reached
-        return self.first.bound < plan.figures.cost * (1 - 1e-12)
+        return self._bounds[0].value < plan.figures.cost * (1 - 1e-12)
 
     def _holds(self, bound: Bound, plan: Plan) -> bool:
         return all(is_within(loss(self._problem, plan, name), cap) for name, cap in bound.caps.items())
+
+    def _build(self) -> Program:
+        began, lanes = monotonic(), self._lanes
+        shortlists = lanes and (list(compress(lanes.lanes, kept)) for kept in self._shortlists)
+        self.compiled = Compiled(self._problem, compile_design(self._problem, self._clock, shortlists))
+        self.seconds_to_build = monotonic() - began
+        _LOG.debug("built %s rows and columns", self.compiled.program.matrix.shape)
+        return self.compiled.program
+
+    def _on_all_lanes(self, limits: Limits) -> Outcome:
+        program = self._build()
+        ties = not limits.quick and program.matrix.nnz < _TIED_ENTRIES
+        outcome = self._solve(program, replace(self.effort, ties=ties), self._share)
+        self.note_bound(program, outcome)
+        return outcome
+
+    def _on_shortlist(self) -> Outcome:
+        problem, scenarios = self._problem, range(len(self._problem.scenarios))
+        self._lanes = lanes = Lanes(problem, self._clock)
+        self._shortlists = [lanes.shortlist(number, self._work.lanes / len(scenarios) / 2) for number in scenarios]
+        program = self._build()
+        opens, longer = self._dive(program, lanes)
+        if longer is not None and not self._clock.stops(4 * self.seconds_to_build):
+            self._shortlists = longer
+            program = self._build()
+        outcome = self._solve(program.fixing(program.family("open"), opens), self.effort, 0.7)
+        if outcome.status == "infeasible":
+            outcome = self._solve(program, self.effort, 0.7)
+        return replace(outcome, status="stopped") if outcome.x is None else outcome
+
+    def _dive(self, program: Program, lanes: Lanes) -> tuple[Vector | float, list[Mask] | None]:
+        """The contracts, and longer shortlists if they need them. With no time for that, every site is open."""
+        relaxation = Relaxation(self._problem, program, lanes, self._shortlists, self._clock.share(self._share))
+        if (relaxed := relaxation.solve()).x is None:
+            return 1.0, None
+        _LOG.debug("relaxed to %s", relaxed.bound)
+        self._bounds.append(Bound(relaxed.bound, relaxation.caps))
+        opens = relaxation.dive(relaxed.x)
+        return opens, relaxation.longer_shortlists(opens)
 
     def _solve(self, program: Program, effort: Effort, share: float) -> Outcome:
         problem, clock = self._problem, self._clock.share(share)

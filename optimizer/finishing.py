@@ -53,7 +53,7 @@ class Finisher:
         return plan
 
     def _joined(self, compiled: Compiled, x: Vector, flows: Sequence[Flows]) -> Plan | None:
-        problem, trips = self._problem, [trips_of(state) for state in flows]
+        problem, trips = self._problem, [trips_of(self._problem.case, state) for state in flows]
         program, columns = compiled.with_tours(trips)
         fixed = {program.column[key]: value for key, value in compiled.design_of(x).items()}
         fixed |= {column: trips[n][tour] for n, found in enumerate(columns) for tour, column in found.items()}

@@ -53,7 +53,7 @@ def minimise_flows(program: Program, order: Sequence[str], clock: Clock) -> Outc
     solver = Solver(program, clock, relaxed=True)
     lower, upper = program.lower.copy(), program.upper.copy()
     row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
-    stages = [name for main in order for name in (main, faint(main)) if _matters(program, name)]
+    stages = [name for main in order for name in (main, faint(main)) if matters(program, name)]
     x, bound = None, -inf
     for name in stages:
         if x is not None:
@@ -82,7 +82,7 @@ def _choose_integers(
     solver = Solver(program, clock, seed=effort.seed)
     if effort.lean:
         solver.branch_only()
-    stages = [name for name in order if _matters(program, name)]
+    stages = [name for name in order if matters(program, name)]
     found: Outcome | None = None
     for name in stages if effort.ties else stages[: stages.index("cost") + 1]:
         costs = program.objectives[name]
@@ -100,7 +100,7 @@ def _choose_integers(
     return found
 
 
-def _matters(program: Program, name: str) -> bool:
+def matters(program: Program, name: str) -> bool:
     return name == "cost" or (name in program.objectives and bool(program.objectives[name].any()))
 
 

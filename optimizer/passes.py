@@ -45,7 +45,9 @@ def route_all(
             return flows
         lanes = compiled.scenario_part(x, number)
         starts = (
-            tuple(trips_of(state).items()) for start in plan.starts for state in _alike(problem, number, start, plan)
+            tuple(trips_of(problem.case, state).items())
+            for start in plan.starts
+            for state in _alike(problem, number, start, plan)
         )
         tasks.append(
             RoutingTask(

@@ -67,7 +67,7 @@ def _search(problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runn
         ruled_out = forbidden(problem.case, goal) & problem.usable.keys()
         if not contains or not ruled_out or ruled_out & problem.fixed.keys() or search.designer.first.x is None:
             return []
-        other = Search(replace(problem, goal=goal), replace(limits, time_limit=None), clock.share(0.4), runner)
+        other = Search(problem.varied(goal=goal), replace(limits, time_limit=None), clock.share(0.4), runner)
         if search.best is None or other.designer.may_beat(search.best):
             other.run(starts)
         return [] if other.best is None else [other.best]
@@ -104,7 +104,7 @@ def _reach_floors(search: Search, limits: Limits, clock: Clock, runner: Runner) 
     problem, best = search.problem, {}
     for name in problem.floors:
         goal = Goal(structure=problem.goal.structure, objective=cast(Objective, name))
-        extreme = _search(replace(problem, goal=goal), replace(limits, time_limit=None), clock, runner, ()).best
+        extreme = _search(problem.varied(goal=goal), replace(limits, time_limit=None), clock, runner, ()).best
         if extreme is None:
             return
         search.offer(adopt(problem, extreme), name)

@@ -33,7 +33,7 @@ def every_tour(problem: PlanningProblem, most: int) -> list[list[Tour]] | None:
 def found_tours(problem: PlanningProblem, plans: Sequence[Plan], most: int) -> list[list[Tour]] | None:
     """Each scenario gets the tours of all scenarios. Those of the first plan must all fit in `most`."""
     scenarios = len(problem.scenarios)
-    by_plan = [[tour for planned in plan.scenarios for tour in trips_of(planned.flows)] for plan in plans]
+    by_plan = [[tour for planned in plan.scenarios for tour in trips_of(problem.case, planned.flows)] for plan in plans]
     if not 0 < len(set(by_plan[0])) * scenarios <= most:
         return None
     return [list(dict.fromkeys(tour for tours in by_plan for tour in tours))[: most // scenarios]] * scenarios
@@ -45,7 +45,7 @@ class Polish:
     def __init__(self, compiled: Compiled, pools: list[list[Tour]], has_all: bool) -> None:
         self._problem = problem = compiled.problem
         allowed = [[tour for tour in pool if problem.allows(tour.pickups, tour.drops)] for pool in pools]
-        self._has_all, self.is_complete = has_all, has_all and allowed == pools and problem.shortlist is None
+        self._has_all, self.is_complete = has_all, has_all and allowed == pools
         self.program, self._columns = compiled.with_tours(allowed)
 
     def solve(self, start: Plan | None, effort: Effort, clock: Clock) -> Outcome:
@@ -57,6 +57,10 @@ class Polish:
         whole = dict.fromkeys(np.flatnonzero(program.integer).tolist(), 0.0)
         whole |= {n: float(program.columns[n].item in plan.facilities) for n in program.family("open").tolist()}
         for planned, columns in zip(plan.scenarios, self._columns, strict=True):
-            whole |= {columns[tour]: count for tour, count in trips_of(planned.flows).items() if tour in columns}
+            whole |= {
+                columns[tour]: count
+                for tour, count in trips_of(self._problem.case, planned.flows).items()
+                if tour in columns
+            }
         held = program.fixing(np.array(list(whole), dtype=np.intp), np.array(list(whole.values())))
         return minimise_flows(held, self._problem.priorities, clock).x

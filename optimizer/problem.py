@@ -1,8 +1,9 @@
 """What is to be planned, and what follows from it before any model is built."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from optimizer.routing.roads import Roads
 from scenarios.calibration import Beliefs, Calibration, beliefs
@@ -41,7 +42,6 @@ class PlanningProblem:
     goal: Goal
     calibration: Calibration | None = None
     fixed: Mapping[str, bool] = field(default_factory=dict)
-    shortlist: None = None
 
     @cached_property
     def usable(self) -> Mapping[str, bool]:
@@ -64,6 +64,12 @@ class PlanningProblem:
     @cached_property
     def roads(self) -> Roads:
         return Roads.of(self.case)
+
+    def varied(self, **changes: Any) -> "PlanningProblem":
+        """The same case with other scenarios or another goal. Its distances are not worked out again."""
+        other = replace(self, **changes)
+        vars(other)["roads"] = self.roads
+        return other
 
     def roads_in(self, number: int) -> Roads:
         """The roads that are open in one scenario."""

@@ -86,7 +86,7 @@ class Search:
         """Whether the best plan is near enough to its bound, or there is no time for another step."""
         if self.best is not None:
             bound, cost = self.designer.known_bound(self.best), self.best.figures.cost
-            if self.designer.is_matched_by(self.best) and cost - bound <= max(gap, self._limits.gap, 1e-9) * abs(cost):
+            if cost - bound <= max(gap, self._limits.gap, 1e-9) * abs(cost):
                 return True
         return self._clock.stops(3 * self._reserve)
 
@@ -176,7 +176,7 @@ class Search:
         clock = self._clock.within(0.5 * (self._clock.left - self._reserve))
         outcome = polish.solve(self.best, replace(self.designer.effort, nodes=self._work.polish_nodes), clock)
         if outcome.x is not None:
-            if polish.is_complete:
+            if polish.is_complete and self.designer.has_all_lanes:
                 self.designer.note_bound(polish.program, outcome)
             self.offer(self.finisher.from_solution(polish.program, outcome.x), "polish")
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from optimizer.clock import Clock
 from optimizer.program import Indices, Program, Vector, check_numbers
@@ -97,6 +98,17 @@ class Solver:
         columns = np.flatnonzero(coefficients)
         self._highs.addRow(lower, upper, len(columns), columns, coefficients[columns])
         return int(self._highs.getNumRow()) - 1
+
+    def add_columns(self, costs: Vector, upper: Vector, block: sparse.csc_array, rows: Indices) -> None:
+        """Continuous columns from 0 up, with their entries in these rows."""
+        count, places = len(costs), rows[block.indices].astype(np.int32)
+        self._highs.addCols(count, costs, np.zeros(count), upper, block.nnz, block.indptr[:-1], places, block.data)
+        self._all = np.arange(len(self._all) + count, dtype=np.int32)
+
+    def add_rows_below_zero(self, block: sparse.csr_array) -> None:
+        count = len(block.indptr) - 1
+        sides = np.full(count, -inf), np.zeros(count)
+        self._highs.addRows(count, *sides, block.nnz, block.indptr[:-1], block.indices, block.data)
 
     def basis(self) -> Any:
         return self._highs.getBasis()

@@ -1,7 +1,6 @@
 """How much work each step of the search gets. It follows from the size of the problem, never from the clock."""
 
 from dataclasses import dataclass
-from math import inf
 
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem
@@ -9,13 +8,14 @@ from scenarios.tables.size_limits import flows_per_scenario
 
 _SMALL_FLOWS = 4_000  # over all scenarios
 _LARGE_FLOWS = 250_000
+_QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 20_000, 100_000, 250_000, 2_500
 
 
 @dataclass(frozen=True, kw_only=True)
 class Work:
     """`moves` are the annealing's, and `iterations` PyVRP's for each drop; both are for an average scenario."""
 
-    lanes: float  # to zones, over all scenarios; beyond it, the design model gets a shortlist
+    lanes: float  # over all scenarios; beyond it, the design model gets a shortlist
     design_nodes: int
     first_moves: int
     first_iterations: int
@@ -43,7 +43,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     small = is_small(problem)
     if limits.quick:
         return Work(
-            lanes=20_000,
+            lanes=_QUICK_LANES,
             design_nodes=200,
             first_moves=min(4 * sites, 2_000 // scenarios),
             first_iterations=min(5, 2_000 // (sites * scenarios)),
@@ -57,7 +57,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
             polish_nodes=100,
         )
     return Work(
-        lanes=min(100_000, 5_000 * (limits.time_limit or inf)),
+        lanes=_lanes(limits),
         design_nodes=20_000,
         first_moves=min(5 * sites, 20_000 // scenarios),
         first_iterations=min(5, 10_000 // (sites * scenarios)),
@@ -70,6 +70,23 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         polished_tours=300 if small else 0,
         polish_nodes=2_000,
     )
+
+
+def count_lanes(problem: PlanningProblem) -> int:
+    """About how many (origin, destination, product) there are in all scenarios, among the sites that may be used."""
+    case, products = problem.case, len({product for _, product in problem.case.demand})
+    origins, hubs = {*problem.plants, *problem.hubs}, len(problem.hubs)
+    if case.vehicles:
+        return len(problem.scenarios) * len(origins) * (len(case.demand) + hubs * products)
+    carriers = sum(lane.unit_cost is not None and lane.origin in origins for lane in case.lanes.values())
+    return len(problem.scenarios) * carriers * products
+
+
+def _lanes(limits: Limits) -> float:
+    """A time limit sets how large a model can be solved in it. Without one, a finer gap asks for the whole model."""
+    if limits.time_limit is not None:
+        return min(_MOST_LANES, max(_QUICK_LANES, _LANES_A_SECOND * limits.time_limit))
+    return _MOST_LANES if limits.gap < Limits().gap else _USUAL_LANES
 
 
 def _flows(problem: PlanningProblem) -> int:

@@ -1,7 +1,8 @@
 """One scenario's decisions: orders, production, carrier shipments, own hauls and lost sales."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product as every_pair
 from math import inf
 from typing import Any
 
@@ -11,6 +12,9 @@ from optimizer.problem import PlanningProblem, demand_in
 from optimizer.routing.hauls import Haul, hauls
 from optimizer.routing.roads import closed_legs
 from scenarios.disruptions import remaining
+
+Lane = tuple[str, str, str]
+"""Origin, destination and product."""
 
 Expression = Any
 """A number or a Pyomo expression."""
@@ -36,7 +40,9 @@ def rows(relations: Mapping[Any, Expression]) -> pyo.Constraint:
 class Stage:
     """A scenario's block of the model, with the sums that its constraints share."""
 
-    def __init__(self, problem: PlanningProblem, model: pyo.ConcreteModel, number: int) -> None:
+    def __init__(
+        self, problem: PlanningProblem, model: pyo.ConcreteModel, number: int, shortlist: Sequence[Lane] | None
+    ) -> None:
         self.problem, self.case, self.model, self.number = problem, problem.case, model, number
         self.block = model.scenario[number]
         self.severity = problem.scenarios[number].severity
@@ -47,7 +53,7 @@ class Stage:
         self._closed = closed_legs(self.case, self.severity)
         self._add_sites()
         self._add_orders()
-        self._add_transport()
+        self._add_transport(shortlist)
 
     def left(self, site: str, capacity: float) -> float:
         return remaining(capacity, self.severity.get(site, 0.0))
@@ -88,27 +94,21 @@ class Stage:
             if (plant, material) in self.needs and (supplier, plant) not in self._closed
         )
 
-    def _add_transport(self) -> None:
+    def _add_transport(self, shortlist: Sequence[Lane] | None) -> None:
         case, block, problem = self.case, self.block, self.problem
-        sends: dict[str, list[str]] = defaultdict(list)
-        for site, product in (*block.made, *block.passed):
-            sends[site].append(product)
-        takes = {*block.passed, *self.demand}
-
-        def goods(origin: str, destination: str) -> list[str]:
-            return [product for product in sends.get(origin, ()) if (destination, product) in takes]
-
+        goods: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for origin, destination, product in self._all_lanes() if shortlist is None else shortlist:
+            goods[origin, destination].append(product)
         block.shipped = quantities(
             (*key, product)
-            for key, lane in case.lanes.items()
-            if lane.unit_cost is not None and lane.origin != lane.destination and key not in self._closed
-            for product in goods(*key)
+            for key, products in goods.items()
+            if key in case.lanes and case.lanes[key].unit_cost is not None and key not in self._closed
+            for product in products
         )
-        found = hauls(problem.roads, (*problem.plants, *problem.hubs), (*problem.hubs, *case.zones), self.severity)
         self.hauls: dict[tuple[str, str, str, str], Haul] = {
             (haul.origin, haul.destination, product, haul.vehicle): haul
-            for haul in found
-            for product in goods(haul.origin, haul.destination)
+            for haul in hauls(problem.roads, goods, self.severity)
+            for product in goods[haul.origin, haul.destination]
         }
         block.hauled = quantities(self.hauls.keys())
         self.moves: dict[tuple[str, str, str], list[Expression]] = defaultdict(list)  # by carrier or own vehicle
@@ -118,3 +118,12 @@ class Stage:
             self.moves[origin, destination, product].append(move)
             self.leaving[origin, product].append(move)
             self.arriving[destination, product].append(move)
+
+    def _all_lanes(self) -> Iterable[Lane]:
+        case, problem, block = self.case, self.problem, self.block
+        sends: dict[str, list[str]] = defaultdict(list)
+        for site, product in (*block.made, *block.passed):
+            sends[site].append(product)
+        takes = {*block.passed, *self.demand}
+        pairs = every_pair(sends, (*problem.hubs, *case.zones)) if case.vehicles else case.lanes
+        return ((a, b, product) for a, b in pairs if a != b for product in sends.get(a, ()) if (b, product) in takes)

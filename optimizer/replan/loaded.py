@@ -30,7 +30,7 @@ class LoadedResponse:
         self._solver.set_options(simplex_dual_edge_weight_strategy=0)  # a few pivots do not repay steepest-edge weights
         self._solver.set_costs(program.objectives["response"])
         self._rounding = TripRounding(self._solver, program, self._problem.roads, program.objectives["response"])
-        self._planned = [self._rounding.vector(trips_of(planned.flows)) for planned in plan.scenarios]
+        self._planned = [self._rounding.vector(trips_of(case, planned.flows)) for planned in plan.scenarios]
         self._rounding.settle(self._planned[0])
         self._basis = self._solver.basis()
 

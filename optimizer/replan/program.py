@@ -28,7 +28,7 @@ def response_program(problem: PlanningProblem, plan: Plan) -> Program:
     """`problem` holds the simulation's case with the plan's facilities. The one objective is `response`."""
     base = compile_design(replace(problem, case=_as_reserved(problem.case, plan), goal=Goal(), calibration=None))
     more = Extension(base)
-    planned = [tour for scenario in plan.scenarios for tour in trips_of(scenario.flows)]
+    planned = [tour for scenario in plan.scenarios for tour in trips_of(problem.case, scenario.flows)]
     direct = direct_tours(problem, problem.roads, problem.hubs, _NEAREST)
     TourColumns(more, problem.roads, 0, fleet_hours(problem.case, {}), {"cost": 1.0}).add([*planned, *direct])
     return _Priorities(problem, plan, more.program()).program()

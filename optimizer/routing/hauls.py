@@ -1,6 +1,6 @@
 """Own vehicles as the design model sees them: lanes with a rate for each kilogram."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -18,21 +18,18 @@ class Haul:
     hours_per_kg: float
 
 
-def hauls(
-    roads: Roads, origins: Sequence[str], destinations: Sequence[str], severity: Mapping[str, float]
-) -> Iterator[Haul]:
+def hauls(roads: Roads, pairs: Iterable[tuple[str, str]], severity: Mapping[str, float]) -> Iterator[Haul]:
     """For each pair of sites, the vehicle types from the cheapest up to the first whose fleet has no limit."""
     case, roads = roads.case, roads.during(severity)
     hours = fleet_hours(case, severity)
     tariffs = [tariff for name, tariff in roads.tariffs.items() if hours[name] > 0]
     if not tariffs or case.settings.max_stops < 1:
         return
-    for origin in origins:
-        for destination in destinations:
-            for haul in sorted(_options(roads, tariffs, origin, destination), key=lambda haul: haul.cost_per_kg):
-                yield haul
-                if hours[haul.vehicle] == inf:
-                    break
+    for origin, destination in pairs:
+        for haul in sorted(_options(roads, tariffs, origin, destination), key=lambda haul: haul.cost_per_kg):
+            yield haul
+            if hours[haul.vehicle] == inf:
+                break
 
 
 def full_load_rate(roads: Roads, origin: str, destination: str) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -60,10 +61,16 @@ class ScenarioRoutes:
         hauled = read_values(self._lanes, x)[self.number]["hauled"]
         return Guide(x[self._columns], solver.duals()[1][self._rows], hauled, float(np.abs(costs).max()))
 
-    def spare_tours(self, guide: Guide) -> list[Tour]:
+    def spare_tours(self, guide: Guide, every_type: bool) -> list[Tour]:
         """Round trips on the guide's lanes, which can carry whatever other trips leave over."""
+        chosen = {(origin, destination, vehicle) for origin, destination, _, vehicle in guide.hauled}
         lanes = dict.fromkeys(key[:2] for key in guide.hauled)
-        return [tour for lane in lanes for tour in round_trips(self.problem, self.roads, *lane)]
+        return [
+            tour
+            for lane in lanes
+            for tour in round_trips(self.problem, self.roads, *lane)
+            if every_type or (*lane, tour.vehicle) in chosen or min(self.hours.values()) < inf
+        ]
 
     def best_from(self, starts: Iterable[Trips], spare: Iterable[Tour], thinning: int) -> Routed | None:
         """The cheapest flows on any of these sets of trips, with `spare` tours for what they cannot carry."""

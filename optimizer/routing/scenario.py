@@ -18,7 +18,8 @@ from scenarios.flows import Flows
 _FIRST_ITERATIONS = 1  # PyVRP's, for each drop, where the annealing will do most of the work
 _MOVES_A_ROUND = 5  # for each site; an LP then prices the trips exactly
 _FEWEST_MOVES = 25
-_THINNING = 5
+_THINNING = 5  # attempts to do without a trip
+_MANY_LANES = 600  # from here on, such an attempt takes as long as a hundred moves
 _DRIFT = 0.002  # of the trips' cost: a round may go on from a result that is this much worse than the best
 
 
@@ -70,13 +71,14 @@ def route_scenario(router: Router, task: RoutingTask) -> Routes:
 class _Routing:
     def __init__(self, routes: ScenarioRoutes, guide: Guide, task: RoutingTask, clock: Clock) -> None:
         self._routes, self._guide, self._task, self._clock = routes, guide, task, clock
-        self._spare = routes.spare_tours(guide)
+        many = len(guide.hauled) > _MANY_LANES
+        self._spare, self._thinning = routes.spare_tours(guide, every_type=not many), 0 if many else _THINNING
 
     def best(self) -> Routed | None:
         starts: list[Trips] = [dict(trips) for trips in self._task.starts]
         if self._task.afresh or not starts:
             starts += self._from_lanes()
-        best = self._routes.best_from(starts, self._spare, _THINNING)
+        best = self._routes.best_from(starts, self._spare, self._thinning)
         if best is not None and self._task.iterations and has_long_tours(best.trips) and not self._clock.stops():
             best = self._with_pyvrp(best)
         return best and self._annealed(best)
@@ -87,7 +89,8 @@ class _Routing:
         for (origin, destination, product, vehicle), units in self._guide.hauled.items():
             kg[origin, destination, vehicle] += units * routes.case.products[product].weight_kg
         loads = [Load((origin,), destination, vehicle, weight) for (origin, destination, vehicle), weight in kg.items()]
-        ways = dict.fromkeys((tuple(loads), tuple(collected(routes.roads, loads))))
+        together = list(collected(routes.roads, loads))
+        ways = [loads, together] if len(together) < len(loads) else [loads]
         return [
             first_trips(routes.roads, way, _FIRST_ITERATIONS, self._task.seed, self._clock.share(0.3)) for way in ways
         ]
@@ -103,7 +106,7 @@ class _Routing:
                 vehicles[tour.pickups, destination] = tour.vehicle
         loads = [Load(*key, vehicles[key], weight) for key, weight in kg.items()]
         trips = first_trips(routes.roads, loads, task.iterations, task.seed, self._clock.share(0.85), split=False)
-        found = routes.best_from([trips], self._spare, _THINNING)
+        found = routes.best_from([trips], self._spare, self._thinning)
         return found if found is not None and found.cost < best.cost else best
 
     def _annealed(self, best: Routed) -> Routed:
@@ -118,7 +121,7 @@ class _Routing:
                 break
             seed = f"{task.seed} {task.number} {number}"
             trips = anneal(routes, self._guide, current, paths, task.moves // rounds, seed, self._clock)
-            if trips != current.trips and (found := routes.best_from([trips], self._spare, _THINNING)):
+            if trips != current.trips and (found := routes.best_from([trips], self._spare, self._thinning)):
                 best = found if found.cost < best.cost else best
                 current = found if found.cost < best.cost + _DRIFT * driving else best
         return best

@@ -27,18 +27,21 @@ class Tour(NamedTuple):
         return self.pickups + self.drops
 
     @classmethod
-    def of(cls, route: Route) -> "Tour":
+    def of(cls, case: Case, route: Route) -> "Tour":
+        """A route begins where it first loads, so a plant that it only passes on the way home is a first pickup."""
+        sites = route.sites
         last = max((number for number, stop in enumerate(route.stops) if stop.load), default=0)
-        return cls(route.vehicle, route.sites[: last + 1], route.sites[last + 1 :])
+        end = next((number for number in range(last + 1, len(sites)) if sites[number] in case.plants), len(sites))
+        return cls(route.vehicle, sites[end:] + sites[: last + 1], sites[last + 1 : end])
 
 
 Trips = Mapping[Tour, int]
 
 
-def trips_of(flows: Flows) -> dict[Tour, int]:
+def trips_of(case: Case, flows: Flows) -> dict[Tour, int]:
     trips: dict[Tour, int] = defaultdict(int)
     for route in flows.routes:
-        trips[Tour.of(route)] += route.trips
+        trips[Tour.of(case, route)] += route.trips
     return dict(trips)
 
 

@@ -22,6 +22,7 @@ _NO_ROAD = 200 * _LONGEST_LEG
 _PIECE = 0.3  # of a payload: a larger remainder is split, so that tours can share it
 _LONG = 4  # drops
 _MOST_COLLECTED = 4
+_MOST_COUNTED = 30  # drops, times the iterations: a rough run stays short however many there are
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ def first_trips(
         if roads.case.settings.max_stops == len(pickups) or len({drop.destination for drop in drops}) == 1:
             trips.update(_alone(drops))
         elif not clock.stops():
-            trips.update(_tours(roads, drops, iterations * len(drops), seed, clock.share(len(drops) / waiting)))
+            work = iterations * min(len(drops), _MOST_COUNTED * iterations)
+            trips.update(_tours(roads, drops, work, seed, clock.share(len(drops) / waiting)))
         waiting -= len(drops)
     return +trips
 

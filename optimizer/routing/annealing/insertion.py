@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
+from optimizer.model.objectives import handling
 from optimizer.routing.annealing.paths import Path, Ride, Sites
 from optimizer.routing.annealing.schedule import Schedule, Trip
 from optimizer.routing.routed import ScenarioRoutes
@@ -35,6 +36,7 @@ class Inserter:
         self._schedule, self._market, self._paths = schedule, schedule.market, schedule.paths
         tariffs = routes.roads.tariffs.values()
         self._per_km, self._per_kg_km = min(t.per_km for t in tariffs), min(t.per_kg_km for t in tariffs)
+        self._fleet = [tariff for tariff in tariffs if routes.hours[tariff.vehicle.name] > 0]
         self._sources: dict[str, Sources] = {}
         self.rent_share, self.may_lose, self.hope = 1.0, True, 0.0
 
@@ -65,13 +67,14 @@ class Inserter:
                 for origin in origins if trip.path.extensible else ():
                     if origin not in trip.path.reached:
                         self._consider(trip, paths.with_pickup(trip.path, origin))
-        self._consider_detours()
+        for origin in origins:
+            self._consider_detours(origin)
         return self._best is not None and self._take(*self._best)
 
-    def _consider_detours(self) -> None:
+    def _consider_detours(self, origin: str) -> None:
         site, paths, bundles, per_km = self._site, self._paths, self._bundles, self._per_km
         wanted = sum(self._wants.values())
-        for trip in self._schedule.roomy:
+        for trip in self._schedule.roomy[origin]:
             path = trip.path
             if (bundle := bundles.get(path.pickups)) is None:
                 bundle = self._bundle(path.pickups)
@@ -149,19 +152,18 @@ class Inserter:
 
     def _find_sources(self, site: str) -> Sources:
         """A hub is supplied by plants alone, and its price is the ideal cost of that."""
-        market, stops = self._market, self._case.stops
+        market = self._market
         prices = {key: (price, market.rent[key]) for key, price in market.price.items()}
         for hub in market.hubs if site not in market.space else ():
             prices |= {(hub, product): (ideal, 0.0) for product, ideal in self.sources(hub).ideal.items()}
         margins: dict[str, dict[str, tuple[float, float]]] = {}
         ranked: dict[tuple[str, bool], list[tuple[float, str]]] = {}
+        ways = {origin: self._way(origin, site) for origin in dict.fromkeys(origin for origin, _ in prices)}
         for (origin, product), (price, rent) in prices.items():
-            if (site, product) in market.need and (km := self._roads.shortest_km(origin, site)) < inf:
-                price += (stops[origin].handling_cost + stops[site].handling_cost) / market.weight[product]
-                price += self._per_kg_km * km
+            per_unit, fuel, rate = ways[origin]
+            if fuel < inf and (site, product) in market.need:
+                price += per_unit / market.weight[product] + fuel
                 margins.setdefault(origin, {})[product] = price, rent
-                rides = self._paths.through((origin,), (site,)).rides
-                rate = min((ride.cost / ride.payload for ride in rides), default=inf)
                 ranked.setdefault((product, origin in market.space), []).append((price + rent + rate, origin))
         ideal: dict[str, float] = {}
         origins: list[str] = []
@@ -173,3 +175,11 @@ class Inserter:
         for offers in margins.values():
             offers.update({product: (price - ideal[product], rent) for product, (price, rent) in offers.items()})
         return Sources(tuple(dict.fromkeys(origins)), ideal, margins)
+
+    def _way(self, origin: str, site: str) -> tuple[float, float, float]:
+        """Handling for a unit, and for a kilogram its fuel and its share of a full direct trip."""
+        out, both_ways = self._roads.shortest_km(origin, site), self._roads.length((origin, site))
+        able = (t for t in self._fleet if t.vehicle.serves_zones or site in self._market.space)
+        rates = (t.trip(both_ways) / t.vehicle.payload_kg for t in able if both_ways < inf and both_ways <= t.max_km)
+        fuel = self._per_kg_km * out if out < inf else inf
+        return handling(self._case, origin, site), fuel, min(rates, default=inf)

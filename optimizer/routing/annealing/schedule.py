@@ -43,7 +43,7 @@ class Schedule:
         self.market, self.paths, self.hours = market, paths, dict(routes.hours)
         self.crumb = CRUMB * min(vehicle.payload_kg for vehicle in case.vehicles.values())
         self.trips: dict[Trip, None] = {}  # these are ordered sets
-        self.roomy: dict[Trip, None] = {}
+        self.roomy: dict[str, dict[Trip, None]] = {site: {} for site in case.stops}  # by the last pickup
         self.visiting: dict[str, dict[Trip, None]] = {site: {} for site in (*case.hubs, *case.zones)}
         self.held: Counter[Tour] = Counter()
         self.cost = 0.0
@@ -66,7 +66,7 @@ class Schedule:
     def remove(self, trip: Trip) -> None:
         self._changes.append((trip, False))
         del self.trips[trip]
-        self.roomy.pop(trip, None)
+        self.roomy[trip.path.pickups[-1]].pop(trip, None)
         for site in trip.path.drops:
             del self.visiting[site][trip]
         self._book(trip, -1.0)
@@ -92,7 +92,7 @@ class Schedule:
     def _enter(self, trip: Trip) -> None:
         self.trips[trip] = None
         if trip.room > self.crumb and trip.path.extensible:
-            self.roomy[trip] = None
+            self.roomy[trip.path.pickups[-1]][trip] = None
         for site in trip.path.drops:
             self.visiting[site][trip] = None
 
