@@ -19,6 +19,8 @@ from optimizer.work import is_large
 from scenarios.flows import Flows
 from scenarios.plan import Plan
 
+_TRACE = 1e-5
+
 
 class Finisher:
     """Gives None for what misses a floor or fails the audit. `refused` is the last failure of a solver's answer."""
@@ -29,7 +31,7 @@ class Finisher:
         self.refused: AuditError | None = None
 
     def from_solution(self, program: Program, x: Vector) -> Plan | None:
-        problem, values = self._problem, read_values(program, x)
+        problem, values = self._problem, read_values(program, _without_leaks(program, x))
         flows = [read_flows(problem.roads_in(number), values[number]) for number in range(len(problem.scenarios))]
         try:
             return self._assembled(flows, values[None]["extra"])
@@ -64,3 +66,13 @@ class Finisher:
     def _assembled(self, flows: Sequence[Flows], extra: Mapping[tuple[str, str], float]) -> Plan | None:
         plan = assemble(self._problem, flows, extra)
         return plan if meets_floors(self._problem, plan) else None
+
+
+def _without_leaks(program: Program, x: Vector) -> Vector:
+    """A solver's tolerance lets a trace through a closed site, which would then have to be paid for."""
+    closed = {program.columns[column].item for column in program.family("open") if x[column] < 0.5}
+    x = x.copy()
+    for column in np.flatnonzero((x > 0) & (x < _TRACE)) if closed else ():
+        if isinstance(item := program.columns[column].item, tuple) and not closed.isdisjoint(item):
+            x[column] = 0.0
+    return x

@@ -1,1 +1,1 @@
-"""Designs for large cases: the model gets a shortlist of lanes, and an LP that prices all the others gives the bound."""
+"""Designs for large cases: a model with a shortlist of lanes, and an LP that prices the others for the bound."""
