@@ -97,15 +97,16 @@ def traced(work):
 
 
 def memory(few=2000, many=6000):
-    """Short windows, since tracing is slow, and enough episodes for the garbage collector to reach its rhythm."""
+    """The window is short, since tracing is slow."""
     study, plan = planned(load_case(network(), {"window_days": 10}))
     simulator = simulator_for(study, plan, "replan")
     simulate(study, plan, episodes=2)
     simulator.run(0, 0)
     row = traced(lambda: [simulator.run(0, number) for number in range(few)])[0] / few
-    low, high = (traced(lambda n=n: simulate(study, plan, episodes=n))[1] for n in (few, many))
-    print(f"peak memory: {low / 1e6:.1f} MB for {few:,} episodes and {high / 1e6:.1f} MB for {many:,}")
-    print(f"each further episode: {(high - low) / (many - few):,.0f} bytes (target: about its row, {row:,.0f} bytes)")
+    low, high = (traced(lambda n=n: simulate(study, plan, episodes=n)) for n in (few, many))
+    kept = (high[0] - low[0]) / (many - few)
+    print(f"memory kept for each further episode: {kept:,.0f} bytes (target: its summary row, {row:,.0f} bytes)")
+    print(f"peak, garbage included: {low[1] / 1e6:.1f} MB for {few:,} episodes and {high[1] / 1e6:.1f} MB for {many:,}")
 
 
 def main():
