@@ -49,7 +49,7 @@ class Designer:
         self.first = Outcome("stopped", None, inf, -inf)
         self.seconds_to_build = 0.0
         with suppress(OutOfTime):
-            self.first = self._on_shortlist() if count_lanes(problem) > work.lanes else self._on_all_lanes(limits)
+            self.first = self._on_shortlist() if count_lanes(problem) > work.lanes else self._on_all_lanes()
 
     @property
     def has_all_lanes(self) -> bool:
@@ -104,16 +104,18 @@ class Designer:
         _LOG.debug("built %s rows and columns", self.compiled.program.matrix.shape)
         return self.compiled.program
 
-    def _on_all_lanes(self, limits: Limits) -> Outcome:
+    def _on_all_lanes(self) -> Outcome:
         program = self._build()
-        ties = not limits.quick and program.matrix.nnz < _TIED_ENTRIES
+        ties = self._work.ties and program.matrix.nnz < _TIED_ENTRIES
         outcome = self._solve(program, replace(self.effort, ties=ties), self._share)
         self.note_bound(program, outcome)
         return outcome
 
     def _on_shortlist(self) -> Outcome:
         problem, scenarios = self._problem, range(len(self._problem.scenarios))
-        self._lanes = lanes = Lanes(problem, self._clock)
+        if not (lanes := Lanes(problem, self._clock)).lanes:
+            return self._on_all_lanes()
+        self._lanes = lanes
         self._shortlists = [lanes.shortlist(number, self._work.lanes / len(scenarios) / 2) for number in scenarios]
         program = self._build()
         opens, longer = self._dive(program, lanes)

@@ -17,6 +17,7 @@ class Work:
 
     lanes: float  # over all scenarios; beyond it, the design model gets a shortlist
     design_nodes: int
+    ties: bool
     first_moves: int
     first_iterations: int
     feedback_rounds: int
@@ -45,6 +46,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         return Work(
             lanes=_QUICK_LANES,
             design_nodes=200,
+            ties=False,
             first_moves=min(4 * sites, 2_000 // scenarios),
             first_iterations=min(5, 2_000 // (sites * scenarios)),
             feedback_rounds=1,
@@ -59,6 +61,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     return Work(
         lanes=_lanes(limits),
         design_nodes=20_000,
+        ties=True,
         first_moves=min(5 * sites, 20_000 // scenarios),
         first_iterations=min(5, 10_000 // (sites * scenarios)),
         feedback_rounds=0 if is_large(problem) else 3,

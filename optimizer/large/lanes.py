@@ -33,7 +33,9 @@ class Lanes:
         columns = np.concatenate((pilot.family("shipped"), pilot.family("hauled")))
         rows = np.flatnonzero([key.family in _SHARED_ROWS for key in pilot.rows])
         numbers: dict[Lane, int] = {}
-        self.lane_of = np.array([numbers.setdefault(pilot.columns[n].item[:3], len(numbers)) for n in columns.tolist()])
+        self.lane_of = np.array(
+            [numbers.setdefault(pilot.columns[n].item[:3], len(numbers)) for n in columns.tolist()], dtype=np.intp
+        )
         self.lanes, self.rows = list(numbers), [pilot.rows[row] for row in rows]
         self.costs, self.matrix = pilot.objectives["cost"][columns], pilot.matrix[rows][:, columns].tocsc()
         self._origins, self._destinations = (np.array([lane[end] for lane in self.lanes]) for end in (0, 1))
@@ -56,7 +58,7 @@ class Lanes:
         seen = np.cumsum(standing[order])
         place = np.empty(len(order), dtype=np.intp)
         place[order] = seen - np.append(0, seen)[self._group_starts]
-        each = int(most / len(np.unique(self._group_starts)))
+        each = int(most / max(1, len(np.unique(self._group_starts))))
         return standing & (
             self._used | (place <= np.maximum(each, np.where(self._from_hub, _FEWEST_HUBS, _FEWEST_PLANTS)))
         )
@@ -68,7 +70,7 @@ class Lanes:
         merit = np.full(len(self.lanes), np.inf)
         np.minimum.at(merit, self.lane_of, np.where((self._from_hub | shut)[self.lane_of], self.costs, reduced))
         targets: dict[tuple[str, str], int] = {}
-        target = np.array([targets.setdefault(lane[1:], len(targets)) for lane in self.lanes])
+        target = np.array([targets.setdefault(lane[1:], len(targets)) for lane in self.lanes], dtype=np.intp)
         group = 4 * target + 2 * self._from_hub + shut
         self._order: Indices = np.lexsort((merit, group))
         self._group_starts: Indices = np.searchsorted(group[self._order], group[self._order])

@@ -1,8 +1,11 @@
-"""The re-planning LP, loaded once and solved for each state from one stored basis."""
+"""The re-planning LP, loaded once and solved for each state from a stored basis."""
+
+from typing import Any
 
 import numpy as np
 
 from optimizer.acyclic import columns_on, thinnest_legs
+from optimizer.audit.pricing import tally
 from optimizer.passes import by_likeness
 from optimizer.program import Key, Vector
 from optimizer.reading import read_flows, read_values
@@ -17,7 +20,8 @@ from scenarios.flows import Flows
 from scenarios.plan import Plan
 from scenarios.response import State
 
-_THINNING = 3
+_THINNING = 2
+_MANY_ENTRIES = 10_000  # from here on, an attempt to do without a trip takes too long for what it saves
 
 
 class LoadedResponse:
@@ -27,12 +31,14 @@ class LoadedResponse:
         self._bounds = StateBounds(case, program)
         self._rows = np.arange(len(program.rows), dtype=np.int32)
         self._solver = Solver(program, relaxed=True)
-        self._solver.set_options(simplex_dual_edge_weight_strategy=0)  # a few pivots do not repay steepest-edge weights
+        self._is_large = program.matrix.nnz > _MANY_ENTRIES
+        self._solver.set_options(simplex_dual_edge_weight_strategy=int(self._is_large))  # few pivots repay no weights
         self._solver.set_costs(program.objectives["response"])
         self._rounding = TripRounding(self._solver, program, self._problem.roads, program.objectives["response"])
         self._planned = [self._rounding.vector(trips_of(case, planned.flows)) for planned in plan.scenarios]
+        self._scores = [tally(case, planned.flows).score for planned in plan.scenarios]
         self._rounding.settle(self._planned[0])
-        self._basis = self._solver.basis()
+        self._bases = {0: self._solver.basis()}
 
     def solve(self, state: State) -> Flows:
         severity, bounds = dict(state.severity), self._bounds.of(state)
@@ -45,22 +51,39 @@ class LoadedResponse:
             bounds.upper[columns_on(self._program, legs)] = 0.0
 
     def _solve(self, bounds: Bounds, nearest: int) -> Vector:
-        """Trips start from a normal day's and from those of the planning scenario that is most like this state."""
+        """Trips start from those of the planning scenario that is most like this state."""
+        rounding = self._rounding
+        self._load(bounds, self._basis_of(nearest))
+        if (found := rounding.settle(self._planned[nearest])) is None:
+            raise TwinError("re-planning found no flows, although losing every sale is always possible")
+        if not rounding.tours:
+            return found.x
+        if self._is_large or rounding.fleets.size:
+            found = rounding.refill(found)
+        return rounding.thin(found, 0 if self._is_large else _THINNING).x
+
+    def _basis_of(self, number: int) -> Any:
+        """A planning scenario's own, reached from a normal day's, so it does not matter when it is first asked for."""
+        if number not in self._bases:
+            severity = self._plan.scenarios[number].scenario.severity
+            self._load(self._bounds.of(State(tuple(severity.items()))), self._bases[0])
+            solved = self._rounding.settle(self._planned[number])
+            self._bases[number] = self._solver.basis() if solved else self._bases[0]
+        return self._bases[number]
+
+    def _load(self, bounds: Bounds, basis: Any) -> None:
         solver, rounding = self._solver, self._rounding
         solver.set_bounds(self._program.lower, bounds.upper)
         solver.set_row_bounds(bounds.row_lower, bounds.row_upper, self._rows)
-        solver.start_from(self._basis)
+        solver.start_from(basis)
         rounding.most, rounding.hours = bounds.upper[rounding.columns], bounds.row_upper[rounding.fleets]
-        starts = sorted({0, nearest}) if rounding.tours else [0]
-        found = [rounded for start in starts if (rounded := rounding.settle(self._planned[start]))]
-        if not found:
-            raise TwinError("re-planning found no flows, although losing every sale is always possible")
-        best = min(found, key=lambda rounded: rounded.value)
-        return rounding.refill(rounding.thin(best, _THINNING)).x if rounding.tours else best.x
 
     def _keep_score(self, bounds: Bounds, nearest: int) -> None:
         """Under a floor, buy as sustainably as the plan does in the nearest scenario, less the floor's slack."""
         plan, row = self._plan, self._program.row.get(Key("score", 0, None))
         if row is not None and plan.goal.min_sustainability is not None:
-            slack = plan.figures.sustainability - plan.goal.min_sustainability
-            bounds.row_lower[row] = plan.scenarios[nearest].figures.sustainability - slack
+            mean = sum(
+                planned.scenario.probability * score
+                for planned, score in zip(plan.scenarios, self._scores, strict=True)
+            )
+            bounds.row_lower[row] = self._scores[nearest] - max(0.0, mean - plan.goal.min_sustainability)

@@ -1,23 +1,28 @@
 """The re-planning LP: the design model's undisrupted scenario, with tours, levers and the plan's priorities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from optimizer.audit.pricing import running_cost
 from optimizer.compiled import compile_design
 from optimizer.problem import PlanningProblem
 from optimizer.program import Extension, Key, Program
+from optimizer.reading import read_flows, read_values
 from optimizer.routing.direct import direct_tours
 from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import TourColumns, trips_of
+from optimizer.solver import Solver
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
 from scenarios.flows import Flows
 from scenarios.levers import WHOLE, Part, lever_parts, product_per_material, standing_levels
 from scenarios.plan import Goal, Plan
 
-_NEAREST = 6
+_NEAREST, _NEAREST_OF_MANY = (6, 6), (3, 1)  # the plants and hubs from which a direct tour reaches each site
+_FEW_DIRECT_TOURS = 60
+_KEPT = 0.999  # of a standing level: what the cheapest normal day carries anyway, if that level costs nothing
 # Prices that rank what is not money, as multiples of the dearest unit or, for ties, of an average one.
 _SERVICE, _KEEPING = 1e4, 1e3
 _SLOWEST_LEVER, _CHANGE = 1e-4, 2e-7
@@ -26,17 +31,37 @@ _AVERAGE_UNIT = 100.0  # costs are scaled to this, so that the solver can see th
 
 def response_program(problem: PlanningProblem, plan: Plan) -> Program:
     """`problem` holds the simulation's case with the plan's facilities. The one objective is `response`."""
-    base = compile_design(replace(problem, case=_as_reserved(problem.case, plan), goal=Goal(), calibration=None))
+    base = compile_design(replace(problem, case=_as_reserved(problem.case, plan), goal=Goal()))
     more = Extension(base)
     planned = [tour for scenario in plan.scenarios for tour in trips_of(problem.case, scenario.flows)]
-    direct = direct_tours(problem, problem.roads, problem.hubs, _NEAREST)
+    few = len(problem.case.zones) * len(problem.case.vehicles) <= _FEW_DIRECT_TOURS
+    direct = direct_tours(problem, *(_NEAREST if few else _NEAREST_OF_MANY))
     TourColumns(more, problem.roads, 0, fleet_hours(problem.case, {}), {"cost": 1.0}).add([*planned, *direct])
-    return _Priorities(problem, plan, more.program()).program()
+    base = more.program()
+    return _Priorities(problem, plan, base).program(_paid_for(problem, plan, base))
+
+
+def _paid_for(problem: PlanningProblem, plan: Plan, base: Program) -> dict[Part, float]:
+    """The standing levels to keep: all under a goal on resilience, else those that a normal day pays extra for."""
+    case = problem.case
+    levels = standing_levels(case, [(planned.flows, planned.scenario.severity) for planned in plan.scenarios])
+    levels = {part: level for part, level in levels.items() if level and case.facilities[part[0]].recovery_days}
+    if not levels or "resilience" in problem.held:
+        return levels
+    program, trips = _Priorities(problem, plan, base).program({}), trips_of(case, plan.normal)
+    columns = program.family("trips")
+    program = program.fixing(columns, np.array([trips.get(program.columns[n].item, 0.0) for n in columns]))
+    solver = Solver(program, relaxed=True)
+    solver.set_costs(program.objectives["response"])
+    if (x := solver.solve().x) is None:
+        return {}
+    cheapest = lever_parts(case, read_flows(problem.roads, read_values(program, x)[0]), {})
+    return {part: level for part, level in levels.items() if cheapest.get(part, 0.0) < _KEPT * level}
 
 
 def response_problem(case: Case, plan: Plan) -> PlanningProblem:
     fixed = {name: name in plan.facilities for name in case.facilities}
-    return PlanningProblem(case, (Scenario("normal", 1.0),), plan.goal, plan.calibration, fixed)
+    return PlanningProblem(case, (Scenario("normal", 1.0),), plan.goal, fixed=fixed)
 
 
 def _as_reserved(case: Case, plan: Plan) -> Case:
@@ -60,13 +85,13 @@ class _Priorities:
         self._more = Extension(base)
         self._costs = base.objectives["cost"].copy()
         demand = sum(row.quantity for row in self._case.demand.values())
-        running = plan.scenarios[0].figures.cost - plan.scenarios[0].figures.costs.get("lost_sales", 0.0)
+        running = running_cost(self._case, plan.normal)
         self._dearest = float(np.abs(self._costs).max(initial=0.0)) or 1.0
         self._average = max(running / demand if demand else 0.0, 1e-3 * self._dearest)
 
-    def program(self) -> Program:
+    def program(self, standing: Mapping[Part, float]) -> Program:
         self._serve_first()
-        self._add_levers()
+        self._add_levers(standing)
         self._keep_score()
         self._keep_normal_flows()
         program = self._more.program()
@@ -88,13 +113,11 @@ class _Priorities:
             usual = sum(sale.quantity for sale in self._plan.normal.lost_sales)
             self._more.add_row(Key("serve", 0, None), terms, upper=usual)
 
-    def _add_levers(self) -> None:
+    def _add_levers(self, standing: Mapping[Part, float]) -> None:
         """A part is its normal level plus an `above` column. It keeps a standing level that the plan paid for."""
         case, plan, window = self._case, self._plan, self._case.settings.window_days
         levels = lever_parts(case, plan.normal, {})
-        standing = standing_levels(case, [(s.flows, s.scenario.severity) for s in plan.scenarios])
         slowest = max((site.recovery_days for site in case.facilities.values()), default=0.0) or 1.0
-        pays = "resilience" in self._problem.held or bool(plan.calibration and plan.calibration.waiting_cost)
         for part, column, worth, regular in self._parts():
             days = case.facilities[part[0]].recovery_days
             price = _SLOWEST_LEVER * self._average * days / slowest
@@ -102,7 +125,7 @@ class _Priorities:
                 price += 0.9 * _SERVICE * self._dearest * min(days / window, 1.0) / len(self._parts_of(part[0]))
             terms = {column: worth, self._slack("above", part, price): -1.0}
             self._more.add_row(Key("lever", 0, part), terms, upper=regular + levels.get(part, 0.0))
-            if pays and days and standing.get(part):
+            if part in standing:
                 terms = {column: worth, self._slack("below", part, _KEEPING * self._dearest * days / window): 1.0}
                 self._more.add_row(Key("standing", 0, part), terms, lower=regular + standing[part])
 

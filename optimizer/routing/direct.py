@@ -1,6 +1,6 @@
 """Direct tours: one pickup and one drop."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import inf
 
 from optimizer.problem import PlanningProblem
@@ -8,22 +8,16 @@ from optimizer.routing.roads import Roads
 from optimizer.routing.tours import Tour, drivable
 
 
-def nearest_origins(problem: PlanningProblem, roads: Roads, destination: str, count: int) -> list[str]:
-    """The nearest hubs, and for each product the nearest plants that make it."""
-    case = problem.case
-    makers = [[plant for plant in problem.plants if (plant, product) in case.production] for product in case.products]
-    near: list[str] = []
-    for sites in dict.fromkeys(map(tuple, (*makers, problem.hubs))):
-        others = (site for site in sites if site != destination)
-        near += sorted(others, key=lambda site: roads.length((site, destination)))[:count]
-    return list(dict.fromkeys(near))
-
-
-def direct_tours(problem: PlanningProblem, roads: Roads, hubs: Sequence[str], count: int) -> Iterator[Tour]:
-    """To these hubs and every zone, from the `count` nearest origins of each kind, by every vehicle type."""
-    for destination in (*hubs, *problem.case.zones) if problem.case.vehicles else ():
-        for origin in nearest_origins(problem, roads, destination, count):
-            yield from (Tour(vehicle, (origin,), (destination,)) for vehicle in problem.case.vehicles)
+def direct_tours(problem: PlanningProblem, plants: int, hubs: int) -> Iterator[Tour]:
+    """To every hub and zone by every vehicle type, from that many of the nearest hubs and makers of each product."""
+    case, roads = problem.case, problem.roads
+    makers = (tuple(plant for plant in problem.plants if (plant, name) in case.production) for name in case.products)
+    kinds = dict.fromkeys(makers, plants) | {problem.hubs: hubs}
+    for destination in (*problem.hubs, *case.zones) if case.vehicles else ():
+        for sites, count in kinds.items():
+            others = (site for site in sites if site != destination)
+            for origin in sorted(others, key=lambda site: roads.length((site, destination)))[:count]:
+                yield from (Tour(vehicle, (origin,), (destination,)) for vehicle in case.vehicles)
 
 
 def round_trips(problem: PlanningProblem, roads: Roads, origin: str, destination: str) -> list[Tour]:

@@ -12,7 +12,6 @@ from scenarios.case import Case
 from scenarios.flows import Flows, Route
 
 _SMALL, _TINY = 0.5, 1e-9  # of a payload
-_MOST_SURGE = 100.0
 
 
 class Tour(NamedTuple):
@@ -126,13 +125,10 @@ class TourColumns:
         return self._more.add_column(key, costs, [(self._row[row], 1.0) for row in rows])
 
     def _payload(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
-        """The load fits trips × payload. Goods that weigh nothing still need a trip."""
+        """The load fits trips × payload."""
         payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
         shares = {column: products[load[2]].weight_kg / payload for load, column in carried.items()}
         self._more.add_row(self._key("payload", tour), {**shares, trips: -1.0}, upper=0.0)
-        if weightless := {column: 1.0 for column, share in shares.items() if not share}:
-            most = _MOST_SURGE * sum(row.quantity for row in self._case.demand.values())
-            self._more.add_row(self._key("weightless", tour), {**weightless, trips: -most}, upper=0.0)
 
     def _small_drops(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
         """A trip brings a zone no more than its demand, so a fraction of a trip cannot serve a small zone."""

@@ -66,7 +66,7 @@ def first_trips(
         payload = roads.case.vehicles[load.vehicle].payload_kg
         full = floor(load.kg / payload + 1e-9) if roads.length((*load.pickups, load.destination)) < np.inf else 0
         trips[Tour(load.vehicle, load.pickups, (load.destination,))] += full
-        if (kg := load.kg - full * payload) > 1e-9 * payload or not load.kg:
+        if (kg := load.kg - full * payload) > 1e-9 * payload:
             pieces = min(max(1, ceil(kg / payload / (_PIECE if split else 1.0))), 50)
             left[load.pickups] += [replace(load, kg=kg / pieces)] * pieces
     waiting = sum(map(len, left.values()))

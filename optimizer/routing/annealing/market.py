@@ -1,7 +1,7 @@
 """The rest of a scenario as the tours see it: what goods cost and how many there are, and what deliveries are worth.
 
 These are estimates, taken from an LP's solution and duals. The LP prices the resulting trips exactly afterwards.
-All amounts are in kilograms, so goods that weigh nothing are left out.
+All amounts are in kilograms.
 """
 
 from collections import defaultdict
@@ -32,7 +32,7 @@ class Market:
 
     def __init__(self, routes: ScenarioRoutes, guide: Guide, routed: Routed) -> None:
         self._routes, self._case, self._guide, self._x = routes, routes.case, guide, routed.x
-        self.weight = {name: product.weight_kg for name, product in self._case.products.items() if product.weight_kg}
+        self.weight = {name: product.weight_kg for name, product in self._case.products.items()}
         self.price: dict[Goods, float] = {}
         self.rent: dict[Goods, float] = {}
         self.stock: dict[Goods, float] = {}
@@ -65,7 +65,7 @@ class Market:
         return most.tolist()
 
     def _read_plants(self) -> None:
-        lines = {key: column for key, column in self._columns("made") if key[1] in self.weight}
+        lines = dict(self._columns("made"))
         materials = self._material_costs({key for key, column in lines.items() if self._guide.x[column] > _TIGHT})
         for key, column in lines.items():
             product, made = key[1], float(self._x[column])
@@ -100,9 +100,9 @@ class Market:
         held = np.abs(base.matrix[tight]).sum(axis=0) > 0
         scored = any(base.rows[row].item == "sustainability" for row in tight)
         for key, column in self._columns("lost"):
-            if kg := self.weight.get(key[1]):
-                self.need[key] = float(self._x[column]) * kg
-                self.worth[key] = (float(costs[column]) + steep * bool(scored or held[column])) / kg
+            kg = self.weight[key[1]]
+            self.need[key] = float(self._x[column]) * kg
+            self.worth[key] = (float(costs[column]) + steep * bool(scored or held[column])) / kg
         for hub in self._routes.problem.hubs:
             for product, kg in self.weight.items():
                 self.need[hub, product], self.worth[hub, product] = 0.0, _STEEP * steep / kg

@@ -121,10 +121,10 @@ class Schedule:
         return self.market.worth[key] * ((after if after > crumb else 0.0) - (before if before > crumb else 0.0))
 
     def _single_trips(self, tour: Tour, count: int, cargo: Load) -> Iterator[Trip]:
-        """The last trips of a tour. Those with weightless goods, or between hubs, are never changed."""
+        """The last trips of a tour. Those between hubs are never changed."""
         market = self.market
         relays = any(site in market.space for site in tour.pickups) and any(s in market.space for s in tour.drops)
-        known = all(k in market.weight and (o in market.space or (o, k) in market.stock) for o, _, k in cargo)
+        known = all(o in market.space or (o, k) in market.stock for o, _, k in cargo)
         path = self.paths.exactly(tour.pickups, tour.drops)
         ride = next((ride for ride in path.rides if ride.vehicle == tour.vehicle), None)
         if relays or not known or not cargo or ride is None:
