@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf, isfinite
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,6 +15,7 @@ from optimizer.design import design_model
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem
 from optimizer.sweeps import ROUNDING, as_floor, for_sweep, plan_if_any, whole_plan
+from optimizer.work import is_small
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
 from scenarios.plan import OBJECTIVES, Goal, Objective, Plan
@@ -64,18 +66,15 @@ class FrontProblem:
 
 
 def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> PlanFront:
-    """Route the three extremes and each distinct design between them, then filter again on the routed figures."""
+    """Plan the three extremes and the distinct points between them, then filter again on the routed figures."""
     check_grid(grid)
     extremes = _extremes(problem, runner)
     ends = [_minimised(plan) for plan in extremes]
     if len(alone := efficient(ends, _noise(ends))) == 1:  # it is best in all three, so nothing is left to trade
         best = extremes[alone[0]]
         return PlanFront(dict.fromkeys(OBJECTIVES, best), (best,), 0, not any(plan.cut_short for plan in extremes))
-    designs = design_front(problem, grid, runner)
-    corners = [row.values for row in designs.payoff]
-    varies = _varies([point.values for point in designs.points])
-    goals = [_goal_at(problem.goal, point.values, varies) for point in designs.points if point.values not in corners]
-    routed = list(runner.map(_route, (problem, extremes), goals, "Routing the front"))
+    inner = _by_designs if is_small(PlanningProblem(problem.case, problem.scenarios, problem.goal)) else _by_plans
+    routed, complete = inner(problem, extremes, grid, runner)
     plans = [*extremes, *filter(None, routed)]
     values = [_minimised(plan) for plan in plans]
     points = tuple(plans[position] for position in efficient(values, _noise(values)))
@@ -83,7 +82,7 @@ def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> Pla
         {objective: _best_for(objective, points) for objective in OBJECTIVES},
         points,
         unrouted=sum(plan is None for plan in routed),
-        complete=designs.complete and not any(plan.cut_short for plan in plans),
+        complete=complete and not any(plan.cut_short for plan in plans),
     )
 
 
@@ -102,6 +101,47 @@ def compromise(points: Sequence[Plan]) -> int:
     table = np.array(values)[:, _varies(values)]
     shortfall = (table - table.min(axis=0)) / np.ptp(table, axis=0)
     return int(np.linalg.norm(shortfall, axis=1).round(6).argmin())
+
+
+def _by_designs(
+    problem: FrontProblem, extremes: tuple[Plan, ...], grid: int, runner: Runner
+) -> tuple[list[Plan | None], bool]:
+    """A plan for each distinct design between the extremes, and whether every cell was solved to its end."""
+    designs = design_front(problem, grid, runner)
+    corners = [row.values for row in designs.payoff]
+    varies = _varies([point.values for point in designs.points])
+    goals = [_goal_at(problem.goal, point.values, varies) for point in designs.points if point.values not in corners]
+    return list(runner.map(_route, (problem, extremes), goals, "Routing the front")), designs.complete
+
+
+def _by_plans(
+    problem: FrontProblem, extremes: tuple[Plan, ...], grid: int, runner: Runner
+) -> tuple[list[Plan | None], bool]:
+    """On a larger case, solving the design model is most of a plan's work, so each cell is planned outright."""
+    found: list[Plan | None] = []
+
+    def solve(cells: list[Values], _: Values) -> list[Answer]:
+        goals = [_goal_at(problem.goal, (0.0, *cell), [True, *map(isfinite, cell)]) for cell in cells]
+        plans = [_extreme_for(goal, extremes) for goal in goals]
+        new = [goal for goal, plan in zip(goals, plans, strict=True) if plan is None]
+        made = dict(zip(new, runner.map(_route, (problem, extremes), new, "Grid cells"), strict=True))
+        found.extend(filter(None, made.values()))
+        answers = [plan or made[goal] for goal, plan in zip(goals, plans, strict=True)]
+        return [Answer(_minimised(plan)) if plan else Answer() for plan in answers]
+
+    sweep([Answer(_minimised(plan)) for plan in extremes], solve, grid)
+    return found, True
+
+
+def _extreme_for(goal: Goal, extremes: Sequence[Plan]) -> Plan | None:
+    """An extreme is the cheapest plan that is as good in its own objective, so it answers the cells that ask that."""
+    floors = {"sustainability": goal.min_sustainability, "resilience": goal.min_resilience}
+    for plan in extremes:
+        room = {name: getattr(plan.figures, name) / floor - 1 for name, floor in floors.items() if floor}
+        asked = plan.goal.objective == "cost" or room.get(plan.goal.objective, inf) < SAME
+        if asked and min(room.values(), default=0.0) >= 0:
+            return plan
+    return None
 
 
 def _extremes(problem: FrontProblem, runner: Runner) -> tuple[Plan, ...]:

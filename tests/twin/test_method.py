@@ -128,6 +128,15 @@ def test_no_front_holds_a_dominated_point():
     assert not any((one <= other).all() for one, other in permutations(minimised, 2))
 
 
+@pytest.mark.parametrize("name", ["backup", "generated"])
+def test_planning_each_cell_as_for_a_large_case_gives_the_same_front(study, monkeypatch, name):
+    network = study(name) if name == "backup" else small_network()
+    swept = [figures(plan) for plan in pareto(network, Goal(), EXACT, grid=3).points]
+    monkeypatch.setattr("optimizer.pareto.is_small", lambda _: False)
+    planned = [figures(plan) for plan in pareto(network, Goal(), EXACT, grid=3).points]
+    assert np.array(planned) == pytest.approx(np.array(swept), rel=1e-5)
+
+
 def test_sensitivity_matches_the_hand_figures_of_tiny(study):
     """Every cost grows by 10% at λ = 1, and demand by ±8% at δ = 0.6."""
     result = sensitivity(study("tiny", fuzzy_spread=0.2), Goal(), EXACT, pessimism=[1], confidence=[0.6, 1])
