@@ -355,7 +355,7 @@ class NetworkMap {
       const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
       if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
       const far = rank > 3 && this.data.aspect && !this.crowded ? [14, 24, 36, 50].map((gap) => [24, room + gap]) : [];
-      const tries = [[24, room + 2], [24, room + 7], ...far, [12, room + 2]];
+      const tries = [[24, room + 2], [24, room + 7], ...far, ...(rank > 1 || site.x < this.data.side ? [[12, room + 2]] : [])];
       const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
       if (!spot) continue;
       this.drawLeader(x, y, room, spot.box);

@@ -26,7 +26,7 @@ def exposure_chart(test: StressTest) -> Chart | None:
     _draw_losses(loss, shown)
     _draw_times(times, shown)
     for axes in (loss, times):
-        style.name_rows(axes, [f"{short(site.site)} ({site.kind})" for site in shown])
+        style.name_rows(axes, list(map(_label, shown)))
     number_axis(loss.xaxis, f"Loss ({loss_unit(test.case)})", ticks=4)
     number_axis(times.xaxis, "Days from the knock-out", ticks=5)
     style.legend_above(figure)
@@ -42,6 +42,10 @@ def exposure_chart(test: StressTest) -> Chart | None:
     return Chart("exposure", "Exposure ranking", caption, figure)
 
 
+def _label(site: Knockout) -> str:
+    return short(site.site) if site.kind in site.site.lower() else f"{short(site.site)} ({site.kind})"
+
+
 def _draw_losses(axes: Axes, sites: Sequence[Knockout]) -> None:
     for hidden in {site.hidden for site in sites}:
         rows = {row: site for row, site in enumerate(sites) if site.hidden == hidden}
@@ -55,7 +59,7 @@ def _draw_losses(axes: Axes, sites: Sequence[Knockout]) -> None:
 
 def _draw_times(axes: Axes, sites: Sequence[Knockout]) -> None:
     for row, site in enumerate(sites):
-        if site.survival_days is None or site.recovery_days is None:
+        if site.survival_days is None or site.recovery_days is None or site.recovery_days <= site.survival_days:
             axes.annotate("barely short", (0, row), (4, 0), textcoords="offset points", va="center", size=8.5)
             continue
         axes.hlines(row, site.survival_days, site.recovery_days, color=RED, alpha=0.3, linewidth=6)

@@ -1,6 +1,7 @@
 """What the episodes came to: against the promise, lever by lever, zone by zone, and in the tail."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from twin.report.charts import style
 from twin.report.charts.style import INK, ORANGE, RED, SKY, new_figure, number_axis, rows_height, short
 from twin.report.wording import cost_unit, loss_unit
 from twin.studies.simulate import Simulation
-from twin.text import count, number
+from twin.text import count, in_order, names, number
 
 MOST_ROWS = 15
 DELIVERED = "Delivered, with its 95% interval"
@@ -101,19 +102,24 @@ def loss_chart(simulation: Simulation) -> Chart | None:
 
 def zone_chart(simulation: Simulation) -> Chart | None:
     zones = simulation.measures.zones
-    worst = sorted(zones, key=lambda zone: zones[zone].resilience.mean)[:MOST_ROWS]
-    if np.ptp([service.resilience.mean for service in zones.values()]) < 1e-6:
+    alike: dict[tuple[float, ...], list[str]] = {}
+    for zone in in_order(zones):
+        alike.setdefault(tuple(round(value, 7) for value in astuple(zones[zone].resilience)), []).append(zone)
+    worst = [alike[key] for key in sorted(alike)[:MOST_ROWS]]
+    if len(worst) < 2:
         return None
     figure = new_figure(rows_height(len(worst)))
     axes = figure.subplots()
-    style.draw_estimates(axes, range(len(worst)), [zones[zone].resilience for zone in worst], DELIVERED)
+    style.draw_estimates(axes, range(len(worst)), [zones[group[0]].resilience for group in worst], DELIVERED)
     whole = simulation.measures.service.resilience.mean
     axes.axvline(whole, color=INK, linestyle="--", linewidth=1, label="The whole network")
-    style.name_rows(axes, list(map(short, worst)))
+    style.name_rows(axes, [names(map(short, group), most=2) for group in worst])
     style.percent_axis(axes.xaxis, "Share of the zone’s demand met (resilience)")
     low = max(axes.get_xlim()[0], -0.02)
     axes.set_xlim(low, 1 + 0.02 * (1 - low))
     style.legend_above(figure)
-    scope = f"These are the {len(worst)} worst served of {count(len(zones), 'zone')}. " * (len(zones) > len(worst))
+    shown = sum(map(len, worst))
+    scope = f"These are the {shown} worst served of {count(len(zones), 'zone')}. " * (len(zones) > shown)
+    scope += "Zones that fare alike share a row. " * (shown > len(worst))
     caption = f"{scope}A zone left of the dashed line bears more than its share of the loss."
     return Chart("zones", "Who bears the loss", caption, figure)

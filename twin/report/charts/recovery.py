@@ -13,27 +13,26 @@ from twin.report.staircase import Staircase, promised_staircase
 from twin.studies.simulate import Simulation
 from twin.text import count, number
 
-DEEP = 3  # a band this many times as deep as the lines gets a panel of its own, or it would flatten them
+DEEP = 3  # a band or promise this many times as deep as the mean gets a second panel, or it would flatten the mean
 
 
 def recovery_chart(simulation: Simulation) -> Chart:
     curve = simulation.measures.curve
     promise = promised_staircase(for_planning(simulation.case), simulation.plan, simulation.events)
-    lines_depth = 1 - min([*curve.mean, *(promise.fill if promise else ())])
     banded = bool(np.max(np.subtract(curve.high, curve.low)) > 1e-6)
-    apart = banded and 1 - min(curve.low) > DEEP * lines_depth
-    days = _days_shown(curve, promise)
-    figure = new_figure(5.4 if apart else 3.9)
+    depths = [1 - min(line) for line in (curve.mean, curve.low, promise.fill if promise else [1])]
+    near = max(depth for depth in depths if depth <= DEEP * depths[0] or depths[0] < 1e-6)
+    apart, days = near < max(depths), _days_shown(curve, promise)
+    figure = new_figure(5.6 if apart else 3.9)
     panels = figure.subplots(1 + apart, squeeze=False, sharex=True)[:, 0]
     if banded:
         _draw_band(panels[-1], curve)
-    _draw_loss(panels[0], curve, simulation.measures.service.re.mean, promise)
-    _frame(panels[0], lines_depth if apart else max(lines_depth, 1 - min(curve.low)), days)
+    for axes, depth in zip(panels, (near, max(depths)), strict=False):
+        _draw_loss(axes, curve, simulation.measures.service.re.mean, promise)
+        _frame(axes, depth, days)
     if apart:
-        panels[1].stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8)
-        _frame(panels[1], 1 - min(curve.low), days)
-        panels[0].set_title("On average")
-        panels[1].set_title("From episode to episode, on a wider scale")
+        panels[0].set_title("The average, close up")
+        panels[1].set_title("The same, on a wider scale")
     number_axis(panels[-1].xaxis, "Day", ticks=10, whole=True)
     legend_above(figure, columns=5)
     caption = _caption(simulation, promise, banded)
@@ -69,7 +68,7 @@ def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None)
 
 
 def _frame(axes: Axes, depth: float, days: int) -> None:
-    depth = max(depth, 0.002)
+    depth = min(max(depth, 0.002), 1.0)
     axes.set(xlim=(0, days), ylim=(1 - 1.1 * depth, 1 + 0.06 * depth))
     percent_axis(axes.yaxis, "Share of demand met", ticks=5)
 

@@ -18,8 +18,8 @@ def severity_chart(result: ScenarioSet) -> Chart | None:
     risks: Counter[str] = Counter()
     for scenario in scenarios:
         risks.update({site: scenario.probability * share for site, share in scenario.severity.items()})
-    sites = [site for site, _ in risks.most_common(MOST_COLUMNS)]
-    if not sites:
+    sites = [site for site, _ in risks.most_common()]
+    if not 0 < len(sites) <= MOST_COLUMNS:  # with some columns left out, a scenario would look harmless
         return None
     shares = [[scenario.severity.get(site, 0.0) for site in sites] for scenario in scenarios]
     slanted = max(map(len, sites)) * len(sites) > 60
@@ -34,8 +34,6 @@ def severity_chart(result: ScenarioSet) -> Chart | None:
         "A row is a scenario, with its probability; the likeliest come first. A cell is the share of capacity that a "
         "site loses in it or, for a zone, the rise in its demand."
     )
-    if len(sites) < len(risks):
-        caption += f" These are the {len(sites)} of {len(risks)} struck sites that lose most on average."
     return Chart("scenarios", "What each scenario strikes", caption, figure)
 
 

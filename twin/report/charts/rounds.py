@@ -1,13 +1,16 @@
 """Calibration, plan by plan."""
 
+from textwrap import wrap
+
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.outcomes import DELIVERED
-from twin.report.charts.style import GREEN, GREY, new_figure, number_axis, short
+from twin.report.charts.style import GREEN, GREY, literal, new_figure, number_axis
 from twin.report.wording import cost_unit, loss_unit
-from twin.studies.calibrate import Calibrated
+from twin.studies.calibrate import Calibrated, Round
 
-MOST_ROWS = 20
+MOST_ROWS = 14
+LINE = 42  # letters
 
 
 def rounds_chart(result: Calibrated) -> Chart | None:
@@ -16,7 +19,7 @@ def rounds_chart(result: Calibrated) -> Chart | None:
     tried = [each for each in result.rounds if each in kept[:MOST_ROWS]]
     if len(tried) < 2:
         return None
-    figure, rows = new_figure(style.rows_height(len(tried)) + 0.3), range(len(tried))
+    figure, rows = new_figure(1.5 + 0.35 * len(tried)), range(len(tried))
     cost, loss = figure.subplots(1, 2, sharey=True)
     cost.axvline(0, color=GREY, linewidth=0.9)
     style.draw_estimates(cost, rows, [each.extra_cost for each in tried], DELIVERED)
@@ -25,7 +28,7 @@ def rounds_chart(result: Calibrated) -> Chart | None:
     for axes in (cost, loss):
         for row in (row for row, each in enumerate(tried) if each.chosen):
             axes.axhspan(row - 0.45, row + 0.45, color=GREEN, alpha=0.14, linewidth=0, label="The chosen plan")
-        style.name_rows(axes, [short(f"Round {each.round}: {each.change or each.origin}", 44) for each in tried])
+        style.name_rows(axes, list(map(_label, tried)))
         axes.margins(x=0.08)
         style.widen(axes, "x")
     number_axis(cost.xaxis, f"Extra cost ({cost_unit(result.case)})", ticks=4)
@@ -33,9 +36,14 @@ def rounds_chart(result: Calibrated) -> Chart | None:
     style.legend_above(figure)
     caption = (
         "Each row is a plan that was tried, in order. A dot left of zero is cheaper than the first plan on the same "
-        "episodes. These episodes chose the plan; the figures at the top of the report come from fresh ones. "
+        "episodes. These episodes chose the plan; the figures at the top of the report come from others. "
         "A + marks a site added to the first plan, and a − one dropped."
     )
     if len(tried) < len(result.rounds):
-        caption += f" Not shown: the {len(result.rounds) - len(tried)} dearest."
+        caption += f" Not shown: {len(result.rounds) - len(tried)} more, which the table of plans tried lists."
     return Chart("calibration", "Calibration by round", caption, figure)
+
+
+def _label(tried: Round) -> str:
+    lines = wrap(f"Round {tried.round}: {tried.change or tried.origin}", LINE, max_lines=2, placeholder=" …")
+    return "\n".join(map(literal, lines))

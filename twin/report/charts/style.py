@@ -186,7 +186,7 @@ def draw_cells(axes: Axes, shades: ArrayLike, texts: Sequence[Sequence[str]]) ->
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     axes.pcolormesh(*edges, depth, cmap="Blues", vmin=-0.1, vmax=1.1, edgecolors="white", linewidth=1.5)
     room = 0.62 * 72 * WIDTH / len(axes.figure.axes) / columns  # points, beside the rows' names
-    size = min(9, room / (0.62 * max(len(text) for row in texts for text in [*row, "–"])))
+    size = min(9, room / (0.72 * max(len(text) for row in texts for text in [*row, "–"])))
     for (row, column), shade in np.ndenumerate(depth):
         ink = "white" if shade > 0.62 else INK
         axes.text(column, row, texts[row][column], ha="center", va="center", color=ink, size=size, in_layout=False)

@@ -62,8 +62,11 @@ def _story(case: Case, episode: Episode, events: Sequence[Event]) -> str:
 
 
 def _event(case: Case, event: Event) -> str:
-    lasting = "for good" if event.duration_days == float("inf") else f"for {count(round(event.duration_days), 'day')}"
-    return f"{blow(case, event.site, event.severity)} {lasting}"
+    struck = blow(case, event.site, event.severity)
+    if event.duration_days == float("inf"):
+        return f"{struck} for good"
+    ramp = f" (and returns to normal over {round(event.ramp_days)} more)" if round(event.ramp_days) else ""
+    return f"{struck} for {count(round(event.duration_days), 'day')}{ramp}"
 
 
 def _links(case: Case, flows: Flows, index: Mapping[str, int]) -> list[list[Any]]:

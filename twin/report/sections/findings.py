@@ -114,13 +114,14 @@ def _calibration(result: Calibrated) -> list[str]:
         others = len(result.rounds) - 1
         tried = f"of {count(others, 'other plan')} simulated, none was clearly better"
         return [first, f"It stays: {tried if others else 'there was no other to try'}."]
-    change, plan = money_interval(magnitude(saving), case), f"The calibrated plan {_changes(result)}. It"
-    if saving.low > 0:
-        return [first, f"{plan} saves {change}."]
-    if saving.high < 0:
-        return [first, f"{plan} costs {change} more."]
-    way = "less" if saving.mean >= 0 else "more"
-    return [first, f"{plan} cost {change} {way}, which these episodes cannot tell from chance."]
+    met = percent(result.after.measures.service.resilience.mean)
+    change = f"{money_interval(magnitude(saving), case)} {'less' if saving.mean >= 0 else 'more'}"
+    doubt = ", which may be chance" if saving.low <= 0 <= saving.high else ""
+    return [
+        first,
+        f"The calibrated plan {_changes(result)}.",
+        f"On the same episodes it met {met} of demand and cost {change}{doubt}.",
+    ]
 
 
 def _changes(result: Calibrated) -> str:
