@@ -60,7 +60,13 @@ def _near(one: Mapping, other: Mapping, slack: float) -> bool:
     return all(abs(one.get(key, 0.0) - other.get(key, 0.0)) <= slack for key in {*one, *other})
 
 
+def related(case: Case, one: str, other: str) -> bool:
+    """Whether one site could take over from the other: two plants, two hubs, or two sellers of one material."""
+    if one in case.suppliers:
+        return any((other, material) in case.offers for supplier, material in case.offers if supplier == one)
+    return type(case.facilities[one]) is type(case.facilities[other])
+
+
 def _alike(case: Case, old: str, new: str, standby: list[str]) -> bool:
     """Whether one supplier could stand in for the other."""
-    sells = [{material for supplier, material in case.offers if supplier == name} for name in (old, new)]
-    return bool(sells[0] & sells[1]) and (old in standby or case.suppliers[old].role == case.suppliers[new].role)
+    return related(case, old, new) and (old in standby or case.suppliers[old].role == case.suppliers[new].role)

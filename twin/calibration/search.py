@@ -10,7 +10,7 @@ from scenarios.calibration import Calibration
 from scenarios.plan import Goal, Plan
 from twin.calibration.judging import Judge, Origin, Trial
 from twin.calibration.learning import MOST_OBSERVED, blend, learn, outage_days
-from twin.calibration.neighbours import as_fixed, neighbours, same_plan
+from twin.calibration.neighbours import as_fixed, neighbours, related, same_plan
 from twin.calibration.observing import Observation, Observer
 from twin.calibration.predicting import Predictor, anchored
 from twin.studies.simulate import run_episodes
@@ -39,6 +39,7 @@ class Search:
         self._observations: list[Observation] = []
         self._observed: list[Trial] = []
         self._designs = {frozenset(first.facilities)}
+        self._in_vain: dict[frozenset[str], frozenset[str]] = {}  # sites toggled, and the design that this made worse
         self.judge = Judge(goal, Predictor(study.simulation_case, first), episodes)
         self._picks = self.judge.predictor.sampler.numbers(study.seed, TRAINING_EPISODES)
         self._numbers: list[int] = []
@@ -79,14 +80,23 @@ class Search:
 
     def _try_neighbours(self, leader: Trial) -> None:
         self._update(leader)
-        designs = [d for d in neighbours(self._case, leader.plan) if d not in self._designs][:MOST_NEIGHBOURS]
+        base = frozenset(leader.plan.facilities)
+        designs = [d for d in neighbours(self._case, leader.plan) if self._untried(base, d)][:MOST_NEIGHBOURS]
         self._designs.update(designs)
         requests = self._requests(leader, [as_fixed(self._case, design) for design in designs])
-        own = self._requests(leader, [as_fixed(self._case, frozenset(leader.plan.facilities))])[0]
+        own = self._requests(leader, [as_fixed(self._case, base)])[0]
         if own.calibration and own.calibration.waiting_cost:
             requests += [replace(own, calibration=_cautious(own.calibration, factor)) for factor in CAUTION]
         plans = [plan for plan in self._plans(requests) if self._promising(plan, leader)]
-        self._try(plans, "neighbour")
+        hopeful = [t for t in self._try(plans, "neighbour") if self.judge.lead(t, leader).high > 0]
+        self._in_vain |= {base ^ d: base for d in set(designs) - {frozenset(t.plan.facilities) for t in hopeful}}
+
+    def _untried(self, base: frozenset[str], design: frozenset[str]) -> bool:
+        """A move that did harm is tried again only once a site that is related to it has changed."""
+        move = base ^ design
+        if design in self._designs or move not in self._in_vain:
+            return design not in self._designs
+        return any(related(self._case, one, other) for one in move for other in base ^ self._in_vain[move])
 
     def _reach_floor(self, leader: Trial) -> None:
         """No plan has met the floor in simulation: ask the model for more than the floor, and at last for all."""

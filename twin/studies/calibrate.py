@@ -144,6 +144,8 @@ class Calibrated(Result):
 
     def _gain(self) -> str:
         saving = self.saving
+        if len(self.after.episodes) < 2:
+            return "One episode cannot tell what that saves."
         if saving.low > 0:
             return f"It saves {money_interval(saving, self.case)}."
         if saving.high < 0:
