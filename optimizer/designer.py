@@ -8,6 +8,8 @@ from itertools import compress
 from math import inf
 from time import monotonic
 
+import numpy as np
+
 from optimizer.acyclic import without_circles
 from optimizer.assembly import is_within, loss
 from optimizer.clock import Clock, OutOfTime
@@ -107,7 +109,7 @@ class Designer:
     def _on_all_lanes(self) -> Outcome:
         program = self._build()
         ties = self._work.ties and program.matrix.nnz < _TIED_ENTRIES
-        outcome = self._solve(program, replace(self.effort, ties=ties), self._share)
+        outcome = self._surely(program, replace(self.effort, ties=ties), self._share)
         self.note_bound(program, outcome)
         return outcome
 
@@ -116,13 +118,15 @@ class Designer:
         if not (lanes := Lanes(problem, self._clock)).lanes:
             return self._on_all_lanes()
         self._lanes = lanes
+        if not problem.before_cost and problem.calibration is None:  # no disruption then makes a plan cheaper
+            self._bounds.append(Bound(lanes.least_cost, {}))
         self._shortlists = [lanes.shortlist(number, self._work.lanes / len(scenarios) / 2) for number in scenarios]
         program = self._build()
         opens, longer = self._dive(program, lanes)
         if longer is not None and not self._clock.stops(4 * self.seconds_to_build):
             self._shortlists = longer
             program = self._build()
-        outcome = self._solve(program.fixing(program.family("open"), opens), self.effort, 0.7)
+        outcome = self._surely(program.fixing(program.family("open"), opens), self.effort, 0.7)
         if outcome.status == "infeasible":
             outcome = self._solve(program, self.effort, 0.7)
         return replace(outcome, status="stopped") if outcome.x is None else outcome
@@ -136,6 +140,15 @@ class Designer:
         self._bounds.append(Bound(relaxed.bound, relaxation.caps))
         opens = relaxation.dive(relaxed.x)
         return opens, relaxation.longer_shortlists(opens)
+
+    def _surely(self, program: Program, effort: Effort, share: float) -> Outcome:
+        """If the search finds nothing in its share of the time, every site is opened, which needs none."""
+        outcome = self._solve(program, effort, share)
+        if outcome.x is not None or outcome.status == "infeasible":
+            return outcome
+        whole = np.flatnonzero(program.integer)
+        opened = np.where(np.isin(whole, program.family("open")), program.upper[whole], 0.0)
+        return replace(self._solve(program.fixing(whole, opened), effort, 1.0), status="stopped", bound=-inf)
 
     def _solve(self, program: Program, effort: Effort, share: float) -> Outcome:
         problem, clock = self._problem, self._clock.share(share)

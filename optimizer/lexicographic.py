@@ -39,9 +39,6 @@ def minimise_in_order(
         return minimise_flows(program, order, clock)
     chosen = _choose_integers(program, order, effort, clock.share(0.8), start)
     whole = np.flatnonzero(program.integer)
-    if chosen.x is None and chosen.status == "stopped":  # opening every site needs no search
-        opened = program.fixing(whole, 0.0).fixing(program.family("open"), 1.0)
-        return replace(minimise_flows(opened, order, clock), status="stopped", bound=-inf)
     if chosen.x is None:
         return chosen
     exact = minimise_flows(program.fixing(whole, chosen.x[whole].round()), order, clock)

@@ -11,7 +11,7 @@ from optimizer.clock import Clock
 from optimizer.limits import Limits
 from optimizer.problem import PlanningProblem, forbidden
 from optimizer.search import Search
-from optimizer.work import is_small
+from optimizer.work import plans_every_structure
 from scenarios.calibration import Calibration
 from scenarios.case import Case
 from scenarios.disruptions import Scenario
@@ -60,7 +60,7 @@ def make_plan(
 def _search(problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runner, starts: Sequence[Plan]) -> Search:
     """MS-PI contains the other structures. On a small case it also makes their plans, as a call for each would."""
     search = Search(problem, limits, clock, runner)
-    contains = problem.goal.structure == "MS-PI" and is_small(problem) and not limits.quick
+    contains = problem.goal.structure == "MS-PI" and plans_every_structure(problem) and not limits.quick
 
     def plan_for(structure: Structure) -> list[Plan]:
         goal = replace(problem.goal, structure=structure)

@@ -30,8 +30,13 @@ class Work:
     polish_nodes: int
 
 
-def is_small(problem: PlanningProblem) -> bool:
+def _is_small(problem: PlanningProblem) -> bool:
     return _flows(problem) <= _SMALL_FLOWS
+
+
+def plans_every_structure(problem: PlanningProblem) -> bool:
+    """Whether an MS-PI search can afford those of the structures that it contains."""
+    return _flows(problem) <= 3 * _SMALL_FLOWS
 
 
 def is_large(problem: PlanningProblem) -> bool:
@@ -41,7 +46,7 @@ def is_large(problem: PlanningProblem) -> bool:
 def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     case, scenarios = problem.case, len(problem.scenarios)
     sites = len(case.zones) + 1
-    small = is_small(problem)
+    small = _is_small(problem)
     if limits.quick:
         return Work(
             lanes=_QUICK_LANES,

@@ -23,7 +23,7 @@ class Lanes:
     """A lane is an origin, a destination and a product. It has a column for its carrier and each useful vehicle type.
 
     `matrix` holds those columns in the rows `rows`, and `lane_of` says whose they are. No disruption makes a column
-    cheaper than its `costs`.
+    cheaper than its `costs`. `least_cost` is the LP optimum with no disruption.
     """
 
     def __init__(self, problem: PlanningProblem, clock: Clock) -> None:
@@ -43,6 +43,7 @@ class Lanes:
         for place, column in enumerate(pilot.family("shipped").tolist()):
             self.capacities[place] = problem.case.lanes[pilot.columns[column].item[:2]].capacity
         x, duals = _solve(pilot, clock)
+        self.least_cost = pilot.value("cost", x)
         self._used = np.bincount(self.lane_of, x[columns], len(self.lanes)) > DUST
         self._rank(pilot, x, self.costs - self.matrix.T @ duals[rows])
 
