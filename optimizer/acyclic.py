@@ -52,4 +52,4 @@ def _legs(key: Key) -> list[Leg]:
     if key.family == "carried":
         tour, _, destination, product = key.item
         return [(key.scenario, origin, destination, product) for origin in tour.pickups]
-    return [(key.scenario, *key.item[:3])] if key.family in ("shipped", "hauled") else []
+    return [(key.scenario, key.item[0], key.item[1], key.item[2])] if key.family in ("shipped", "hauled") else []

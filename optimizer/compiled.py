@@ -22,7 +22,7 @@ _STEEP = 1e4  # times the dearest coefficient: the price of missing a target
 
 
 def compile_design(
-    problem: PlanningProblem, clock: Clock | None = None, shortlists: Iterable[Sequence[Lane]] | None = None
+    problem: PlanningProblem, clock: Clock | None = None, shortlists: Sequence[Sequence[Lane]] = ()
 ) -> Program:
     """The design model with every objective as one to minimise, and the goal's floors as caps on them."""
     began = monotonic()

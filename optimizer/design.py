@@ -1,7 +1,6 @@
 """The design model: the two-stage model with own vehicles as lanes at full-load rates."""
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import repeat
+from collections.abc import Callable, Sequence
 from math import inf
 
 import pyomo.environ as pyo
@@ -16,7 +15,7 @@ from optimizer.problem import PlanningProblem, demand_in
 def design_model(
     problem: PlanningProblem,
     check: Callable[[], None] = lambda: None,
-    shortlists: Iterable[Sequence[Lane]] | None = None,
+    shortlists: Sequence[Sequence[Lane]] = (),
 ) -> pyo.ConcreteModel:
     """The model, with no objective and no floor, and the expressions `cost`, `sustainability` and `resilience`.
 
@@ -29,9 +28,9 @@ def design_model(
     model.extra = quantities(_useful_extra(problem))
     model.scenario = pyo.Block(range(len(problem.scenarios)))
     stages = []
-    for number, shortlist in zip(model.scenario, shortlists or repeat(None), strict=False):
+    for number in model.scenario:
         check()
-        stages.append(stage := Stage(problem, model, number, shortlist))
+        stages.append(stage := Stage(problem, model, number, shortlists[number] if shortlists else None))
         for family in FAMILIES:
             stage.block.add_component(family.__name__, rows(family(stage)))
         objectives.add_scenario_totals(stage)

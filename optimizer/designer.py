@@ -100,7 +100,7 @@ class Designer:
 
     def _build(self) -> Program:
         began, lanes = monotonic(), self._lanes
-        shortlists = lanes and (list(compress(lanes.lanes, kept)) for kept in self._shortlists)
+        shortlists = [list(compress(lanes.lanes, kept)) for kept in self._shortlists] if lanes else []
         self.compiled = Compiled(self._problem, compile_design(self._problem, self._clock, shortlists))
         self.seconds_to_build = monotonic() - began
         _LOG.debug("built %s rows and columns", self.compiled.program.matrix.shape)

@@ -30,7 +30,7 @@ class Work:
     polish_nodes: int
 
 
-def _is_small(problem: PlanningProblem) -> bool:
+def is_small(problem: PlanningProblem) -> bool:
     return _flows(problem) <= _SMALL_FLOWS
 
 
@@ -46,7 +46,7 @@ def is_large(problem: PlanningProblem) -> bool:
 def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     case, scenarios = problem.case, len(problem.scenarios)
     sites = len(case.zones) + 1
-    small = _is_small(problem)
+    small = is_small(problem)
     if limits.quick:
         return Work(
             lanes=_QUICK_LANES,

@@ -112,7 +112,7 @@ def hub_intake(stage: Stage) -> Family:
 
 def relays(stage: Stage) -> Family:
     """What a hub receives from other hubs."""
-    relayed = defaultdict(list)
+    relayed: dict[str, list[Expression]] = defaultdict(list)
     for (origin, destination, _), moves in stage.moves.items():
         if origin in stage.case.hubs:
             relayed[destination] += moves

@@ -29,7 +29,7 @@ class LoadedResponse:
         self._plan, self._problem = plan, response_problem(case, plan)
         self._program = program = response_program(self._problem, plan)
         self._bounds = StateBounds(case, program)
-        self._rows = np.arange(len(program.rows), dtype=np.int32)
+        self._rows = np.arange(len(program.rows))
         self._solver = Solver(program, relaxed=True)
         self._is_large = program.matrix.nnz > _MANY_ENTRIES
         self._solver.set_options(simplex_dual_edge_weight_strategy=int(self._is_large))  # few pivots repay no weights

@@ -15,7 +15,8 @@ def straight_flows(roads: Roads, values: Values) -> Flows:
     lanes: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for (origin, destination, product, _), units in values["hauled"].items():
         lanes[origin, destination][product] += units
-    trips, carried = {}, {}
+    trips: dict[Tour, float] = {}
+    carried: dict[tuple[Tour, str, str, str], float] = {}
     for (origin, destination), goods in lanes.items():
         kg, km = (
             sum(units * case.products[k].weight_kg for k, units in goods.items()),

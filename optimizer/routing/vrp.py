@@ -2,10 +2,11 @@
 
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 from math import ceil, floor
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -116,14 +117,16 @@ def _problem(roads: Roads, drops: Sequence[Load], tariffs: Sequence[Tariff]) -> 
     moves = 1 - np.eye(len(sites), dtype=np.int64)
     no_zones = np.where([site in roads.case.zones for site in sites], _NO_ROAD * moves, distances)
     per_kg = _whole_loads(tariffs)
+    lengths: list[Any] = [distances, no_zones]
+    durations: list[Any] = [moves, moves]
     place = {site: number for number, site in enumerate(sites)}
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in sites],
         [pyvrp.Client(place[drop.destination], [ceil(drop.kg * per_kg - 1e-6)]) for drop in drops],
         [pyvrp.Depot(0)],
         list(_vehicle_types(roads, tariffs, drops, per_km, per_kg)),
-        [distances, no_zones],
-        [moves, moves],
+        lengths,
+        durations,
     )
 
 
@@ -137,7 +140,7 @@ def _vehicle_types(
 ) -> Iterator[pyvrp.VehicleType]:
     dearest = max(tariff.trip(_LONGEST_LEG / per_km) for tariff in tariffs)
     per_cost = _DEAREST_KM * _LONGEST_LEG / (dearest or 1.0)
-    limits: Mapping[str, int] = {}
+    limits: dict[str, Any] = {}
     count, most_drops = len(drops), roads.case.settings.max_stops + 1 - len(drops[0].pickups)
     if most_drops < count:
         limits = {"shift_duration": int(most_drops) + 1}
