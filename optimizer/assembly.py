@@ -105,6 +105,12 @@ def loss(problem: PlanningProblem, plan: Plan, objective: str) -> float:
     return {"cost": figures.cost, "sustainability": -figures.sustainability, "resilience": figures.re}[objective]
 
 
+def caps_of(problem: PlanningProblem, plan: Plan) -> dict[str, float]:
+    """Limits on the objectives before cost that this plan keeps, with room for rounding."""
+    losses = {name: loss(problem, plan, name) for name in problem.before_cost}
+    return {name: value + _ROUNDING * max(1.0, abs(value)) for name, value in losses.items()}
+
+
 def is_within(value: float, limit: float) -> bool:
     """At most the limit, but for a solver's rounding."""
     return value <= limit + _ROUNDING * max(1.0, abs(limit))

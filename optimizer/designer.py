@@ -11,7 +11,7 @@ from time import monotonic
 import numpy as np
 
 from optimizer.acyclic import without_circles
-from optimizer.assembly import is_within, loss
+from optimizer.assembly import caps_of, is_within, loss
 from optimizer.clock import Clock, OutOfTime
 from optimizer.compiled import Compiled, compile_design
 from optimizer.large.lanes import Lanes, Mask
@@ -75,12 +75,11 @@ class Designer:
         """Below the cost of every plan that is as good as this one in the objectives before cost."""
         problem = self._problem
         if self.known_bound(plan) == -inf and self.compiled is not None and problem.before_cost and self._clock.left:
-            program, caps = self.compiled.program, {name: loss(problem, plan, name) for name in problem.before_cost}
+            program, caps = self.compiled.program, caps_of(problem, plan)
             if self._lanes is not None:
                 outcome = Relaxation(problem, program, self._lanes, self._shortlists, self._clock).solve(caps)
             else:
-                program = program.capped({name: cap + 1e-7 * max(1.0, abs(cap)) for name, cap in caps.items()})
-                outcome = minimise_in_order(program, ["cost"], self.effort, self._clock)
+                outcome = minimise_in_order(program.capped(caps), ["cost"], self.effort, self._clock)
             if outcome.x is not None:
                 self._bounds.append(Bound(outcome.bound, caps))
         return self.known_bound(plan)

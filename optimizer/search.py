@@ -18,6 +18,7 @@ from optimizer.polish import Polish, every_tour, found_tours
 from optimizer.problem import PlanningProblem
 from optimizer.program import Vector
 from optimizer.reading import read_values
+from optimizer.resiting import nearby_designs, site_columns, sites_of
 from optimizer.routing.scenario import Router
 from optimizer.routing.straight import straight_flows
 from optimizer.work import work_for
@@ -29,6 +30,7 @@ _LOG = logging.getLogger(__name__)
 _PAYS = 1e-5  # the share of the cost that a pass must save to count
 _PATIENCE = 4  # passes in a row that do not pay, before a search with time left gives up
 _TIMED_ITERATIONS = 1_000
+_MOST_LENDERS = 3  # the first designs, whose trips later passes may borrow
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,7 @@ class Search:
         self.finisher = Finisher(problem, clock)
         self.best: Plan | None = None
         self._router = Router(problem, clock)
+        self._markups = Markups(problem)
         self._routings: list[Routing] = []
         self._seeds = count(limits.seed * 1_000)
 
@@ -67,6 +70,7 @@ class Search:
         if every is not None:
             self._polish(Polish(compiled, every, has_all=True))
         self._feed_back(compiled, first)
+        self._try_other_sites(compiled)
         for _ in range(self._work.passes):
             if not self._is_done(self._work.good_gap):
                 self._route_again(self._work.moves, self._work.iterations)
@@ -137,7 +141,7 @@ class Search:
 
         Each design is routed afresh, or the last one's trips would win before the new ones had been improved.
         """
-        markups, tried = Markups(self.problem), {compiled.outline(latest.x)}
+        markups, tried = self._markups, {compiled.outline(latest.x)}
         for _ in range(self._work.feedback_rounds):
             if self._is_done(self._work.feedback_gap):
                 return
@@ -152,13 +156,39 @@ class Search:
             if same_sites and before.plan and latest.plan and not is_better(self.problem, latest.plan, before.plan):
                 return
 
-    def _route_again(self, moves: int, iterations: int) -> None:
-        """The best design, from its own trips and those of similar scenarios and of the other designs."""
+    def _try_other_sites(self, compiled: Compiled) -> None:
+        """Route the designs next to the best, and go on from the first that is better."""
+        problem, trials = self.problem, self._work.site_trials
+        if not site_columns(problem, compiled.program).size:
+            return
+        tried = {sites_of(problem, routing.plan) for routing in self._routings if routing.plan}
+        while trials and (centre := self._leader().plan) and not self._is_done(self._work.feedback_gap):
+            self._markups.learn([planned.flows for planned in centre.scenarios])
+            marked = self._markups.applied_to(compiled.program)
+            for sites, program in nearby_designs(problem, marked, centre, tried, self._clock.share(0.2)):
+                tried.add(sites)
+                trials -= 1
+                if (x := self.designer.again(program).x) is not None:
+                    self._route_first(Compiled(problem, program), x, (), "other sites")
+                if not trials or self._leader().plan is not centre or self._is_done():
+                    break
+            else:
+                return
+
+    def _leader(self) -> Routing:
+        """The routing with the best plan, or the latest if none has one."""
         leader = self._routings[-1]
         for routing in self._routings:
             if routing.plan is not None and is_better(self.problem, routing.plan, leader.plan):
                 leader = routing
-        others = {id(routing.x): routing.plan for routing in self._routings if routing.x is not leader.x}
+        return leader
+
+    def _route_again(self, moves: int, iterations: int) -> None:
+        """The best design, from its own trips and those of similar scenarios and of the other designs."""
+        leader = self._leader()
+        others = {
+            id(routing.x): routing.plan for routing in self._routings[:_MOST_LENDERS] if routing.x is not leader.x
+        }
         plans = {id(plan): plan for plan in (leader.plan, self.best, *others.values()) if plan is not None}
         work = Pass(
             starts=list(plans.values()),

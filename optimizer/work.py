@@ -22,6 +22,7 @@ class Work:
     first_iterations: int
     feedback_rounds: int
     feedback_gap: float  # a plan nearer than this to its bound needs no feedback
+    site_trials: int  # the designs with another plant or hub that are routed
     good_gap: float  # and one nearer than this no further work, unless a time limit grants it
     passes: int
     moves: int
@@ -56,6 +57,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
             first_iterations=min(5, 2_000 // (sites * scenarios)),
             feedback_rounds=1,
             feedback_gap=0.15,
+            site_trials=0,
             good_gap=0.005,
             passes=0,
             moves=0,
@@ -71,6 +73,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         first_iterations=min(5, 10_000 // (sites * scenarios)),
         feedback_rounds=0 if is_large(problem) else 3,
         feedback_gap=0.005 if small else 0.02,
+        site_trials=min(16, 1_000 // (sites * scenarios)),
         good_gap=0.0 if small else 0.002,
         passes=0 if is_large(problem) else 2,
         moves=min(max(10 * sites, 1_200 // scenarios), 3_000 // scenarios),
