@@ -8,7 +8,7 @@ import hashlib
 import json
 from collections import abc
 from collections.abc import Callable, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from math import isfinite
 from types import NoneType, UnionType
@@ -37,7 +37,10 @@ def from_plain(data: Any, kind: Any) -> Any:
 
 
 def digest(value: object) -> str:
-    """A fingerprint that equal values share, on any machine. Fields that equality ignores are left out."""
+    """A fingerprint that equal values share, on any machine. Fields that equality ignores are left out.
+
+    So are fields at their default, so that a saved plan still knows its case in a release that adds a column.
+    """
     text = json.dumps(_plain(value, "canonical"), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -54,7 +57,10 @@ def _plain(value: Any, style: _Style) -> Any:
         return [_plain(item, style) for item in value]
     if is_dataclass(value) and not isinstance(value, type):
         plain = {name: _plain(getattr(value, name), style) for name in _field_names(type(value), canonical)}
-        return {type(value).__name__: plain} if canonical else plain
+        if not canonical:
+            return plain
+        usual = _defaults(type(value))
+        return {type(value).__name__: {name: item for name, item in plain.items() if item != usual.get(name, MISSING)}}
     if isinstance(value, Mapping):
         if all(isinstance(key, str) for key in value):
             return {key: _plain(item, style) for key, item in value.items()}
@@ -67,6 +73,14 @@ def _plain(value: Any, style: _Style) -> Any:
     if style == "public":
         return getattr(value, "__name__", None) or str(value)
     raise TypeError(f"a {type(value).__name__} is not data")
+
+
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    given = {
+        f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(kind) if f.compare
+    }
+    return {name: _plain(value, "canonical") for name, value in given.items() if value is not MISSING}
 
 
 @cache
