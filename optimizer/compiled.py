@@ -13,7 +13,7 @@ from optimizer.lexicographic import faint
 from optimizer.model.objectives import faint_objectives
 from optimizer.model.stage import Lane
 from optimizer.problem import FAINT, PlanningProblem
-from optimizer.program import Extension, Indices, Key, Program, Vector, compile_model
+from optimizer.program import Extension, Indices, Key, Program, Vector, compile_model, dot
 from optimizer.reading import DUST
 from optimizer.routing.roads import fleet_hours
 from optimizer.routing.tours import Tour, TourColumns
@@ -71,7 +71,7 @@ class Compiled:
             for name, vector in part.objectives.items()
             if name in ("cost", *problem.held)
         }
-        targets = {name: float(own[name] @ x[columns]) + self._room(name, x) for name in problem.held}
+        targets = {name: dot(own[name], x[columns]) + self._room(name, x) for name in problem.held}
         return _elastic(replace(part, objectives=own, offsets={}).capped(targets), problem)
 
     def with_tours(self, tours: Sequence[Iterable[Tour]]) -> tuple[Program, list[dict[Tour, int]]]:
@@ -105,7 +105,7 @@ class Compiled:
         order, row = self.problem.priorities, self.program.row.get(Key("cap", None, name))
         if row is None or order.index(name) < order.index("cost"):
             return 0.0
-        return max(0.0, float(self.program.row_upper[row] - self.program.objectives[name] @ x))
+        return max(0.0, float(self.program.row_upper[row] - dot(self.program.objectives[name], x)))
 
     @cached_property
     def _without_hauls(self) -> Program:

@@ -28,6 +28,7 @@ class Pass:
     afresh: bool
     moves: int
     iterations: int
+    enough: float
     seed: int
 
 
@@ -58,6 +59,7 @@ def route_all(
                 afresh=plan.afresh,
                 moves=round(plan.moves * share),
                 iterations=plan.iterations,
+                enough=plan.enough,
                 seed=plan.seed,
                 seconds=inf if seconds == inf else min(seconds * min(share, 1.0), _LONGEST_TASK),
                 until=until,

@@ -22,6 +22,11 @@ LARGEST = 1e15
 """From here on HiGHS rejects a coefficient, and would solve what is left of the model."""
 
 
+def dot(first: Vector, second: Vector) -> float:
+    """Not by BLAS, whose threads are slow on busy cores and make the last digit depend on their number."""
+    return float((first * second).sum())
+
+
 class Key(NamedTuple):
     """A variable or constraint: its family, the scenario whose block holds it, and its index."""
 
@@ -69,7 +74,7 @@ class Program:
         return families
 
     def value(self, objective: str, x: Vector) -> float:
-        return float(self.objectives[objective] @ x) + self.offsets.get(objective, 0.0)
+        return dot(self.objectives[objective], x) + self.offsets.get(objective, 0.0)
 
     def fingerprint(self) -> str:
         """A digest of its numbers."""

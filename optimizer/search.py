@@ -121,6 +121,7 @@ class Search:
             afresh=not (self._limits.quick and self._has_tours_from(starts, compiled, x)),
             moves=self._work.first_moves,
             iterations=self._work.first_iterations,
+            enough=self._work.good_gap / 2,
             seed=next(self._seeds),
         )
         return self._route(compiled, x, work, step)
@@ -196,6 +197,7 @@ class Search:
             afresh=False,
             moves=moves,
             iterations=iterations,
+            enough=0.0,
             seed=next(self._seeds),
         )
         self._route(leader.compiled, leader.x, work, "routing")

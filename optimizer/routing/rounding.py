@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from optimizer.program import Indices, Key, Program, Vector
+from optimizer.program import Indices, Key, Program, Vector, dot
 from optimizer.reading import OVERLOAD
 from optimizer.routing.roads import Roads
 from optimizer.routing.tours import Tour, Trips
@@ -69,7 +69,7 @@ class TripRounding:
             trips = np.maximum(np.ceil(loads - OVERLOAD), self._units @ x > _SMALLEST_LOAD)
             if not self.fleets.size or self._fit(trips):
                 x[self.columns] = trips
-                return Rounded(x, float(self._costs @ x), trips, loads)
+                return Rounded(x, dot(self._costs, x), trips, loads)
             paid, most = self._round_down(trips, loads, most)
 
     def both_ways(self, paid: Vector) -> list[Rounded]:

@@ -24,6 +24,7 @@ Cargo = Mapping[tuple[str, str, str], float]
 class Guide:
     """The scenario solved on lanes. `x` and `duals` are for the program without vehicles, and `hauled` is the rest."""
 
+    cost: float
     x: Vector
     duals: Vector
     hauled: Mapping[tuple[str, str, str, str], float]
@@ -59,7 +60,8 @@ class ScenarioRoutes:
         if (x := solver.solve().x) is None:
             return None
         hauled = read_values(self._lanes, x)[self.number]["hauled"]
-        return Guide(x[self._columns], solver.duals()[1][self._rows], hauled, float(np.abs(costs).max()))
+        duals, dearest = solver.duals()[1][self._rows], float(np.abs(costs).max())
+        return Guide(self._lanes.value("cost", x), x[self._columns], duals, hauled, dearest)
 
     def spare_tours(self, guide: Guide, every_type: bool) -> list[Tour]:
         """Round trips on the guide's lanes, which can carry whatever other trips leave over."""
@@ -99,4 +101,4 @@ class ScenarioRoutes:
         for (tour, origin, destination, product), units in values["carried"].items():
             if tour in cargo:
                 cargo[tour][origin, destination, product] = units
-        return Routed(float(program.objectives["cost"] @ x), x[: len(self.base.columns)], values, trips, cargo)
+        return Routed(program.value("cost", x), x[: len(self.base.columns)], values, trips, cargo)

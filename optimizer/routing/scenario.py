@@ -35,6 +35,8 @@ class Router:
 class RoutingTask:
     """`moves` is the annealing's work, and `iterations` PyVRP's for each drop where tours are long.
 
+    Annealing stops once the scenario's cost is within the share `enough` of its cost on lanes.
+
     With `afresh`, trips are also made from the lanes, and not only from `starts`. The task has `seconds` to run, and
     ends by the wall-clock time `until`. `fingerprint` stands for `lanes` when tasks are compared.
     """
@@ -46,6 +48,7 @@ class RoutingTask:
     afresh: bool
     moves: int
     iterations: int
+    enough: float
     seed: int
     seconds: float
     until: float
@@ -117,7 +120,7 @@ class _Routing:
             n * routes.roads.tariffs[t.vehicle].trip(routes.roads.length(t.sites)) for t, n in best.trips.items()
         )
         for number in range(rounds if task.moves else 0):
-            if self._clock.stops():
+            if best.cost - self._guide.cost <= task.enough * best.cost or self._clock.stops():
                 break
             seed = f"{task.seed} {task.number} {number}"
             trips = anneal(routes, self._guide, current, paths, task.moves // rounds, seed, self._clock)
