@@ -71,8 +71,8 @@ class Search:
             self._polish(Polish(compiled, every, has_all=True))
         self._feed_back(compiled, first)
         self._try_other_sites(compiled)
-        for _ in range(self._work.passes):
-            if not self._is_done(self._work.good_gap):
+        for gap in self._work.pass_gaps:
+            if not self._is_done(gap):
                 self._route_again(self._work.moves, self._work.iterations)
         if every is None and self.best is not None:
             plans = [self.best, *(routing.plan for routing in self._routings if routing.plan), *starts]
@@ -121,7 +121,7 @@ class Search:
             afresh=not (self._limits.quick and self._has_tours_from(starts, compiled, x)),
             moves=self._work.first_moves,
             iterations=self._work.first_iterations,
-            enough=self._work.good_gap / 2,
+            enough=self._work.enough,
             seed=next(self._seeds),
         )
         return self._route(compiled, x, work, step)

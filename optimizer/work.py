@@ -23,8 +23,8 @@ class Work:
     feedback_rounds: int
     feedback_gap: float  # a plan nearer than this to its bound needs no feedback
     site_trials: int  # the designs with another plant or hub that are routed
-    good_gap: float  # and one nearer than this no further work, unless a time limit grants it
-    passes: int
+    enough: float  # a scenario this near to its cost on lanes needs no annealing at first
+    pass_gaps: tuple[float, ...]  # each further pass of routing is for a plan with a wider gap than this
     moves: int
     iterations: int
     polished_tours: int  # the most tours, over all scenarios, that go into one MILP
@@ -58,8 +58,8 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
             feedback_rounds=1,
             feedback_gap=0.15,
             site_trials=0,
-            good_gap=0.005,
-            passes=0,
+            enough=0.0025,
+            pass_gaps=(),
             moves=0,
             iterations=0,
             polished_tours=40,
@@ -74,8 +74,8 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         feedback_rounds=0 if is_large(problem) else 3,
         feedback_gap=0.005 if small else 0.02,
         site_trials=min(16, 1_000 // (sites * scenarios)),
-        good_gap=0.0 if small else 0.002,
-        passes=0 if is_large(problem) else 2,
+        enough=0.0 if small else 0.001,
+        pass_gaps=() if is_large(problem) else (0.0, 0.0) if small else (0.002, 0.02),
         moves=min(max(10 * sites, 1_200 // scenarios), 3_000 // scenarios),
         iterations=min(40, 20_000 // (sites * scenarios)),
         polished_tours=300 if small else 0,
