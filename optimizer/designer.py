@@ -67,6 +67,9 @@ class Designer:
             caps = {name: program.value(name, outcome.x) for name in self._problem.before_cost}
             self._bounds.append(Bound(outcome.bound, caps))
 
+    def borrow_bounds(self, other: "Designer") -> None:
+        self._bounds += other._bounds
+
     def known_bound(self, plan: Plan) -> float:
         """Minus infinity if the plan is worse, in an objective before cost, than every bound assumes."""
         return max((bound.value for bound in self._bounds if self._holds(bound, plan)), default=-inf)

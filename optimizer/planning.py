@@ -104,17 +104,17 @@ def _reach_floors(search: Search, limits: Limits, clock: Clock, runner: Runner) 
     problem, best = search.problem, {}
     for name in problem.floors:
         goal = Goal(structure=problem.goal.structure, objective=cast(Objective, name))
-        extreme = _search(problem.varied(goal=goal), replace(limits, time_limit=None), clock, runner, ()).best
-        if extreme is None:
+        alone = _search(problem.varied(goal=goal), replace(limits, time_limit=None), clock, runner, ())
+        if (extreme := alone.best) is None:
             return
+        if search.designer.first.status == "infeasible":  # only a plan at this extreme can be near enough to the floor
+            search.designer.borrow_bounds(alone.designer)
         search.offer(adopt(problem, extreme), name)
         best[name] = getattr(extreme.figures, name)
     if search.best is None and not clock.interrupted:
         asked = " and ".join(f"{name} {floor:.10g}" for name, floor in problem.floors.items())
         reached = " and ".join(f"{name} {value:.10g}" for name, value in best.items())
-        alone = ", each with no floor on the other" if len(best) > 1 else ""
+        each = ", each with no floor on the other" if len(best) > 1 else ""
         if search.designer.first.status == "infeasible" and not clock.cut_short:
-            raise NoPlanError(f"no plan reaches {asked}: the best that can be reached is {reached}{alone}", best)
-        raise NoPlanError(
-            f"no plan was found that reaches {asked}: the best that was reached is {reached}{alone}", best
-        )
+            raise NoPlanError(f"no plan reaches {asked}: the best that can be reached is {reached}{each}", best)
+        raise NoPlanError(f"no plan was found that reaches {asked}: the best that was reached is {reached}{each}", best)

@@ -74,6 +74,11 @@ def test_an_unreachable_floor_names_the_best_that_can_be_reached(plan, goal, bes
     assert refusal.value.best == pytest.approx(best)
 
 
+def test_the_best_value_is_a_floor_that_can_be_met_when_rounded_up(plan):
+    found = plan("backup", structure="PS-PI", min_resilience=0.7 + 1e-8)
+    assert (found.figures.cost, found.bound) == pytest.approx((1770, 1770))
+
+
 @pytest.mark.parametrize("quick", [False, True])
 def test_a_hub_pays_by_filling_vehicles(plan, quick):
     through_hub, direct = (plan("consolidation", Limits(quick=quick), structure=name) for name in ("MS-PI", "MS-CO"))
