@@ -28,7 +28,7 @@ COST_GROUPS = {
     "sites": "plants and hubs",
     "lost_sales": "lost sales",
     "holding": "holding stock",  # simulations only
-    "adjustment": "learned in simulation",  # calibrated plans only
+    "adjustment": "waiting, holding and other learned costs",  # calibrated plans only
 }
 
 

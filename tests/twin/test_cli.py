@@ -80,7 +80,8 @@ def test_a_setting_and_a_script_reach_the_simulation(shared):
 
 
 def test_a_floor_out_of_reach_exits_3_with_the_best():
-    failure = as_json("plan", "tiny", "--structure", "ps-pi", "--min-resilience", "0.9", status=3)
+    failure = as_json("plan", "tiny", "--structure", "ps-pi", "--min-resilience", "90%", status=3)
+    assert "reaches resilience 0.9:" in failure["errors"][0]["message"]
     assert failure["best"] == approx({"resilience": 0.8})
 
 

@@ -1,7 +1,13 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 import twin
+from optimizer.limits import Limits
+from scenarios.plan import Goal
+from twin.studies.compare import _better
+from twin.study import Study
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +58,11 @@ def test_saved_plans(backup, tmp_path):
     assert [row.verdict for row in result.differences if (row.measure, row.scale) == ("re", "all")] == [
         "cheap loses more"
     ]
+
+
+def test_a_plan_that_needs_no_hub_is_lent_to_the_structure_without_hubs(backup):
+    study, goal = Study(backup), Goal(structure="MS-CO")
+    dear = replace(study.plan(replace(goal, objective="resilience"), Limits()), goal=goal)
+    widest = study.plan(Goal(), Limits())
+    assert _better(study, dear, widest).figures.cost == approx(980)
+    assert _better(study, study.plan(Goal(structure="PS-PI"), Limits()), widest).figures.cost == approx(1770)

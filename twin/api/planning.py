@@ -6,7 +6,7 @@ from typing import Unpack
 
 from optimizer.problem import forbidden
 from scenarios.calibration import Calibration
-from scenarios.errors import InputError
+from scenarios.errors import InputError, NoPlanError
 from twin.api.cases import CaseSource, load_case
 from twin.api.job import Job, PlanSource, plan_node
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
@@ -22,6 +22,8 @@ from twin.studies import sensitivity as attitudes
 from twin.studies.plan import PlanResult
 from twin.study import PlanRequest, Study
 from twin.text import names
+
+ON_PAPER = "That is on paper, with no stock and no repairs; `twin run` judges a floor on resilience in simulation."
 
 
 def check(case: CaseSource, **options: Unpack[Options]) -> checking.Check:
@@ -58,7 +60,10 @@ def plan(
     def work(study: Study) -> PlanResult:
         learned = None if calibration is None else _learned(calibration, study)
         request = PlanRequest(job.goal, job.limits, learned, {} if keep is None else _kept(keep, job, study))
-        made = study.attempt(request).or_raise()
+        outcome = study.attempt(request)
+        if outcome.failure and "resilience" in outcome.failure.best and learned is None:
+            raise NoPlanError(f"{outcome.failure.message}. {ON_PAPER}", outcome.failure.best)
+        made = outcome.or_raise()
         if keep is not None:  # the search's bound holds for that design alone
             made = replace(made, bound=0.0)
         cautions = scenario_set.reduction_warnings(study.simulation_case, study.likely_scenarios)

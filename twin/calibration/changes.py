@@ -53,10 +53,7 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
         return f"it needs {days}, and {_in_ten(over)} outages that call for it are over by then"
     if (unharmed := _share([episode.re_disruption <= 1e-6 * episode.demand for episode in called])) >= 0.5:
         return f"it costs {fee}, and stock carried the network through {_in_ten(unharmed)} waits for it"
-    return (
-        f"it costs {fee} and needs {days}; it was called in {len(called):,} of "
-        f"{count(len(episodes), 'episode')}, and the plan without it did better"
-    )
+    return f"it costs {fee}, needs {days}, and was called in {len(called):,} of {count(len(episodes), 'episode')}"
 
 
 def _why_added(case: Case, name: str, before: Simulation, after: Simulation) -> str:

@@ -8,7 +8,7 @@ from optimizer.audit import audit
 from optimizer.limits import Limits
 from scenarios.calibration import Calibration
 from scenarios.plan import Goal, Plan
-from twin.calibration.judging import Judge, Origin, Trial
+from twin.calibration.judging import TIE, Judge, Origin, Trial
 from twin.calibration.learning import MOST_OBSERVED, blend, learn, outage_days
 from twin.calibration.neighbours import as_fixed, neighbours, related, same_plan
 from twin.calibration.observing import Observation, Observer
@@ -24,6 +24,7 @@ PASSES = 3
 MOST_NEIGHBOURS = 10  # a pass
 HOPELESS = 0.05  # a neighbour that the calibrated model finds this much dearer is not simulated
 CAUTION = (0.0, 2.0)  # learned waits are uncertain, so the best design is also planned with their cost scaled by these
+TIGHTENINGS = 4
 FLOOR_MARGIN = 0.5  # of the interval's half-width, about one standard error
 
 
@@ -62,6 +63,10 @@ class Search:
                 break
         if self.judge.below_floor(leader):
             self._reach_floor(leader)
+            leader = self._race()
+        for _ in range(TIGHTENINGS):
+            if not self._tighten(leader):
+                break
             leader = self._race()
         self._extend(leader, self._episodes)
         self._extend(first, len(leader.episodes))
@@ -107,6 +112,31 @@ class Search:
             goals.append(replace(self._goal, objective="resilience", min_resilience=None))
             requests = [replace(request, goal=goal) for goal in goals]
             self._try(self._plans([*requests, replace(requests[-1], calibration=None)]), "calibrated")
+
+    def _tighten(self, leader: Trial) -> bool:
+        """Aim between a plan that clears the floor and a cheaper one that misses it (regula falsi).
+
+        Stock makes losses grow faster than the model's straight lines, so the model alone jumps from one to the other.
+        """
+        judge, floor = self.judge, self._goal.min_resilience
+        if floor is None or self._goal.objective != "cost" or judge.below_floor(leader):
+            return False
+        high = judge.resilience(leader)
+        cheaper = [
+            t for t in self.trials if judge.resilience(t).mean < floor and judge.extra(t, leader, "cost").mean < 0
+        ]
+        slack = high.mean - floor - FLOOR_MARGIN * high.half_width
+        if not cheaper or slack <= max(TIE, FLOOR_MARGIN * high.half_width):
+            return False
+        nearest = max(cheaper, key=lambda trial: judge.resilience(trial).mean)
+        request = self._requests(leader, [{}])[0]
+        top, bottom = (
+            audit(self._case, replace(trial.plan, calibration=request.calibration)).figures.resilience
+            for trial in (leader, nearest)
+        )
+        aim = top - (top - bottom) * slack / (high.mean - judge.resilience(nearest).mean)
+        goal = replace(self._goal, min_resilience=min(1.0, aim))
+        return bool(self._try(self._plans([replace(request, goal=goal)]), "calibrated"))
 
     def _requests(self, anchor: Trial, designs: Sequence[Mapping[str, bool]]) -> list[PlanRequest]:
         """Requests to a model whose constants make it right about `anchor`."""

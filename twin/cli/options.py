@@ -25,15 +25,28 @@ Settings = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
+
+def share(text: str) -> float:
+    """0.99 or 99%."""
+    try:
+        return float(f"{text.removesuffix('%').strip()}e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a share such as 0.99 or 99%") from None
+
+
 PLANNING: dict[str, Any] = {
     "structure": Annotated[str | None, typer.Option(metavar="MS-PI|MS-CO|PS-PI", help="The kind of network (MS-PI).")],
     "objective": Annotated[
         str | None, typer.Option(metavar="cost|sustainability|resilience", help="What comes first (cost).")
     ],
-    "min_resilience": Annotated[float | None, typer.Option(help="A floor on resilience, from 0 to 1.")],
+    "min_resilience": Annotated[
+        float | None, typer.Option(parser=share, metavar="SHARE", help="A floor on resilience, such as 0.99 or 99%.")
+    ],
     "min_sustainability": Annotated[float | None, typer.Option(help="A floor on the sustainability score.")],
     "time_limit": Annotated[float | None, typer.Option(metavar="SECONDS", help="The time for each plan.")],
-    "gap": Annotated[float | None, typer.Option(help="Stop this near the bound, as a share (0.0001).")],
+    "gap": Annotated[
+        float | None, typer.Option(parser=share, metavar="SHARE", help="Stop this near the bound (0.0001).")
+    ],
 }
 COMMON: dict[str, Any] = {
     "settings": Settings,

@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from optimizer.assembly import adopt, is_better
 from optimizer.limits import Limits
+from optimizer.problem import PlanningProblem
 from scenarios.disruptions import SCALES
 from scenarios.errors import NoPlanError
 from scenarios.estimate import Estimate, estimate
@@ -24,6 +26,7 @@ MEASURES = {"cost": "costs", "re": "loses", "resilience": "is"}
 PAPER_RANKING = ("MS-PI", "PS-PI", "MS-CO")  # by cost, cheapest first (section 5.4)
 UNCLEAR = "no clear difference"
 DUST = 1e-6
+SEARCH_NOISE = 0.01  # of the cost: the most that two searches for routes usually differ by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +65,7 @@ class Comparison(Result):
             f"{interval(run.measures.service.re)}, a resilience of {percent(run.measures.service.resilience.mean)}."
             for name, run in self.structures.items()
         ]
+        lines += self._caveats()
         if ranking := self.paper_ranking():
             lines.append(
                 f"The paper ranks them {', '.join(PAPER_RANKING)}, cheapest first. Here that ranking "
@@ -124,6 +128,22 @@ class Comparison(Result):
         plans = {name: run.plan for name, run in self.structures.items() if name in STRUCTURES}
         return {f"plan-{name}.json": plan_json(plan, self.case) for name, plan in plans.items()}
 
+    def _caveats(self) -> Iterator[str]:
+        """What a difference between structures need not be due to."""
+        if "MS-PI" not in self.structures or not set(self.structures) <= set(STRUCTURES):
+            return
+        plan = self.structures["MS-PI"].plan
+        reached = {move.destination for part in plan.scenarios for move in part.flows.transfers()}
+        if "MS-CO" in self.structures and self.case.hubs and reached.isdisjoint(self.case.hubs):
+            yield "MS-PI plans nothing through a hub, so here hubs do not pay as planned."
+        for name, run in self.structures.items():
+            difference, gap = abs(run.plan.figures.cost - plan.figures.cost), max(run.plan.gap, plan.gap)
+            if not plan.calibration and 1e-6 < difference / max(plan.figures.cost, 1e-9) < min(gap, SEARCH_NOISE):
+                yield (
+                    f"{name} and MS-PI differ by {percent(difference / plan.figures.cost)} in planned cost, which may "
+                    f"be luck in the search for routes: their gap to the bound is {percent(gap)}."
+                )
+
     def _overall(self, first: str, second: str, measure: str) -> tuple[Difference, int]:
         """The difference over all episodes, and −1 if it is stored the other way round."""
         for row in self.differences:
@@ -155,25 +175,47 @@ def compare_structures(
     calibrated: bool = False,
     rounds: int = ROUNDS,
 ) -> Comparison:
-    """MS-PI contains the other two, so it is planned last, starting from their plans."""
+    plans, failures = _first_plans(study, goal, limits, calibrated)
     runs: dict[str, Simulation] = {}
-    failures: dict[str, NoPlanError] = {}
-    plans: list[Plan] = []
-    for structure in reversed(STRUCTURES):
-        own, starts = replace(goal, structure=structure), tuple(plans) if structure == "MS-PI" else ()
+    for name, plan in plans.items():
         try:
-            if calibrated:
-                plans.append(first_plan(study, own, limits, starts))
-                runs[structure] = calibrate(study, own, limits, rounds=rounds, episodes=episodes, first=plans[-1]).after
-            else:
-                plans.append(study.plan(own, limits, starts=starts))
-                runs[structure] = _simulated(study, plans[-1], episodes)
+            runs[name] = (
+                calibrate(study, plan.goal, limits, rounds=rounds, episodes=episodes, first=plan).after
+                if calibrated
+                else _simulated(study, plan, episodes)
+            )
         except NoPlanError as error:
-            failures[structure] = error
+            failures[name] = error
     if not runs:
         raise failures["MS-PI"]
-    ordered: dict[str, Simulation] = {name: runs[name] for name in STRUCTURES if name in runs}
-    return replace(_comparison(study, ordered), failures={name: str(error) for name, error in failures.items()})
+    return replace(_comparison(study, runs), failures={name: str(error) for name, error in failures.items()})
+
+
+def _first_plans(
+    study: Study, goal: Goal, limits: Limits, calibrated: bool
+) -> tuple[dict[str, Plan], dict[str, NoPlanError]]:
+    """MS-PI contains the other two, so it is planned last, from their plans, and lends its own where that fits them."""
+    plans: dict[str, Plan] = {}
+    failures: dict[str, NoPlanError] = {}
+    for structure in reversed(STRUCTURES):
+        own, starts = replace(goal, structure=structure), tuple(plans.values()) if structure == "MS-PI" else ()
+        try:
+            plans[structure] = (
+                first_plan(study, own, limits, starts) if calibrated else study.plan(own, limits, starts=starts)
+            )
+        except NoPlanError as error:
+            failures[structure] = error
+    widest = plans.get("MS-PI")
+    return {name: _better(study, plans[name], widest) for name in STRUCTURES if name in plans}, failures
+
+
+def _better(study: Study, plan: Plan, offered: Plan | None) -> Plan:
+    problem = PlanningProblem(study.planning_case, study.scenarios, plan.goal)
+    adopted = offered and adopt(problem, offered)
+    if adopted is None or not is_better(problem, adopted, plan):
+        return plan
+    bound = min(plan.bound, adopted.figures.cost)
+    return replace(adopted, bound=bound, cut_short=plan.cut_short)
 
 
 def compare_plans(study: Study, plans: Mapping[str, Plan], *, episodes: int | None = None) -> Comparison:

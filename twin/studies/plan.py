@@ -86,7 +86,7 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
         ),
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),
         "costs": _table(
-            ((group, COST_GROUPS[group], cost) for group, cost in plan.figures.costs.items()),
+            ((group, COST_GROUPS[group], cost) for group, cost in plan.figures.costs.items() if group != "holding"),
             ("group", "meaning", "cost"),
         ),
         "scenarios": _table(

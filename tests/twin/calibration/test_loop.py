@@ -126,3 +126,10 @@ def test_a_rare_but_ruinous_outage_keeps_its_backup(seed):
     assert "Hill Mill" in result.plan.suppliers
     assert result.plan.figures.re == approx(0.005 * 600)
     assert len(result.after.episodes) == 2000
+
+
+def test_a_floor_is_met_without_overpaying():
+    """With w bags a day from Hill Mill, a flood loses 10 × (100 − w) − 400 boxes. The floor allows 500, so w is 10."""
+    result = calibrated("tiny", min_resilience=0.99)
+    assert {order.supplier: order.quantity for order in result.plan.normal.orders}["Hill Mill"] == approx(10, abs=0.2)
+    assert result.plan.figures.cost == approx(0.8 * 890 + 0.2 * 1060, rel=1e-3)
