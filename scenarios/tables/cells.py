@@ -13,7 +13,8 @@ from scenarios.tables.schema import Field, listed
 from scenarios.tables.sheets import Broken, Formatted, error_cell, shown
 from scenarios.tables.size_limits import MAX_NAME_LENGTH, MAX_NUMBER
 from scenarios.tables.spelling import heading_key
-from scenarios.tables.units import SIZES, currency
+from scenarios.tables.units import PERIODS, SIZES, currency
+from scenarios.wording import figure
 
 _PLAIN = re.compile(r"-?(?:[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3})")
 _ERROR = re.compile(
@@ -130,11 +131,13 @@ def _written(text: str, field: Field, notation: Notation) -> float | None:
     fraction, whole = sorted((float(reading) for reading in numeral.readings.values()), key=abs)
     raise CellError(
         f"is ambiguous: the {'comma' if ',' in text else 'point'} may be a thousands separator or a decimal mark, and "
-        f"no other number in the table tells which. Write {whole:g} or {fraction:.4f}"
+        f"no other number in the table tells which. Write {whole:.0f} or {fraction:.4f}"
     )
 
 
 def _word(word: str, field: Field) -> float | None:
+    if field.name == "period_days" and (days := PERIODS.get(re.sub(r"^(?:per|a|one) ", "", word))):
+        return float(days)
     if word in _UNLIMITED:
         return inf
     if word in _MISSING and not (word == "none" and field.unlimited and field.unit != "days"):
@@ -184,7 +187,7 @@ def _as_float(number: Real | Fraction) -> float:
     try:
         return float(number)
     except OverflowError:
-        raise CellError(f"is beyond the limit of {MAX_NUMBER:g}") from None
+        raise CellError(f"is beyond the limit of {figure(MAX_NUMBER)}") from None
 
 
 def _outside(value: float, field: Field) -> str | None:
@@ -195,15 +198,17 @@ def _outside(value: float, field: Field) -> str | None:
         return "is not a number"
     if not field.least <= value <= field.most and field.unit in ("°N", "°E"):
         hint = "; are latitude and longitude swapped?" if abs(value) <= 180 else ""
-        return f"must be from {field.least:g} to {field.most:g}{hint}"
+        return f"must be from {figure(field.least)} to {figure(field.most)}{hint}"
     if field.positive and value <= 0:
         return "must be above 0"
     if value < field.least:
-        return f"must be at least {field.least:g}" if field.least else "cannot be negative"
+        return f"must be at least {figure(field.least)}" if field.least else "cannot be negative"
     if value > field.most:
         if field.unit in ("share", "ratio") and value <= 100:
-            return f"must be at most {field.most:g}; {percent_hint(value)}"
-        return f"is above the limit of {field.most:g}" + ("; leave it blank for no limit" if field.unlimited else "")
+            return f"must be at most {figure(field.most)}; {percent_hint(value)}"
+        return f"is above the limit of {figure(field.most)}" + (
+            "; leave it blank for no limit" if field.unlimited else ""
+        )
     if field.kind == "whole" and not value.is_integer():
         return "must be a whole number"
     return None

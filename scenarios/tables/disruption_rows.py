@@ -1,8 +1,9 @@
 """Risks, scenarios and events from their rows, checked against the network that they strike."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import expm1, fsum, inf
+from math import ceil, expm1, fsum, inf
 
 from scenarios.case import Case
 from scenarios.disruptions import Event, Risk, Scenario, lane_name
@@ -14,6 +15,7 @@ from scenarios.tables.names import usual_spellings
 from scenarios.tables.records import attributes
 from scenarios.tables.size_limits import MAX_SCENARIOS, check_size
 from scenarios.tables.spelling import name_key
+from scenarios.wording import figure
 
 MAX_SURGE = 10.0
 _ROUNDING = 1e-9
@@ -29,11 +31,7 @@ def build_risks(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[Ri
     sound = [row for row in rows if not row.faulty]
     for site, own in _grouped([row for row in sound if "cause" not in row.values], "site").items():
         if (total := fsum(row.values["probability"] for row in own)) > 1 + _ROUNDING:
-            cause = (
-                f"the probabilities of {site!r} add up to {total:.10g}, but a site suffers at most one of its own "
-                "events in a window, so they add up to 1 at most. Give independent events each a cause"
-            )
-            findings.errors.add(own[-1].problem(cause, "per_year" if "per_year" in own[-1].values else "probability"))
+            findings.errors.add(_too_likely(site, own, total, case.settings.window_days))
     risks = (Risk(**attributes(row, TABLES["risks"])) for row in sound)
     return tuple(sorted(risks, key=lambda risk: (risk.site, risk.severity, risk.probability, repr(risk))))
 
@@ -57,6 +55,29 @@ def build_events(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[E
     _check_severities(rows, case, findings)
     events = (Event(**attributes(row, EVENTS)) for row in rows if not row.faulty)
     return tuple(sorted(events, key=lambda event: (event.start_day, event.site, repr(event))))
+
+
+def _too_likely(site: str, rows: Sequence[Row], total: float, window_days: float) -> Problem:
+    """A site's own events add up to more than certainty. The message speaks of what the user typed."""
+    rule = "but a site suffers at most one of its own events in a window, so they add up to 1 at most"
+    rated = [row for row in rows if "per_year" in row.values]
+    if not rated:
+        cause = f"the probabilities of {site!r} add up to {total:.10g}, {rule}. Give independent events each a cause"
+        return rows[-1].problem(cause, "probability")
+    rates = [row.values["per_year"] for row in rated]
+    fixed = fsum(row.values["probability"] for row in rows if "per_year" not in row.values)
+    fitting = bisect_right(
+        range(1, ceil(window_days)), 1 - fixed, key=lambda days: fsum(-expm1(-rate * days / 365) for rate in rates)
+    )
+    typed = " + ".join(map(figure, rates[:6])) + " + …" * (len(rates) > 6)
+    beside = f", with its probabilities of {figure(fixed)}," if fixed else ""
+    shorter = f", or set window_days to {fitting} or less" if fitting else ""
+    cause = (
+        f"{site!r} has {typed} events a year, whose chances in a window of {figure(window_days)} days{beside} add up "
+        f"to {figure(total, 3 if total > 1.01 else 10)}, {rule}. Give each row a cause of its own, "
+        f"so that they strike independently{shorter}"
+    )
+    return rated[-1].problem(cause, "per_year")
 
 
 def _grouped(rows: Sequence[Row], column: str) -> dict[str, list[Row]]:

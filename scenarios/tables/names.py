@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from scenarios.case import Case
 from scenarios.disruptions import lane_name
@@ -13,6 +14,8 @@ from scenarios.tables.spelling import closest, name_key
 
 SITE_KINDS = ("supplier", "plant", "hub", "zone")
 _ARROW = re.compile(r" ?(?:-+>|→) ?")
+_JOINT = re.compile(r" to |=*>|[-–—/,;]", re.IGNORECASE)
+_LANE_WORDS = re.compile(r"^(?:(?:lane|road|route|from) )+| (?:lane|road|route)$", re.IGNORECASE)
 _SITE_SOURCES = {"suppliers", "offers", "plants", "production", "hubs", "zones", "demand", "vehicles", "lanes"}
 
 
@@ -58,7 +61,11 @@ def resolve_targets(rows: Iterable[Row], names: Names, findings: Findings, sure:
         if "site" not in row.values:
             continue
         ends = _ARROW.split(row.values["site"])
-        if len(ends) != 2:
+        if len(ends) != 2 and sure and name_key(ends[0]) not in targets and (lane := _lane_meant(ends[0], sites)):
+            problem = row.problem("is not a site, and a lane is written with an arrow", "site")
+            findings.errors.add(replace(problem, suggestion=lane))
+            row.reject("site")
+        elif len(ends) != 2:
             cause = "is not a supplier, plant, hub, zone, vehicle type or lane (A->B)"
             _respell(row, "site", targets, cause if sure else None, findings)
         elif unknown := [end for end in ends if name_key(end) not in sites]:
@@ -75,6 +82,18 @@ def usual_spellings(names: Iterable[str]) -> dict[str, str]:
     counts = Counter(names)
     ranked = sorted(counts, key=lambda name: (-counts[name], name.islower(), name.isupper(), name))
     return {name_key(name): name for name in reversed(ranked)}
+
+
+def _lane_meant(text: str, sites: Mapping[str, str]) -> str | None:
+    """The lane in words such as "A to B" or "A - B"."""
+    words = _LANE_WORDS.sub("", text)
+    for joint in _JOINT.finditer(words):
+        ends = [name_key(end.strip()) for end in (words[: joint.start()], words[joint.end() :])]
+        if any(end in sites for end in ends):
+            origin, destination = (sites.get(end) or closest(end, sites.values(), cutoff=0.8) for end in ends)
+            if origin and destination and origin != destination:
+                return lane_name(origin, destination)
+    return None
 
 
 def _check_site_count(names: Names) -> None:

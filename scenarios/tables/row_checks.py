@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from scenarios.tables.blanks import check_blanks
 from scenarios.tables.fields import TABLES
 from scenarios.tables.findings import Findings, Row, Rows
 from scenarios.tables.names import Names
 from scenarios.tables.schema import Table
 from scenarios.tables.spelling import name_key
+from scenarios.wording import figure
 
 _FUEL_MODEL = ("engine_friction", "engine_speed", "engine_litres", "drag", "frontal_area", "drivetrain_efficiency")
 
@@ -29,6 +31,7 @@ def check_rows(rows: Rows, names: Names, findings: Findings) -> None:
     rows["lanes"] = [row for row in rows["lanes"] if row.values["from"] != row.values["to"]]
     _check_lanes(rows["lanes"], names, findings)
     _check_one_currency(findings)
+    check_blanks(rows, findings)
 
 
 def _check_ranges(rows: Iterable[Row], table: Table, findings: Findings) -> None:
@@ -43,9 +46,9 @@ def _check_ranges(rows: Iterable[Row], table: Table, findings: Findings) -> None
                 row.reject(field.name)
                 continue
             if row.values.get(low, likely) > likely:
-                findings.errors.add(row.problem(f"cannot be above {field.name}, which is {likely:g}", low))
+                findings.errors.add(row.problem(f"cannot be above {field.name}, which is {figure(likely)}", low))
             if row.values.get(high, likely) < likely:
-                findings.errors.add(row.problem(f"cannot be below {field.name}, which is {likely:g}", high))
+                findings.errors.add(row.problem(f"cannot be below {field.name}, which is {figure(likely)}", high))
 
 
 def _one_per_key(rows: Iterable[Row], table: Table, findings: Findings) -> list[Row]:

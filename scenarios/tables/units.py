@@ -22,6 +22,14 @@ DAYS = _sizes(
     ("30", "mo, month, months"),
     ("365", "y, yr, yrs, year, years"),
 )
+PERIODS = _sizes(
+    ("1", "daily, day"),
+    ("7", "weekly, week"),
+    ("14", "fortnightly, fortnight"),
+    ("30", "monthly, month"),
+    ("365/4", "quarterly, quarter"),
+    ("365", "yearly, annual, annually, year"),
+)
 _PERCENT = _sizes(("1/100", "%, percent, per cent, pct"))
 _DEGREES = "°, º, deg, degrees"
 SIZES: dict[Unit, dict[str, Fraction]] = {

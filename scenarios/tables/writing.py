@@ -9,6 +9,7 @@ import pandas as pd
 from scenarios.case import Case, Ratings
 from scenarios.disruptions import Scenario
 from scenarios.errors import InputError
+from scenarios.tables.blanks import spell_out
 from scenarios.tables.csv_writing import csv_bytes
 from scenarios.tables.fields import SETTINGS, TABLES
 from scenarios.tables.ratings import criterion_in
@@ -20,7 +21,7 @@ Cells = dict[str, Any]
 
 
 def case_tables(case: Case) -> dict[str, pd.DataFrame]:
-    """The tables that have rows, each with all its columns. A cell is blank where a blank would mean the same."""
+    """The tables that have rows, each with all its columns. Defaults are blank, unless that would look like a slip."""
     return {name: _frame(TABLES[name], rows) for name, rows in _case_rows(case).items() if rows}
 
 
@@ -67,6 +68,7 @@ def _case_rows(case: Case) -> dict[str, list[Cells]]:
     rows["scenarios"] = [row for scenario in case.scenarios for row in _scenario_rows(scenario)]
     changed = _cells(case.settings, SETTINGS)
     rows["settings"] = [{"setting": name, "value": value} for name, value in changed.items()]
+    spell_out(rows, case.warnings)
     return rows
 
 

@@ -4,7 +4,7 @@ from itertools import islice
 
 from scenarios.case import Case
 from scenarios.errors import Problem
-from scenarios.tables.diagnosis import places, supply, transport
+from scenarios.tables.diagnosis import places, risks, slips, supply, transport
 from scenarios.tables.size_limits import MAX_FLOWS, flows_per_scenario
 
 _LISTED = 10
@@ -17,7 +17,9 @@ def diagnose(case: Case) -> tuple[Problem, ...]:
         problems.append(Problem(f"this network is too large to plan: {flows:,} flows, and the limit is {MAX_FLOWS:,}"))
     else:
         checks += [transport.unreached, transport.too_far, transport.bottlenecks, transport.not_worth_serving]
-    for check in (*checks, transport.too_heavy, places.swapped, places.null_island, supply.idle, transport.idle_hubs):
+    checks += [transport.too_heavy, places.swapped, places.null_island, supply.idle, transport.idle_hubs]
+    checks += [slips.unused_materials, slips.off_the_map, slips.free_vehicles, slips.dear_carriers]
+    for check in (*checks, risks.too_frequent, risks.misspelt_causes):
         found = check(case)
         problems += islice(found, _LISTED)
         if more := sum(1 for _ in found):

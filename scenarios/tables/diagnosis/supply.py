@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from scenarios.case import Case, Line, Offer
 from scenarios.errors import Problem
 from scenarios.tables.spelling import closest
+from scenarios.wording import figure
 
 SLACK = 1 + 1e-9
 
@@ -39,7 +40,8 @@ def unsold(case: Case) -> Iterator[Problem]:
     for (product, material), quantity in case.bom.items():
         if quantity > 0 and material in needed and material not in sold:
             cause = f"no supplier sells this material, so {product!r} cannot be made"
-            yield Problem(cause, "bom", column="material", value=material, suggestion=closest(material, spare))
+            likely = closest(material, spare) or closest(material, list(sold)[:100], cutoff=0.8)
+            yield Problem(cause, "bom", column="material", value=material, suggestion=likely)
 
 
 def short_of_capacity(case: Case) -> Iterator[Problem]:
@@ -47,8 +49,9 @@ def short_of_capacity(case: Case) -> Iterator[Problem]:
     for product, wanted in _wanted(case).items():
         if wanted > capacity.get(product, wanted) * SLACK:
             cause = (
-                f"demand for {product!r} is {wanted:,.10g} a period, above the capacity of {capacity[product]:,.10g} "
-                "that all plants have with their extra capacity, so sales are lost on a normal day"
+                f"demand for {product!r} is {figure(wanted)} a period, above the capacity of "
+                f"{figure(capacity[product])} that all plants have with their extra capacity, so sales are lost on a "
+                "normal day"
             )
             yield Problem(cause, "production", column="capacity")
 
@@ -58,8 +61,8 @@ def short_of_materials(case: Case) -> Iterator[Problem]:
     for material, needed in _needed(case).items():
         if needed > usable.get(material, needed) * SLACK:
             cause = (
-                f"demand needs {needed:,.10g} of {material!r} a period, above the usable capacity of "
-                f"{usable[material]:,.10g} that all suppliers have, so sales are lost on a normal day"
+                f"demand needs {figure(needed)} of {material!r} a period, above the usable capacity of "
+                f"{figure(usable[material])} that all suppliers have, so sales are lost on a normal day"
             )
             yield Problem(cause, "offers", column="capacity")
 

@@ -10,6 +10,7 @@ from scenarios.errors import Problem
 from scenarios.roads import road_km
 from scenarios.tables.diagnosis.delivery import Delivery
 from scenarios.tables.diagnosis.supply import SLACK, totals
+from scenarios.wording import figure
 
 
 def unreached(case: Case) -> Iterator[Problem]:
@@ -53,13 +54,16 @@ def bottlenecks(case: Case) -> Iterator[Problem]:
     last_legs = [lane for lane in delivery.carriers if lane.destination in wanted]
     for zone, room in totals((lane.destination, lane.capacity) for lane in last_legs).items():
         if wanted[zone] > room * SLACK:
-            cause = f"demand in {zone!r} is {wanted[zone]:,.10g} a period, above the {room:,.10g} that its lanes carry"
+            cause = (
+                f"demand in {zone!r} is {figure(wanted[zone])} a period, above the {figure(room)} that its lanes carry"
+            )
             yield Problem(cause, "lanes", column="capacity")
     starts = {lane.origin for lane in last_legs}
     room, total = sum(case.hubs[site].capacity if site in case.hubs else inf for site in starts), sum(wanted.values())
     if starts and total > room * SLACK:
         cause = (
-            f"all demand goes through hubs, and at {total:,.10g} a period it is above their capacity of {room:,.10g}"
+            f"all demand goes through hubs, and at {figure(total)} a period it is above their capacity "
+            f"of {figure(room)}"
         )
         yield Problem(cause, "hubs", column="capacity")
 
@@ -73,9 +77,9 @@ def not_worth_serving(case: Case) -> Iterator[Problem]:
             if price * SLACK < (least := costs[delivery.place[zone]]) < inf:
                 cause = (
                     f"a lost sale of {product!r} in {zone!r} is cheaper than serving it, which costs at least "
-                    f"{least:,.4g}, so the cheapest plan leaves this demand unserved"
+                    f"{figure(least, 4)}, so the cheapest plan leaves this demand unserved"
                 )
-                yield Problem(cause, "demand", column="lost_sale_cost", value=f"{price:g}")
+                yield Problem(cause, "demand", column="lost_sale_cost", value=figure(price))
 
 
 def too_heavy(case: Case) -> Iterator[Problem]:
@@ -83,7 +87,7 @@ def too_heavy(case: Case) -> Iterator[Problem]:
     for product in case.products.values():
         if product.weight_kg > payload:
             cause = f"one {product.name!r} weighs more than any vehicle's payload_kg; is that in tonnes?"
-            yield Problem(cause, "products", column="weight_kg", value=f"{product.weight_kg:g}")
+            yield Problem(cause, "products", column="weight_kg", value=figure(product.weight_kg))
 
 
 def idle_hubs(case: Case) -> Iterator[Problem]:

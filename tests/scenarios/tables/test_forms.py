@@ -115,7 +115,7 @@ def test_the_clean_case_is_read_as_written(clean):
         ("P1", 0, 21),
         ("N1", 1.5, 1400),
     ]
-    assert not case.warnings
+    assert [(warning.row, warning.column) for warning in case.warnings] == [(3, "duration_days")]
 
 
 @pytest.mark.parametrize("kind", WRITERS)

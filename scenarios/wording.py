@@ -1,0 +1,12 @@
+"""Numbers as they read in a message."""
+
+from decimal import Decimal
+from math import isfinite
+
+
+def figure(value: float, digits: int = 10) -> str:
+    """Thousands marked, no exponent, and decimals only up to `digits` significant ones: 18,286 and 0.00002."""
+    if not isfinite(value):
+        return str(value)
+    rounded = f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+    return f"{Decimal(rounded):,f}"
