@@ -11,7 +11,7 @@ import pandas as pd
 
 from scenarios.case import Case
 from twin.report.blocks import Cell, Column, Table
-from twin.report.wording import BY_ROW, SHARE, heading, table_title
+from twin.report.wording import BY_ROW, SCALE_NOTE, SHARE, heading, table_title
 from twin.text import number, percent
 
 Show = Callable[[float], str]
@@ -19,6 +19,7 @@ Derive = Callable[[pd.DataFrame], list[float]]
 
 MOST_ROWS = 600
 BLANK = Cell("–")
+TIMES = ("survival_days", "recovery_days")
 COUNTERS = ("day", "episode")  # numbers that name a row take no thousands mark
 
 
@@ -53,6 +54,7 @@ def table(name: str, frame: pd.DataFrame, case: Case) -> Table:
     if measures:
         values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
     ends = _interval_ends(values)
+    _drop_lone_intervals(values, ends)
     columns, cells = [], []
     for key in (key for key in values if not any(key in pair for pair in ends.values())):
         title, unit = heading(name, key, case)
@@ -62,6 +64,8 @@ def table(name: str, frame: pd.DataFrame, case: Case) -> Table:
         columns.append(Column(title, "" if unit in (SHARE, BY_ROW) else unit, numeric=bool(numbers)))
         cells.append(list(map(_estimate, shows, values[key], *(values[end] for end in ends.get(key, ())))))
     title, note = table_title(name, case)
+    if {"small", "medium", "large"} & set(values.get("scale", ())):
+        note = f"{note} {SCALE_NOTE}".strip()
     if any(cell.interval for column in cells for cell in column):
         note = f"{note} Small figures are 95% intervals.".strip()
     return Table(name, title, note, columns, list(zip(*cells, strict=True)), len(frame))
@@ -71,6 +75,15 @@ def _interval_ends(keys: Collection[str]) -> dict[str, tuple[str, str]]:
     """The columns `x_low` and `x_high` are shown within their `x` or `x_mean`."""
     stems = {key: "" if key == "mean" else f"{key.removesuffix('_mean')}_" for key in keys}
     return {key: (f"{x}low", f"{x}high") for key, x in stems.items() if f"{x}low" in keys and f"{x}high" in keys}
+
+
+def _drop_lone_intervals(values: dict[str, list[Any]], ends: Mapping[str, tuple[str, str]]) -> None:
+    """One episode gives no interval. Times to survive and recover come only from the episodes with a shortfall."""
+    for key, pair in ends.items():
+        counts = values.get("short" if key in TIMES and "short" in values else "episodes", ())
+        for row in (row for row, episodes in enumerate(counts) if episodes == 1):
+            for end in pair:
+                values[end][row] = None
 
 
 def _estimate(show: Show, value: Any, low: Any = None, high: Any = None) -> Cell:

@@ -11,6 +11,7 @@ from twin.text import count, number, per_period
 
 SHARE = "%"  # the unit of a column that is shown as percentages
 BY_ROW = "*"  # and of one whose unit is that of each row's measure
+SCALE_NOTE = "Small, medium and large count the sites struck at once, not the harm done."
 SCALE_WORDS = {
     "all": "All episodes",
     "none": "No disruption",

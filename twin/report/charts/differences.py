@@ -8,7 +8,7 @@ from scenarios.estimate import Estimate
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import COLOURS, DASHES, INK, new_figure, number_axis, short
-from twin.report.wording import SCALE_WORDS, cost_unit, loss_unit
+from twin.report.wording import SCALE_NOTE, SCALE_WORDS, cost_unit, loss_unit
 from twin.studies.compare import Comparison
 from twin.studies.simulate import Simulation
 
@@ -18,7 +18,9 @@ MOST_PAIRS = 6
 def difference_chart(result: Comparison) -> Chart | None:
     by_pair: dict[tuple[str, str], dict[str, dict[str, Estimate]]] = {}
     for each in result.differences:
-        by_pair.setdefault((each.first, each.second), {}).setdefault(each.measure, {})[each.scale] = each.realised
+        mean = each.realised.mean
+        shown = each.realised if each.episodes > 1 else Estimate(mean, mean, mean)
+        by_pair.setdefault((each.first, each.second), {}).setdefault(each.measure, {})[each.scale] = shown
     pairs = list(by_pair.items())[:MOST_PAIRS]
     if not pairs:
         return None
@@ -39,8 +41,10 @@ def difference_chart(result: Comparison) -> Chart | None:
     style.legend_above(figure)
     caption = (
         "Left of zero, the plan named first costs or loses less. Where a line crosses zero there is no clear "
-        "difference. Each difference is taken episode by episode, under the same disruptions."
+        f"difference. Each difference is taken episode by episode, under the same disruptions. {SCALE_NOTE}"
     )
+    if any(each.episodes == 1 for each in result.differences):
+        caption += " A row of one episode has no interval, and shows no clear difference."
     return Chart("differences", "Differences, overall and by size of disruption", caption, figure)
 
 

@@ -5,7 +5,7 @@ from scenarios.plan import OBJECTIVES
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import BLUE, ORANGE, new_figure, number_axis, short
-from twin.report.wording import SCALE_WORDS, cost_unit
+from twin.report.wording import SCALE_NOTE, SCALE_WORDS, cost_unit
 from twin.studies.experiments import Experiments
 
 LOOKS = {"cost": ("o-", BLUE, "Cost first"), "sustainability": ("s--", ORANGE, "Sustainability first")}
@@ -37,7 +37,7 @@ def trade_off_chart(result: Experiments) -> Chart | None:
     caption = (
         "Each column plans for one size of disruption. Each mark is a plan under a rising floor on resilience, at the "
         "resilience that it reached. A steep line means that more resilience is dear; a lone mark, that the floor "
-        "changes nothing. This is the paper’s Figure 5."
+        f"changes nothing. This is the paper’s Figure 5. {SCALE_NOTE}"
     )
     return Chart("trade_off", "What resilience costs", caption, figure)
 
@@ -62,6 +62,7 @@ def supplier_use_chart(result: Experiments) -> Chart | None:
         axes.set_xticks(range(len(scales)), scales, size=8.5)
         axes.set(title=f"{objective.title()} first", xlabel="Size of disruption")
     caption = "Each supplier’s share of the material bought, by what the plan puts first. This is the paper’s Table 7."
+    caption += f" {SCALE_NOTE}"
     if len(roles) > len(suppliers):
         caption += f" These are the {len(suppliers)} most used of {len(roles)} suppliers."
     return Chart("supplier_use", "Who supplies", caption, figure)

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from scenarios.estimate import Estimate
 from scenarios.plan import COST_GROUPS
 from twin.report.blocks import Finding
+from twin.report.sections.changes import plan_changes
 from twin.simulating.sentences import days
 from twin.studies.calibrate import Calibrated
 from twin.studies.plan import contracts
 from twin.studies.simulate import Simulation
 from twin.studies.stress import StressTest
-from twin.text import count, in_order, interval, magnitude, money, money_interval, names, number, per_period, percent
+from twin.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
 
 Expected = Mapping[str, Estimate]  # cost, re and resilience
 
@@ -119,16 +120,9 @@ def _calibration(result: Calibrated) -> list[str]:
     doubt = ", which may be chance" if saving.low <= 0 <= saving.high else ""
     return [
         first,
-        f"The calibrated plan {_changes(result)}.",
+        *plan_changes(case, result.before.plan, result.plan),
         f"On the same episodes it met {met} of demand and cost {change}{doubt}.",
     ]
-
-
-def _changes(result: Calibrated) -> str:
-    old, new = set(result.before.plan.facilities), set(result.plan.facilities)
-    moves = {"adds": new - old, "drops": old - new}
-    words = [f"{verb} {names(in_order(sites), 5)}" for verb, sites in moves.items() if sites]
-    return ", and ".join(words) or "uses the same sites in another way"
 
 
 def _confidence(result: Calibrated) -> list[str]:

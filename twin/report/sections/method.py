@@ -12,7 +12,7 @@ from twin.report.charts.reduction import fidelity_chart, severity_chart
 from twin.report.sections.plan import network_section
 from twin.report.sections.simulation import estimate_headline
 from twin.report.tables import Shelf
-from twin.report.wording import SCALE_WORDS, cost_unit
+from twin.report.wording import SCALE_NOTE, SCALE_WORDS, cost_unit
 from twin.studies.experiments import Experiments
 from twin.studies.pareto import ParetoFront
 from twin.studies.scenario_set import ScenarioSet
@@ -88,7 +88,7 @@ def experiments_outline(result: Experiments, shelf: Shelf) -> Outline:
     sections = [
         Section("suppliers", "Supplier use", "", [supplier_use_chart(result)]),
         Section("trade-off", "Trade-offs", "", [trade_off_chart(result)]),
-        Section("structures", "Structures", lead, [shelf.take("structures"), *radars]),
+        Section("structures", "Structures", f"{lead} {SCALE_NOTE}", [shelf.take("structures"), *radars]),
     ]
     return Outline("The paper’s experiments", [], sections)
 

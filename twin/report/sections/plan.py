@@ -1,5 +1,10 @@
 """The report of a plan, and the sections that show a plan in other reports."""
 
+from collections import defaultdict
+from math import nan
+
+import pandas as pd
+
 from scenarios.case import Case
 from scenarios.levers import throughput
 from scenarios.plan import Plan
@@ -8,7 +13,7 @@ from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
 from twin.report.maps.layout import layout
 from twin.report.maps.network import network_map
-from twin.report.tables import Shelf
+from twin.report.tables import Shelf, table
 from twin.report.wording import cost_unit, loss_unit
 from twin.studies.plan import PlanResult
 from twin.text import count, number, per_period, percent
@@ -48,11 +53,25 @@ def plan_outline(result: PlanResult, shelf: Shelf) -> Outline:
 
 def _contracts(case: Case, plan: Plan, shelf: Shelf) -> Table | None:
     carried = [throughput(case, part.flows) for part in plan.scenarios]
+
+    def most(site: str, states: list[dict[str, float]]) -> float:
+        return nan if site in case.suppliers else max(state[site] for state in states)
+
     return shelf.take(
         "contracts",
-        normal_volume=lambda rows: [carried[0][site] for site in rows["site"]],
-        peak_volume=lambda rows: [max(each[site] for each in carried) for site in rows["site"]],
+        normal_volume=lambda rows: [most(site, carried[:1]) for site in rows["site"]],
+        peak_volume=lambda rows: [most(site, carried) for site in rows["site"]],
     )
+
+
+def _purchases(case: Case, plan: Plan) -> Table | None:
+    bought: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0] * len(plan.scenarios))
+    for state, part in enumerate(plan.scenarios):
+        for order in part.flows.orders:
+            bought[order.supplier, order.material][state] += order.quantity
+    rows = [(*offer, amounts[0], max(amounts)) for offer, amounts in sorted(bought.items()) if max(amounts) > 0]
+    frame = pd.DataFrame(rows, columns=["supplier", "material", "normal_volume", "peak_volume"])
+    return table("purchases", frame, case) if rows else None
 
 
 def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
@@ -65,6 +84,7 @@ def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
             network_map(case, plan, places),
             network_chart(case, plan, places),
             _contracts(case, plan, shelf),
+            _purchases(case, plan),
             shelf.take("extra_capacity"),
         ],
     )

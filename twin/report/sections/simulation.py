@@ -65,9 +65,9 @@ def simulation_headlines(result: Simulation, expected: Expected, *, promises: bo
     if service.recovery_days:
         unit = "days or more" if service.not_recovered else "days"
         beside = f"In the {count(service.short, 'episode')} with a shortfall"
-        headlines.append(
-            estimate_headline("Time to recover", service.recovery_days, unit, lambda days: number(days, 3), beside)
-        )
+        mean = service.recovery_days.mean
+        days = service.recovery_days if service.short > 1 else Estimate(mean, mean, mean)
+        headlines.append(estimate_headline("Time to recover", days, unit, lambda value: number(value, 3), beside))
     return headlines
 
 
@@ -87,7 +87,8 @@ def service_section(result: Simulation, shelf: Shelf) -> Section:
 def replay_section(result: Simulation) -> Section:
     traces = {"The worst": result.worst} if result.worst else {}
     if result.typical and not (result.worst and result.worst.episode.number == result.typical.episode.number):
-        traces["A typical one"] = result.typical
+        among = "a shortfall" if result.typical.episode.survival_days is not None else "a disruption"
+        traces[f"The median of those with {among}"] = result.typical
     replay = replay_map(result.case, result.plan, traces) if traces else None
     return Section("replay", "Replay", "Watch sites fail, levers arrive and service return.", [replay])
 
