@@ -1,6 +1,6 @@
 """One pass of routing: every scenario of a design gets whole trips, side by side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from math import inf, sqrt
@@ -11,12 +11,13 @@ from optimizer.compiled import Compiled
 from optimizer.problem import PlanningProblem
 from optimizer.program import Vector
 from optimizer.routing.scenario import Router, RoutingTask, route_scenario
-from optimizer.routing.tours import trips_of
+from optimizer.routing.tours import Tour, trips_of
 from scenarios.flows import Flows
 from scenarios.plan import Plan
 from scenarios.runner import Runner
 
 _LONGEST_TASK = 30.0  # seconds, since a worker does not hear Ctrl-C
+_IMPROVING = 0.8  # of a scenario's part of the time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,38 +34,13 @@ class Pass:
 
 
 def route_all(
-    router: Router, compiled: Compiled, x: Vector, plan: Pass, clock: Clock, runner: Runner
+    router: Router, compiled: Compiled, x: Vector, work: Pass, clock: Clock, runner: Runner
 ) -> list[Flows | None]:
     """None for a scenario that the clock left unrouted."""
-    problem = router.problem
-    flows: list[Flows | None] = [None] * len(problem.scenarios)
-    until, shares = time() + clock.left, _shares(problem)
-    seconds = clock.left * min(runner.workers, len(flows)) / len(flows) * 0.8
-    tasks = []
-    for number, share in enumerate(shares):
-        if clock.stops():
-            return flows
-        lanes = compiled.scenario_part(x, number)
-        starts = (
-            tuple(trips_of(problem.case, state).items())
-            for start in plan.starts
-            for state in _alike(problem, number, start, plan)
-        )
-        tasks.append(
-            RoutingTask(
-                number=number,
-                lanes=lanes,
-                fingerprint=lanes.fingerprint(),
-                starts=tuple(dict.fromkeys(starts)),
-                afresh=plan.afresh,
-                moves=round(plan.moves * share),
-                iterations=plan.iterations,
-                enough=plan.enough,
-                seed=plan.seed,
-                seconds=inf if seconds == inf else min(seconds * min(share, 1.0), _LONGEST_TASK),
-                until=until,
-            )
-        )
+    flows: list[Flows | None] = [None] * len(router.problem.scenarios)
+    tasks = list(_tasks(compiled, x, work, clock, runner.workers))
+    if clock.stops():
+        return flows
     with closing(runner.map(route_scenario, router, tasks)) as answers:
         for number, answer in enumerate(answers):
             flows[number] = answer.flows
@@ -75,6 +51,28 @@ def route_all(
     return flows
 
 
+def _tasks(compiled: Compiled, x: Vector, work: Pass, clock: Clock, workers: int) -> Iterator[RoutingTask]:
+    problem, until = compiled.problem, time() + clock.left
+    seconds = _IMPROVING * clock.left * min(1.0, workers / len(problem.scenarios))
+    for number, share in enumerate(_shares(problem)):
+        if clock.stops():
+            return
+        lanes = compiled.scenario_part(x, number)
+        yield RoutingTask(
+            number=number,
+            lanes=lanes,
+            fingerprint=lanes.fingerprint(),
+            starts=tuple(dict.fromkeys(_lent_trips(problem, number, work))),
+            afresh=work.afresh,
+            moves=round(work.moves * share),
+            iterations=work.iterations,
+            enough=work.enough,
+            seed=work.seed,
+            seconds=inf if seconds == inf else min(seconds * min(share, 1.0), _LONGEST_TASK),
+            until=until,
+        )
+
+
 def _shares(problem: PlanningProblem) -> list[float]:
     """A likelier scenario gets more work. The undisrupted one gets the most, as it is how a normal day runs."""
     roots = [sqrt(max(weight, 0.1 / len(problem.weights))) for weight in problem.weights]
@@ -82,9 +80,10 @@ def _shares(problem: PlanningProblem) -> list[float]:
     return [root * len(roots) / sum(roots) for root in roots]
 
 
-def _alike(problem: PlanningProblem, number: int, start: Plan, plan: Pass) -> list[Flows]:
-    severity = problem.scenarios[number].severity
-    return [start.scenarios[n].flows for n in by_likeness(severity, start)[: plan.alike]]
+def _lent_trips(problem: PlanningProblem, number: int, work: Pass) -> Iterator[tuple[tuple[Tour, int], ...]]:
+    for start in work.starts:
+        for other in by_likeness(problem.scenarios[number].severity, start)[: work.alike]:
+            yield tuple(trips_of(problem.case, start.scenarios[other].flows).items())
 
 
 def by_likeness(severity: Mapping[str, float], plan: Plan) -> list[int]:

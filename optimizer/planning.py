@@ -34,7 +34,7 @@ def make_plan(
 ) -> Plan:
     """The best plan found for a crisp case and its scenarios, the undisrupted one first.
 
-    `fixed` forces facilities open or closed. `starts` lend their routes and rates, and the answer is never worse than
+    `fixed` forces facilities open or closed. `starts` lend their routes, and the answer is never worse than
     a start that is feasible for this goal. Ctrl-C gives the best plan so far, marked `cut_short`, and is raised again
     only if there is none. Raises `NoPlanError` if no plan meets the floors, or none is found in time.
     """

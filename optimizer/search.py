@@ -99,9 +99,9 @@ class Search:
         """The seconds that turning routes into a plan takes."""
         return self.finisher.seconds or self.designer.seconds_to_build / 2
 
-    def _route(self, compiled: Compiled, x: Vector, work: Pass, step: str, share: float = 1.0) -> Routing:
+    def _route(self, compiled: Compiled, x: Vector, work: Pass, step: str) -> Routing:
         """A scenario that there was no time for keeps its earlier flows, or goes straight."""
-        clock = self._clock.within(share * (self._clock.left - 1.2 * self._reserve))
+        clock = self._clock.within(self._clock.left - 1.2 * self._reserve)
         found = route_all(self._router, compiled, x, work, clock, self._runner)
         earlier = next((routing.flows for routing in reversed(self._routings) if routing.x is x), None)
         values = read_values(compiled.program, x)
@@ -121,7 +121,7 @@ class Search:
             afresh=not (self._limits.quick and self._has_tours_from(starts, compiled, x)),
             moves=self._work.first_moves,
             iterations=self._work.first_iterations,
-            enough=self._work.enough,
+            enough=self._work.enough if compiled is self.designer.compiled else 0.0,  # learned rates are no bound
             seed=next(self._seeds),
         )
         return self._route(compiled, x, work, step)

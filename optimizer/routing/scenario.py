@@ -35,7 +35,7 @@ class Router:
 class RoutingTask:
     """`moves` is the annealing's work, and `iterations` PyVRP's for each drop where tours are long.
 
-    Annealing stops once the scenario's cost is within the share `enough` of its cost on lanes.
+    Annealing stops once the scenario's cost is within the share `enough` of its cost on lanes, unless that is 0.
 
     With `afresh`, trips are also made from the lanes, and not only from `starts`. The task has `seconds` to run, and
     ends by the wall-clock time `until`. `fingerprint` stands for `lanes` when tasks are compared.
@@ -120,7 +120,7 @@ class _Routing:
             n * routes.roads.tariffs[t.vehicle].trip(routes.roads.length(t.sites)) for t, n in best.trips.items()
         )
         for number in range(rounds if task.moves else 0):
-            if best.cost - self._guide.cost <= task.enough * best.cost or self._clock.stops():
+            if (task.enough and best.cost - self._guide.cost <= task.enough * best.cost) or self._clock.stops():
                 break
             seed = f"{task.seed} {task.number} {number}"
             trips = anneal(routes, self._guide, current, paths, task.moves // rounds, seed, self._clock)
