@@ -11,6 +11,7 @@ from scenarios.disruptions import lane_name, remaining
 from scenarios.flows import Flows, Route, Shipment
 from scenarios.plan import Plan
 from scenarios.roads import legs, road_km
+from scenarios.wording import figure
 
 Severity = Mapping[str, float]
 Totals = dict[tuple[str, str], float]
@@ -82,7 +83,7 @@ def _design(case: Case, plan: Plan) -> Iterator[str]:
     for key, extra in _total((e.plant, e.product, e.quantity) for e in plan.extra_capacity).items():
         most = case.production[key].extra_capacity if key[0] in plan.plants else 0.0
         if exceeds(extra, most):
-            yield f"{key[0]!r} reserves {extra:g} extra of {key[1]!r}, and can add {most:g}"
+            yield f"{key[0]!r} reserves {figure(extra)} extra of {key[1]!r}, and can add {figure(most)}"
 
 
 def _only_open_sites(case: Case, plan: Plan, flows: Flows) -> Iterator[str]:
@@ -96,7 +97,7 @@ def _only_open_sites(case: Case, plan: Plan, flows: Flows) -> Iterator[str]:
 def _capacities(case: Case, plan: Plan, flows: Flows, severity: Severity) -> Iterator[str]:
     def over(site: str, what: str, amount: float, capacity: float) -> Iterator[str]:
         if exceeds(amount, most := remaining(capacity, severity.get(site, 0.0))):
-            yield f"{site!r} {what.replace('#', f'{amount:g}', 1)}, above its capacity of {most:g}"
+            yield f"{site!r} {what.replace('#', figure(amount), 1)}, above its capacity of {figure(most)}"
 
     for key, sold in _total((o.supplier, o.material, o.quantity) for o in flows.orders).items():
         yield from over(key[0], f"sells # of {key[1]!r}", sold, case.offers[key].capacity)
@@ -114,7 +115,7 @@ def _lanes(case: Case, flows: Flows, severity: Severity) -> Iterator[str]:
     for key, moved in _total(freight).items():
         most = remaining(case.lanes[key].capacity if key in case.lanes else inf, severity.get(lane_name(*key), 0.0))
         if exceeds(moved, most):
-            yield f"the lane {lane_name(*key)} carries {moved:g}, above its capacity of {most:g}"
+            yield f"the lane {lane_name(*key)} carries {figure(moved)}, above its capacity of {figure(most)}"
 
 
 def _materials(case: Case, flows: Flows) -> Iterator[str]:
@@ -129,7 +130,7 @@ def _materials(case: Case, flows: Flows) -> Iterator[str]:
         if product == output.product
     )
     for plant, material, has, needs in _differ(usable, used):
-        yield f"{plant!r} buys {has:g} usable units of {material!r}, and uses {needs:g}"
+        yield f"{plant!r} buys {figure(has)} usable units of {material!r}, and uses {figure(needs)}"
 
 
 def _products(case: Case, flows: Flows, severity: Severity) -> Iterator[str]:
@@ -144,9 +145,10 @@ def _products(case: Case, flows: Flows, severity: Severity) -> Iterator[str]:
     goes += [(d.zone, d.product, d.quantity * (1 + severity.get(d.zone, 0.0))) for d in case.demand.values()]
     for site, product, came, went in _differ(_total(comes), _total(goes)):
         if site in case.zones:
-            yield f"{site!r} demands {went:g} of {product!r}, but deliveries and lost sales add up to {came:g}"
+            accounted = f"deliveries and lost sales add up to {figure(came)}"
+            yield f"{site!r} demands {figure(went)} of {product!r}, but {accounted}"
         else:
-            yield f"{site!r} has {came:g} of {product!r}, and sends {went:g}"
+            yield f"{site!r} has {figure(came)} of {product!r}, and sends {figure(went)}"
 
 
 def _hours(case: Case, route: Route) -> float:
@@ -159,7 +161,7 @@ def _fleets(case: Case, flows: Flows, severity: Severity) -> Iterator[str]:
         count = remaining(case.vehicles[name].count, severity.get(name, 0.0))
         most = count * case.settings.driving_hours_per_day * case.settings.period_days
         if exceeds(hours, most) or not count:
-            yield f"the {name!r} fleet drives {hours:g} hours, and has {most:g}"
+            yield f"the {name!r} fleet drives {figure(hours)} hours, and has {figure(most)}"
 
 
 def _route(case: Case, route: Route, severity: Severity) -> Iterator[str]:
@@ -175,7 +177,7 @@ def _route(case: Case, route: Route, severity: Severity) -> Iterator[str]:
     if len(route.stops) - 1 > settings.max_stops:
         yield f"has more than {settings.max_stops:g} stops after its start"
     if exceeds(hours := _hours(case, route), settings.max_route_hours):
-        yield f"takes {hours:g} hours, above the limit of {settings.max_route_hours:g}"
+        yield f"takes {figure(hours)} hours, above the limit of {settings.max_route_hours:g}"
     if not vehicle.serves_zones and any(site in case.zones for site in route.sites):
         yield f"visits a zone, which a {vehicle.name!r} may not"
     yield from _load(case, route)
@@ -189,7 +191,7 @@ def _load(case: Case, route: Route) -> Iterator[str]:
     loaded = _total((product, "", units) for stop in route.stops for product, units in stop.load.items())
     unloaded = _total((product, "", units) for stop in route.stops for product, units in stop.unload.items())
     for product, _, on, off in _differ(loaded, unloaded):
-        yield f"loads {on:g} of {product!r}, and unloads {off:g}"
+        yield f"loads {figure(on)} of {product!r}, and unloads {figure(off)}"
     kg = sum(units * case.products[product].weight_kg for (product, _), units in loaded.items())
     if exceeds(kg, most := route.trips * case.vehicles[route.vehicle].payload_kg):
-        yield f"carries {kg:g} kg, above the {most:g} kg of its trips"
+        yield f"carries {figure(kg)} kg, above the {figure(most)} kg of its trips"
