@@ -8,7 +8,7 @@ from scenarios.tables.size_limits import flows_per_scenario
 
 _SMALL_FLOWS = 4_000  # over all scenarios
 _LARGE_FLOWS = 250_000
-_QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 20_000, 100_000, 250_000, 2_500
+_QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 30_000, 100_000, 250_000, 2_500
 
 
 @dataclass(frozen=True, kw_only=True)
