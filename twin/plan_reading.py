@@ -4,6 +4,7 @@ import json
 from dataclasses import fields, replace
 from math import inf, isclose
 from pathlib import Path
+from typing import Literal
 
 from optimizer.audit import audit
 from scenarios.calibration import Calibration
@@ -19,6 +20,7 @@ from twin.plan_file import FORMAT
 from twin.text import money
 
 LARGEST_FILE = 500 * 2**20
+STOPS: tuple[Literal["time limit", "interrupted"], ...] = ("time limit", "interrupted")
 
 
 def plan_for(node: Node, case: Case) -> Plan:
@@ -91,7 +93,7 @@ def parse_plan(node: Node) -> Plan:
         figures=_figures(node),
         bound=node.get("bound", 0).number(),
         calibration=_calibration(node.get("calibration")),
-        cut_short=None if cut_short.value is None else cut_short.choice(("time limit", "interrupted")),
+        cut_short=None if cut_short.value is None else cut_short.choice(STOPS),
         warnings=_texts(node.get("plan_warnings")),
     )
 

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable
-from math import floor, isfinite, log10
+from math import isfinite
 
 from scenarios.case import Case
 from scenarios.estimate import Estimate
+from scenarios.wording import figure
 
 MOST_NAMES = 12
 
@@ -16,8 +17,7 @@ def number(value: float, digits: int = 4) -> str:
         return "unlimited" if value > 0 else "unknown"
     if abs(value) < 1e-6:
         return "0"
-    text = f"{value:,.{max(0, digits - 1 - floor(log10(abs(value))))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    return figure(value, digits)
 
 
 def money(value: float, case: Case) -> str:

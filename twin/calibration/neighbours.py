@@ -48,7 +48,9 @@ def same_plan(case: Case, plan: Plan, other: Plan) -> bool:
     reserves = [{(extra.plant, extra.product): extra.quantity for extra in p.extra_capacity} for p in (plan, other)]
     carried = [throughput(case, p.normal) for p in (plan, other)]
     cheaper, dearer = sorted(_normal_cost(p) for p in (plan, other))
-    return _near(*reserves, slack) and _near(*carried, slack) and dearer - cheaper <= SAME_FLOW * abs(dearer)
+    return all(_near(one, two, slack) for one, two in (reserves, carried)) and dearer - cheaper <= SAME_FLOW * abs(
+        dearer
+    )
 
 
 def _normal_cost(plan: Plan) -> float:

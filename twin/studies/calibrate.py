@@ -234,8 +234,8 @@ def _check_floors(goal: Goal, verdict: Simulation) -> None:
         )
     if goal.min_sustainability is not None and score < goal.min_sustainability * (1 - 1e-6):
         raise NoPlanError(
-            f"No plan that was found keeps a sustainability of {goal.min_sustainability:g} with outages of their real "
-            f"length. The best reached is {number(score)}.",
+            f"No plan that was found keeps a sustainability of {number(goal.min_sustainability, 10)} with outages "
+            f"of their real length. The best reached is {number(score)}.",
             {"sustainability": score},
         )
 
