@@ -135,7 +135,8 @@ class Comparison(Result):
         plan = self.structures["MS-PI"].plan
         reached = {move.destination for part in plan.scenarios for move in part.flows.transfers()}
         if "MS-CO" in self.structures and self.case.hubs and reached.isdisjoint(self.case.hubs):
-            yield "MS-PI plans nothing through a hub, so here hubs do not pay as planned."
+            spare = " Its open hubs serve only its responses in simulation." if plan.hubs else ""
+            yield f"MS-PI plans nothing through a hub, so here hubs do not pay as planned.{spare}"
         for name, run in self.structures.items():
             difference, gap = abs(run.plan.figures.cost - plan.figures.cost), max(run.plan.gap, plan.gap)
             if not plan.calibration and 1e-6 < difference / max(plan.figures.cost, 1e-9) < min(gap, SEARCH_NOISE):
