@@ -47,11 +47,6 @@ def lever_parts(case: Case, flows: Flows, severity: Severity) -> dict[Part, floa
     return dict(parts)
 
 
-def lever_flows(case: Case, flows: Flows, severity: Severity) -> dict[str, float]:
-    """What each lever carries, for every facility."""
-    return _by_facility(case, lever_parts(case, flows, severity))
-
-
 def standing_share(case: Case, facility: str, severity: Severity) -> float:
     """The share of its standing level that a lever must keep carrying in a state."""
     peers = (case.plants, case.hubs) if facility in case.hubs else (case.plants,)

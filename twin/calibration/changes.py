@@ -43,7 +43,7 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
     site, episodes = case.facilities[name], before.episodes
     fee, days = f"{money(site.fixed_cost, case)} {per_period(case)}", count(site.recovery_days, "day")
     if carried := throughput(case, before.plan.normal)[name]:
-        return f"it costs {fee}, and the network does better without the {number(carried)} units that it carried"
+        return f"it costs {fee}, and the network does better without the {_load(case, name, carried)} that it carried"
     called = [episode for episode in episodes if any(call.lever == name for call in episode.levers)]
     if not called:
         return f"it costs {fee} and was never called in {count(len(episodes), 'episode')}"
@@ -59,10 +59,9 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
 def _why_added(case: Case, name: str, before: Simulation, after: Simulation) -> str:
     site = case.facilities[name]
     if carried := throughput(case, after.plan.normal)[name]:
-        warm = f", which need not wait its {count(site.recovery_days, 'day')}" if name in case.suppliers else ""
-        return (
-            f"it carries {number(carried)} units {per_period(case)} on normal days{warm if site.recovery_days else ''}"
-        )
+        slow = name in case.suppliers and site.recovery_days
+        warm = f", which need not wait its {count(site.recovery_days, 'day')}" if slow else ""
+        return f"it carries {_load(case, name, carried)} {per_period(case)} on normal days{warm}"
     lever = after.measures.levers.get(name)
     if lever is None:
         return f"it stands by for rare outages, though none of these {count(len(after.episodes), 'episode')} called it"
@@ -79,12 +78,12 @@ def _shifts(case: Case, old: Plan, new: Plan) -> Iterator[str]:
     for name in (name for name in kept if name in case.suppliers and not was[name] and now[name] > least):
         days = case.facilities[name].recovery_days
         reason = f", so that this much need not wait its {count(days, 'day')}" if days else ""
-        yield f"Keeps {name} warm: it supplies {number(now[name])} units {per_period(case)} in normal times{reason}."
+        yield f"Keeps {name} warm: it supplies {_load(case, name, now[name])} {per_period(case)} normally{reason}."
         kept = [other for other in kept if other != name]
     if moved := [
         f"{name} {number(was[name])} → {number(now[name])}" for name in kept if abs(now[name] - was[name]) > least
     ]:
-        yield f"Normal flows shift, in units {per_period(case)}: {names(moved, 6)}."
+        yield f"Normal flows shift, in units of product {per_period(case)}: {names(moved, 6)}."
 
 
 def _reserves(case: Case, old: Plan, new: Plan) -> Iterator[str]:
@@ -110,6 +109,11 @@ def _effect(case: Case, before: Simulation, after: Simulation) -> Iterator[str]:
     if parts:
         currency = f", in {case.settings.currency}" if case.settings.currency else ""
         yield f"The change in cost {per_period(case)}{currency}: {names(parts)}."
+
+
+def _load(case: Case, site: str, units: float) -> str:
+    """A supplier's flow is measured in the product that it makes possible."""
+    return f"{'material for ' if site in case.suppliers else ''}{number(units)} units"
 
 
 def _over_by(episode: Episode, days: float) -> bool:
