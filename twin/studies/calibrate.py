@@ -139,7 +139,7 @@ class Calibrated(Result):
         return (
             f"of {count(others, 'other plan')} simulated, none was clearly better"
             if others
-            else "it found no other to try"
+            else "no other plan was tried"
         )
 
     def _gain(self) -> str:
