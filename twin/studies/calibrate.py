@@ -21,12 +21,11 @@ from twin.result import Result
 from twin.studies.plan import contracts, plan_tables, plan_warnings
 from twin.studies.scenario_set import reduction_warnings
 from twin.studies.score import Scores, score
-from twin.studies.simulate import Simulation, simulate
+from twin.studies.simulate import EPISODES, Simulation, simulate
 from twin.studies.stress import StressTest, stress
 from twin.study import PlanRequest, Study
 from twin.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
 
-EPISODES = 200
 ROUNDS = 4
 DISRUPTED_IN_VERDICT, LONGEST_VERDICT = 40, 2000
 

@@ -12,7 +12,7 @@ from scenarios.disruptions import Scenario
 from scenarios.errors import InputError
 from scenarios.hazards import hazards
 from scenarios.plan import Goal
-from scenarios.reduction import is_reduced, planning_scenarios
+from scenarios.reduction import is_reduced
 from scenarios.reduction.fidelity import ScaleShare, SiteLoss, misstated_sites, scale_shares, site_losses
 from twin.result import Result
 from twin.studies.fresh_sample import ReductionLoss, reduction_loss
@@ -118,7 +118,7 @@ def scenario_set(study: Study, goal: Goal, limits: Limits, *, samples: int | Non
         samples = min(USUAL_SAMPLES, max(FEWEST_SAMPLES, SAMPLED_DEMANDS // max(1, len(case.demand))))
     if not 2 <= samples <= MOST_SAMPLES:
         raise InputError(f"samples must be from 2 to {MOST_SAMPLES:,}, not {samples}")
-    scenarios, reduced = planning_scenarios(case, study.seed), is_reduced(case)
+    scenarios, reduced = study.likely_scenarios, is_reduced(case)
     stands_in = reduced or bool(case.scenarios and hazards(case.risks))
     return ScenarioSet(
         case=study.case,

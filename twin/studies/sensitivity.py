@@ -15,7 +15,6 @@ from scenarios.errors import InputError, NoPlanError
 from scenarios.fuzzy import crisp_scenarios
 from scenarios.plan import Goal, Plan
 from scenarios.prepare import for_planning, is_fuzzy
-from scenarios.reduction import planning_scenarios
 from twin.result import Result
 from twin.study import Study
 from twin.text import money, names, number, per_period, percent
@@ -116,8 +115,7 @@ def sensitivity(
 
     settings = list(product(lambdas, deltas, APPROXIMATIONS))
     cuts = list(dict.fromkeys(solved_as(setting)[1:] for setting in settings))
-    scenarios = planning_scenarios(study.simulation_case, study.seed)
-    shared = _Sweep(study.case, scenarios, goal, for_sweep(limits), lambdas if fuzzy else lambdas[:1])
+    shared = _Sweep(study.case, study.likely_scenarios, goal, for_sweep(limits), lambdas if fuzzy else lambdas[:1])
     solved = {
         (row.pessimism, row.confidence, row.approximation): row
         for rows in study.runner.map(_rows_at_cut, shared, cuts, "Sensitivity")
