@@ -11,11 +11,11 @@ from math import ceil, inf
 
 import pyomo.environ as pyo
 
-from optimizer.clock import Clock
-from optimizer.design import design_model
-from optimizer.problem import PlanningProblem, demand_in
-from optimizer.program import compile_model
-from optimizer.solver import Outcome, Solver
+from optimizer.model.problem import PlanningProblem, demand_in
+from optimizer.model.two_stage import design_model
+from optimizer.solver.clock import Clock
+from optimizer.solver.highs import Outcome, Solver
+from optimizer.solver.program import compile_model
 
 
 def solve_arc_model(problem: PlanningProblem, seconds: float) -> Outcome:

@@ -8,9 +8,9 @@ from itertools import product
 from math import hypot
 from statistics import fmean
 
-from optimizer.limits import Limits
-from scenarios.estimate import estimate
-from scenarios.generate import generate_case
+from optimizer.solver.limits import Limits
+from scenarios.common.estimate import estimate
+from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from twin.calibration.learning import for_other_plans
 from twin.calibration.neighbours import same_plan

@@ -15,11 +15,11 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import SolutionStatus
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from optimizer.augmecon import pareto_front
-from optimizer.augmecon.grid import Values, efficient
-from optimizer.augmecon.loaded import LEAN_SEARCH
-from optimizer.limits import Limits
-from optimizer.pareto import FrontProblem, design_front
+from optimizer.fronts.augmecon import pareto_front
+from optimizer.fronts.augmecon.grid import Values, efficient
+from optimizer.fronts.augmecon.loaded import LEAN_SEARCH
+from optimizer.fronts.pareto import FrontProblem, design_front
+from optimizer.solver.limits import Limits
 from scenarios.examples import example_path
 from scenarios.plan import Goal
 from scenarios.tables.loading import load_case

@@ -20,17 +20,17 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 from benchmarks.arc_model import solve_arc_model
-from optimizer.limits import Limits
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.roads import Roads
 from optimizer.planning import make_plan
-from optimizer.problem import PlanningProblem
-from optimizer.replan import Replanner
-from optimizer.routing.roads import Roads
+from optimizer.response.steady import Replanner
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.errors import NoPlanError
+from scenarios.common.errors import NoPlanError
 from scenarios.examples import example_path
-from scenarios.generate import generate_case
+from scenarios.examples.generate import generate_case
 from scenarios.plan import STRUCTURES, Goal, Plan
-from scenarios.response import State
+from scenarios.plan.response import State
 from scenarios.tables.loading import load_case
 from tests.optimizer.brute_force import cheapest
 from tests.optimizer.tiny_cases import tiny_case
@@ -73,7 +73,7 @@ def peak_memory() -> Iterator[list[float]]:
 
 def run(case: Case, limits: Limits, workers: int = WORKERS) -> Run:
     """Reading the case and reducing its scenarios are not timed. Starting the workers is."""
-    study, offers, logger = Study(case), [], logging.getLogger("optimizer.search")
+    study, offers, logger = Study(case), [], logging.getLogger("optimizer.design.search")
     case, scenarios = study.planning_case, study.scenarios
 
     def note(record: logging.LogRecord) -> bool:

@@ -8,7 +8,7 @@ import tracemalloc
 from time import process_time
 
 from benchmarks.supplynetpy_peer import peer_network, run_peer
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 from twin.api.cases import load_case

@@ -8,7 +8,7 @@ from random import Random
 
 import SupplyNetPy.Components as peer
 
-from scenarios.draws import lognormal_shape
+from scenarios.risks.draws import lognormal_shape
 
 # The peer's day runs from one sale to the next. Zones review first, and a hub's goods arrive before they do.
 ZONES_REVIEW, HUBS_REVIEW, HUBS_RECEIVE = 0.1, 0.2, 0.05

@@ -6,18 +6,18 @@ from math import inf
 from types import MappingProxyType
 from typing import cast
 
-from optimizer.assembly import adopt
-from optimizer.clock import Clock
-from optimizer.limits import Limits
-from optimizer.problem import PlanningProblem, forbidden
-from optimizer.search import Search
-from optimizer.work import plans_every_structure
-from scenarios.calibration import Calibration
+from optimizer.design.assembly import adopt
+from optimizer.design.budget import plans_every_structure
+from optimizer.design.search import Search
+from optimizer.model.problem import PlanningProblem, forbidden
+from optimizer.solver.clock import Clock
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.errors import InputError, NoPlanError
+from scenarios.case.disruptions import Scenario
+from scenarios.common.errors import InputError, NoPlanError
+from scenarios.common.runner import SERIAL, Runner
 from scenarios.plan import Goal, Objective, Plan, Structure
-from scenarios.runner import SERIAL, Runner
+from scenarios.plan.calibration import Calibration
 from scenarios.tables.size_limits import check_model_size
 
 

@@ -6,9 +6,9 @@ from math import inf
 from typing import Any, TypeVar
 
 from scenarios.case import Case, Record
-from scenarios.disruptions import Risk, Scenario, lane_name
-from scenarios.fuzzy import Triangle, triangle
-from scenarios.scoring import scored_suppliers
+from scenarios.case.disruptions import Risk, Scenario, lane_name
+from scenarios.case.fuzzy import Triangle, triangle
+from scenarios.suppliers.scoring import scored_suppliers
 
 COST_FIELDS = (
     "holding_cost",

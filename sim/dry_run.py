@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from sim.episode import Simulator
-from sim.warm_up import empty_network
-from sim.workload import overloads, overpacked
+from sim.running.warm_up import empty_network
+from sim.setup.workload import overloads, overpacked
 
 TOLERANCE = 0.01
 

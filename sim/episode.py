@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.draws import draw_events
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from scenarios.response import Responder
-from scenarios.scales import Scales, disruption_scales
-from sim.chance import Chance, has_noise
-from sim.layout import Layout
-from sim.playbook import Playbook
-from sim.recorder import Recorder
-from sim.records import Episode, Outcome, Trace
-from sim.run import Run
-from sim.trial import Trial, Yardstick
-from sim.warm_up import prepare
+from scenarios.plan.response import Responder
+from scenarios.risks.draws import draw_events
+from scenarios.risks.scales import Scales, disruption_scales
+from sim.core.records import Episode, Outcome, Trace
+from sim.measures.recorder import Recorder
+from sim.measures.trial import Trial, Yardstick
+from sim.response.playbook import Playbook
+from sim.running.run import Run
+from sim.running.warm_up import prepare
+from sim.setup.chance import Chance, has_noise
+from sim.setup.layout import Layout
 
 REMEMBERED = 128  # outcomes without noise
 

@@ -13,9 +13,9 @@ from twin.shadowing import check_not_shadowed
 from twin.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from scenarios.errors import InputError as InputError
-    from scenarios.errors import NoPlanError as NoPlanError
-    from scenarios.response import State as State
+    from scenarios.common.errors import InputError as InputError
+    from scenarios.common.errors import NoPlanError as NoPlanError
+    from scenarios.plan.response import State as State
     from twin.api.cases import case_tables as case_tables
     from twin.api.cases import change as change
     from twin.api.cases import generate as generate

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, NoReturn, TypeVar
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 
 Choice = TypeVar("Choice", bound=str)
 LARGEST = 1e30

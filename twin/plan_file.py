@@ -5,9 +5,9 @@ from math import inf
 from typing import Any
 
 from scenarios.case import Case
-from scenarios.codec import digest
-from scenarios.flows import Route
+from scenarios.common.codec import digest
 from scenarios.plan import Figures, Plan, ScenarioPlan
+from scenarios.plan.flows import Route
 
 FORMAT = 1
 ATTITUDE = ("fuzzy_spread", "confidence", "approximation")

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Literal
 
 from optimizer.audit import audit
-from scenarios.calibration import Calibration
 from scenarios.case import Case
-from scenarios.codec import digest
-from scenarios.disruptions import SCALES, Scenario
-from scenarios.errors import InputError, Problem, TwinError
-from scenarios.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
+from scenarios.case.disruptions import SCALES, Scenario
+from scenarios.common.codec import digest
+from scenarios.common.errors import InputError, Problem, TwinError
 from scenarios.plan import OBJECTIVES, STRUCTURES, Figures, Goal, Plan, ScenarioPlan
+from scenarios.plan.calibration import Calibration
+from scenarios.plan.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
 from scenarios.prepare import for_planning
 from twin.json_node import Node
 from twin.plan_file import FORMAT

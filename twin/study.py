@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from optimizer.limits import Limits
 from optimizer.planning import make_plan
-from scenarios.calibration import Calibration
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.errors import NoPlanError
-from scenarios.fuzzy import crisp_scenarios
+from scenarios.case.disruptions import Scenario
+from scenarios.case.fuzzy import crisp_scenarios
+from scenarios.common.errors import NoPlanError
+from scenarios.common.runner import SERIAL, Runner
 from scenarios.plan import Goal, Plan
+from scenarios.plan.calibration import Calibration
 from scenarios.prepare import for_planning, for_simulation
-from scenarios.reduction import planning_scenarios
-from scenarios.runner import SERIAL, Runner
+from scenarios.risks.reduction import planning_scenarios
 
 
 @dataclass(frozen=True)

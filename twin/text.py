@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from math import isfinite
 
 from scenarios.case import Case
-from scenarios.estimate import Estimate
-from scenarios.wording import figure
+from scenarios.common.estimate import Estimate
+from scenarios.common.wording import figure
 
 MOST_NAMES = 12
 

@@ -6,7 +6,7 @@ from optimizer.audit.checks import broken_rules
 from optimizer.audit.names import unknown_names
 from optimizer.audit.pricing import Pricing, expected_figures
 from scenarios.case import Case
-from scenarios.errors import TwinError
+from scenarios.common.errors import TwinError
 from scenarios.plan import Plan, ScenarioPlan
 
 _SHOWN = 20

@@ -7,11 +7,11 @@ from itertools import pairwise
 from math import inf
 
 from scenarios.case import Case
-from scenarios.disruptions import lane_name, remaining
-from scenarios.flows import Flows, Route, Shipment
+from scenarios.case.disruptions import lane_name, remaining
+from scenarios.case.roads import legs, road_km
+from scenarios.common.wording import figure
 from scenarios.plan import Plan
-from scenarios.roads import legs, road_km
-from scenarios.wording import figure
+from scenarios.plan.flows import Flows, Route, Shipment
 
 Severity = Mapping[str, float]
 Totals = dict[tuple[str, str], float]

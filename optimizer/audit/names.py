@@ -4,8 +4,8 @@ from collections.abc import Container, Iterator
 from math import inf
 
 from scenarios.case import Case
-from scenarios.flows import Flows
 from scenarios.plan import Plan
+from scenarios.plan.flows import Flows
 
 
 def unknown_names(case: Case, plan: Plan) -> Iterator[str]:

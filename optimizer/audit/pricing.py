@@ -5,14 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
-from scenarios import levers
-from scenarios.calibration import Calibration, beliefs
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.flows import Flows, Route
-from scenarios.fuel import litres_per_kg_km, litres_per_km
-from scenarios.plan import COST_GROUPS, Figures, Plan, ScenarioPlan
-from scenarios.roads import legs, road_km
+from scenarios.case.disruptions import Scenario
+from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.roads import legs, road_km
+from scenarios.plan import COST_GROUPS, Figures, Plan, ScenarioPlan, levers
+from scenarios.plan.calibration import Calibration, beliefs
+from scenarios.plan.flows import Flows, Route
 
 
 @dataclass(frozen=True)

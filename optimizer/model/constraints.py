@@ -9,9 +9,9 @@ from typing import Any
 
 from pyomo.environ import quicksum
 
+from optimizer.model.roads import fleet_hours
 from optimizer.model.stage import Expression, Stage
-from optimizer.routing.roads import fleet_hours
-from scenarios.disruptions import lane_name
+from scenarios.case.disruptions import lane_name
 
 Family = dict[Any, Expression]
 

@@ -1,6 +1,6 @@
 """The levers in the model: their standing levels, what they carry above them, and the flow displaced.
 
-`scenarios.levers` measures the same things on finished flows.
+`scenarios.plan.levers` measures the same things on finished flows.
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from optimizer.model.constraints import Family
 from optimizer.model.stage import Expression, Stage, quantities, rows
-from scenarios.levers import WHOLE, Part, product_per_material, standing_share
+from scenarios.plan.levers import WHOLE, Part, product_per_material, standing_share
 
 
 def add_levers(model: pyo.ConcreteModel, stages: Sequence[Stage]) -> None:

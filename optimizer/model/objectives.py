@@ -1,13 +1,13 @@
-"""Cost (f1), sustainability (f2) and resilience (f3), with the coefficients of `scenarios.calibration.Beliefs`."""
+"""Cost (f1), sustainability (f2) and resilience (f3), with the coefficients of `scenarios.plan.calibration.Beliefs`."""
 
 from collections.abc import Sequence
 
 import pyomo.environ as pyo
 
+from optimizer.model.problem import FAINT, PlanningProblem
 from optimizer.model.stage import Expression, Stage
-from optimizer.problem import FAINT, PlanningProblem
-from scenarios.calibration import Calibration
 from scenarios.case import Case
+from scenarios.plan.calibration import Calibration
 
 
 def handling(case: Case, origin: str, destination: str) -> float:

@@ -8,10 +8,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from optimizer.problem import PlanningProblem, demand_in
-from optimizer.routing.hauls import Haul, hauls
-from optimizer.routing.roads import closed_legs
-from scenarios.disruptions import remaining
+from optimizer.model.hauls import Haul, hauls
+from optimizer.model.problem import PlanningProblem, demand_in
+from optimizer.model.roads import closed_legs
+from scenarios.case.disruptions import remaining
 
 Lane = tuple[str, str, str]
 """Origin, destination and product."""

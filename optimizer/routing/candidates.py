@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, permutations
 from math import inf, perm
 
-from optimizer.problem import PlanningProblem
-from optimizer.routing.roads import Roads
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.roads import Roads
 from optimizer.routing.tours import Tour, drivable
 
 _MOST_SEQUENCES = 3_000

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import inf
 
-from optimizer.problem import PlanningProblem
-from optimizer.routing.roads import Roads
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.roads import Roads
 from optimizer.routing.tours import Tour, drivable
 
 

@@ -6,11 +6,11 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from optimizer.program import Indices, Key, Program, Vector, dot
-from optimizer.reading import OVERLOAD
-from optimizer.routing.roads import Roads
+from optimizer.model.roads import Roads
+from optimizer.routing.reading import OVERLOAD
 from optimizer.routing.tours import Tour, Trips
-from optimizer.solver import Solver
+from optimizer.solver.highs import Solver
+from optimizer.solver.program import Indices, Key, Program, Vector, dot
 
 _SMALLEST_LOAD = 1e-7  # fewer units on a tour are a solver's rounding, and need no trip
 _PREMIUM = 1.5  # on the fraction of a further trip, which will be paid for whole

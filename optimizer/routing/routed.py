@@ -6,15 +6,15 @@ from math import inf
 
 import numpy as np
 
-from optimizer.clock import Clock
-from optimizer.problem import PlanningProblem
-from optimizer.program import Extension, Program, Vector
-from optimizer.reading import Values, read_values
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.roads import fleet_hours
 from optimizer.routing.direct import round_trips
-from optimizer.routing.roads import fleet_hours
+from optimizer.routing.reading import Values, read_values
 from optimizer.routing.rounding import TripRounding
 from optimizer.routing.tours import Tour, TourColumns, Trips
-from optimizer.solver import Solver
+from optimizer.solver.clock import Clock
+from optimizer.solver.highs import Solver
+from optimizer.solver.program import Extension, Program, Vector
 
 Cargo = Mapping[tuple[str, str, str], float]
 """Units by origin, destination and product."""

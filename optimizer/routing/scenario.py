@@ -4,16 +4,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from time import time
 
-from optimizer.clock import Clock, CutShort
-from optimizer.problem import PlanningProblem
-from optimizer.program import Program
-from optimizer.reading import read_flows
+from optimizer.model.problem import PlanningProblem
 from optimizer.routing.annealing import anneal
 from optimizer.routing.annealing.paths import Paths
+from optimizer.routing.reading import read_flows
 from optimizer.routing.routed import Guide, Routed, ScenarioRoutes
 from optimizer.routing.tours import Tour, Trips
 from optimizer.routing.vrp import Load, collected, first_trips, has_long_tours
-from scenarios.flows import Flows
+from optimizer.solver.clock import Clock, CutShort
+from optimizer.solver.program import Program
+from scenarios.plan.flows import Flows
 
 _FIRST_ITERATIONS = 1  # PyVRP's, for each drop, where the annealing will do most of the work
 _MOVES_A_ROUND = 5  # for each site; an LP then prices the trips exactly

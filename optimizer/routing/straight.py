@@ -3,10 +3,10 @@
 from collections import defaultdict
 from math import ceil
 
-from optimizer.reading import Values, read_flows
-from optimizer.routing.roads import Roads
+from optimizer.model.roads import Roads
+from optimizer.routing.reading import Values, read_flows
 from optimizer.routing.tours import Tour
-from scenarios.flows import Flows
+from scenarios.plan.flows import Flows
 
 
 def straight_flows(roads: Roads, values: Values) -> Flows:

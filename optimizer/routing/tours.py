@@ -6,10 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from optimizer.model.objectives import handling
-from optimizer.program import Extension, Key
-from optimizer.routing.roads import Roads
+from optimizer.model.roads import Roads
+from optimizer.solver.program import Extension, Key
 from scenarios.case import Case
-from scenarios.flows import Flows, Route
+from scenarios.plan.flows import Flows, Route
 
 _SMALL, _TINY = 0.5, 1e-9  # of a payload
 

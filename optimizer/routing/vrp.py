@@ -13,9 +13,9 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement
 
-from optimizer.clock import Clock
-from optimizer.routing.roads import Roads, Tariff
+from optimizer.model.roads import Roads, Tariff
 from optimizer.routing.tours import Tour, Trips
+from optimizer.solver.clock import Clock
 
 # PyVRP works in whole numbers, and its penalties suit values of these sizes.
 _LONGEST_LEG, _LARGEST_LOAD, _DEAREST_KM = 2_000, 10_000, 20

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from pathlib import Path
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 
 EXAMPLES = {
     "tiny": "a bakery, two mills and two markets: small enough to check by hand",

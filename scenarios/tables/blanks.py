@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
 from scenarios.tables.findings import Findings, Rows
 
 Cells = dict[str, Any]

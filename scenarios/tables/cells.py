@@ -8,13 +8,13 @@ from fractions import Fraction
 from math import inf, isfinite
 from numbers import Real
 
+from scenarios.common.wording import figure
 from scenarios.tables.numerals import Numeral, split_numeral
 from scenarios.tables.schema import Field, listed
 from scenarios.tables.sheets import Broken, Formatted, error_cell, shown
 from scenarios.tables.size_limits import MAX_NAME_LENGTH, MAX_NUMBER
 from scenarios.tables.spelling import heading_key
 from scenarios.tables.units import PERIODS, SIZES, currency
-from scenarios.wording import figure
 
 _PLAIN = re.compile(r"-?(?:[0-9]{1,20}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3})")
 _ERROR = re.compile(

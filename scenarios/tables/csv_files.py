@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.headings import match_heading
 from scenarios.tables.schema import Table
 from scenarios.tables.sheets import HEADER_ROWS, Sheet, filled_lines

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import ceil, expm1, fsum, inf
 
 from scenarios.case import Case
-from scenarios.disruptions import Event, Risk, Scenario, lane_name
-from scenarios.errors import Problem
+from scenarios.case.disruptions import Event, Risk, Scenario, lane_name
+from scenarios.common.errors import Problem
+from scenarios.common.wording import figure
 from scenarios.tables.cells import percent_hint
 from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.findings import Findings, Row
@@ -15,7 +16,6 @@ from scenarios.tables.names import usual_spellings
 from scenarios.tables.records import attributes
 from scenarios.tables.size_limits import MAX_SCENARIOS, check_size
 from scenarios.tables.spelling import name_key
-from scenarios.wording import figure
 
 MAX_SURGE = 10.0
 _ROUNDING = 1e-9

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.findings import Findings
 
 _MARKS = (

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from scenarios.settings import Settings
+from scenarios.case.settings import Settings
 from scenarios.tables.schema import Field, Table
 from scenarios.tables.size_limits import MAX_DAYS, MAX_SCENARIOS, MAX_WINDOW_DAYS
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.sheets import shown
 from scenarios.tables.spelling import closest
 

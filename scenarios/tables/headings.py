@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
 from scenarios.tables.findings import Findings
 from scenarios.tables.schema import Field, Table, listed
 from scenarios.tables.sheets import HEADER_ROWS, Sheet, cell_at, shown

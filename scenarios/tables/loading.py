@@ -7,8 +7,8 @@ from pathlib import Path
 from types import MappingProxyType
 
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.errors import InputError, Problem
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.diagnosis import diagnose
 from scenarios.tables.disruption_rows import build_events, build_risks, build_scenarios
 from scenarios.tables.fields import EVENTS, TABLES

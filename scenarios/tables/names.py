@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from scenarios.case import Case
-from scenarios.disruptions import lane_name
+from scenarios.case.disruptions import lane_name
 from scenarios.tables.fields import TABLES
 from scenarios.tables.findings import Findings, Row, Rows
 from scenarios.tables.size_limits import MAX_SITES, check_size

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.case import Criterion, CriterionKind, Ratings
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
 from scenarios.tables.fields import RATING, TABLES
 from scenarios.tables.findings import Findings, Row
 from scenarios.tables.headings import Column, find_header, match_columns, report_unmatched

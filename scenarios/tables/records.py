@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from scenarios.case import Case, Demand, Hub, Lane, Line, Offer, Plant, Product, Supplier, Vehicle, Zone
-from scenarios.settings import Settings
+from scenarios.case.settings import Settings
 from scenarios.tables.fields import TABLES
 from scenarios.tables.findings import Row, Rows
 from scenarios.tables.names import Names

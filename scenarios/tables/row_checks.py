@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from scenarios.common.wording import figure
 from scenarios.tables.blanks import check_blanks
 from scenarios.tables.fields import TABLES
 from scenarios.tables.findings import Findings, Row, Rows
 from scenarios.tables.names import Names
 from scenarios.tables.schema import Table
 from scenarios.tables.spelling import name_key
-from scenarios.wording import figure
 
 _FUEL_MODEL = ("engine_friction", "engine_speed", "engine_litres", "drag", "frontal_area", "drivetrain_efficiency")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from math import isclose
 
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
 from scenarios.tables.cells import CellError, Notation, read_cell
 from scenarios.tables.findings import Findings, Row
 from scenarios.tables.headings import Column, find_header, match_columns, report_unmatched, unit_of

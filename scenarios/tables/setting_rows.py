@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from scenarios.errors import Problem
-from scenarios.settings import Settings
+from scenarios.case.settings import Settings
+from scenarios.common.errors import Problem
 from scenarios.tables.fields import SETTINGS, TABLES
 from scenarios.tables.findings import Findings, Row
 from scenarios.tables.headings import Column, find_header, match_columns, match_heading, report_unmatched, unit_of

@@ -1,7 +1,7 @@
 """The limits of size. They lie well above real use, and what passes them is refused before it fills the memory."""
 
 from scenarios.case import Case
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 
 MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 150_000_000

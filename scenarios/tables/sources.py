@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.csv_files import read_csv
 from scenarios.tables.encodings import Decoder
 from scenarios.tables.fields import EVENTS, TABLES

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 
 STAGING_PREFIX = ".twin-writing-"
 

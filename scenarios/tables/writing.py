@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from scenarios.case import Case, Ratings
-from scenarios.disruptions import Scenario
-from scenarios.errors import InputError
+from scenarios.case.disruptions import Scenario
+from scenarios.common.errors import InputError
 from scenarios.tables.blanks import spell_out
 from scenarios.tables.csv_writing import csv_bytes
 from scenarios.tables.fields import SETTINGS, TABLES

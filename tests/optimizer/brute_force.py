@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from scenarios.disruptions import lane_name
-from scenarios.fuel import litres_per_kg_km, litres_per_km
-from scenarios.roads import legs, road_km
+from scenarios.case.disruptions import lane_name
+from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.roads import legs, road_km
 
 
 class Programme:

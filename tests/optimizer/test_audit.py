@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from optimizer.audit import AuditError, audit
-from optimizer.limits import Limits
 from optimizer.planning import make_plan
-from scenarios.disruptions import Scenario
-from scenarios.flows import Output, Route, Shipment, Stop
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Scenario
 from scenarios.plan import Goal
+from scenarios.plan.flows import Output, Route, Shipment, Stop
 from scenarios.tables.loading import case_from_tables
 
 TABLES = {

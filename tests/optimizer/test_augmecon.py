@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.fronts import knapsack, published_front
-from optimizer.augmecon import pareto_front
-from optimizer.augmecon.grid import Answer, Grid, efficient, walk
-from scenarios.errors import InputError, NoPlanError
+from optimizer.fronts.augmecon import pareto_front
+from optimizer.fronts.augmecon.grid import Answer, Grid, efficient, walk
+from scenarios.common.errors import InputError, NoPlanError
 
 
 def values(answers):

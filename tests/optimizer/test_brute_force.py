@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from optimizer import search, work
 from optimizer.audit import audit
-from optimizer.limits import Limits
+from optimizer.design import budget as work
+from optimizer.design import search
 from optimizer.planning import make_plan
-from scenarios.calibration import Calibration
+from optimizer.solver.limits import Limits
 from scenarios.plan import STRUCTURES, Goal
+from scenarios.plan.calibration import Calibration
 from tests.optimizer.brute_force import cheapest
 from tests.optimizer.tiny_cases import tiny_case
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from optimizer.limits import Limits
 from optimizer.planning import make_plan
+from optimizer.solver.limits import Limits
 from scenarios.case import Vehicle
-from scenarios.errors import NoPlanError
-from scenarios.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.common.errors import NoPlanError
 from scenarios.plan import Goal
 from scenarios.tables.loading import load_case
 from twin.study import Study

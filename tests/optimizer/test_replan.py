@@ -7,14 +7,14 @@ from random import Random
 import pytest
 
 from optimizer.audit.checks import broken_in_state
-from optimizer.limits import Limits
 from optimizer.planning import make_plan
-from optimizer.replan import Replanner
-from scenarios.calibration import Calibration
-from scenarios.disruptions import Scenario
-from scenarios.levers import above_standing, lever_parts
+from optimizer.response.steady import Replanner
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Scenario
 from scenarios.plan import Goal
-from scenarios.response import State
+from scenarios.plan.calibration import Calibration
+from scenarios.plan.levers import above_standing, lever_parts
+from scenarios.plan.response import State
 from scenarios.tables.loading import case_from_tables
 from tests.optimizer.tiny_cases import tiny_case
 

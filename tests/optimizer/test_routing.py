@@ -2,10 +2,10 @@
 
 import pytest
 
-from optimizer import search
-from optimizer.limits import Limits
+from optimizer.design import search
 from optimizer.planning import make_plan
-from scenarios.disruptions import Scenario
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Scenario
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 

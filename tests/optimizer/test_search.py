@@ -8,17 +8,17 @@ from itertools import count
 
 import pytest
 
-from optimizer import clock
 from optimizer.audit import audit
-from optimizer.limits import Limits
 from optimizer.planning import make_plan
-from scenarios.codec import digest
-from scenarios.disruptions import Scenario
-from scenarios.errors import InputError, NoPlanError
-from scenarios.generate import generate_case
+from optimizer.solver import clock
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Scenario
+from scenarios.common.codec import digest
+from scenarios.common.errors import InputError, NoPlanError
+from scenarios.common.runner import Serial
+from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from scenarios.prepare import for_planning
-from scenarios.runner import Serial
 
 CASE = for_planning(generate_case(1, seed=3))
 SCENARIOS = (Scenario("normal", 0.6), Scenario("struck", 0.4, {"P1": 0.6, "N2": 0.3}))

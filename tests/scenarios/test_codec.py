@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.case import Case
-from scenarios.codec import digest, from_plain, to_plain, to_public
+from scenarios.common.codec import digest, from_plain, to_plain, to_public
 from scenarios.examples import EXAMPLES, example_path
 from scenarios.tables.loading import load_case
 

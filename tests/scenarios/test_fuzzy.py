@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.disruptions import Risk
+from scenarios.case.disruptions import Risk
+from scenarios.case.fuzzy import Triangle, crisp_scenarios
 from scenarios.examples import example_path
-from scenarios.fuzzy import Triangle, crisp_scenarios
 from scenarios.prepare import for_planning, for_simulation, is_fuzzy
-from scenarios.reduction import planning_scenarios
+from scenarios.risks.reduction import planning_scenarios
 from scenarios.tables.loading import load_case
 
 

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.examples import EXAMPLES, example_path
-from scenarios.generate import generate_case
+from scenarios.examples.generate import generate_case
 from scenarios.tables.loading import case_from_tables, load_case
 from scenarios.tables.writing import case_tables
 

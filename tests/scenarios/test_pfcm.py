@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.pfcm import pfcm
+from scenarios.suppliers.pfcm import pfcm
 
 
 def test_x12_of_pal_et_al(shared):

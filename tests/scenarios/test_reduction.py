@@ -6,16 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scenarios.disruptions import SCALES, Risk, Scenario
-from scenarios.draws import draw_events
+from scenarios.case.disruptions import SCALES, Risk, Scenario
 from scenarios.examples import example_path
-from scenarios.generate import generate_case
-from scenarios.hazards import all_states, calm_chance, expected_losses, hazards, sample_disrupted, state_of
+from scenarios.examples.generate import generate_case
 from scenarios.prepare import for_simulation
-from scenarios.reduction import is_reduced, planning_scenarios
-from scenarios.reduction.events import three_events
-from scenarios.reduction.fidelity import misstated_sites, scale_shares, site_losses
-from scenarios.scales import disruption_scales
+from scenarios.risks.draws import draw_events
+from scenarios.risks.hazards import all_states, calm_chance, expected_losses, hazards, sample_disrupted, state_of
+from scenarios.risks.reduction import is_reduced, planning_scenarios
+from scenarios.risks.reduction.events import three_events
+from scenarios.risks.reduction.fidelity import misstated_sites, scale_shares, site_losses
+from scenarios.risks.scales import disruption_scales
 from scenarios.tables.loading import load_case
 
 NETWORK = for_simulation(generate_case(carriers=True))

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.case import Criterion, Ratings
-from scenarios.disruptions import Risk
-from scenarios.errors import InputError
+from scenarios.case.disruptions import Risk
+from scenarios.common.errors import InputError
 from scenarios.examples import example_path
 from scenarios.prepare import for_planning
-from scenarios.scoring import score_ratings, scored_suppliers
+from scenarios.suppliers.scoring import score_ratings, scored_suppliers
 from scenarios.tables.loading import load_case
 
 PAPER = load_case(example_path("paper"))

@@ -3,8 +3,8 @@
 from functools import cache
 from random import Random
 
-from optimizer.limits import Limits
-from scenarios.disruptions import Event, lane_name
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Event, lane_name
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 from twin.simulating.responses import simulator_for

@@ -4,8 +4,8 @@ from math import inf
 
 import pytest
 
-from scenarios.disruptions import Event
-from scenarios.errors import InputError
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
 from tests.sim.networks import carrier, chain, road, row
 
 SUPPLY = {

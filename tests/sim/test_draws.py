@@ -6,8 +6,8 @@ from math import exp, inf
 import numpy as np
 import pytest
 
-from scenarios.draws import daily_normals, draw_events
-from scenarios.estimate import estimate
+from scenarios.common.estimate import estimate
+from scenarios.risks.draws import daily_normals, draw_events
 from scenarios.tables.loading import case_from_tables
 from tests.sim.networks import CHAIN
 

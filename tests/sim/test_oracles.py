@@ -8,9 +8,9 @@ import pytest
 from scipy.stats import norm
 
 from benchmarks.supplynetpy_peer import peer_network, run_peer
-from scenarios.estimate import estimate
-from sim.pool import Docks
-from sim.world import World
+from scenarios.common.estimate import estimate
+from sim.core.world import World
+from sim.transport.pool import Docks
 from tests.sim.networks import carrier, chain, road, row
 
 SURE = 0.999

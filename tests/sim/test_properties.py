@@ -6,9 +6,9 @@ from math import inf
 
 import pytest
 
-from scenarios.disruptions import Event
-from scenarios.draws import draw_events
+from scenarios.case.disruptions import Event
 from scenarios.plan import Goal
+from scenarios.risks.draws import draw_events
 from sim.dry_run import misfit
 from tests.sim.networks import planned, random_events, random_plan, random_tables
 from twin.simulating.responses import simulator_for

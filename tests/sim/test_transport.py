@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.disruptions import Event
-from sim.containers import containers_for, pack
+from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
-from sim.timetable import Timetable
+from sim.transport.containers import containers_for, pack
+from sim.transport.timetable import Timetable
 from tests.sim.networks import carrier, chain, road, row
 from twin.simulating.sentences import run_cautions
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import twin
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
 from twin.studies.compare import _better
 from twin.study import Study

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from optimizer.audit import audit
-from optimizer.limits import Limits
-from optimizer.sweeps import bettered
-from scenarios.disruptions import Risk, Scenario
-from scenarios.errors import InputError, NoPlanError
+from optimizer.fronts.sweeps import bettered
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Risk, Scenario
+from scenarios.common.errors import InputError, NoPlanError
 from scenarios.examples import EXAMPLES, example_path
-from scenarios.generate import generate_case
+from scenarios.examples.generate import generate_case
 from scenarios.plan import OBJECTIVES, Goal
 from scenarios.tables.loading import load_case
 from twin.output.documents import json_text, result_json
@@ -132,7 +132,7 @@ def test_no_front_holds_a_dominated_point():
 def test_planning_each_cell_as_for_a_large_case_gives_the_same_front(study, monkeypatch, name):
     network = study(name) if name == "backup" else small_network()
     swept = [figures(plan) for plan in pareto(network, Goal(), EXACT, grid=3).points]
-    monkeypatch.setattr("optimizer.pareto.is_small", lambda _: False)
+    monkeypatch.setattr("optimizer.fronts.pareto.is_small", lambda _: False)
     planned = [figures(plan) for plan in pareto(network, Goal(), EXACT, grid=3).points]
     assert np.array(planned) == pytest.approx(np.array(swept), rel=1e-5)
 

@@ -6,9 +6,9 @@ from functools import cache
 import pytest
 
 import twin
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
-from sim.tally import Tally
+from sim.measures.tally import Tally
 from tests.sim.networks import CHAIN, row
 from twin.simulating.responses import simulator_for
 from twin.study import Study

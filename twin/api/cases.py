@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from scenarios.case import Case
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.examples import EXAMPLES, example_path
-from scenarios.generate import generate_case
+from scenarios.examples.generate import generate_case
 from scenarios.tables import loading, writing
 from scenarios.tables.fields import TABLES
 from scenarios.tables.spelling import closest

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.plan import Goal, Plan
 from scenarios.tables.size_limits import check_episodes
 from twin.api.cases import CaseSource, case_path, load_case

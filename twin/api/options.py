@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypedDict
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
 from scenarios.tables.spelling import closest
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from optimizer.problem import forbidden
-from scenarios.calibration import Calibration
-from scenarios.errors import InputError, NoPlanError
+from optimizer.model.problem import forbidden
+from scenarios.common.errors import InputError, NoPlanError
+from scenarios.plan.calibration import Calibration
 from twin.api.cases import CaseSource, load_case
 from twin.api.job import Job, PlanSource, plan_node
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions

@@ -7,10 +7,10 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from scenarios.disruptions import Event
-from scenarios.errors import InputError
-from scenarios.flows import Flows
-from scenarios.response import Responder, State
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
+from scenarios.plan.flows import Flows
+from scenarios.plan.response import Responder, State
 from scenarios.tables.loading import read_events
 from twin.api.cases import CaseSource
 from twin.api.job import Job, PlanSource

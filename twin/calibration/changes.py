@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from scenarios.case import Case
-from scenarios.levers import throughput
 from scenarios.plan import COST_GROUPS, Plan
-from sim.records import Episode
+from scenarios.plan.levers import throughput
+from sim.core.records import Episode
 from twin.studies.simulate import Simulation
 from twin.text import count, money, names, number, per_period
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
-from sim.records import Episode
+from sim.core.records import Episode
 from twin.calibration.predicting import Predictor
 
 Origin = Literal["first plan", "calibrated", "neighbour"]

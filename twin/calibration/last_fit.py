@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import islice
 
 from optimizer.audit import audit
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.calibration.learning import MOST_OBSERVED, learn, scaled
 from twin.calibration.observing import Observer

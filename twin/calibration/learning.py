@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import nnls
 
-from scenarios.calibration import Calibration
 from scenarios.case import Case
+from scenarios.plan.calibration import Calibration
 from twin.calibration.observing import Observation, Observer
 from twin.calibration.outages import drawn_risks, typical_days, weighted_mean
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from itertools import product
 
-from optimizer.problem import forbidden
+from optimizer.model.problem import forbidden
 from scenarios.case import Case
-from scenarios.levers import throughput
 from scenarios.plan import Plan
+from scenarios.plan.levers import throughput
 
 FEW_CANDIDATES = 4  # with more unopened sites than this, the calibrated model chooses among them alone
 SAME_FLOW = 2e-3  # of all demand

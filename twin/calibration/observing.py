@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from optimizer.audit.pricing import running_cost
-from optimizer.replan import Replanner
+from optimizer.response.steady import Replanner
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.flows import Flows
-from scenarios.levers import above_standing, displaced, standing_levels
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from scenarios.response import State
-from sim.records import Episode
+from scenarios.plan.flows import Flows
+from scenarios.plan.levers import above_standing, displaced, standing_levels
+from scenarios.plan.response import State
+from sim.core.records import Episode
 from twin.calibration.outages import event_days, weighted_mean
 
 

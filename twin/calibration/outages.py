@@ -6,9 +6,9 @@ from math import inf, log
 from scipy.special import ndtr
 
 from scenarios.case import Case
-from scenarios.disruptions import Event, Risk
-from scenarios.draws import lognormal_shape
-from scenarios.hazards import calm_chance, hazards
+from scenarios.case.disruptions import Event, Risk
+from scenarios.risks.draws import lognormal_shape
+from scenarios.risks.hazards import calm_chance, hazards
 
 
 def drawn_risks(case: Case) -> tuple[Risk, ...]:

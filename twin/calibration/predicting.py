@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from optimizer.audit import audit
 from scenarios.case import Case
-from scenarios.estimate import Estimate, estimate
+from scenarios.common.estimate import Estimate, estimate
 from scenarios.plan import Plan
-from sim.records import Episode
+from sim.core.records import Episode
 from twin.calibration.outages import drawn_risks, expected_days
 from twin.calibration.sampling import Sampler, site_flows
 

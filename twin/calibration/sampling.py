@@ -12,10 +12,10 @@ from statistics import fmean
 import numpy as np
 
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.draws import draw_events
-from scenarios.levers import throughput
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
+from scenarios.plan.levers import throughput
+from scenarios.risks.draws import draw_events
 from twin.calibration.outages import drawn_risks, expected_days
 
 IDLE_SHARE = 0.25  # of a working site's flow, for what carries less: another plan may rely on it

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import islice
 
 from optimizer.audit import audit
-from optimizer.limits import Limits
-from scenarios.calibration import Calibration
+from optimizer.solver.limits import Limits
 from scenarios.plan import Goal, Plan
+from scenarios.plan.calibration import Calibration
 from twin.calibration.judging import TIE, Judge, Origin, Trial
 from twin.calibration.learning import MOST_OBSERVED, blend, learn, outage_days
 from twin.calibration.neighbours import as_fixed, neighbours, related, same_plan

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from twin.cli.outcome import finish
 
 Case = Annotated[str, typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, or a bundled example.")]

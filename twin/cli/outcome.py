@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
 
-from scenarios.errors import InputError, NoPlanError, Problem, TwinError
+from scenarios.common.errors import InputError, NoPlanError, Problem, TwinError
 
 if TYPE_CHECKING:
     from twin.result import Result

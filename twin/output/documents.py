@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from scenarios.codec import digest, to_public
-from scenarios.errors import InputError, Problem
+from scenarios.common.codec import digest, to_public
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.size_limits import MAX_RESULT_BYTES, check_size
 from twin.result import Result
 from twin.version import __version__

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from scenarios.codec import digest, to_public
+from scenarios.common.codec import digest, to_public
 from scenarios.tables.csv_writing import csv_bytes
 from scenarios.tables.xlsx_writing import workbook_bytes
 from twin.output.documents import all_warnings, json_text, result_json

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.tables.whole_files import STAGING_PREFIX, explained, staged, write_file, write_folder
 from twin.output.files import RESULT_FILE, WORKBOOK_MARK, result_files, result_workbook
 from twin.output.manifest import MANIFEST, Manifest, checksum, manifest_bytes, manifest_of, read_manifest

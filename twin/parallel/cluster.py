@@ -7,7 +7,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from scenarios.errors import InputError, TwinError
+from scenarios.common.errors import InputError, TwinError
 from twin.parallel.parcels import Parcel
 from twin.version import __version__
 

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, get_type_hints
 
-from scenarios.codec import digest, from_plain, to_plain
+from scenarios.common.codec import digest, from_plain, to_plain
 from twin.parallel.parcels import Work
 from twin.version import __version__
 

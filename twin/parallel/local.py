@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 import loky
 import psutil
 
-from scenarios.errors import TwinError
+from scenarios.common.errors import TwinError
 from twin.parallel.parcels import Parcel, run_batch
 
 WORTH_SECONDS = 2.0  # about what starting a worker takes

@@ -15,7 +15,7 @@ from typing import Any
 
 import cloudpickle
 
-from scenarios.errors import TwinError
+from scenarios.common.errors import TwinError
 
 Work = Callable[[Any, Any], Any]
 _KEPT = 8

@@ -1,4 +1,4 @@
-"""The runner that commands use: workers, a journal and progress bars behind `scenarios.runner.Runner`."""
+"""The runner that commands use: workers, a journal and progress bars behind `scenarios.common.runner.Runner`."""
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -10,8 +10,8 @@ from typing import Any
 
 import loky
 
-from scenarios.errors import InputError, NoPlanError
-from scenarios.runner import Answer, Runner, Serial, Shared, Task
+from scenarios.common.errors import InputError, NoPlanError
+from scenarios.common.runner import Answer, Runner, Serial, Shared, Task
 from twin.parallel.cluster import ClusterPool
 from twin.parallel.dispatch import Dispatch, Outcome
 from twin.parallel.journal import Journal, keys_for

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from scenarios.codec import digest
+from scenarios.common.codec import digest
 from twin.api.options import flag
 from twin.result import Result
 from twin.version import __version__

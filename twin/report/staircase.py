@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.calibration import beliefs
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.levers import above_standing, standing_levels
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan, ScenarioPlan
+from scenarios.plan.calibration import beliefs
+from scenarios.plan.levers import above_standing, standing_levels
 
 Shortfall = tuple[float, float]  # units a period, from day 0 until this day
 
@@ -56,7 +56,7 @@ def _demand(case: Case, part: ScenarioPlan) -> float:
 
 
 def _shortfalls(case: Case, plan: Plan, part: ScenarioPlan, standing: dict[tuple[str, str], float]) -> list[Shortfall]:
-    """The terms of RE in `scenarios.calibration.Beliefs`, each with the day on which it ends."""
+    """The terms of RE in `scenarios.plan.calibration.Beliefs`, each with the day on which it ends."""
     believed = beliefs(case, part.scenario, None)
     always, now = (sum(sale.quantity for sale in flows.lost_sales) for flows in (plan.normal, part.flows))
     levers = above_standing(case, part.flows, part.scenario.severity, standing)

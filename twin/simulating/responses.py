@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from optimizer.audit.checks import broken_in_state
 from optimizer.audit.names import unknown_in_flows
-from optimizer.replan import Replanner
-from scenarios.errors import InputError
-from scenarios.flows import Flows, LostSale
+from optimizer.response.steady import Replanner
+from scenarios.common.errors import InputError
 from scenarios.plan import Plan
-from scenarios.response import Responder, State
+from scenarios.plan.flows import Flows, LostSale
+from scenarios.plan.response import Responder, State
 from sim.episode import Simulator
 from twin.study import Study
 

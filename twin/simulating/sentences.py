@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from scenarios.disruptions import Event
+from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
-from sim.summary import Service
+from sim.measures.summary import Service
 from twin.text import count, interval, money, names, number, per_period
 
 MOST_REASONS = 4

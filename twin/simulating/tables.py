@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import COST_GROUPS, Plan
-from sim.records import Balance, Episode, LeverCall, LogEntry, Trace
-from sim.summary import Service, Summary
+from sim.core.records import Balance, Episode, LeverCall, LogEntry, Trace
+from sim.measures.summary import Service, Summary
 
 EPISODE_COLUMNS = (
     *("re", "re_disruption", "resilience", "cost", "co2_kg"),

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.errors import NoPlanError
-from scenarios.estimate import Estimate, estimate
+from scenarios.common.errors import NoPlanError
+from scenarios.common.estimate import Estimate, estimate
 from scenarios.plan import Goal, Plan
 from twin.calibration.changes import account, difference
 from twin.calibration.judging import Origin, Trial

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from optimizer.assembly import adopt, is_better
-from optimizer.limits import Limits
-from optimizer.problem import PlanningProblem
-from scenarios.disruptions import SCALES
-from scenarios.errors import NoPlanError
-from scenarios.estimate import Estimate, estimate
+from optimizer.design.assembly import adopt, is_better
+from optimizer.model.problem import PlanningProblem
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import SCALES
+from scenarios.common.errors import NoPlanError
+from scenarios.common.estimate import Estimate, estimate
 from scenarios.plan import STRUCTURES, Goal, Plan
 from twin.plan_file import plan_json
 from twin.result import Result

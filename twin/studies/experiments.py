@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from optimizer.limits import Limits
-from optimizer.sweeps import for_sweep
+from optimizer.fronts.sweeps import for_sweep
+from optimizer.solver.limits import Limits
 from scenarios.case import Case, Role
-from scenarios.disruptions import SCALES, Scale, Scenario
-from scenarios.errors import InputError
+from scenarios.case.disruptions import SCALES, Scale, Scenario
+from scenarios.common.errors import InputError
 from scenarios.plan import COST_GROUPS, OBJECTIVES, Figures, Objective, Plan, Structure
 from twin.result import Result
 from twin.studies.scale_plans import Bench, by_scale, plan_all

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from optimizer.audit.pricing import Pricing
-from optimizer.replan import Replanner
+from optimizer.response.steady import Replanner
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.estimate import Estimate, estimate
-from scenarios.fuzzy import triangle
-from scenarios.hazards import (
+from scenarios.case.disruptions import Scenario
+from scenarios.case.fuzzy import triangle
+from scenarios.common.estimate import Estimate, estimate
+from scenarios.plan import Plan
+from scenarios.plan.response import State
+from scenarios.risks.hazards import (
     Blows,
     Hazard,
     all_states,
@@ -22,9 +24,7 @@ from scenarios.hazards import (
     sample_disrupted,
     state_of,
 )
-from scenarios.pfcm import Array
-from scenarios.plan import Plan
-from scenarios.response import State
+from scenarios.suppliers.pfcm import Array
 from twin.study import Study
 
 SAMPLES_A_CONTROL = 20  # fewer than this for each risky site, and a regression on them adds noise

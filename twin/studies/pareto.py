@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from optimizer.limits import Limits
-from optimizer.pareto import FrontProblem, compromise, plan_front
+from optimizer.fronts.pareto import FrontProblem, compromise, plan_front
+from optimizer.solver.limits import Limits
 from scenarios.plan import OBJECTIVES, Goal, Objective, Plan
 from twin.plan_file import plan_json
 from twin.result import Result

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.disruptions import Event
-from scenarios.errors import InputError
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
 from scenarios.plan import Plan
-from sim.records import Episode, LeverCall, Trace
+from sim.core.records import Episode, LeverCall, Trace
 from twin.result import Result
 from twin.simulating.responses import Policy, response_name, simulator_for
 from twin.simulating.sentences import days, run_cautions, struck, unpriced_caution

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimizer.limits import Limits
-from optimizer.problem import forbidden
-from optimizer.sweeps import as_floor, bettered, whole_plan
+from optimizer.fronts.sweeps import as_floor, bettered, whole_plan
+from optimizer.model.problem import forbidden
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.disruptions import SCALES, Scale, Scenario
+from scenarios.case.disruptions import SCALES, Scale, Scenario
+from scenarios.common.runner import Runner
 from scenarios.plan import OBJECTIVES, STRUCTURES, Goal, Objective, Plan
-from scenarios.runner import Runner
 
 Cell = tuple[Objective, Scale]
 Plans = dict[Cell, list[Plan]]

@@ -6,14 +6,14 @@ from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
-from optimizer.limits import Limits
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.errors import InputError
-from scenarios.hazards import hazards
+from scenarios.case.disruptions import Scenario
+from scenarios.common.errors import InputError
 from scenarios.plan import Goal
-from scenarios.reduction import is_reduced
-from scenarios.reduction.fidelity import ScaleShare, SiteLoss, misstated_sites, scale_shares, site_losses
+from scenarios.risks.hazards import hazards
+from scenarios.risks.reduction import is_reduced
+from scenarios.risks.reduction.fidelity import ScaleShare, SiteLoss, misstated_sites, scale_shares, site_losses
 from twin.result import Result
 from twin.studies.fresh_sample import ReductionLoss, reduction_loss
 from twin.studies.plan import plan_warnings

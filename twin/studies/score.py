@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from scenarios.case import Role
-from scenarios.errors import InputError
-from scenarios.scoring import Scoring, SupplierScore, score_ratings, scored_suppliers
+from scenarios.common.errors import InputError
+from scenarios.suppliers.scoring import Scoring, SupplierScore, score_ratings, scored_suppliers
 from twin.result import Result
 from twin.study import Study
 from twin.text import count, names, number

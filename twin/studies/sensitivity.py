@@ -7,12 +7,12 @@ from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
-from optimizer.limits import Limits
-from optimizer.sweeps import for_sweep, plans_along_prices
+from optimizer.fronts.sweeps import for_sweep, plans_along_prices
+from optimizer.solver.limits import Limits
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.errors import InputError, NoPlanError
-from scenarios.fuzzy import crisp_scenarios
+from scenarios.case.disruptions import Scenario
+from scenarios.case.fuzzy import crisp_scenarios
+from scenarios.common.errors import InputError, NoPlanError
 from scenarios.plan import Goal, Plan
 from scenarios.prepare import for_planning, is_fuzzy
 from twin.result import Result

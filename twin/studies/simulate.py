@@ -7,15 +7,15 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.disruptions import Event
-from scenarios.errors import InputError
-from scenarios.estimate import estimate
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
+from scenarios.common.estimate import estimate
 from scenarios.plan import Plan
 from scenarios.tables.size_limits import check_episodes
+from sim.core.records import Episode, Outcome, Trace
 from sim.episode import Simulator
-from sim.records import Episode, Outcome, Trace
-from sim.summary import Summary
-from sim.tally import Tally
+from sim.measures.summary import Summary
+from sim.measures.tally import Tally
 from twin.plan_file import plan_json
 from twin.result import Result
 from twin.simulating.responses import Policy, response_name, simulator_for

@@ -10,13 +10,13 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.disruptions import Event
-from scenarios.errors import InputError
-from scenarios.levers import displaced
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
 from scenarios.plan import Plan
-from scenarios.response import State
+from scenarios.plan.levers import displaced
+from scenarios.plan.response import State
 from sim.episode import Simulator
-from sim.ledger import spend_by_site
+from sim.measures.ledger import spend_by_site
 from twin.result import Result
 from twin.simulating.responses import Policy, response_name, simulator_for
 from twin.simulating.sentences import days as in_days

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import spearmanr
 
-from optimizer.limits import Limits
-from scenarios.errors import InputError
-from scenarios.estimate import Estimate, estimate
+from optimizer.solver.limits import Limits
+from scenarios.common.errors import InputError
+from scenarios.common.estimate import Estimate, estimate
 from scenarios.plan import Goal, Plan
 from twin.calibration.last_fit import FITTING_EPISODES
 from twin.calibration.learning import MOST_OBSERVED, learn

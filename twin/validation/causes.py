@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.estimate import Estimate, estimate
+from scenarios.case.disruptions import Event
+from scenarios.common.estimate import Estimate, estimate
+from sim.core.records import Episode
 from sim.episode import Simulator
-from sim.records import Episode
 from twin.calibration.observing import Observer
 from twin.study import Study
 from twin.validation.metrics import modelled_re

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from scenarios.calibration import Calibration, beliefs
 from scenarios.case import Case
-from scenarios.disruptions import Scenario
-from scenarios.levers import published_re
+from scenarios.case.disruptions import Scenario
+from scenarios.plan.calibration import Calibration, beliefs
+from scenarios.plan.levers import published_re
 from twin.calibration.observing import Answer, Observation
 
 Metric = Callable[[Observation], float]

@@ -8,13 +8,13 @@ from collections import Counter
 from math import log
 from random import Random
 
-from optimizer.clock import Clock
 from optimizer.routing.annealing.insertion import Inserter
 from optimizer.routing.annealing.market import Market
 from optimizer.routing.annealing.paths import Paths
 from optimizer.routing.annealing.schedule import Schedule, Trip
 from optimizer.routing.routed import Guide, Routed, ScenarioRoutes
 from optimizer.routing.tours import Tour
+from optimizer.solver.clock import Clock
 
 _MOST_RUINED = 4  # trips in one move
 _NEIGHBOURS = 12

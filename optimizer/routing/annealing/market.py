@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from optimizer.model.objectives import handling
-from optimizer.program import Key
 from optimizer.routing.routed import Guide, Routed, ScenarioRoutes
+from optimizer.solver.program import Key
 
 Goods = tuple[str, str]
 """A site and a product."""

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from scenarios.case import Case
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
 from scenarios.tables.diagnosis import places, risks, slips, supply, transport
 from scenarios.tables.size_limits import MAX_FLOWS, flows_per_scenario
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case, Line, Vehicle
-from scenarios.fuel import litres_per_kg_km, litres_per_km
-from scenarios.roads import road_km
+from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.roads import road_km
 from scenarios.tables.diagnosis.supply import open_offers, working_lines
 
 Costs = NDArray[np.float64]

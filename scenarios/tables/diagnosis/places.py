@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from scenarios.case import Case
-from scenarios.errors import Problem
-from scenarios.roads import great_circle_km
+from scenarios.case.roads import great_circle_km
+from scenarios.common.errors import Problem
 
 _NEAR_KM = 1000.0
 _FARTHER = 3.0

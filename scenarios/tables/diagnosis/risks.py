@@ -8,9 +8,9 @@ from itertools import combinations, islice
 from math import floor
 
 from scenarios.case import Case
-from scenarios.disruptions import Risk
-from scenarios.errors import Problem
-from scenarios.wording import figure
+from scenarios.case.disruptions import Risk
+from scenarios.common.errors import Problem
+from scenarios.common.wording import figure
 
 _MOST_EXPECTED = 0.4642  # events in a window, m, at which 1 − (1 − exp(−m)) / m leaves out 20%
 _ALIKE = 0.8

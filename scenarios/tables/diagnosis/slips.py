@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from statistics import median_low
 
 from scenarios.case import Case, Vehicle
-from scenarios.disruptions import lane_name
-from scenarios.errors import Problem
+from scenarios.case.disruptions import lane_name
+from scenarios.common.errors import Problem
+from scenarios.common.wording import figure
 from scenarios.tables.spelling import closest
-from scenarios.wording import figure
 
 _TIMES_THE_MEDIAN = 200
 _NAMED = 3

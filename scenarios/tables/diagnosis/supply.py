@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from scenarios.case import Case, Line, Offer
-from scenarios.errors import Problem
+from scenarios.common.errors import Problem
+from scenarios.common.wording import figure
 from scenarios.tables.spelling import closest
-from scenarios.wording import figure
 
 SLACK = 1 + 1e-9
 

@@ -6,11 +6,11 @@ from functools import cache
 from math import inf
 
 from scenarios.case import Case, Demand
-from scenarios.errors import Problem
-from scenarios.roads import road_km
+from scenarios.case.roads import road_km
+from scenarios.common.errors import Problem
+from scenarios.common.wording import figure
 from scenarios.tables.diagnosis.delivery import Delivery
 from scenarios.tables.diagnosis.supply import SLACK, totals
-from scenarios.wording import figure
 
 
 def unreached(case: Case) -> Iterator[Problem]:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from zipfile import ZipFile
 
-from scenarios.errors import InputError, Problem
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.sheets import Sheet
 from scenarios.tables.size_limits import MAX_UNPACKED_BYTES, check_size
 

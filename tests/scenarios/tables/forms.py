@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 import xlwt
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.tables.loading import load_case
 
 SMALL = {

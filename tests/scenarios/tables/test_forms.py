@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from scenarios.codec import digest
+from scenarios.common.codec import digest
 from scenarios.tables.loading import load_case, read_events
 from tests.scenarios.tables.forms import WRITERS, grids, grids_in, load, write_csv
 

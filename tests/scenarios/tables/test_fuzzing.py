@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.tables.cells import CellError, Notation, read_cell
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
 from scenarios.tables.loading import case_from_tables, load_case, read_events

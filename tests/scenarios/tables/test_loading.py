@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from scenarios.case import Criterion
-from scenarios.disruptions import Event, Scenario
-from scenarios.errors import InputError
-from scenarios.settings import Settings
+from scenarios.case.disruptions import Event, Scenario
+from scenarios.case.settings import Settings
+from scenarios.common.errors import InputError
 from scenarios.tables.fields import SETTINGS
 from scenarios.tables.loading import case_from_tables, load_case, read_events
 from tests.scenarios.tables.forms import load, problems

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.tables import size_limits
 from scenarios.tables.loading import load_case
 from tests.scenarios.tables.forms import grids, load, problems, rezip, write_ods, write_xlsx

@@ -2,9 +2,9 @@
 
 import pytest
 
+from scenarios.common.wording import figure
 from scenarios.tables.loading import load_case
 from scenarios.tables.writing import write_case
-from scenarios.wording import figure
 from tests.scenarios.tables.forms import load, problems
 
 BOM = "product,material,quantity\nWidget,Resin,1"

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.tables.loading import load_case
 from tests.scenarios.tables.forms import grids, rezip, write_ods, write_xls, write_xlsx
 

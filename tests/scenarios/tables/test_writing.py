@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from scenarios.examples import example_path
 from scenarios.tables.fields import TABLES
 from scenarios.tables.loading import case_from_tables, load_case

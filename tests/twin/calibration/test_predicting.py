@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import twin
-from scenarios.draws import draw_events
-from scenarios.estimate import estimate
+from scenarios.common.estimate import estimate
+from scenarios.risks.draws import draw_events
 from twin.calibration.outages import expected_days
 from twin.calibration.predicting import Predictor
 

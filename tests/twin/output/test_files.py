@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import twin
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from twin.output.documents import load_result
 
 ZONES = ["=1+1", "@SUM(A1)", "-2+3", "<script>alert(1)</script>", "../../escape", "C:\\up", "$x^{$", "007", "São Paulo"]

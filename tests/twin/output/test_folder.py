@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import twin
-from scenarios.errors import InputError
+from scenarios.common.errors import InputError
 from twin.output import folder as saving
 
 OLD = {"result.json": b"old", "orders.csv": b"old", "gone.csv": b"old", "figures/map.svg": b"old"}

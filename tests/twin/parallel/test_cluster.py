@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import twin
-from scenarios.errors import InputError, TwinError
+from scenarios.common.errors import InputError, TwinError
 from tests.twin.parallel.episodes import EPISODES, Struck, episodes_on
 from twin.parallel import cluster
 from twin.parallel.runners import open_runner

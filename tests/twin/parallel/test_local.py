@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from scenarios.errors import InputError, TwinError
+from scenarios.common.errors import InputError, TwinError
 from tests.twin.parallel.episodes import Struck, episodes_on
 from twin.parallel import local
 from twin.parallel.runners import open_runner

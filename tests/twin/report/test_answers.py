@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import twin
-from scenarios.flows import Output
+from scenarios.plan.flows import Output
 from scenarios.tables.loading import case_from_tables
 from tests.twin.report.test_page import words
 from twin.report.sections.changes import plan_changes

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from matplotlib.path import Path
 
 from scenarios.case import Case, Demand, Line, Plant, Product, Supplier, Zone
-from scenarios.flows import Flows, Shipment
+from scenarios.plan.flows import Flows, Shipment
 from twin.report.maps.layout import layout
 
 CITIES = {

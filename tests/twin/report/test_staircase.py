@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.limits import Limits
-from scenarios.calibration import Calibration
-from scenarios.disruptions import Event
-from scenarios.generate import generate_case
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Event
+from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
+from scenarios.plan.calibration import Calibration
 from scenarios.tables.loading import load_case
 from twin.report.staircase import promised_staircase
 from twin.study import Study

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from matplotlib.axes import Axes
 
-from scenarios.scoring import SupplierScore
+from scenarios.suppliers.scoring import SupplierScore
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.labels import label_points

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import COLOURS, DASHES, INK, new_figure, number_axis, short

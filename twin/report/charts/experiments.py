@@ -1,6 +1,6 @@
 """The paper's experiments by scale of disruption: the trade-off (its Figure 5) and supplier use (its Table 7)."""
 
-from scenarios.disruptions import SCALES
+from scenarios.case.disruptions import SCALES
 from scenarios.plan import OBJECTIVES
 from twin.report.blocks import Chart
 from twin.report.charts import style

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from twin.report.blocks import Chart
 from twin.report.charts import style
 from twin.report.charts.style import INK, ORANGE, RED, SKY, new_figure, number_axis, rows_height, short

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from scenarios.prepare import for_planning
-from sim.summary import Curve
+from sim.measures.summary import Curve
 from twin.report.blocks import Chart
 from twin.report.charts.style import BLUE, GREY, INK, SKY, legend_above, new_figure, number_axis, percent_axis
 from twin.report.staircase import Staircase, promised_staircase

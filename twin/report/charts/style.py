@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness. Shape or dash always repeats them.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.transforms import Bbox
 
 from scenarios.case import Case
-from scenarios.flows import Flows
+from scenarios.plan.flows import Flows
 from twin.report.maps.land import Land, land_within, northing
 from twin.text import in_order
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.calibration import Calibration
 from scenarios.case import Case
-from scenarios.flows import Flows
 from scenarios.plan import Plan, ScenarioPlan
-from scenarios.scoring import scored_suppliers
+from scenarios.plan.calibration import Calibration
+from scenarios.plan.flows import Flows
+from scenarios.suppliers.scoring import scored_suppliers
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.case import Case
-from scenarios.disruptions import Event
-from scenarios.flows import Flows
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from sim.records import Episode, Frame, Trace
+from scenarios.plan.flows import Flows
+from sim.core.records import Episode, Frame, Trace
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
 from twin.report.maps.network import DUST, backdrop, blow, damage, ground, matters, rounded, site_kind, site_numbers

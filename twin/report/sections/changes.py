@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from scenarios.case import Case
-from scenarios.flows import Output
 from scenarios.plan import Plan
+from scenarios.plan.flows import Output
 from twin.text import in_order, names, number, per_period
 
 MOST_NAMED = 4

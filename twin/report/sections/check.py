@@ -1,6 +1,6 @@
 """The report of a check of the case."""
 
-from scenarios.flows import Flows
+from scenarios.plan.flows import Flows
 from twin.report.blocks import Outline, Section
 from twin.report.maps.layout import layout
 from twin.report.maps.network import site_map

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import COST_GROUPS
 from twin.report.blocks import Finding
 from twin.report.sections.changes import plan_changes

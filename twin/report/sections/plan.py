@@ -6,8 +6,8 @@ from math import nan
 import pandas as pd
 
 from scenarios.case import Case
-from scenarios.levers import throughput
 from scenarios.plan import Plan
+from scenarios.plan.levers import throughput
 from twin.report.blocks import Headline, Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from scenarios.estimate import Estimate
+from scenarios.common.estimate import Estimate
 from twin.report.blocks import Headline, Outline, Section
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.outcomes import lever_chart, loss_chart, zone_chart

@@ -1,0 +1,104 @@
+"""How much work each step of the search gets. It follows from the size of the problem, never from the clock."""
+
+from dataclasses import dataclass
+
+from optimizer.model.problem import PlanningProblem
+from optimizer.solver.limits import Limits
+from scenarios.tables.size_limits import flows_per_scenario
+
+_SMALL_FLOWS = 4_000  # over all scenarios
+_LARGE_FLOWS = 250_000
+_QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 30_000, 100_000, 250_000, 2_500
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """`moves` are the annealing's, and `iterations` PyVRP's for each drop; both are for an average scenario."""
+
+    lanes: float  # over all scenarios; beyond it, the design model gets a shortlist
+    design_nodes: int
+    ties: bool
+    first_moves: int
+    first_iterations: int
+    feedback_rounds: int
+    feedback_gap: float  # a plan nearer than this to its bound needs no feedback
+    site_trials: int  # the designs with another plant or hub that are routed
+    enough: float  # a scenario this near to its cost on lanes needs no annealing at first
+    pass_gaps: tuple[float, ...]  # each further pass of routing is for a plan with a wider gap than this
+    moves: int
+    iterations: int
+    polished_tours: int  # the most tours, over all scenarios, that go into one MILP
+    polish_nodes: int
+
+
+def is_small(problem: PlanningProblem) -> bool:
+    return _flows(problem) <= _SMALL_FLOWS
+
+
+def plans_every_structure(problem: PlanningProblem) -> bool:
+    """Whether an MS-PI search can afford those of the structures that it contains."""
+    return _flows(problem) <= 3 * _SMALL_FLOWS
+
+
+def is_large(problem: PlanningProblem) -> bool:
+    return _flows(problem) > _LARGE_FLOWS
+
+
+def work_for(problem: PlanningProblem, limits: Limits) -> Work:
+    case, scenarios = problem.case, len(problem.scenarios)
+    sites = len(case.zones) + 1
+    small = is_small(problem)
+    if limits.quick:
+        return Work(
+            lanes=_QUICK_LANES,
+            design_nodes=200,
+            ties=False,
+            first_moves=min(4 * sites, 2_000 // scenarios),
+            first_iterations=min(5, 2_000 // (sites * scenarios)),
+            feedback_rounds=1,
+            feedback_gap=0.15,
+            site_trials=0,
+            enough=0.0025,
+            pass_gaps=(),
+            moves=0,
+            iterations=0,
+            polished_tours=40,
+            polish_nodes=100,
+        )
+    return Work(
+        lanes=_lanes(limits),
+        design_nodes=20_000,
+        ties=True,
+        first_moves=min(5 * sites, 20_000 // scenarios),
+        first_iterations=min(5, 10_000 // (sites * scenarios)),
+        feedback_rounds=0 if is_large(problem) else 3,
+        feedback_gap=0.005 if small else 0.02,
+        site_trials=min(16, 1_000 // (sites * scenarios)),
+        enough=0.0 if small else 0.001,
+        pass_gaps=() if is_large(problem) else (0.0, 0.0) if small else (0.002, 0.02),
+        moves=min(max(10 * sites, 1_200 // scenarios), 3_000 // scenarios),
+        iterations=min(40, 20_000 // (sites * scenarios)),
+        polished_tours=300 if small else 0,
+        polish_nodes=2_000,
+    )
+
+
+def count_lanes(problem: PlanningProblem) -> int:
+    """About how many (origin, destination, product) there are in all scenarios, among the sites that may be used."""
+    case, products = problem.case, len({product for _, product in problem.case.demand})
+    origins, hubs = {*problem.plants, *problem.hubs}, len(problem.hubs)
+    if case.vehicles:
+        return len(problem.scenarios) * len(origins) * (len(case.demand) + hubs * products)
+    carriers = sum(lane.unit_cost is not None and lane.origin in origins for lane in case.lanes.values())
+    return len(problem.scenarios) * carriers * products
+
+
+def _lanes(limits: Limits) -> float:
+    """A time limit sets how large a model can be solved in it. Without one, a finer gap asks for the whole model."""
+    if limits.time_limit is not None:
+        return min(_MOST_LANES, max(_QUICK_LANES, _LANES_A_SECOND * limits.time_limit))
+    return _MOST_LANES if limits.gap < Limits().gap else _USUAL_LANES
+
+
+def _flows(problem: PlanningProblem) -> int:
+    return flows_per_scenario(problem.case) * len(problem.scenarios)

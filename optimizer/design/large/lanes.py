@@ -1,0 +1,89 @@
+"""Every lane of a case, as the columns of the undisrupted scenario alone, and the shortlist that follows from them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.design.compiled import compile_design
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.stage import Lane
+from optimizer.routing.reading import DUST
+from optimizer.solver.clock import Clock, OutOfTime
+from optimizer.solver.highs import Solver
+from optimizer.solver.lexicographic import TIE
+from optimizer.solver.program import Indices, Program, Vector
+from scenarios.case.disruptions import Scenario
+from scenarios.plan import Goal
+
+Mask = NDArray[np.bool_]
+_SHARED_ROWS = ("departures", "arrivals", "relays", "fleets")  # the rows that do not depend on which lanes there are
+_FEWEST_PLANTS, _FEWEST_HUBS = 3, 1
+
+
+class Lanes:
+    """A lane is an origin, a destination and a product. It has a column for its carrier and each useful vehicle type.
+
+    `matrix` holds those columns in the rows `rows`, and `lane_of` says whose they are. No disruption makes a column
+    cheaper than its `costs`. `least_cost` is the LP optimum with no disruption.
+    """
+
+    def __init__(self, problem: PlanningProblem, clock: Clock) -> None:
+        self._problem = problem
+        goal = Goal(structure=problem.goal.structure)
+        pilot = compile_design(problem.varied(scenarios=(Scenario("normal", 1.0),), goal=goal, calibration=None), clock)
+        columns = np.concatenate((pilot.family("shipped"), pilot.family("hauled")))
+        rows = np.flatnonzero([key.family in _SHARED_ROWS for key in pilot.rows])
+        numbers: dict[Lane, int] = {}
+        self.lane_of = np.array(
+            [numbers.setdefault(pilot.columns[n].item[:3], len(numbers)) for n in columns.tolist()], dtype=np.intp
+        )
+        self.lanes, self.rows = list(numbers), [pilot.rows[row] for row in rows]
+        self.costs, self.matrix = pilot.objectives["cost"][columns], pilot.matrix[rows][:, columns].tocsc()
+        self._origins, self._destinations = (np.array([lane[end] for lane in self.lanes]) for end in (0, 1))
+        self.capacities = np.full(len(columns), np.inf)
+        for place, column in enumerate(pilot.family("shipped").tolist()):
+            self.capacities[place] = problem.case.lanes[pilot.columns[column].item[:2]].capacity
+        x, duals = _solve(pilot, clock)
+        self.least_cost = pilot.value("cost", x)
+        self._used = np.bincount(self.lane_of, x[columns], len(self.lanes)) > DUST
+        self._rank(pilot, x, self.costs - self.matrix.T @ duals[rows])
+
+    def open_in(self, number: int) -> Mask:
+        """The lanes whose ends a scenario leaves standing."""
+        severity, facilities = self._problem.scenarios[number].severity, self._problem.case.facilities
+        closed = [site for site, level in severity.items() if level >= 1 and site in facilities]
+        return ~(np.isin(self._origins, closed) | np.isin(self._destinations, closed))
+
+    def shortlist(self, number: int, most: float) -> Mask:
+        """About `most` lanes: the pilot's, and for each destination and product the best of each kind of origin."""
+        order, standing = self._order, self.open_in(number)
+        seen = np.cumsum(standing[order])
+        place = np.empty(len(order), dtype=np.intp)
+        place[order] = seen - np.append(0, seen)[self._group_starts]
+        each = int(most / max(1, len(np.unique(self._group_starts))))
+        return standing & (
+            self._used | (place <= np.maximum(each, np.where(self._from_hub, _FEWEST_HUBS, _FEWEST_PLANTS)))
+        )
+
+    def _rank(self, pilot: Program, x: Vector, reduced: Vector) -> None:
+        """Plants by reduced cost. Hubs and shut plants by cost alone, since the prices at an idle one say nothing."""
+        shut = np.isin(self._origins, [pilot.columns[n].item for n in pilot.family("open") if x[n] < 0.01])
+        self._from_hub = np.isin(self._origins, list(self._problem.hubs))
+        merit = np.full(len(self.lanes), np.inf)
+        np.minimum.at(merit, self.lane_of, np.where((self._from_hub | shut)[self.lane_of], self.costs, reduced))
+        targets: dict[tuple[str, str], int] = {}
+        target = np.array([targets.setdefault(lane[1:], len(targets)) for lane in self.lanes], dtype=np.intp)
+        group = 4 * target + 2 * self._from_hub + shut
+        self._order: Indices = np.lexsort((merit, group))
+        self._group_starts: Indices = np.searchsorted(group[self._order], group[self._order])
+
+
+def _solve(pilot: Program, clock: Clock) -> tuple[Vector, Vector]:
+    solver = Solver(pilot, clock, relaxed=True)
+    for name in ("unpriced", "cost") if pilot.objectives["unpriced"].any() else ("cost",):
+        solver.set_costs(pilot.objectives[name])
+        if (outcome := solver.solve()).x is None:
+            raise OutOfTime
+        if name != "cost":
+            solver.add_row(pilot.objectives[name], upper=outcome.value + TIE * max(1.0, outcome.value))
+    assert outcome.x is not None
+    return outcome.x, solver.duals()[1]

@@ -1,0 +1,1 @@
+"""Pareto fronts, and other sweeps that plan many times over."""

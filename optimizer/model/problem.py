@@ -1,0 +1,134 @@
+"""What is to be planned, and what follows from it before any model is built."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from optimizer.model.roads import Roads
+from scenarios.case import Case
+from scenarios.case.disruptions import Scenario
+from scenarios.plan import OBJECTIVES, Goal
+from scenarios.plan.calibration import Beliefs, Calibration, beliefs
+
+FAINT = 1e-4
+"""Below this weight, a solver's tolerances could hide a scenario."""
+
+
+def demand_in(case: Case, severity: Mapping[str, float]) -> dict[tuple[str, str], float]:
+    """Demand by (zone, product), surges included."""
+    return {key: row.quantity * (1 + severity.get(row.zone, 0.0)) for key, row in case.demand.items()}
+
+
+def window_demand(case: Case, scenario: Scenario, lasts: float) -> float:
+    """Units demanded in the window (Q × T*), if the scenario lasts that share of it."""
+    surged, normal = (sum(demand_in(case, severity).values()) for severity in (scenario.severity, {}))
+    return (lasts * surged + (1 - lasts) * normal) * case.settings.window_days / case.settings.period_days
+
+
+def forbidden(case: Case, goal: Goal) -> set[str]:
+    """The facilities that the structure, or their role, rules out."""
+    roles = ("excluded", "backup") if goal.structure == "PS-PI" else ("excluded",)
+    suppliers = {name for name, supplier in case.suppliers.items() if supplier.role in roles}
+    return suppliers | (set(case.hubs) if goal.structure == "MS-CO" else set())
+
+
+@dataclass(frozen=True)
+class PlanningProblem:
+    """A crisp case with its scenarios, the undisrupted one first. `fixed` forces facilities open or closed."""
+
+    case: Case
+    scenarios: tuple[Scenario, ...]
+    goal: Goal
+    calibration: Calibration | None = None
+    fixed: Mapping[str, bool] = field(default_factory=dict)
+
+    @cached_property
+    def usable(self) -> Mapping[str, bool]:
+        """The facilities that a plan may use, each with whether it is always open."""
+        ruled_out = forbidden(self.case, self.goal)
+        return {
+            name: name in self.fixed or not site.fixed_cost
+            for name, site in self.case.facilities.items()
+            if name not in ruled_out and self.fixed.get(name, True)
+        }
+
+    @cached_property
+    def plants(self) -> tuple[str, ...]:
+        return tuple(name for name in self.case.plants if name in self.usable)
+
+    @cached_property
+    def hubs(self) -> tuple[str, ...]:
+        return tuple(name for name in self.case.hubs if name in self.usable)
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads.of(self.case)
+
+    def varied(self, **changes: Any) -> "PlanningProblem":
+        """The same case with other scenarios or another goal. Its distances are not worked out again."""
+        other = replace(self, **changes)
+        vars(other)["roads"] = self.roads
+        return other
+
+    def roads_in(self, number: int) -> Roads:
+        """The roads that are open in one scenario."""
+        return self.roads.during(self.scenarios[number].severity)
+
+    @cached_property
+    def beliefs(self) -> tuple[Beliefs, ...]:
+        return tuple(beliefs(self.case, scenario, self.calibration) for scenario in self.scenarios)
+
+    @cached_property
+    def weights(self) -> tuple[float, ...]:
+        """The share of the window in which each scenario's flows run. Normal flows run once an outage is over."""
+        shares = [s.probability * belief.lasts for s, belief in zip(self.scenarios, self.beliefs, strict=True)]
+        shares[0] += sum(scenario.probability for scenario in self.scenarios) - sum(shares)
+        return tuple(shares)
+
+    @cached_property
+    def service_weights(self) -> tuple[float, ...]:
+        """What lost demand with no price counts in each scenario. It is to be served however unlikely that is."""
+        return tuple(max(weight, 10 * FAINT) for weight in self.weights)
+
+    @cached_property
+    def window_demand(self) -> float:
+        """Expected units demanded in the window: Q × T*."""
+        pairs = zip(self.scenarios, self.beliefs, strict=True)
+        return sum(s.probability * window_demand(self.case, s, belief.lasts) for s, belief in pairs)
+
+    @cached_property
+    def priorities(self) -> tuple[str, ...]:
+        """The objectives in order. Demand with no price on its loss is served just before cost."""
+        order: list[str] = [self.goal.objective, *(name for name in OBJECTIVES if name != self.goal.objective)]
+        if any(row.lost_sale_cost is None for row in self.case.demand.values()):
+            order.insert(order.index("cost"), "unpriced")
+        return tuple(order)
+
+    @property
+    def before_cost(self) -> tuple[str, ...]:
+        return self.priorities[: self.priorities.index("cost")]
+
+    @property
+    def floors(self) -> dict[str, float]:
+        given = {"resilience": self.goal.min_resilience, "sustainability": self.goal.min_sustainability}
+        return {name: floor for name, floor in given.items() if floor is not None}
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        """The objectives that cost may not be traded against: those before it, and those with a floor."""
+        return tuple(dict.fromkeys((*self.before_cost, *self.floors)))
+
+    @cached_property
+    def weighs_levers(self) -> bool:
+        """Whether the levers do more than break ties."""
+        return "resilience" in self.held or any(belief.waiting_cost for belief in self.beliefs)
+
+    def allows(self, pickups: Sequence[str], drops: Sequence[str]) -> bool:
+        """Where levers weigh, no tour takes goods from both plants and hubs to a hub.
+
+        What such a tour relays is a share of each drop, which no linear row can state.
+        """
+        hubs = self.case.hubs
+        mixed = len({site in hubs for site in pickups}) > 1 and any(site in hubs for site in drops)
+        return not (mixed and self.weighs_levers)

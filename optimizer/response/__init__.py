@@ -1,0 +1,1 @@
+"""What to do in a disruption, worked out for the simulation."""

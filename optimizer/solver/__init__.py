@@ -1,0 +1,1 @@
+"""HiGHS, the compiled programs that it solves, and the limits on its work."""

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, numbers in words, JSON, intervals, and the interface to workers."""

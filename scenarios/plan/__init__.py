@@ -1,0 +1,103 @@
+"""A plan: what to contract and reserve, and how goods move in each scenario. Money is per period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from scenarios.case.disruptions import Scenario
+from scenarios.plan.calibration import Calibration
+from scenarios.plan.flows import Flows, Output
+
+Structure = Literal["MS-PI", "MS-CO", "PS-PI"]
+Objective = Literal["cost", "sustainability", "resilience"]
+STRUCTURES: tuple[Structure, ...] = ("MS-PI", "MS-CO", "PS-PI")
+OBJECTIVES: tuple[Objective, ...] = ("cost", "sustainability", "resilience")
+
+PAPER_COST_GROUPS = {
+    "PSC": "primary suppliers",  # contracts, purchases and their freight
+    "BSC": "backup suppliers",
+    "TPC": "production",
+    "EPC": "extra capacity",
+    "TTC": "transport",  # carriers, distance, trips and wages
+    "TFC": "fuel",
+    "TEC": "emissions",
+    "THC": "handling",
+}
+COST_GROUPS = {
+    **PAPER_COST_GROUPS,
+    "sites": "plants and hubs",
+    "lost_sales": "lost sales",
+    "holding": "holding stock",  # simulations only
+    "adjustment": "waiting, holding and other learned costs",  # calibrated plans only
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal:
+    """What the user asks of a plan. `objective` comes first; the other two follow in the order of `OBJECTIVES`."""
+
+    structure: Structure = "MS-PI"
+    objective: Objective = "cost"
+    min_resilience: float | None = None
+    min_sustainability: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """What a plan promises: f1, f2, f3 and RE, and the paper's own RE and f3 (Eqs. 9 and 10) as `published_`.
+
+    `costs` holds the `COST_GROUPS` and adds up to `cost`. `lost_units` is all demand lost per period, and
+    `unpriced_units` the part of it that has no `lost_sale_cost` and so is in no sum of money.
+    """
+
+    cost: float
+    sustainability: float
+    resilience: float
+    re: float
+    costs: Mapping[str, float]
+    co2_kg: float
+    lost_units: float
+    unpriced_units: float
+    published_re: float
+    published_resilience: float
+
+
+@dataclass(frozen=True)
+class ScenarioPlan:
+    """One scenario's flows. Its `figures` are the plan's if this scenario were certain, fixed costs included."""
+
+    scenario: Scenario
+    flows: Flows
+    figures: Figures
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`scenarios[0]` is the undisrupted one. `bound` is below the cost of every plan with the same goal."""
+
+    goal: Goal
+    suppliers: tuple[str, ...]
+    plants: tuple[str, ...]
+    hubs: tuple[str, ...]
+    extra_capacity: tuple[Output, ...]
+    scenarios: tuple[ScenarioPlan, ...] = field(repr=False)
+    figures: Figures
+    bound: float
+    calibration: Calibration | None = None
+    cut_short: Literal["time limit", "interrupted"] | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        cost = self.figures.cost
+        return max(0.0, (cost - self.bound) / cost) if cost > 0 else 0.0
+
+    @property
+    def normal(self) -> Flows:
+        """How the network runs on a normal day."""
+        return self.scenarios[0].flows
+
+    @property
+    def facilities(self) -> tuple[str, ...]:
+        """Every supplier contracted and every plant and hub open."""
+        return self.suppliers + self.plants + self.hubs

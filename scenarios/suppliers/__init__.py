@@ -1,0 +1,1 @@
+"""Supplier roles and scores, by clustering their ratings."""

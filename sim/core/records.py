@@ -1,0 +1,140 @@
+"""What an episode leaves behind: a small summary row, and on replay its daily frames and its log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from scenarios.case.disruptions import Event, Scale
+from scenarios.plan.flows import Flows
+
+
+@dataclass(frozen=True)
+class LeverCall:
+    """A supplier's extra volume, a plant's extra capacity or a hub's intake from hubs, called in one episode.
+
+    `realised_days` runs from the onset that led to the call until the lever's first unit is in a zone; it is None
+    where none got there. `quantity` is the most that a response asked of it above its undisrupted level, in product
+    units per period.
+    """
+
+    lever: str
+    called_day: float
+    ready_day: float
+    realised_days: float | None
+    quantity: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Episode:
+    """One episode. Units are totals over the window; money and CO2 are per period.
+
+    `re` is all demand lost, `re_disruption` that less the loss of the same draws with no disruption, and
+    `unpriced_units` the part of `re` that has no `lost_sale_cost`. `costs` holds `COST_GROUPS` and adds up to `cost`.
+    `survival_days` and `recovery_days` count from the first onset and are None where there was no shortfall. A
+    `censored` episode ended still short, so its `recovery_days` is a lower bound. `deepest_loss` is the largest share
+    of one day's demand that the disruption lost. A fill is None where no vehicle or container moved.
+    """
+
+    number: int
+    events: tuple[Event, ...]
+    scale: Scale
+    demand: float
+    re: float
+    re_disruption: float
+    unpriced_units: float
+    cost: float
+    costs: Mapping[str, float]
+    co2_kg: float
+    survival_days: float | None
+    recovery_days: float | None
+    censored: bool
+    deepest_loss: float
+    levers: tuple[LeverCall, ...]
+    vehicle_fill: float | None
+    container_fill: float | None
+    dock_wait_hours: float  # for each call at a site with limited docks
+    fleet_wait_hours: float  # for each trip
+
+    @property
+    def resilience(self) -> float:
+        return 1 - self.re / self.demand if self.demand > 0 else 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frame:
+    """The network at the end of one day.
+
+    `flows` is an index into `Trace.flows`. `called` levers are on their way and `arrived` ones can be used. `stock` is
+    product units on hand by site, `materials` material units by plant, and `service` the day's fill rate by zone.
+    """
+
+    day: int
+    severity: Mapping[str, float]
+    called: tuple[str, ...]
+    arrived: tuple[str, ...]
+    flows: int
+    stock: Mapping[str, float]
+    materials: Mapping[str, float]
+    service: Mapping[str, float]
+    demand: float
+    lost: float
+    fill_rate: float
+    undisrupted_fill_rate: float
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """One thing that happened. `time` is in days, `to` is the other site, and `item` a product or material."""
+
+    time: float
+    kind: str
+    site: str
+    to: str = ""
+    item: str = ""
+    quantity: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Balance:
+    """Where every unit of one product or material came from and went, over a whole episode."""
+
+    item: str
+    is_material: bool
+    opening: float  # in stock and on the road
+    bought: float
+    scrapped: float
+    made: float
+    used: float
+    sold: float
+    in_stock: float
+    on_the_road: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trace:
+    """An episode in full. `flows` holds each set of flows that was in force, the undisrupted one first."""
+
+    episode: Episode
+    frames: tuple[Frame, ...]
+    flows: tuple[Flows, ...]
+    log: tuple[LogEntry, ...]
+    balances: tuple[Balance, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """An episode with what a summary needs beyond its row.
+
+    The fill rates are for each day of the window. The other fields hold a value for the network, then for each zone
+    and each product.
+    """
+
+    episode: Episode
+    fill_rate: tuple[float, ...]
+    undisrupted_fill_rate: tuple[float, ...]
+    demand: tuple[float, ...]
+    re: tuple[float, ...]
+    re_disruption: tuple[float, ...]
+    survival_days: tuple[float | None, ...]
+    recovery_days: tuple[float | None, ...]
+    censored: tuple[bool, ...]

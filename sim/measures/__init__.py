@@ -1,0 +1,1 @@
+"""Losses, costs, logs and summaries."""

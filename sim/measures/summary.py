@@ -1,0 +1,89 @@
+"""The measures of many episodes. Units are totals over the window; money and CO2 are per period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from scenarios.case.disruptions import Scale
+from scenarios.common.estimate import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """How the network, a zone or a product was served.
+
+    `survival_days` and `recovery_days` average over the `short` episodes, those with a shortfall. `not_recovered` of
+    them ended still short; with any, `recovery_days` is a lower bound.
+    """
+
+    demand: float
+    re: Estimate
+    re_disruption: Estimate
+    resilience: Estimate
+    survival_days: Estimate | None
+    recovery_days: Estimate | None
+    short: int
+    not_recovered: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScaleMeasures:
+    """The episodes of one disruption scale."""
+
+    episodes: int
+    cost: Estimate
+    service: Service
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeverMeasures:
+    """A lever was `called` in so many episodes, and `delivered` to a zone in so many. `planned_days` is its promise."""
+
+    kind: str  # supplier, plant or hub
+    planned_days: float
+    called: int
+    delivered: int
+    realised_days: Estimate | None
+    quantity: Estimate
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The 95th percentile, and the mean of the worst 5%."""
+
+    p95: float
+    worst_mean: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve:
+    """The fill rate on each day of the window, from day 0.
+
+    `low` and `high` are the 5th and 95th percentiles over episodes. `undisrupted` is the mean of the same draws with
+    no disruption.
+    """
+
+    mean: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    undisrupted: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """`tails` has the keys `cost` and `re`. `levers` holds those that were ever called, and `scales` those drawn."""
+
+    service: Service
+    cost: Estimate
+    costs: Mapping[str, float]
+    co2_kg: Estimate
+    unpriced_units: float
+    tails: Mapping[str, Tail]
+    curve: Curve
+    zones: Mapping[str, Service]
+    products: Mapping[str, Service]
+    levers: Mapping[str, LeverMeasures]
+    scales: Mapping[Scale, ScaleMeasures]
+    vehicle_fill: Estimate | None
+    container_fill: Estimate | None
+    dock_wait_hours: Estimate
+    fleet_wait_hours: Estimate

@@ -1,0 +1,1 @@
+"""Detection, levers and the flows in force."""

@@ -1,0 +1,1 @@
+"""One run, from its warm-up to its last day."""

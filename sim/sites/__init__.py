@@ -1,0 +1,1 @@
+"""Suppliers, plants, hubs and zones."""

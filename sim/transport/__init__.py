@@ -1,0 +1,1 @@
+"""Carriers, own vehicles, docks and containers."""
