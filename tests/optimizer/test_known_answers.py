@@ -13,9 +13,9 @@ from twin.study import Study
 
 
 @pytest.fixture
-def plan(shared):
+def plan(case_folder):
     def planned(name, limits=None, **goal):
-        study = Study(load_case(shared / "cases" / name))
+        study = Study(load_case(case_folder(name)))
         return make_plan(study.planning_case, study.scenarios, Goal(**goal), limits or Limits())
 
     return planned

@@ -55,9 +55,9 @@ def test_an_unknown_example_gets_a_suggestion():
         example_path("papr")
 
 
-def test_paper_holds_tables_a2_and_a4(shared):
+def test_paper_holds_tables_a2_and_a4(cases):
     case = load_case(example_path("paper"))
-    a2, a4 = (pd.read_csv(shared / f"data/paper/table_{name}.csv", index_col=0) for name in ("a2", "a4"))
+    a2, a4 = (pd.read_csv(cases / f"paper-tables/table_{name}.csv", index_col=0) for name in ("a2", "a4"))
     assert case.ratings.values == {name: pytest.approx(tuple(row)) for name, row in a2.iterrows()}
     for column in a4.columns.drop("H5"):
         site = {"S1": "S4", "S2": "S7", "S3": "S10"}.get(column, column)

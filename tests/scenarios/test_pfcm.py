@@ -26,8 +26,8 @@ def test_fewer_distinct_points_than_clusters_are_their_own_centres():
     assert clusters.labels.tolist() == [1, 0, 1, 1]
 
 
-def test_coincident_centres_are_detected_on_table_a4(shared):
-    clusters = pfcm(pd.read_csv(shared / "data/paper/table_a4.csv", index_col=0).to_numpy())
+def test_coincident_centres_are_detected_on_table_a4(cases):
+    clusters = pfcm(pd.read_csv(cases / "paper-tables/table_a4.csv", index_col=0).to_numpy())
     assert clusters.collapsed
     assert len(np.unique(clusters.centres.round(4), axis=0)) == len(clusters.centres)
 

@@ -63,8 +63,8 @@ def test_a_table_of_scenarios_is_used_as_it_is():
     assert fire == replace(table[0], scale="small")
 
 
-def test_the_given_scenarios_of_paper_size_span_the_scales(shared):
-    assert tuple(s.scale for s in planning_scenarios(load_case(shared / "cases/paper-size"))) == SCALES
+def test_the_given_scenarios_of_paper_size_span_the_scales(cases):
+    assert tuple(s.scale for s in planning_scenarios(load_case(cases / "paper-size"))) == SCALES
 
 
 def test_enumeration_sampling_and_the_simulations_draws_agree():

@@ -58,8 +58,8 @@ def test_json_has_the_contracts_keys(arguments, keys, rows, columns, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_run_ends_with_the_answer_and_the_report(shared, tmp_path):
-    done = command("run", shared / "cases" / "slow-backup", "--workers", "1")
+def test_run_ends_with_the_answer_and_the_report(cases, tmp_path):
+    done = command("run", cases / "slow-backup", "--workers", "1")
     for words in ("Contract P for normal days, and Fast on standby", "promised a cost of 965", "delivered", "Dropped"):
         assert words in done.stdout
     folder = tmp_path / "twin-results" / "slow-backup"
@@ -68,12 +68,12 @@ def test_run_ends_with_the_answer_and_the_report(shared, tmp_path):
     assert set(saved["after"]) >= SIMULATION
     assert set(saved["after"]["plan"]) >= PLAN | {"calibration"}
     assert set(saved["saving"]) == {"mean", "low", "high"}
-    again = as_json("simulate", shared / "cases" / "slow-backup", "--plan", folder)
+    again = as_json("simulate", cases / "slow-backup", "--plan", folder)
     assert again["realised"] == saved["after"]["realised"]
 
 
-def test_a_setting_and_a_script_reach_the_simulation(shared):
-    case, events = shared / "cases" / "backup", shared / "cases" / "events" / "backup.csv"
+def test_a_setting_and_a_script_reach_the_simulation(cases):
+    case, events = cases / "backup", cases / "events" / "backup.csv"
     assert as_json("simulate", case, "--events", events, "--set", "detection_days=3")["realised"]["re"] == approx(
         {"mean": 1980, "low": 1980, "high": 1980}
     )

@@ -11,8 +11,8 @@ from twin.study import Study
 
 
 @pytest.fixture(scope="module")
-def backup(shared):
-    return twin.load_case(shared / "cases" / "backup")
+def backup(cases):
+    return twin.load_case(cases / "backup")
 
 
 def overall(result, second, measure, scale="all"):
@@ -32,14 +32,14 @@ def test_backups_matter_and_hubs_do_not(backup):
     assert result.paper_ranking() == {"planned": "does not hold", "realised": "does not hold"}
 
 
-def test_hubs_matter_where_they_fill_vehicles(shared):
-    result = twin.compare(shared / "cases" / "consolidation", episodes=2, workers=1)
+def test_hubs_matter_where_they_fill_vehicles(cases):
+    result = twin.compare(cases / "consolidation", episodes=2, workers=1)
     assert overall(result, "MS-CO", "cost").planned == approx(2060 - 6560)
     assert overall(result, "MS-CO", "cost").realised.mean == approx(2060 - 6560, rel=0.01)
 
 
-def test_each_structure_can_be_calibrated(shared):
-    result = twin.compare(shared / "cases" / "slow-backup", calibrate=True, workers=1)
+def test_each_structure_can_be_calibrated(cases):
+    result = twin.compare(cases / "slow-backup", calibrate=True, workers=1)
     chosen = {name: run.plan.suppliers for name, run in result.structures.items()}
     assert chosen == {"MS-PI": ("Fast", "P"), "MS-CO": ("Fast", "P"), "PS-PI": ("P",)}
 

@@ -28,9 +28,9 @@ EXACT = Limits(gap=0)
 
 
 @pytest.fixture
-def study(shared):
+def study(cases):
     def named(name, **settings):
-        return Study(load_case(example_path(name) if name in EXAMPLES else shared / "cases" / name, settings))
+        return Study(load_case(example_path(name) if name in EXAMPLES else cases / name, settings))
 
     return named
 

@@ -10,8 +10,8 @@ from twin.plan_reading import plan_for
 
 
 @pytest.fixture(scope="module")
-def backup(shared):
-    return twin.load_case(shared / "cases" / "backup")
+def backup(cases):
+    return twin.load_case(cases / "backup")
 
 
 @pytest.fixture(scope="module")
@@ -26,8 +26,8 @@ def saved(document, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["overlap", "relay", "consolidation"])
-def test_a_plan_comes_back_whole(shared, tmp_path, name):
-    case = shared / "cases" / name
+def test_a_plan_comes_back_whole(cases, tmp_path, name):
+    case = cases / name
     made = twin.plan(case, workers=1)
     (tmp_path / "plan.json").write_text(json.dumps(made.to_json()))
     assert twin.load_plan(tmp_path, case).plan == made.plan

@@ -17,12 +17,12 @@ HALF_DOWN = [{"site": "P", "severity": 0.6}]
 
 
 @pytest.fixture(scope="module")
-def known(shared):
-    """A case of the shared folder, and its plan."""
+def known(cases):
+    """A made-up case, and its plan."""
 
     @cache
     def load(name, **goal):
-        case = twin.load_case(shared / "cases" / name)
+        case = twin.load_case(cases / name)
         return case, twin.plan(case, workers=1, **goal).plan
 
     return load
@@ -32,8 +32,8 @@ def simulate(case, plan=None, **options):
     return twin.simulate(case, plan, **({"workers": 1} | options))
 
 
-def scripted(shared, known, name, **options):
-    return simulate(*known(name), events=shared / "cases" / "events" / f"{name}.csv", **options)
+def scripted(cases, known, name, **options):
+    return simulate(*known(name), events=cases / "events" / f"{name}.csv", **options)
 
 
 @pytest.mark.parametrize(
@@ -47,24 +47,24 @@ def scripted(shared, known, name, **options):
         ("relay", 1000, 0, 10),
     ],
 )
-def test_scripted_answers(shared, known, name, re, survival, recovery):
-    result = scripted(shared, known, name).to_json()
+def test_scripted_answers(cases, known, name, re, survival, recovery):
+    result = scripted(cases, known, name).to_json()
     assert (result["episodes"], result["not_recovered"]) == (1, 0)
     for measure, value in {"re": re, "re_disruption": re, "survival_days": survival, "recovery_days": recovery}.items():
         assert result["realised"][measure] == pytest.approx({"mean": value, "low": value, "high": value}, abs=1e-4)
     assert result["realised"]["resilience"]["mean"] == pytest.approx(1 - re / 10_000)
 
 
-def test_the_cost_of_a_scripted_episode(shared, known):
+def test_the_cost_of_a_scripted_episode(cases, known):
     """30 days of 40 made and 60 lost, then 70 with 60 from the backup."""
-    measures = scripted(shared, known, "backup").measures
+    measures = scripted(cases, known, "backup").measures
     assert measures.cost.mean == pytest.approx(30 + 0.3 * (40 * 8 + 60 * 40) + 0.7 * (40 * 8 + 60 * 13))
     assert (measures.costs["BSC"], measures.costs["lost_sales"]) == pytest.approx((20 + 0.7 * 420, 720))
     assert (measures.levers["B"].planned_days, measures.levers["B"].realised_days.mean) == (30, 30)
 
 
-def test_with_no_response_it_never_recovers(shared, known):
-    result = scripted(shared, known, "backup", response="hold")
+def test_with_no_response_it_never_recovers(cases, known):
+    result = scripted(cases, known, "backup", response="hold")
     found = result.to_json()
     assert found["realised"]["re"]["mean"] == pytest.approx(6000)
     assert (found["not_recovered"], found["recovery_is_lower_bound"]) == (1, True)
@@ -72,7 +72,7 @@ def test_with_no_response_it_never_recovers(shared, known):
     assert any("lower bound" in warning for warning in result.warnings())
 
 
-def test_late_detection(shared, known):
+def test_late_detection(cases, known):
     late = simulate(known("backup")[0], events=HALF_DOWN, settings={"detection_days": 3})
     assert late.measures.service.re.mean == pytest.approx(1980)
 
@@ -106,8 +106,8 @@ def test_95_percent_intervals_cover_the_known_mean_about_that_often(known):
 
 
 @pytest.mark.parametrize("name", ["consolidation", "world-plants", "paper-size", "A-n32-k5"])
-def test_a_normal_window_of_a_known_case_is_as_planned(shared, name):
-    study = Study(twin.load_case(shared / "cases" / name))
+def test_a_normal_window_of_a_known_case_is_as_planned(case_folder, name):
+    study = Study(twin.load_case(case_folder(name)))
     plan = study.plan(Goal(), Limits(quick=True))
     episode, normal = simulator_for(study, plan, "replan", noise=False).run(0, 0, ()), plan.scenarios[0].figures
     assert (episode.cost, episode.re) == pytest.approx((normal.cost, 100 * normal.lost_units), rel=1e-4, abs=1e-3)

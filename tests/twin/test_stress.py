@@ -16,8 +16,8 @@ def figures(result):
     return {site["site"]: tuple(site[key] for key in keys) for site in result.to_json()["sites"]}
 
 
-def test_the_known_ranking(shared):
-    found = figures(stress(shared / "cases" / "backup-with-stock", days=100))
+def test_the_known_ranking(cases):
+    found = figures(stress(cases / "backup-with-stock", days=100))
     assert list(found) == ["N", "P", "B"]
     assert found == {"N": (10, 100, 9000, 1), "P": (10, 30, 2000, pytest.approx(2 / 9)), "B": (None, None, 0, 0)}
 
@@ -42,8 +42,8 @@ def test_a_cheap_part_that_stops_the_plant_is_pointed_out():
     assert "Small spend, large exposure" in repr(result)
 
 
-def test_the_worst_pair_can_be_two_that_cover_for_each_other(shared):
-    result = stress(shared / "cases" / "backup-with-stock", pairs=True)
+def test_the_worst_pair_can_be_two_that_cover_for_each_other(cases):
+    result = stress(cases / "backup-with-stock", pairs=True)
     assert [(pair.sites, pair.re) for pair in result.pairs] == [
         (("B", "P"), 9000),
         (("B", "N"), 9000),

@@ -19,16 +19,16 @@ def only(cause, units):
     )
 
 
-def test_the_corrected_re_is_exact_on_a_plain_backup(shared):
-    result, scores, causes = validated(shared / "cases" / "backup", skip_front=False)
+def test_the_corrected_re_is_exact_on_a_plain_backup(cases):
+    result, scores, causes = validated(cases / "backup", skip_front=False)
     assert (scores["corrected"].bias, scores["corrected"].error) == (0, 0)
     assert scores["corrected"].rank_correlation == scores["corrected"].front_correlation == approx(1)
     assert scores["zobel"].bias == approx(-900 * share(result, 1800))  # a triangle is half the rectangle
     assert causes == only("stock", 0)
 
 
-def test_the_double_count_is_found(shared):
-    result, scores, causes = validated(shared / "cases" / "overlap")
+def test_the_double_count_is_found(cases):
+    result, scores, causes = validated(cases / "overlap")
     assert share(result, 2300) > 0.15
     assert scores["corrected"].bias == approx(1500 * share(result, 2300))
     assert causes == only("overlap", scores["corrected"].bias)
@@ -42,15 +42,15 @@ def test_the_double_count_is_found(shared):
         ("backup", {"detection_days": 3}, "late detection", 1980),
     ],
 )
-def test_each_cause_gets_its_own_blame(shared, name, settings, cause, loss):
-    result, scores, causes = validated(shared / "cases" / name, settings=settings)
+def test_each_cause_gets_its_own_blame(cases, name, settings, cause, loss):
+    result, scores, causes = validated(cases / name, settings=settings)
     assert share(result, loss) > 0.3
     assert causes == only(cause, (1800 - loss) * share(result, loss))
     assert scores["calibrated"].error == approx(0, abs=1)
 
 
-def test_a_metric_of_ones_own(shared):
-    case = shared / "cases" / "backup"
+def test_a_metric_of_ones_own(cases):
+    case = cases / "backup"
     _, scores, _ = validated(case, metrics={"mine": lambda seen: 3000 * seen.answer.severity.get("P", 0)})
     assert scores["mine"].error == 0
     with pytest.raises(twin.InputError, match="'mine' gave None for episode 0"):

@@ -100,8 +100,8 @@ DIALECTS = [
 
 
 @pytest.fixture(scope="module")
-def clean(shared, tmp_path_factory):
-    tables = grids_in(shared / "cases" / "paper-size") | MORE
+def clean(cases, tmp_path_factory):
+    tables = grids_in(cases / "paper-size") | MORE
     folder = write_csv(tables | {"events": EVENTS}, tmp_path_factory.mktemp("clean") / "case")
     case = load_case(folder)
     return tables, case, read_events(folder / "events.csv", case)[0]

@@ -18,9 +18,11 @@ SCENARIOS = "scenario,probability,site,severity\n"
 OFFERS = {"offers": "supplier,material\nP,Steel\nQ,Steel", "bom": "product,material,quantity\nWidget,Steel,1"}
 
 
-def test_every_known_case_is_read_without_a_warning(shared):
-    folders = [path for path in (shared / "cases").iterdir() if (path / "demand.csv").exists()]
-    assert len(folders) > 15
+@pytest.mark.parametrize("public", [False, True])
+def test_every_known_case_is_read_without_a_warning(request, cases, public):
+    root = request.getfixturevalue("shared") / "cases" if public else cases
+    folders = [path for path in root.iterdir() if (path / "demand.csv").exists()]
+    assert len(folders) > (15 if public else 8)
     assert [warning for folder in folders for warning in load_case(folder).warnings] == []
 
 

@@ -14,8 +14,8 @@ from twin.calibration.predicting import Predictor
 
 
 @pytest.fixture(scope="module")
-def case(shared):
-    return twin.change(shared / "cases" / "slow-backup", "risks", duration_cv=0.8)
+def case(cases):
+    return twin.change(cases / "slow-backup", "risks", duration_cv=0.8)
 
 
 @pytest.mark.parametrize("cap", [5, 20, 100])

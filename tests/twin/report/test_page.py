@@ -22,9 +22,9 @@ def words(html):
     return " ".join(unescape(re.sub(r"<(script|style)>.*?</\1>|<[^>]+>", " ", html, flags=re.S)).split())
 
 
-def test_a_run_opens_with_the_answers_of_the_closed_form(shared):
+def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
     """Half of the episodes lose 60 a day for the 5 days that the fast backup needs."""
-    result = twin.run(shared / "cases/slow-backup", episodes=60, workers=1)
+    result = twin.run(cases / "slow-backup", episodes=60, workers=1)
     short = sum(bool(episode.events) for episode in result.after.episodes)
     page = words(result.to_html())
     assert "Expect 900.5 a day" in page
@@ -38,9 +38,9 @@ def test_a_run_opens_with_the_answers_of_the_closed_form(shared):
     assert sorted(questions, key=page.index) == questions
 
 
-def test_a_scenario_on_the_map_has_its_own_cost_and_loss(shared):
+def test_a_scenario_on_the_map_has_its_own_cost_and_loss(cases):
     """The plan's 980 and 900 are the means of these two, at even odds."""
-    page = twin.plan(shared / "cases/backup", workers=1).to_html()
+    page = twin.plan(cases / "backup", workers=1).to_html()
     costs = [float(text.replace(",", "")) for text in re.findall(r"The model expects ([\d,.]+) a day", page)]
     assert len(costs) == 2
     assert sum(costs) / 2 == 980

@@ -20,21 +20,21 @@ def planned(case, calibration=None):
     return study.planning_case, study.plan(Goal(), Limits(quick=True), calibration)
 
 
-def test_half_the_time_a_backup_makes_up_60_percent_after_30_days(shared):
-    stairs = promised_staircase(*planned(load_case(shared / "cases/backup")))
+def test_half_the_time_a_backup_makes_up_60_percent_after_30_days(cases):
+    stairs = promised_staircase(*planned(load_case(cases / "backup")))
     assert stairs.days.tolist() == [0, 30, 100]
     assert stairs.fill == pytest.approx([0.7, 1.0])
 
 
-def test_scripted_events_get_the_promise_of_their_own_scenario_or_none(shared):
-    case, plan = planned(load_case(shared / "cases/backup"))
+def test_scripted_events_get_the_promise_of_their_own_scenario_or_none(cases):
+    case, plan = planned(load_case(cases / "backup"))
     assert promised_staircase(case, plan, [Event("P", 0.6)]).fill == pytest.approx([0.4, 1.0])
     assert promised_staircase(case, plan, [Event("P", 0.3)]) is None
 
 
-def test_a_calibrated_plan_steps_up_when_its_lever_arrives_not_after_its_learned_days(shared):
+def test_a_calibrated_plan_steps_up_when_its_lever_arrives_not_after_its_learned_days(cases):
     learned = Calibration(lever_days={"B": 13.3}, re_offset=25)
-    assert promised_staircase(*planned(load_case(shared / "cases/backup"), learned)).days.tolist() == [0, 30, 100]
+    assert promised_staircase(*planned(load_case(cases / "backup"), learned)).days.tolist() == [0, 30, 100]
 
 
 @settings(max_examples=4)
