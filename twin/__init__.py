@@ -41,8 +41,8 @@ if TYPE_CHECKING:
     from twin.result import Result as Result
 
 _HOMES = {
-    "scenarios.errors": ("InputError", "NoPlanError"),
-    "scenarios.response": ("State",),
+    "scenarios.common.errors": ("InputError", "NoPlanError"),
+    "scenarios.plan.response": ("State",),
     "twin.api.cases": ("case_tables", "change", "generate", "load_case", "save_case"),
     "twin.api.planning": ("check", "experiments", "load_plan", "pareto", "plan", "scenarios", "score", "sensitivity"),
     "twin.api.simulating": ("calibrate", "compare", "replay", "run", "simulate", "stress", "validate"),
