@@ -12,12 +12,12 @@ from optimizer.solver.limits import Limits
 from scenarios.common.estimate import estimate
 from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
-from twin.calibration.learning import for_other_plans
-from twin.calibration.neighbours import same_plan
+from twin.loop.learning import for_other_plans
+from twin.loop.neighbours import same_plan
 from twin.parallel.runners import open_runner
-from twin.studies.calibrate import calibrate
-from twin.studies.simulate import run_episodes
-from twin.study import PlanRequest, Study
+from twin.running.episodes import run_episodes
+from twin.running.study import PlanRequest, Study
+from twin.studies.calibrate.study import calibrate
 
 FRESH = range(3 * 10**9, 3 * 10**9 + 2000)
 STAGES = (25, 100, 400)  # a design drops out once it is significantly dearer than the calibrated plan

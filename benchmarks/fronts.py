@@ -23,7 +23,7 @@ from optimizer.solver.limits import Limits
 from scenarios.examples import example_path
 from scenarios.plan import Goal
 from scenarios.tables.loading import load_case
-from twin.study import Study
+from twin.running.study import Study
 
 KNAPSACKS = Path(__file__).resolve().parents[2] / "shared" / "data" / "mavrotas"
 GRID = 10

@@ -10,9 +10,9 @@ from time import perf_counter
 
 import twin
 from twin.parallel.runners import open_runner
-from twin.studies.plan import PlanResult
-from twin.studies.simulate import Simulation, simulate
-from twin.study import Study
+from twin.running.study import Study
+from twin.studies.plan.study import PlanResult
+from twin.studies.simulate.study import Simulation, simulate
 
 SECONDS = 60.0  # about how long one worker takes
 TRIAL_EPISODES = 50

@@ -35,7 +35,7 @@ from scenarios.tables.loading import load_case
 from tests.optimizer.brute_force import cheapest
 from tests.optimizer.tiny_cases import tiny_case
 from twin.parallel.runners import open_runner
-from twin.study import Study
+from twin.running.study import Study
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 BEST_KNOWN = 15_788.6

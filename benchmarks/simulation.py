@@ -12,9 +12,10 @@ from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 from twin.api.cases import load_case
-from twin.simulating.responses import simulator_for
-from twin.studies.simulate import run_episodes, simulate
-from twin.study import Study
+from twin.running.episodes import run_episodes
+from twin.running.responses import simulator_for
+from twin.running.study import Study
+from twin.studies.simulate.study import simulate
 
 REPEATS = 3  # the fastest counts, which leaves out most of what other processes cost
 

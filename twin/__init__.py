@@ -36,9 +36,9 @@ if TYPE_CHECKING:
     from twin.api.simulating import simulate as simulate
     from twin.api.simulating import stress as stress
     from twin.api.simulating import validate as validate
-    from twin.calibration.observing import Observation as Observation
-    from twin.output.documents import load_result as load_result
-    from twin.result import Result as Result
+    from twin.loop.observing import Observation as Observation
+    from twin.results.documents import load_result as load_result
+    from twin.results.result import Result as Result
 
 _HOMES = {
     "scenarios.common.errors": ("InputError", "NoPlanError"),
@@ -46,9 +46,9 @@ _HOMES = {
     "twin.api.cases": ("case_tables", "change", "generate", "load_case", "save_case"),
     "twin.api.planning": ("check", "experiments", "load_plan", "pareto", "plan", "scenarios", "score", "sensitivity"),
     "twin.api.simulating": ("calibrate", "compare", "replay", "run", "simulate", "stress", "validate"),
-    "twin.calibration.observing": ("Observation",),
-    "twin.output.documents": ("load_result",),
-    "twin.result": ("Result",),
+    "twin.loop.observing": ("Observation",),
+    "twin.results.documents": ("load_result",),
+    "twin.results.result": ("Result",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -9,7 +9,7 @@ from scenarios.case.fuel import litres_per_kg_km, litres_per_km
 from scenarios.common.errors import NoPlanError
 from scenarios.plan import Goal
 from scenarios.tables.loading import load_case
-from twin.study import Study
+from twin.running.study import Study
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ from optimizer.solver.limits import Limits
 from scenarios.case.disruptions import Event, lane_name
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
-from twin.simulating.responses import simulator_for
-from twin.study import Study
+from twin.running.responses import simulator_for
+from twin.running.study import Study
 
 CHAIN = {
     "demand": [{"zone": "Z", "product": "Widget", "quantity": 100, "lost_sale_cost": 40}],

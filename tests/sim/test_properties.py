@@ -11,7 +11,7 @@ from scenarios.plan import Goal
 from scenarios.risks.draws import draw_events
 from sim.dry_run import misfit
 from tests.sim.networks import planned, random_events, random_plan, random_tables
-from twin.simulating.responses import simulator_for
+from twin.running.responses import simulator_for
 
 FREE = [(seed, False) for seed in range(14)]
 QUEUED = [(seed, True) for seed in range(14, 24)]

@@ -9,7 +9,7 @@ from sim.dry_run import misfit
 from sim.transport.containers import containers_for, pack
 from sim.transport.timetable import Timetable
 from tests.sim.networks import carrier, chain, road, row
-from twin.simulating.sentences import run_cautions
+from twin.studies.simulate.sentences import run_cautions
 
 
 def trucked(settings=None, quantity=100, km=80, plant=None, **truck):

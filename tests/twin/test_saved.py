@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import twin
-from twin.output.documents import FORMAT
+from twin.results.documents import FORMAT
 
 SAVED = Path(__file__).parent / "saved"
 every_format = pytest.mark.parametrize("folder", [SAVED / str(number) for number in range(1, FORMAT + 1)])

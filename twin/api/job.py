@@ -11,16 +11,16 @@ from scenarios.common.errors import InputError
 from scenarios.plan import Goal, Plan
 from scenarios.tables.size_limits import check_episodes
 from twin.api.cases import CaseSource, case_path, load_case
-from twin.api.options import GOAL_OPTIONS, LIMIT_OPTIONS, Options, PlanOptions, checked, flag
-from twin.json_node import Node
-from twin.output.folder import check_writable, save
+from twin.api.options import GOAL_OPTIONS, LIMIT_OPTIONS, Options, PlanOptions, checked
+from twin.common.text import flag, names
 from twin.parallel.journal import journal_path
 from twin.parallel.runners import open_runner
-from twin.plan_file import plan_json
-from twin.plan_reading import open_plan, plan_for
-from twin.result import Result
-from twin.study import Study
-from twin.text import names
+from twin.results.folder import check_writable, save
+from twin.results.json_node import Node
+from twin.results.plan_file import plan_json
+from twin.results.plan_reading import open_plan, plan_for
+from twin.results.result import Result
+from twin.running.study import Study
 
 PlanSource = Plan | Result | str | Path
 """A plan, a result that holds one, or the file or folder in which one was saved."""

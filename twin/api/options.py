@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 from scenarios.common.errors import InputError, Problem
 from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
 from scenarios.tables.spelling import closest
+from twin.common.text import flag
 
 
 class Options(TypedDict, total=False):
@@ -62,10 +63,6 @@ def checked(options: Mapping[str, Any], known: Collection[str]) -> dict[str, Any
     if problems:
         raise InputError(problems)
     return {name: int(value) if name in WHOLE_NUMBERS else value for name, value in given.items()}
-
-
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def _proper_case(name: str, value: Any) -> Any:

@@ -10,18 +10,18 @@ from scenarios.plan.calibration import Calibration
 from twin.api.cases import CaseSource, load_case
 from twin.api.job import Job, PlanSource, plan_node
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
-from twin.calibration.learning import for_other_plans
-from twin.calibration.neighbours import as_fixed
-from twin.plan_reading import open_plan, parse_plan, plan_for
-from twin.studies import check as checking
-from twin.studies import experiments as paper_experiments
-from twin.studies import pareto as fronts
-from twin.studies import scenario_set
-from twin.studies import score as scores
-from twin.studies import sensitivity as attitudes
-from twin.studies.plan import PlanResult
-from twin.study import PlanRequest, Study
-from twin.text import names
+from twin.common.text import names
+from twin.loop.learning import for_other_plans
+from twin.loop.neighbours import as_fixed
+from twin.results.plan_reading import open_plan, parse_plan, plan_for
+from twin.running.study import PlanRequest, Study
+from twin.studies.check import study as checking
+from twin.studies.experiments import study as paper_experiments
+from twin.studies.pareto import study as fronts
+from twin.studies.plan.study import PlanResult
+from twin.studies.scenario_set import study as scenario_set
+from twin.studies.score import study as scores
+from twin.studies.sensitivity import study as attitudes
 
 ON_PAPER = "That is on paper, with no stock and no repairs; `twin run` judges a floor on resilience in simulation."
 

@@ -15,14 +15,14 @@ from scenarios.tables.loading import read_events
 from twin.api.cases import CaseSource
 from twin.api.job import Job, PlanSource
 from twin.api.options import PlanOptions
-from twin.studies import calibrate as loop
-from twin.studies import compare as comparing
-from twin.studies import replay as replaying
-from twin.studies import simulate as simulating
-from twin.studies import stress as stressing
-from twin.studies import validate as validating
-from twin.study import Study
-from twin.validation.metrics import Metric
+from twin.running.study import Study
+from twin.studies.calibrate import study as loop
+from twin.studies.compare import study as comparing
+from twin.studies.replay import study as replaying
+from twin.studies.simulate import study as simulating
+from twin.studies.stress import study as stressing
+from twin.studies.validate import study as validating
+from twin.studies.validate.metrics import Metric
 
 Response = str | Callable[[State, Responder], Flows]
 """replan, hold, or a policy of your own, which gets the state and the built-in re-planner and gives the flows."""

@@ -15,7 +15,7 @@ import typer
 from scenarios.common.errors import InputError, NoPlanError, Problem, TwinError
 
 if TYPE_CHECKING:
-    from twin.result import Result
+    from twin.results.result import Result
 
 FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -24,7 +24,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def finish(work: Callable[[], "Result"], as_json: bool, out: Path | None = None) -> None:
     """Do the work and print its result."""
     with explained(as_json):
-        from twin.output.documents import all_warnings, json_text
+        from twin.common.result_data import all_warnings
+        from twin.results.documents import json_text
 
         with redirect_stdout(sys.stderr):
             result = work()

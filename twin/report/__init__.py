@@ -1,1 +1,1 @@
-"""The report: one self-contained page, and its figures as files."""
+"""The report's page, and the charts and maps that studies share. It knows no study."""

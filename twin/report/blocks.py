@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from twin.report.style import StyledFigure
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Chart:
     name: str
     title: str
     caption: str
-    figure: Figure
+    figure: "StyledFigure"
     on_page: bool = True
 
 

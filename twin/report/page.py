@@ -9,39 +9,37 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from scenarios.case import Case
-from twin.output.documents import all_warnings
+from twin.common.result_data import ResultData, all_warnings
+from twin.common.text import count
 from twin.report.blocks import Chart, Outline, Table
-from twin.report.charts.style import picture
 from twin.report.outline import outline
 from twin.report.reproduce import recipe
 from twin.report.tables import Shelf
 from twin.report.wording import terms_in
-from twin.result import Result
-from twin.text import count
 
 SCRIPTS = ("tables.js", "map.js", "replay.js")
 
 
-def render(result: Result) -> str:
+def render(result: ResultData) -> str:
     shelf = Shelf(result.case, result.tables())
     content = outline(result, shelf)
-    pictures = {chart.name: picture(chart.figure, "svg") for chart in content.charts if chart.on_page}
+    pictures = {chart.name: chart.figure.picture("svg") for chart in content.charts if chart.on_page}
     return _page(result, content, shelf.rest(), pictures)
 
 
-def report_files(result: Result) -> dict[str, bytes]:
+def report_files(result: ResultData) -> dict[str, bytes]:
     """`report.html`, and each figure as SVG and PNG, by relative path. A figure is built once for all three."""
     shelf = Shelf(result.case, result.tables())
     content = outline(result, shelf)
-    pictures = {chart.name: picture(chart.figure, "svg") for chart in content.charts}
+    pictures = {chart.name: chart.figure.picture("svg") for chart in content.charts}
     return {
         "report.html": _page(result, content, shelf.rest(), pictures).encode(errors="replace"),
         **{f"figures/{name}.svg": svg for name, svg in pictures.items()},
-        **{f"figures/{chart.name}.png": picture(chart.figure, "png") for chart in content.charts},
+        **{f"figures/{chart.name}.png": chart.figure.picture("png") for chart in content.charts},
     }
 
 
-def _page(result: Result, content: Outline, appendix: list[Table], pictures: Mapping[str, bytes]) -> str:
+def _page(result: ResultData, content: Outline, appendix: list[Table], pictures: Mapping[str, bytes]) -> str:
     style, script = _asset("page.css"), "\n".join(map(_asset, SCRIPTS))
     summary = result.summary()
     return _template().render(

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from scenarios.common.codec import digest
-from twin.api.options import flag
-from twin.result import Result
+from twin.common.result_data import ResultData
+from twin.common.text import flag
 from twin.version import __version__
 
 RENAMED = {"settings": "--set", "plans": "--plan"}
@@ -20,7 +20,7 @@ class Recipe:
     facts: Mapping[str, Mapping[str, str]]
 
 
-def recipe(result: Result) -> Recipe:
+def recipe(result: ResultData) -> Recipe:
     case = result.case
     advice = "This command gives the same figures with the same version and the same case, which its digest identifies."
     if "case" not in result.options:
@@ -32,7 +32,7 @@ def recipe(result: Result) -> Recipe:
     return Recipe(advice, command_line(result), {"Run": run, "Settings": settings})
 
 
-def command_line(result: Result) -> str:
+def command_line(result: ResultData) -> str:
     options = {**result.options, "seed": result.seed}
     words = ["twin", result.command, str(options.pop("case", result.case.name))]
     for name, value in options.items():

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.case import Case
+from twin.common.text import number, percent
 from twin.report.blocks import Cell, Column, Table
 from twin.report.wording import BY_ROW, SCALE_NOTE, SHARE, heading, table_title
-from twin.text import number, percent
 
 Show = Callable[[float], str]
 Derive = Callable[[pd.DataFrame], list[float]]

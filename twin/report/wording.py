@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 from scenarios.case import Case
-from twin.text import count, number, per_period
+from twin.common.text import count, number, per_period
 
 SHARE = "%"  # the unit of a column that is shown as percentages
 BY_ROW = "*"  # and of one whose unit is that of each row's measure

@@ -1,1 +1,4 @@
-"""The studies: each takes a case and gives one kind of result."""
+"""The studies, one in each folder.
+
+In a folder, `study.py` computes and holds the result, `report.py` outlines its report, and `charts.py` draws for it.
+"""

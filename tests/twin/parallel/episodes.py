@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from twin.studies.simulate import simulate
-from twin.study import Study
+from twin.running.study import Study
+from twin.studies.simulate.study import simulate
 
 EPISODES = 100
 

@@ -9,8 +9,8 @@ import twin
 from scenarios.plan.flows import Output
 from scenarios.tables.loading import case_from_tables
 from tests.twin.report.test_page import words
-from twin.report.sections.changes import plan_changes
 from twin.report.tables import table
+from twin.studies.calibrate.changes import plan_changes
 
 
 @pytest.fixture(scope="module")

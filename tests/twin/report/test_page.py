@@ -13,8 +13,8 @@ from matplotlib.text import Text
 
 import twin
 from tests.twin.report.hostile import COMMANDS, ZONES, hostile_case, hostile_page, hostile_result
-from twin.report.charts.style import house_style
 from twin.report.page import report_files
+from twin.report.style import house_style
 from twin.report.tables import table
 
 

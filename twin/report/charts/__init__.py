@@ -1,1 +1,1 @@
-"""The Matplotlib figures, each with the caption that says how to read it."""
+"""The figures that several studies draw, each with the caption that says how to read it."""

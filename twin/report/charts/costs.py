@@ -6,10 +6,10 @@ import numpy as np
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS
+from twin.common.text import number
 from twin.report.blocks import Chart
-from twin.report.charts.style import COLOURS, HATCHES, legend_above, name_rows, new_figure, number_axis, short
+from twin.report.style import COLOURS, HATCHES, legend_above, name_rows, new_figure, number_axis, short
 from twin.report.wording import cost_unit, plain_name
-from twin.text import number
 
 
 def cost_chart(case: Case, costs: Mapping[str, Mapping[str, float]], caption: str) -> Chart | None:

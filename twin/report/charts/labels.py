@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from twin.report.charts.style import INK, lay_out, short
+from twin.report.style import INK, lay_out, short
 
 FONT_SIZE = 8.5
 MARKER_RADIUS = 5.0  # points

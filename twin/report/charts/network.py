@@ -7,9 +7,9 @@ from scenarios.case import Case
 from scenarios.plan import Plan
 from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
-from twin.report.charts.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH, legend_above, new_figure
 from twin.report.maps.layout import Layout
 from twin.report.maps.network import ground, links, site_kind, zone_demand
+from twin.report.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH, legend_above, new_figure
 
 SITES = {"supplier": ("^", ORANGE), "plant": ("s", INK), "hub": ("D", GREEN), "zone": ("o", "#9fb4c6")}
 MOST_ZONES = 150  # with more, only plants and hubs are named

@@ -8,10 +8,10 @@ from matplotlib.projections.polar import PolarAxes
 
 from scenarios.case import Case
 from scenarios.plan import PAPER_COST_GROUPS
+from twin.common.text import number
 from twin.report.blocks import Chart
-from twin.report.charts.style import COLOURS, DASHES, FAINT, MARKERS, legend_above, literal, new_figure, short
+from twin.report.style import COLOURS, DASHES, FAINT, MARKERS, legend_above, literal, new_figure, short
 from twin.report.wording import cost_unit, plain_name
-from twin.text import number
 
 Costs = Mapping[str, Mapping[str, float]]  # by plan, then by cost group
 

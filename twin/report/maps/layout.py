@@ -9,8 +9,8 @@ from matplotlib.transforms import Bbox
 
 from scenarios.case import Case
 from scenarios.plan.flows import Flows
+from twin.common.text import in_order
 from twin.report.maps.land import Land, land_within, northing
-from twin.text import in_order
 
 Point = tuple[float, float]
 

@@ -12,10 +12,10 @@ from scenarios.plan import Plan, ScenarioPlan
 from scenarios.plan.calibration import Calibration
 from scenarios.plan.flows import Flows
 from scenarios.suppliers.scoring import scored_suppliers
+from twin.common.text import count, money, names, number, per_period, percent
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
-from twin.text import count, money, names, number, per_period, percent
 
 Links = dict[tuple[str, str, str], float]  # by (origin, destination, "material" | "carrier" | "vehicle" | "empty")
 

@@ -10,10 +10,10 @@ from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
 from sim.core.records import Episode, Frame, Trace
+from twin.common.text import count, names, number, percent
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
 from twin.report.maps.network import DUST, backdrop, blow, damage, ground, matters, rounded, site_kind, site_numbers
-from twin.text import count, names, number, percent
 
 LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "the relay into"}
 

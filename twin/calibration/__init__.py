@@ -1,1 +1,0 @@
-"""The feedback loop: observe episodes, learn from them, search for a better plan, and say what changed."""

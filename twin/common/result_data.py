@@ -1,0 +1,49 @@
+"""What a result holds. The report and the writers read this, so that `Result` can call them with no circle."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scenarios.case import Case
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ResultData(ABC):
+    """`options` are the keyword arguments that, with the case and the seed, reproduce the result.
+
+    `report_module` names the module whose `outline(result, shelf)` says what the report shows. It is named, not
+    imported, because it draws with Matplotlib, which is slow to load and which only a report needs.
+    """
+
+    command: ClassVar[str]
+    report_module: ClassVar[str] = ""
+    case: Case
+    seed: int
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @abstractmethod
+    def summary(self) -> list[str]:
+        """The answer in plain sentences, the most important first."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables by name. A name is a fixed word, never the user's text."""
+
+    @abstractmethod
+    def content(self) -> dict[str, Any]:
+        """The command's own JSON keys. Dataclasses, tuples and non-finite numbers are converted on the way out."""
+
+    def warnings(self) -> list[str]:
+        """What the reader must know before trusting the figures."""
+        return []
+
+    def attachments(self) -> dict[str, dict[str, Any]]:
+        """Further JSON files to save, such as plans, by fixed file name."""
+        return {}
+
+
+def all_warnings(result: ResultData) -> list[str]:
+    """The result's warnings and its case's, each once."""
+    return list(dict.fromkeys([*result.warnings(), *map(str, result.case.warnings)]))

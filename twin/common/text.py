@@ -1,0 +1,76 @@
+"""Numbers and lists as they read in a sentence."""
+
+import re
+from collections.abc import Callable, Iterable
+from math import isfinite
+
+from scenarios.case import Case
+from scenarios.common.estimate import Estimate
+from scenarios.common.wording import figure
+
+MOST_NAMES = 12
+
+
+def number(value: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, with thousands marked and no trailing zeros: 15,789, 900.5, 0.25."""
+    if not isfinite(value):
+        return "unlimited" if value > 0 else "unknown"
+    if abs(value) < 1e-6:
+        return "0"
+    return figure(value, digits)
+
+
+def money(value: float, case: Case) -> str:
+    return f"{number(value)} {case.settings.currency}".strip()
+
+
+def percent(share: float) -> str:
+    """A share to a hundredth of a point. One that falls short of the whole never reads as 100%."""
+    points = round(100 * share, 2)
+    if points == 100 and share < 1 - 1e-9:
+        points = 99.99
+    return f"{points + 0.0:g}%"
+
+
+def per_period(case: Case) -> str:
+    days = case.settings.period_days
+    return {1.0: "a day", 7.0: "a week"}.get(days, f"per {number(days)} days")
+
+
+def interval(estimate: Estimate, show: Callable[[float], str] = number, unit: str = "") -> str:
+    """A mean and its interval, such as "900 units (850 to 950)". An exact figure stands alone."""
+    mean, low, high = show(estimate.mean), show(estimate.low), show(estimate.high)
+    text = f"{mean} {unit}".strip()
+    return text if low == high else f"{text} ({low} to {high})"
+
+
+def money_interval(estimate: Estimate, case: Case) -> str:
+    return interval(estimate, unit=f"{case.settings.currency} {per_period(case)}".strip())
+
+
+def magnitude(difference: Estimate) -> Estimate:
+    """A difference with its mean made positive, for a sentence that says "more" or "less"."""
+    return difference if difference.mean >= 0 else Estimate(-difference.mean, -difference.high, -difference.low)
+
+
+def count(amount: float, noun: str) -> str:
+    return f"{number(amount, 3)} {noun}{'' if number(amount, 3) == '1' else 's'}"
+
+
+def in_order(items: Iterable[str]) -> list[str]:
+    """Sorted as people count: W3 before W22."""
+    return sorted(items, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
+
+
+def names(items: Iterable[str], most: int = MOST_NAMES) -> str:
+    """A list such as "A, B and C". A long one ends in "and 5 more"."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    if len(words) < 2:
+        return words[0] if words else "none"
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

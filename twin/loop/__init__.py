@@ -1,0 +1,1 @@
+"""The feedback loop: observe episodes, learn from them, and search for a better plan."""

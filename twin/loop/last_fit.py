@@ -1,0 +1,46 @@
+"""The last fit: on the chosen plan, without moving it, and on episodes that had no part in choosing it."""
+
+from dataclasses import replace
+from itertools import islice
+
+from optimizer.audit import audit
+from optimizer.solver.limits import Limits
+from scenarios.case import Case
+from scenarios.common.estimate import Estimate
+from scenarios.plan import Plan
+from twin.loop.learning import MOST_OBSERVED, learn, scaled
+from twin.loop.observing import Observer
+from twin.loop.predicting import Predictor, anchored
+from twin.running.episodes import run_episodes
+from twin.running.study import PlanRequest, Study
+
+FITTING_EPISODES = 2 * 10**9  # the first episode's number
+
+
+def last_fit(study: Study, plan: Plan, limits: Limits, episodes: int) -> tuple[Plan, dict[str, Estimate]]:
+    """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
+    predictor = Predictor(study.simulation_case, plan)
+    numbers = list(islice(predictor.sampler.numbers(study.seed, FITTING_EPISODES), episodes))
+    sample = run_episodes(study, plan, numbers, label="Last fit")
+    observer = Observer(study.simulation_case, plan)
+    prediction = predictor.figures(sample)
+    plan = replace(plan, calibration=learn(observer, observer.observe(sample[:MOST_OBSERVED])))
+    plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
+    plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
+    return replace(plan, bound=_bound(study, plan, limits)), prediction
+
+
+def _no_higher_than(case: Case, plan: Plan, re: float) -> Plan:
+    """Shrink learned losses that overstate RE. A negative constant would promise mild scenarios a negative loss."""
+    assert plan.calibration is not None
+    least, most = (audit(case, replace(plan, calibration=scaled(plan.calibration, k))).figures.re for k in (0.0, 1.0))
+    if most <= max(re, least):
+        return plan
+    return replace(plan, calibration=scaled(plan.calibration, max(0.0, re - least) / (most - least)))
+
+
+def _bound(study: Study, plan: Plan, limits: Limits) -> float:
+    """A bound on the calibrated model's cost over all designs. The floors are left out, so it holds with them too."""
+    goal = replace(plan.goal, objective="cost", min_resilience=None, min_sustainability=None)
+    request = PlanRequest(goal, replace(limits, quick=True), plan.calibration, starts=(plan,))
+    return min(plan.figures.cost, study.plans([request], "Bounding")[0].or_raise().bound)

@@ -1,1 +1,0 @@
-"""What the studies that simulate have in common: responses, checks, sentences and tables."""

@@ -1,0 +1,1 @@
+"""`twin calibrate` and `twin run`: the plan that does best in simulation."""

@@ -1,0 +1,263 @@
+"""The feedback loop and its verdict, and the main job around it."""
+
+from dataclasses import asdict, dataclass, replace
+from math import ceil
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from optimizer.solver.limits import Limits
+from scenarios.case import Case
+from scenarios.common.errors import NoPlanError
+from scenarios.common.estimate import Estimate, estimate
+from scenarios.plan import Goal, Plan
+from twin.common.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
+from twin.loop.judging import Origin, Trial
+from twin.loop.last_fit import last_fit
+from twin.loop.outages import disruption_chance
+from twin.loop.search import Search
+from twin.results.plan_file import plan_json
+from twin.results.result import Result
+from twin.running.study import PlanRequest, Study
+from twin.studies.calibrate.reasons import account, difference
+from twin.studies.plan.study import contracts, plan_tables, plan_warnings
+from twin.studies.scenario_set.study import reduction_warnings
+from twin.studies.score.study import Scores, score
+from twin.studies.simulate.study import EPISODES, Simulation, simulate
+from twin.studies.stress.study import StressTest, stress
+
+ROUNDS = 4
+DISRUPTED_IN_VERDICT, LONGEST_VERDICT = 40, 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """One plan that the search tried, on the search's own episodes. `extra_cost` is paired, against the first plan."""
+
+    round: int
+    origin: Origin
+    change: str
+    episodes: int
+    planned_cost: float
+    planned_re: float
+    cost: Estimate
+    re: Estimate
+    resilience: Estimate
+    extra_cost: Estimate
+    chosen: bool
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Calibrated(Result):
+    """`before` and `after` are the first and the chosen plan on the same episodes, which served nothing else."""
+
+    command: ClassVar[str] = "calibrate"
+    report_module: ClassVar[str] = f"{__package__}.report"
+    before: Simulation
+    after: Simulation
+    saving: Estimate
+    prediction: dict[str, Estimate]
+    rounds: tuple[Round, ...]
+    changes: tuple[str, ...]
+    kept_first: bool
+    stress: StressTest | None = None
+    scores: Scores | None = None
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def plan(self) -> Plan:
+        return self.after.plan
+
+    def summary(self) -> list[str]:
+        case, first = self.case, self.before.plan.figures
+        lines = [
+            *contracts(self.plan, case),
+            f"The first plan promised a cost of {money(first.cost, case)} {per_period(case)} and a resilience of "
+            f"{percent(first.resilience)}: {number(first.re)} units lost in {number(case.settings.window_days)} days.",
+            f"In {count(len(self.before.episodes), 'simulated episode')} it delivered {_delivered(self.before)}.",
+        ]
+        if self.kept_first:
+            lines.append(f"Calibration keeps the first plan: {self._nothing_better()}.")
+        else:
+            lines += [f"Calibration changed the plan. {self.changes[0]}", *self.changes[1:]]
+            lines.append(f"On the same episodes the calibrated plan delivered {_delivered(self.after)}. {self._gain()}")
+        lines.append(
+            f"From separate episodes, expect a cost of {money_interval(self.prediction['cost'], case)} and "
+            f"{interval(self.prediction['re'], unit='units')} lost. Ranges are 95% intervals."
+        )
+        return lines + self._weakest()
+
+    def warnings(self) -> list[str]:
+        notes = [*plan_warnings(self.before.plan), *plan_warnings(self.plan), *self.cautions, *self.after.warnings()]
+        floor, reached = self.plan.goal.min_resilience, self.after.measures.service.resilience
+        if floor is not None and reached.mean < floor - 1e-9:
+            notes.append(
+                f"The resilience floor of {percent(floor)} is met only within the interval, "
+                f"{interval(reached, percent)}. More --episodes would settle it."
+            )
+        return list(dict.fromkeys(notes))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        learned = self.plan.calibration
+        assert learned
+        levers = [
+            (
+                name,
+                self.case.facilities[name].recovery_days,
+                learned.lever_days[name],
+                learned.displaced_days.get(name, 0.0),
+            )
+            for name in self.plan.facilities
+        ]
+        return {
+            **plan_tables(self.plan, self.case),
+            **{f"simulated_{name}": table for name, table in self.after.tables().items()},
+            "rounds": pd.json_normalize([asdict(row) for row in self.rounds], sep="_"),
+            "learned": pd.DataFrame(levers, columns=["site", "recovery_days", "learned_days", "displaced_days"]),
+            **{f"stress_{name}": table for name, table in (self.stress.tables() if self.stress else {}).items()},
+            **{f"scores_{name}": table for name, table in (self.scores.tables() if self.scores else {}).items()},
+        }
+
+    def content(self) -> dict[str, Any]:
+        return {
+            "before": with_plan(self.before),
+            "after": with_plan(self.after),
+            "saving": self.saving,
+            "prediction": self.prediction,
+            "kept_first": self.kept_first,
+            "changes": self.changes,
+            "rounds": self.rounds,
+            **({"stress": self.stress.content()["sites"]} if self.stress else {}),
+            **({"scores": self.scores.content()["suppliers"]} if self.scores else {}),
+        }
+
+    def attachments(self) -> dict[str, dict[str, Any]]:
+        return {"plan.json": plan_json(self.plan, self.case), "first-plan.json": plan_json(self.before.plan, self.case)}
+
+    def _nothing_better(self) -> str:
+        others = len(self.rounds) - 1
+        return (
+            f"of {count(others, 'other plan')} simulated, none was clearly better"
+            if others
+            else "no other plan was tried"
+        )
+
+    def _gain(self) -> str:
+        saving = self.saving
+        if len(self.after.episodes) < 2:
+            return "One episode cannot tell what that saves."
+        if saving.low > 0:
+            return f"It saves {money_interval(saving, self.case)}."
+        if saving.high < 0:
+            return f"It costs {money_interval(magnitude(saving), self.case)} more."
+        return f"The saving, {money_interval(saving, self.case)}, cannot be told from none on these episodes."
+
+    def _weakest(self) -> list[str]:
+        harmful = [site for site in self.stress.sites if site.re > 0][:3] if self.stress else []
+        losses = [f"{site.site} ({number(site.re)} units)" for site in harmful]
+        return [f"The sites whose loss would hurt most: {names(losses)}."] if losses else []
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Run(Calibrated):
+    command: ClassVar[str] = "run"
+
+
+def calibrate(
+    study: Study,
+    goal: Goal,
+    limits: Limits,
+    *,
+    rounds: int = ROUNDS,
+    episodes: int | None = None,
+    first: Plan | None = None,
+) -> Calibrated:
+    """Raises `NoPlanError` if no plan meets the floors in simulation."""
+    episodes, fresh = episodes or EPISODES, episodes or verdict_episodes(study.simulation_case)
+    first = first or first_plan(study, goal, limits)
+    search = Search(study, first, goal, limits, episodes)
+    chosen = search.run(rounds)
+    kept_first = chosen is search.trials[0]
+    plan, prediction = last_fit(study, chosen.plan, limits, episodes)
+    after = simulate(study, plan, episodes=fresh)
+    _check_floors(goal, after)
+    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=fresh, traces=False)
+    return Calibrated(
+        case=study.case,
+        seed=study.seed,
+        before=before,
+        after=after,
+        saving=estimate([old.cost - new.cost for old, new in zip(before.episodes, after.episodes, strict=True)]),
+        prediction=prediction,
+        rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials),
+        changes=() if kept_first else tuple(account(study.simulation_case, before, after)),
+        kept_first=kept_first,
+        cautions=tuple(reduction_warnings(study.simulation_case, study.likely_scenarios)),
+    )
+
+
+def run(study: Study, goal: Goal, limits: Limits, *, rounds: int = ROUNDS, episodes: int | None = None) -> Run:
+    """Calibrate, and add the supplier scores and a stress test of the chosen plan."""
+    result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes)
+    extras = {"stress": stress(study, result.plan), "scores": score(study) if study.case.ratings else None}
+    return Run(**{**vars(result), **extras})
+
+
+def first_plan(study: Study, goal: Goal, limits: Limits, starts: tuple[Plan, ...] = ()) -> Plan:
+    """The uncalibrated plan. The model ignores stock and repairs, so a floor that it cannot reach may yet be met."""
+    outcome = study.plans([PlanRequest(goal, limits, starts=starts)], "Planning")[0]
+    if outcome.plan or goal.min_resilience is None:
+        return outcome.or_raise()
+    plan = study.plan(replace(goal, objective="resilience", min_resilience=None), limits, starts=starts)
+    floor = percent(goal.min_resilience)
+    note = f"No plan reaches a resilience of {floor} on paper, so the first plan is the most resilient one."
+    return replace(plan, goal=goal, bound=0.0, warnings=(*plan.warnings, note))
+
+
+def verdict_episodes(case: Case) -> int:
+    """Where disruptions are rare, the usual number of episodes would hold too few to judge by."""
+    chance = disruption_chance(case)
+    return min(LONGEST_VERDICT, max(EPISODES, ceil(DISRUPTED_IN_VERDICT / chance - 1e-6))) if chance > 0 else EPISODES
+
+
+def with_plan(simulation: Simulation) -> dict[str, Any]:
+    return {**simulation.content(), "plan": plan_json(simulation.plan, simulation.case)}
+
+
+def _check_floors(goal: Goal, verdict: Simulation) -> None:
+    reached, score = verdict.measures.service.resilience, verdict.plan.figures.sustainability
+    if goal.min_resilience is not None and reached.high < goal.min_resilience - 1e-9:
+        raise NoPlanError(
+            f"No plan that was found keeps a resilience of {goal.min_resilience:g} in simulation. The best reached is "
+            f"{interval(reached)}.",
+            {"resilience": reached.mean},
+        )
+    if goal.min_sustainability is not None and score < goal.min_sustainability * (1 - 1e-6):
+        raise NoPlanError(
+            f"No plan that was found keeps a sustainability of {number(goal.min_sustainability, 10)} with outages "
+            f"of their real length. The best reached is {number(score)}.",
+            {"sustainability": score},
+        )
+
+
+def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
+    first = search.trials[0]
+    return Round(
+        round=trial.round,
+        origin=trial.origin,
+        change="" if trial is first else difference(study.planning_case, first.plan, trial.plan),
+        episodes=len(trial.episodes),
+        planned_cost=trial.plan.figures.cost,
+        planned_re=max(0.0, trial.plan.figures.re),  # the constants of its model were fitted to another plan
+        **search.judge.predictor.figures(trial.episodes),
+        extra_cost=search.judge.extra(trial, first, "cost"),
+        chosen=chosen,
+    )
+
+
+def _delivered(simulation: Simulation) -> str:
+    measures = simulation.measures
+    return (
+        f"a cost of {money_interval(measures.cost, simulation.case)} and a resilience of "
+        f"{interval(measures.service.resilience, percent)}: {interval(measures.service.re, unit='units')} lost"
+    )

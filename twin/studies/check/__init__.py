@@ -1,0 +1,1 @@
+"""`twin check`: what was understood of a case."""

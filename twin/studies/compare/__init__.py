@@ -1,0 +1,1 @@
+"""`twin compare`: structures, or saved plans, under the same disruptions."""

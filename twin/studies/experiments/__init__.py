@@ -1,0 +1,1 @@
+"""`twin experiments`: the paper's experiments, on any case."""

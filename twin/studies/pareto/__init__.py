@@ -1,0 +1,1 @@
+"""`twin pareto`: the trade-offs between cost, sustainability and resilience."""

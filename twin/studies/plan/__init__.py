@@ -1,0 +1,1 @@
+"""`twin plan`: one plan."""

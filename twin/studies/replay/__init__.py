@@ -1,0 +1,1 @@
+"""`twin replay`: one episode, day by day."""

@@ -1,0 +1,21 @@
+"""The report of one replayed episode."""
+
+from twin.common.text import number, percent
+from twin.report.blocks import Headline, Outline, Section
+from twin.report.maps.replay import replay_map
+from twin.report.style import house_style
+from twin.report.tables import Shelf
+from twin.report.wording import cost_unit, loss_unit
+from twin.studies.replay.study import Replay
+
+
+@house_style()
+def outline(result: Replay, shelf: Shelf) -> Outline:
+    case, episode = result.case, result.trace.episode
+    headlines = [
+        Headline("Cost", number(episode.cost), cost_unit(case)),
+        Headline("Resilience", percent(episode.resilience), "of demand met"),
+        Headline("Loss (RE)", number(episode.re), loss_unit(case)),
+    ]
+    replay = replay_map(case, result.plan, {"This episode": result.trace})
+    return Outline(f"Episode {episode.number}, day by day", headlines, [Section("replay", "Replay", "", [replay])])

@@ -1,0 +1,89 @@
+"""One episode again, by its number, with everything that happened in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
+from scenarios.plan import Plan
+from sim.core.records import Episode, LeverCall, Trace
+from twin.common.text import count, money, names, number, per_period, percent
+from twin.results.result import Result
+from twin.running.responses import Policy, response_name, simulator_for
+from twin.running.study import Study
+from twin.studies.replay.tables import replay_tables
+from twin.studies.simulate.sentences import days, run_cautions, struck, unpriced_caution
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Replay(Result):
+    command: ClassVar[str] = "replay"
+    report_module: ClassVar[str] = f"{__package__}.report"
+    plan: Plan
+    response: str
+    trace: Trace
+    cautions: tuple[str, ...] = ()
+
+    def summary(self) -> list[str]:
+        episode, case = self.trace.episode, self.case
+        what = f"struck {struck(episode.events)}" if episode.events else "had no disruption"
+        return [
+            f"Episode {episode.number} {what}.",
+            f"It cost {money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
+            f"{number(case.settings.window_days)} days: a resilience of {percent(episode.resilience)}.",
+            *_shortfall(episode),
+            *([f"Levers called: {names(map(_call, episode.levers))}."] if episode.levers else []),
+        ]
+
+    def warnings(self) -> list[str]:
+        return [*self.cautions, *unpriced_caution(self.trace.episode.unpriced_units)]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return replay_tables(self.plan, self.trace)
+
+    def content(self) -> dict[str, Any]:
+        episode = self.trace.episode
+        return {
+            "episode": episode.number,
+            "response": self.response,
+            **{name: value for name, value in vars(episode).items() if name != "number"},
+            "resilience": episode.resilience,
+            "balances": self.trace.balances,
+        }
+
+
+def replay(
+    study: Study, plan: Plan, number: int, *, events: Sequence[Event] | None = None, response: str | Policy = "replan"
+) -> Replay:
+    """The same seed, plan, events and response give the episode that `simulate` gave under this number."""
+    if number < 0:
+        raise InputError(f"episodes are numbered from 0, so there is no episode {number}")
+    simulator = simulator_for(study, plan, response)
+    return Replay(
+        case=study.case,
+        seed=study.seed,
+        plan=plan,
+        response=response_name(response),
+        trace=simulator.replay(study.seed, number, events),
+        cautions=run_cautions(simulator, events),
+    )
+
+
+def _shortfall(episode: Episode) -> list[str]:
+    if episode.survival_days is None or episode.recovery_days is None:
+        return ["The disruption caused no shortfall."] if episode.events else []
+    end = "had not recovered" if episode.censored else "had recovered"
+    return [
+        f"Demand first went unmet after {count(round(episode.survival_days, 1), 'day')}, and service {end} after "
+        f"{days(episode.recovery_days)}."
+    ]
+
+
+def _call(call: LeverCall) -> str:
+    result = (
+        "never used" if call.realised_days is None else f"in a zone {count(call.realised_days, 'day')} after the onset"
+    )
+    return f"{call.lever} on day {days(call.called_day)} ({result})"

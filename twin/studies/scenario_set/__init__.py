@@ -1,0 +1,1 @@
+"""`twin scenarios`: the planning scenarios, and what reducing them loses."""

@@ -1,0 +1,1 @@
+"""`twin score`: the suppliers' roles and scores."""

@@ -1,0 +1,1 @@
+"""`twin sensitivity`: how the plan moves with the attitude to fuzzy inputs."""

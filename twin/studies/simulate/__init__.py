@@ -1,0 +1,1 @@
+"""`twin simulate`: many episodes of one plan."""

@@ -1,0 +1,64 @@
+"""What simulations say in words."""
+
+from collections.abc import Sequence
+
+from scenarios.case.disruptions import Event
+from sim.dry_run import misfit
+from sim.episode import Simulator
+from sim.measures.summary import Service
+from twin.common.text import count, interval, money, names, number, per_period
+
+MOST_REASONS = 4
+OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and episodes use the most likely ones."
+
+
+def days(value: float) -> str:
+    return number(round(value, 1), 3)
+
+
+def times(service: Service, episodes: int) -> str:
+    """Survival and recovery."""
+    if service.survival_days is None or service.recovery_days is None:
+        return f"No disruption caused a shortfall{'' if episodes == 1 else ' in any episode'}."
+    survival = f"the time to survive was {interval(service.survival_days, days, 'days')}"
+    if episodes == 1 and service.not_recovered:
+        return f"Service had not recovered after {days(service.recovery_days.mean)} days; {survival}."
+    recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
+    if episodes == 1:
+        return f"The time to recover was {recovery}, and {survival}."
+    return f"In the {count(service.short, 'episode')} with a shortfall, {survival} and the time to recover {recovery}."
+
+
+def struck(events: Sequence[Event], most: int = 6) -> str:
+    return names((f"{event.site} ({event.severity:.0%})" for event in events), most)
+
+
+def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) -> tuple[str, ...]:
+    """Warnings about the plan and the scripted events themselves."""
+    layout, cautions = simulator.layout, []
+    if idle := sorted({event.site for event in events or ()} & layout.idle):
+        cautions.append(f"The plan does not use {names(idle)}, so the events there change nothing.")
+    if late := [event for event in events or () if event.start_day >= layout.window]:
+        cautions.append(f"Events that start after the {layout.window}-day window add no loss or cost: {struck(late)}.")
+    return (*_not_as_planned(simulator), *cautions)
+
+
+def unpriced_caution(units: float) -> list[str]:
+    text = f"{number(units)} of the units lost have no lost_sale_cost, and are in no sum of money."
+    return [text] if units > 1e-6 else []
+
+
+def _not_as_planned(simulator: Simulator) -> list[str]:
+    found, case = misfit(simulator), simulator.case
+    if found is None:
+        return []
+    reasons = list(found.reasons[:MOST_REASONS])
+    if len(found.reasons) > MOST_REASONS:
+        reasons.append(f"and {len(found.reasons) - MOST_REASONS} more")
+    cause = f"The plan cannot be run as planned{': ' * bool(reasons)}{'; '.join(reasons)}."
+    if case.settings.confidence < 1:
+        cause = f"{cause} {OTHER_DEMAND}" if reasons else OTHER_DEMAND
+    return [
+        f"{cause} With no disruption and no noise it costs {money(found.cost, case)} {per_period(case)} (planned: "
+        f"{number(found.planned_cost)}) and loses {number(found.re)} units (planned: {number(found.planned_re)})."
+    ]

@@ -1,0 +1,193 @@
+"""Many episodes of one plan."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
+from scenarios.common.estimate import estimate
+from scenarios.plan import Plan
+from scenarios.tables.size_limits import check_episodes
+from sim.core.records import Episode, Trace
+from sim.measures.summary import Summary
+from sim.measures.tally import Tally
+from twin.common.text import count, interval, money_interval, number, percent
+from twin.results.plan_file import plan_json
+from twin.results.result import Result
+from twin.running.episodes import Script, run_outcomes, script_for
+from twin.running.responses import Policy, response_name
+from twin.running.study import Study
+from twin.studies.plan.study import plan_warnings
+from twin.studies.simulate.sentences import run_cautions, struck, times, unpriced_caution
+from twin.studies.simulate.tables import simulation_tables, worst_first
+
+EPISODES = 200
+MOST_FOR_PRECISION = 100_000
+FEW_DISRUPTIONS = 10  # episodes with a loss, below which an interval is not to be trusted
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation(Result):
+    """`events` are the scripted ones, if any. `typical` is the median episode of those with a shortfall."""
+
+    command: ClassVar[str] = "simulate"
+    report_module: ClassVar[str] = f"{__package__}.report"
+    plan: Plan
+    response: str
+    episodes: tuple[Episode, ...]
+    measures: Summary
+    events: tuple[Event, ...] | None = None
+    worst: Trace | None = None
+    typical: Trace | None = None
+    cautions: tuple[str, ...] = ()
+
+    def summary(self) -> list[str]:
+        service, planned, episodes = self.measures.service, self.plan.figures, len(self.episodes)
+        drawn = self.events is None
+        setting = f"Over {count(episodes, 'episode')}" if drawn else "Under the scripted events"
+        promise = f"It promised {number(planned.cost)}, {number(planned.re)} units and {percent(planned.resilience)}."
+        return [
+            f"{setting}{', with no response,' if self.response == 'hold' else ''} the plan cost "
+            f"{money_interval(self.measures.cost, self.case)} and lost {interval(service.re, unit='units')} in "
+            f"{number(self.case.settings.window_days)} days: a resilience of {interval(service.resilience, percent)}.",
+            *([promise] if drawn else []),
+            times(service, episodes),
+            *self._extremes(),
+        ]
+
+    def warnings(self) -> list[str]:
+        service = self.measures.service
+        censored = (
+            f"{number(service.not_recovered)} of {count(len(self.episodes), 'episode')} ended still short, so the "
+            "time to recover is a lower bound."
+        )
+        return [
+            *plan_warnings(self.plan),
+            *self.cautions,
+            *([censored] if service.not_recovered else []),
+            *unpriced_caution(self.measures.unpriced_units),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return simulation_tables(self.plan, self.episodes, self.measures)
+
+    def content(self) -> dict[str, Any]:
+        measures, service, planned = self.measures, self.measures.service, self.plan.figures
+        own = ("re", "re_disruption", "resilience", "recovery_days", "survival_days")
+        others = ("cost", "co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
+        parts = ("costs", "unpriced_units", "tails", "zones", "products", "levers", "scales")
+        return {
+            "episodes": len(self.episodes),
+            "response": self.response,
+            "short": service.short,
+            "not_recovered": service.not_recovered,
+            "recovery_is_lower_bound": service.not_recovered > 0,
+            "planned": {"cost": planned.cost, "re": planned.re, "resilience": planned.resilience},
+            "realised": {name: getattr(service if name in own else measures, name) for name in (*own, *others)},
+            **{name: getattr(measures, name) for name in parts},
+            "worst_episode": worst_first(self.episodes)[0].number,
+        }
+
+    def attachments(self) -> dict[str, dict[str, Any]]:
+        return {"plan.json": plan_json(self.plan, self.case)}
+
+    def _extremes(self) -> list[str]:
+        worst, tail = worst_first(self.episodes)[0], self.measures.tails["re"]
+        if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
+            return []
+        return [
+            f"The worst 5% of episodes lost {number(tail.worst_mean)} units on average. The worst, number "
+            f"{worst.number}, struck {struck(worst.events)} and lost {number(worst.re)}."
+        ]
+
+
+def simulate(
+    study: Study,
+    plan: Plan,
+    *,
+    episodes: int | None = None,
+    first: int = 0,
+    events: Sequence[Event] | None = None,
+    response: str | Policy = "replan",
+    precision: float | None = None,
+    traces: bool = True,
+) -> Simulation:
+    """Run episodes numbered from `first`.
+
+    With `precision`, run until the intervals of cost and RE reach no further from their means than that share of them;
+    `episodes` is then the most that are run.
+    """
+    _check(episodes, precision)
+    script = script_for(study, plan, response, events)
+    tally = Tally(script.simulator.yardstick, script.exact)
+    usual = 1 if script.exact and events is not None else EPISODES
+    most = episodes or (MOST_FOR_PRECISION if precision and not script.exact else usual)
+    wanted = min(most, EPISODES) if precision else most
+    while (done := len(tally.episodes)) < wanted:
+        for outcome in run_outcomes(study, script, range(first + done, first + wanted)):
+            tally.add(outcome)
+        if precision and not script.exact:
+            wanted = min(most, _episodes_needed(tally.episodes, precision))
+    worst, typical = _traces(script, tally.episodes) if traces else (None, None)
+    return Simulation(
+        case=study.case,
+        seed=study.seed,
+        plan=plan,
+        response=response_name(response),
+        episodes=tuple(tally.episodes),
+        measures=tally.summary(),
+        events=script.events,
+        worst=worst,
+        typical=typical,
+        cautions=(*run_cautions(script.simulator, events), *_doubts(script, tally.episodes, precision)),
+    )
+
+
+def _check(episodes: int | None, precision: float | None) -> None:
+    if episodes is not None:
+        check_episodes(episodes)
+    if precision is not None and not 0 < precision < 1:
+        raise InputError(f"precision must be a share between 0 and 1, such as 0.05 for ±5%, not {precision!r}")
+
+
+def _reach(episodes: Sequence[Episode]) -> float:
+    """How far the wider of the intervals of cost and RE reaches from its mean, as a share of it."""
+    estimates = (estimate([row.cost for row in episodes]), estimate([row.re for row in episodes]))
+    return max((max(e.high - e.mean, e.mean - e.low) / e.mean for e in estimates if e.mean > 0), default=0.0)
+
+
+def _episodes_needed(episodes: Sequence[Episode], precision: float) -> int:
+    """An interval narrows with the root of the count. A first guess can be far out, so the count at most trebles."""
+    done, excess = len(episodes), _reach(episodes) / precision
+    if sum(bool(row.events) for row in episodes) < FEW_DISRUPTIONS and done < 25 * EPISODES:
+        return 2 * done
+    return done if excess <= 1 else ceil(done * min(3.0, 1.05 * excess**2))
+
+
+def _doubts(script: Script, episodes: Sequence[Episode], precision: float | None) -> Iterator[str]:
+    case, total = script.simulator.case, count(len(episodes), "episode")
+    if script.events is None and not (case.risks or case.scenarios):
+        yield "The case has no risks and no scenarios, so no episode has a disruption. The stress test needs none."
+    elif script.events is None and len(episodes) > 1:
+        disrupted, short = sum(bool(row.events) for row in episodes), sum(row.re_disruption > 0 for row in episodes)
+        if disrupted < FEW_DISRUPTIONS or 0 < short < FEW_DISRUPTIONS:
+            yield f"A disruption lost sales in {short} of {total}, too few to trust the intervals: run more episodes."
+    if len(episodes) == 1 and not script.exact:
+        yield "One random episode says little about the mean: each interval is the whole range of what is possible."
+    elif precision and (reach := _reach(episodes)) > precision:
+        yield f"After {total} the intervals reach ±{percent(reach)}, short of the ±{percent(precision)} asked for."
+
+
+def _traces(script: Script, episodes: Sequence[Episode]) -> tuple[Trace | None, Trace | None]:
+    """Of the worst episode with a disruption, and of a typical one."""
+    ranked = worst_first(row for row in episodes if row.events)
+    if not ranked:
+        return None, None
+    felt = [row for row in ranked if row.survival_days is not None] or ranked
+    numbers = ranked[0].number, felt[len(felt) // 2].number
+    traces = {number: script.simulator.replay(script.seed, number, script.events, log=False) for number in set(numbers)}
+    return traces[numbers[0]], traces[numbers[1]]

@@ -1,0 +1,112 @@
+"""The tables of a simulation."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, astuple
+from typing import Any
+
+import pandas as pd
+
+from scenarios.common.estimate import Estimate
+from scenarios.plan import COST_GROUPS, Plan
+from sim.core.records import Episode
+from sim.measures.summary import Service, Summary
+
+EPISODE_COLUMNS = (
+    *("re", "re_disruption", "resilience", "cost", "co2_kg"),
+    *("survival_days", "recovery_days", "censored", "deepest_loss"),
+)
+LEVER_COLUMNS = (
+    *("lever", "kind", "called", "delivered", "planned_days"),
+    *("realised_days", "realised_days_low", "realised_days_high", "quantity"),
+)
+
+
+def worst_first(episodes: Iterable[Episode]) -> list[Episode]:
+    return sorted(episodes, key=lambda row: (-round(row.re, 6), -round(row.cost, 6), not row.events, row.number))
+
+
+def simulation_tables(plan: Plan, episodes: Sequence[Episode], measures: Summary) -> dict[str, pd.DataFrame]:
+    scales = (
+        {"scale": scale, "episodes": part.episodes, **_with_interval("cost", part.cost), **_service(part.service)}
+        for scale, part in measures.scales.items()
+    )
+    curve = {"day": range(len(measures.curve.mean)), **asdict(measures.curve)}
+    return {
+        "measures": _measures(plan, measures),
+        "episodes": pd.DataFrame(map(_episode, worst_first(episodes))),
+        "zones": _services("zone", measures.zones),
+        "products": _services("product", measures.products),
+        "levers": _levers(measures),
+        "scales": pd.DataFrame(scales),
+        "costs": cost_table(plan, measures.costs),
+        "curve": pd.DataFrame(curve).rename(columns={"mean": "fill_rate", "low": "p5", "high": "p95"}),
+    }
+
+
+def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
+    service = ("re", "re_disruption", "resilience", "survival_days", "recovery_days")
+    others = ("co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
+    estimates = {
+        "cost": measures.cost,
+        **{name: getattr(measures.service, name) for name in service},
+        **{name: getattr(measures, name) for name in others},
+    }
+    rows = (
+        {
+            "measure": name,
+            "planned": getattr(plan.figures, name, None),
+            **asdict(value),
+            **(asdict(measures.tails[name]) if name in measures.tails else {}),
+        }
+        for name, value in estimates.items()
+        if value is not None
+    )
+    return pd.DataFrame(rows)
+
+
+def _episode(row: Episode) -> dict[str, Any]:
+    return {
+        "episode": row.number,
+        "scale": row.scale,
+        "struck": ", ".join(f"{event.site} {event.severity:.0%}" for event in row.events),
+        **{name: getattr(row, name) for name in EPISODE_COLUMNS},
+        "levers": ", ".join(call.lever for call in row.levers),
+    }
+
+
+def _services(column: str, services: Mapping[str, Service]) -> pd.DataFrame:
+    ranked = sorted(services.items(), key=lambda item: -item[1].re.mean)
+    return pd.DataFrame({column: name, **_service(service)} for name, service in ranked)
+
+
+def _service(service: Service) -> dict[str, Any]:
+    return {
+        "demand": service.demand,
+        **_with_interval("re", service.re),
+        "re_disruption": service.re_disruption.mean,
+        "resilience": service.resilience.mean,
+        **_with_interval("survival_days", service.survival_days),
+        **_with_interval("recovery_days", service.recovery_days),
+        "short": service.short,
+        "not_recovered": service.not_recovered,
+    }
+
+
+def _levers(measures: Summary) -> pd.DataFrame:
+    rows = (
+        {"lever": name, **vars(lever), **_with_interval("realised_days", lever.realised_days)}
+        | {"quantity": lever.quantity.mean}
+        for name, lever in measures.levers.items()
+    )
+    return pd.DataFrame(list(rows), columns=list(LEVER_COLUMNS))
+
+
+def cost_table(plan: Plan, costs: Mapping[str, float]) -> pd.DataFrame:
+    rows = [
+        (group, meaning, plan.figures.costs.get(group, 0.0), costs[group]) for group, meaning in COST_GROUPS.items()
+    ]
+    return pd.DataFrame(rows, columns=["group", "meaning", "planned_cost", "cost"])
+
+
+def _with_interval(name: str, value: Estimate | None) -> dict[str, float | None]:
+    return dict(zip((name, f"{name}_low", f"{name}_high"), astuple(value) if value else (None,) * 3, strict=True))

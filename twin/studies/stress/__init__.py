@@ -1,0 +1,1 @@
+"""`twin stress`: each site knocked out in turn."""

@@ -1,0 +1,41 @@
+"""The report of a stress test."""
+
+from twin.common.text import count, number
+from twin.report.blocks import Headline, Outline, Section
+from twin.report.style import house_style
+from twin.report.tables import Shelf
+from twin.report.wording import loss_unit
+from twin.studies.plan.report import network_section
+from twin.studies.stress.charts import exposure_chart, spend_chart
+from twin.studies.stress.study import StressTest
+
+
+@house_style()
+def outline(result: StressTest, shelf: Shelf) -> Outline:
+    sections = [stress_section(result, shelf), network_section(result.case, result.plan, shelf)]
+    return Outline("Stress test", _headlines(result), sections)
+
+
+def stress_section(result: StressTest, shelf: Shelf) -> Section:
+    return Section(
+        "weakest",
+        "Weakest sites",
+        "The stress test asks what each site’s failure would lose, however unlikely it is.",
+        [exposure_chart(result), spend_chart(result), shelf.take("sites"), shelf.take("pairs")],
+    )
+
+
+def _headlines(result: StressTest) -> list[Headline]:
+    hurt = [site for site in result.sites if site.re > 1e-6]
+    share = Headline("Sites whose failure loses sales", f"{len(hurt)} of {len(result.sites)}")
+    if not hurt:
+        return [share]
+    worst = hurt[0]
+    headlines = [
+        Headline("Weakest site", worst.site, worst.kind, f"When shut for {count(result.days, 'day')}"),
+        Headline("Its loss (RE)", number(worst.re), loss_unit(result.case)),
+    ]
+    if worst.survival_days is not None and worst.recovery_days is not None:
+        back = "Still short at the end" if worst.censored else f"Time to recover: {count(worst.recovery_days, 'day')}"
+        headlines.append(Headline("Its time to survive", number(worst.survival_days, 3), "days", back))
+    return [*headlines, share]

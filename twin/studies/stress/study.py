@@ -1,0 +1,214 @@
+"""The stress test: knock out each site in turn, however unlikely that is, and rank the sites by what is lost."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from math import isfinite
+from statistics import median
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scenarios.case.disruptions import Event
+from scenarios.common.errors import InputError
+from scenarios.plan import Plan
+from scenarios.plan.levers import displaced
+from scenarios.plan.response import State
+from sim.episode import Simulator
+from sim.measures.ledger import spend_by_site
+from twin.common.text import count, money, names, number, per_period, percent
+from twin.results.result import Result
+from twin.running.responses import Policy, response_name, simulator_for
+from twin.running.study import Study
+from twin.studies.simulate.sentences import days as in_days
+from twin.studies.simulate.sentences import run_cautions
+
+MOST_PAIRS = 300
+LARGE_EXPOSURE = 0.25
+COLUMNS = ("site", "kind", "survival_days", "recovery_days", "censored", "re", "exposure", "extra_cost", "spend")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Knockout:
+    """One site, or a pair, shut. `re` and `extra_cost` are what that adds to an undisrupted window.
+
+    `spend` is what the plan pays for the site on a normal day, per period. A `hidden` risk has small spend and large
+    exposure. A `censored` time to recover is a lower bound.
+    """
+
+    sites: tuple[str, ...]
+    kind: str
+    survival_days: float | None
+    recovery_days: float | None
+    censored: bool
+    re: float
+    extra_cost: float
+    spend: float
+    fill_rate: tuple[float, ...]
+    exposure: float = 0.0
+    hidden: bool = False
+
+    @property
+    def site(self) -> str:
+        return " + ".join(self.sites)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StressTest(Result):
+    """`sites` and `pairs` are ranked, the worst first. A pair's exposure is its loss over the worst pair's."""
+
+    command: ClassVar[str] = "stress"
+    report_module: ClassVar[str] = f"{__package__}.report"
+    plan: Plan
+    days: float
+    response: str
+    sites: tuple[Knockout, ...]
+    pairs: tuple[Knockout, ...] = ()
+    cautions: tuple[str, ...] = ()
+
+    def summary(self) -> list[str]:
+        hurt, shut = [site for site in self.sites if site.re > 0], f"Shut for {count(self.days, 'day')}"
+        lines = [f"{shut}, no single site loses any sales in the window."]
+        if hurt:
+            lines = [f"{shut}, {hurt[0].site} is the weakest site: it {_effect(hurt[0])}."]
+            lines += [f"{site.site} {_effect(site)}; its exposure is {percent(site.exposure)}." for site in hurt[1:3]]
+            lines.append(f"Sales are lost for {len(hurt)} of {count(len(self.sites), 'site')}.")
+        if hidden := [site for site in self.sites if site.hidden]:
+            spend = (f"{site.site} ({money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
+            lines.append(f"Small spend, large exposure: {names(spend)}.")
+        return lines + self._worst_pair()
+
+    def warnings(self) -> list[str]:
+        return list(self.cautions)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"sites": pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"])}
+        return tables | ({"pairs": pd.DataFrame(_rows(self.pairs), columns=list(COLUMNS))} if self.pairs else {})
+
+    def content(self) -> dict[str, Any]:
+        pairs = [row | {"sites": pair.sites} for row, pair in zip(_rows(self.pairs), self.pairs, strict=True)]
+        return {"days": self.days, "response": self.response, "sites": _rows(self.sites), "pairs": pairs}
+
+    def _worst_pair(self) -> list[str]:
+        if not self.pairs:
+            return []
+        if (worst := self.pairs[0]).re <= 0:
+            return ["No pair that was tried loses any sales either."]
+        alone = {site.site: site.re for site in self.sites}
+        lines = [f"The worst two at once are {names(worst.sites)}: that {_effect(worst)}."]
+        pair = max(self.pairs, key=lambda pair: pair.re - sum(alone[site] for site in pair.sites))
+        if pair.re > 1.01 * (apart := sum(alone[site] for site in pair.sites)):
+            lines.append(f"{names(pair.sites)} lose {number(pair.re)} units together, and {number(apart)} apart.")
+        return lines
+
+
+@dataclass(frozen=True)
+class _Rig:
+    simulator: Simulator
+    days: float
+
+
+def stress(
+    study: Study, plan: Plan, *, days: float | None = None, pairs: bool = False, response: str | Policy = "replan"
+) -> StressTest:
+    """Shut each supplier, plant and hub of the plan for `days`, by default the window. There is no noise."""
+    window = study.case.settings.window_days
+    days = window if days is None else days
+    if not (isfinite(days) and days >= 1):
+        raise InputError(f"days must be 1 or more, not {days!r}")
+    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days))
+    sites = _mark_hidden(_ranked(_knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")))
+    chosen = _promising_pairs(rig.simulator, sites) if pairs else []
+    cautions = list(run_cautions(rig.simulator))
+    if days > window:
+        cautions.append(
+            f"Losses count over the {number(window)}-day window alone: raise window_days to count them all."
+        )
+    if pairs and len(chosen) < (total := len(sites) * (len(sites) - 1) // 2):
+        cautions.append(f"The {len(chosen)} most likely of {total:,} pairs were tried, so a worse one may exist.")
+    return StressTest(
+        case=study.case,
+        seed=study.seed,
+        plan=plan,
+        days=rig.days,
+        response=response_name(response),
+        sites=sites,
+        pairs=_ranked(_knock_outs(study, rig, chosen, "Knocking out pairs"), sites),
+        cautions=tuple(cautions),
+    )
+
+
+def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
+    simulator = rig.simulator
+    outcome = simulator.outcome(0, 0, [Event(site, 1.0, duration_days=rig.days) for site in sites])
+    episode, spend = outcome.episode, spend_by_site(simulator.yardstick.prices)
+    return Knockout(
+        sites=sites,
+        kind="pair" if len(sites) > 1 else type(simulator.case.facilities[sites[0]]).__name__.lower(),
+        survival_days=episode.survival_days,
+        recovery_days=episode.recovery_days,
+        censored=episode.censored,
+        re=round(max(0.0, episode.re_disruption), 6),
+        extra_cost=round(episode.cost - simulator.run(0, 0, ()).cost, 6),
+        spend=sum(spend[site] for site in sites),
+        fill_rate=outcome.fill_rate,
+    )
+
+
+def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> list[Knockout]:
+    return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
+
+
+def _ranked(results: Sequence[Knockout], singles: Sequence[Knockout] = ()) -> tuple[Knockout, ...]:
+    """Of pairs that lose the same, the one whose sites lose least alone comes first: it is the news."""
+    alone = {single.site: single.re for single in singles}
+    results = sorted(
+        results, key=lambda r: (-r.re, sum(alone.get(site, 0) for site in r.sites), -r.extra_cost, r.sites)
+    )
+    return tuple(replace(result, exposure=result.re / results[0].re if result.re else 0.0) for result in results)
+
+
+def _mark_hidden(sites: Sequence[Knockout]) -> tuple[Knockout, ...]:
+    """Small spend is no more than the median site's, and at most half the share of the top spend that exposure is."""
+    spends = [site.spend for site in sites] or [0.0]
+    middle, top = median(spends), max(spends)
+    return tuple(
+        replace(
+            site,
+            hidden=site.exposure >= LARGE_EXPOSURE and site.spend <= middle and site.spend < site.exposure * top / 2,
+        )
+        for site in sites
+    )
+
+
+def _promising_pairs(simulator: Simulator, sites: Sequence[Knockout]) -> list[tuple[str, ...]]:
+    """All pairs, or if there are too many, those with the most loss alone plus flow that each takes from the other."""
+    pairs = list(combinations(sorted(site.site for site in sites), 2))
+    if len(pairs) > MOST_PAIRS:
+        alone, covered = {site.site: site.re for site in sites}, _cover(simulator)
+        pairs.sort(key=lambda pair: -(alone[pair[0]] + alone[pair[1]] + covered[pair] + covered[pair[::-1]]))
+    return list(pairs[:MOST_PAIRS])
+
+
+def _cover(simulator: Simulator) -> Mapping[tuple[str, ...], float]:
+    """By (struck site, other site), the units in a window that the other takes over."""
+    case, plan = simulator.case, simulator.plan
+    covered: dict[tuple[str, ...], float] = defaultdict(float)
+    if (respond := simulator.respond) is not None:
+        for site in simulator.layout.used.intersection(plan.facilities):
+            for other, units in displaced(case, plan.normal, respond(State(((site, 1.0),)))).items():
+                covered[site, other] = units * case.settings.window_days / case.settings.period_days
+    return covered
+
+
+def _rows(results: Sequence[Knockout]) -> list[dict[str, Any]]:
+    return [{name: getattr(result, name) for name in (*COLUMNS, "hidden")} for result in results]
+
+
+def _effect(result: Knockout) -> str:
+    loss = f"loses {number(result.re)} units"
+    if result.survival_days is None or result.recovery_days is None:
+        return loss
+    back = f"{'more than ' * result.censored}{in_days(result.recovery_days)}"
+    return f"{loss}, with {count(round(result.survival_days, 1), 'day')} to survive and {back} to recover"

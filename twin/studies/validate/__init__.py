@@ -1,0 +1,1 @@
+"""`twin validate`: how well each resilience metric predicts the simulation."""

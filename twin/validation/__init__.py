@@ -1,1 +1,0 @@
-"""Resilience metrics, and why they miss what the simulation measures."""
