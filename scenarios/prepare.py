@@ -16,6 +16,10 @@ COST_FIELDS = (
     "fixed_cost",
     "lost_sale_cost",
     "unit_cost",
+    "kg_cost",
+    "unit_km_cost",
+    "kg_km_cost",
+    "backorder_cost",
     "extra_cost",
     "price",
     "cost_per_km",
@@ -55,17 +59,18 @@ def is_fuzzy(case: Case) -> bool:
 
 
 def _scored(case: Case) -> Case:
-    """Roles and scores filled in, and every trace of the excluded suppliers removed."""
-    suppliers = scored_suppliers(case)
-    gone = {name for name, supplier in suppliers.items() if supplier.role == "excluded"}
-    gone |= {lane_name(*ends) for ends in case.lanes if gone.intersection(ends)}
-    gone |= {lane_name(supplier, plant) for supplier in gone & set(suppliers) for plant in case.plants}
+    """Roles and scores filled in, and every trace of the excluded suppliers removed, unless they supply today."""
+    suppliers, today = scored_suppliers(case), {flow.origin for flow in case.baseline}
+    gone = {name for name, supplier in suppliers.items() if supplier.role == "excluded" and name not in today}
+    struck = {risk.site for risk in case.risks} | {site for scenario in case.scenarios for site in scenario.severity}
+    their_lanes = tuple(lane_name(name, "") for name in gone)
+    gone |= {site for site in struck if site.startswith(their_lanes)}
     return replace(
         case,
         ratings=None,
         suppliers=_without(suppliers, gone),
         offers={key: offer for key, offer in case.offers.items() if offer.supplier not in gone},
-        lanes={ends: lane for ends, lane in case.lanes.items() if lane_name(*ends) not in gone},
+        lanes={key: lane for key, lane in case.lanes.items() if gone.isdisjoint(key[:2])},
         risks=tuple(risk for risk in case.risks if risk.site not in gone),
         scenarios=tuple(
             replace(

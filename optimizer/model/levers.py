@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from optimizer.model.constraints import Family
 from optimizer.model.stage import Expression, Stage, quantities, rows
-from scenarios.plan.levers import WHOLE, Part, product_per_material, standing_share
+from scenarios.plan.levers import WHOLE, Part, standing_share, worth
 
 
 def add_levers(model: pyo.ConcreteModel, stages: Sequence[Stage]) -> None:
@@ -80,8 +80,7 @@ def _regular(stage: Stage, line: Part) -> float:
 
 
 def _supplied(stage: Stage) -> dict[Part, Expression]:
-    worth = product_per_material(stage.case)
-    return {offer: worth[offer[1]] * stage.usable(*offer) for offer in stage.block.bought if offer[1] in worth}
+    return {offer: worth(stage.case, offer) * stage.usable(*offer) for offer in stage.block.bought}
 
 
 def _lever_parts(stage: Stage) -> dict[Part, Expression]:

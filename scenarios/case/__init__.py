@@ -3,17 +3,19 @@
 Quantities, capacities and fixed costs are per period. An unlimited capacity or count is `math.inf`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from scenarios.case.disruptions import Risk, Scenario
 from scenarios.case.settings import Settings
 from scenarios.common.errors import Problem
 
 Role = Literal["primary", "backup", "excluded"]
+Status = Literal["open", "closed"]
+Derived = TypeVar("Derived")
 CriterionKind = Literal["general", "sustainable", "resilient"]
 
 
@@ -26,9 +28,13 @@ class Record:
 
 @dataclass(frozen=True)
 class Product(Record):
+    """Any item. `holding_cost` is for a unit and a day; at 0 the case's `holding_rate` applies, unless `held_free`."""
+
     name: str
     weight_kg: float = 1.0
     holding_cost: float = 0.0
+    value: float | None = None
+    held_free: bool = False  # the user wrote a `holding_cost` of 0 in a case that has a `holding_rate`
 
 
 @dataclass(frozen=True)
@@ -36,26 +42,39 @@ class Site(Record):
     name: str
     lat: float | None = None
     lon: float | None = None
+    group: str = field(default="", kw_only=True)
+
+
+@dataclass(frozen=True)
+class Facility(Site):
+    """A site that a plan contracts or opens. While open, it sells, makes or receives `min_volume` on a normal day."""
+
+    status: Status | None = field(default=None, kw_only=True)
+    min_volume: float = field(default=0.0, kw_only=True)
 
 
 @dataclass(frozen=True)
 class Zone(Site):
     handling_cost: float = 0.0
     stock_days: float = 0.0
+    single_source: bool = False
 
 
 @dataclass(frozen=True)
-class Plant(Site):
+class Plant(Facility):
+    """`capacity` is for all that it makes together. Reserved extra capacity raises a line's limit, not this one."""
+
     fixed_cost: float = 0.0
     handling_cost: float = 0.0
     recovery_days: float = 0.0
     stock_days: float = 0.0
     material_stock_days: float = 0.0
     docks: float = inf
+    capacity: float = inf
 
 
 @dataclass(frozen=True)
-class Hub(Site):
+class Hub(Facility):
     fixed_cost: float = 0.0
     capacity: float = inf
     handling_cost: float = 0.0
@@ -65,7 +84,7 @@ class Hub(Site):
 
 
 @dataclass(frozen=True)
-class Supplier(Site):
+class Supplier(Facility):
     """A role or score that the user gave wins over the one from `ratings`."""
 
     role: Role = "primary"
@@ -85,6 +104,9 @@ class Demand(Record):
     quantity: float
     lost_sale_cost: float | None = None
     cv: float = 0.0
+    wait_days: float = 0.0
+    backorder_cost: float = 0.0
+    min_fill_rate: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -97,6 +119,8 @@ class Line(Record):
     unit_cost: float = 0.0
     extra_capacity: float = 0.0
     extra_cost: float = 0.0
+    lead_days: float = 0.0
+    lead_cv: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -107,6 +131,8 @@ class Offer(Record):
     price: float = 0.0
     defect_rate: float = 0.0
     lead_days: float = 0.0
+    lead_cv: float = 0.0
+    defect_cv: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -127,11 +153,15 @@ class Vehicle(Record):
     drag: float = 0.0
     frontal_area: float = 0.0
     drivetrain_efficiency: float = 0.0
+    shared_fill: float | None = None
 
 
 @dataclass(frozen=True)
 class Lane(Record):
-    """A carrier where `unit_cost` is given (0 counts); a road for own vehicles where `km` is."""
+    """A row of `lanes`: a carrier where a rate is given (0 counts), and a distance where `km` is.
+
+    Its ends may name groups of sites. `scenarios.case.lanes` says which rows hold between two sites.
+    """
 
     origin: str
     destination: str
@@ -139,6 +169,62 @@ class Lane(Record):
     unit_cost: float | None = None
     capacity: float = inf
     transit_days: float = 0.0
+    product: str = ""
+    mode: str = ""
+    transit_cv: float = 0.0
+    kg_cost: float | None = None
+    unit_km_cost: float | None = None
+    kg_km_cost: float | None = None
+    speed_kmh: float | None = None
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """(origin, destination), followed by the product and the mode if it has either."""
+        ends = (self.origin, self.destination)
+        return (*ends, self.product, self.mode) if self.product or self.mode else ends
+
+    @property
+    def has_rate(self) -> bool:
+        return any(rate is not None for rate in (self.unit_cost, self.kg_cost, self.unit_km_cost, self.kg_km_cost))
+
+    @property
+    def needs_km(self) -> bool:
+        return bool(self.unit_km_cost or self.kg_km_cost or (self.speed_kmh and not self.transit_days))
+
+
+@dataclass(frozen=True)
+class StockRule(Record):
+    """A row of `stock`: what is held today, in `days` of normal flow or in `units`, and what a plan may choose."""
+
+    site: str
+    product: str
+    days: float | None = None
+    units: float | None = None
+    min_days: float = 0.0
+    max_days: float | None = None
+    max_units: float | None = None
+
+
+@dataclass(frozen=True)
+class BaselineFlow(Record):
+    """One of today's flows. From a plant to itself, it is what that plant makes."""
+
+    origin: str
+    destination: str
+    product: str
+    quantity: float
+    mode: str = ""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A row of `changes`, as the user wrote it. The rows with one `name` make one alternative."""
+
+    name: str
+    table: str
+    column: str
+    value: str
+    where: str = ""
 
 
 @dataclass(frozen=True)
@@ -158,7 +244,10 @@ class Ratings:
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A checked network. Every site and product has a record, and mappings are sorted by key."""
+    """A checked network. Every site has a record, and mappings are sorted by key.
+
+    `products` holds what is made, demanded or listed in that table; `items` adds what is only bought.
+    """
 
     name: str = field(default="case", compare=False)
     products: Mapping[str, Product]
@@ -171,7 +260,10 @@ class Case:
     production: Mapping[tuple[str, str], Line]  # by (plant, product)
     offers: Mapping[tuple[str, str], Offer] = field(default_factory=dict)  # by (supplier, material)
     bom: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by (product, material)
-    lanes: Mapping[tuple[str, str], Lane] = field(default_factory=dict)  # by (origin, destination)
+    lanes: Mapping[tuple[str, ...], Lane] = field(default_factory=dict)  # by `Lane.key`
+    stock: Mapping[tuple[str, str], StockRule] = field(default_factory=dict)  # by (site, product)
+    baseline: tuple[BaselineFlow, ...] = ()
+    changes: tuple[Change, ...] = ()
     risks: tuple[Risk, ...] = ()
     ratings: Ratings | None = None
     scenarios: tuple[Scenario, ...] = ()
@@ -182,9 +274,25 @@ class Case:
         tables = ("suppliers", "plants", "hubs", "zones", "products", "risks")
         return f"<Case {self.name!r}: {', '.join(f'{len(getattr(self, table))} {table}' for table in tables)}>"
 
+    def derived(self, work_out: Callable[["Case"], Derived]) -> Derived:
+        """`work_out(self)`, worked out once."""
+        known: dict[Any, Any] = vars(self).setdefault("_derived", {})
+        if work_out not in known:
+            known[work_out] = work_out(self)
+        return known[work_out]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_derived"}
+
+    @cached_property
+    def items(self) -> Mapping[str, Product]:
+        """All that may be bought, made, moved, stocked or sold."""
+        names = {*self.products, *(material for _, material in (*self.bom, *self.offers))}
+        return {name: self.products.get(name) or Product(name) for name in sorted(names)}
+
     @cached_property
     def stops(self) -> Mapping[str, Plant | Hub | Zone]:
-        """The sites where products are loaded or unloaded."""
+        """The sites where goods are loaded or unloaded."""
         return {**self.plants, **self.hubs, **self.zones}
 
     @cached_property

@@ -53,9 +53,15 @@ class Event:
     label: str = ""
 
 
-def lane_name(origin: str, destination: str) -> str:
-    """A lane as a site that can be struck. Closing it stops carriers and own vehicles, in that direction."""
-    return f"{origin}->{destination}"
+def lane_name(origin: str, destination: str, mode: str = "") -> str:
+    """A lane as a site that can be struck, in one direction. With no mode, that is all carriers and own vehicles."""
+    return f"{origin}->{destination}:{mode}" if mode else f"{origin}->{destination}"
+
+
+def lane_names(origin: str, destination: str, mode: str) -> tuple[str, ...]:
+    """The names under which one carrier can be struck."""
+    whole = lane_name(origin, destination)
+    return (whole, lane_name(origin, destination, mode)) if mode else (whole,)
 
 
 def remaining(capacity: float, severity: float) -> float:

@@ -30,3 +30,6 @@ class Settings:
     dock_minutes: float = 0.0
     max_scenarios: int = 20
     currency: str = ""
+    holding_rate: float = 0.0
+    max_stock_days: float | None = None
+    expected_outage_days: float = 30.0

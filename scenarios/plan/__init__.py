@@ -34,12 +34,16 @@ COST_GROUPS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """What the user asks of a plan. `objective` comes first; the other two follow in the order of `OBJECTIVES`."""
+    """What the user asks of a plan. `objective` comes first; the other two follow in the order of `OBJECTIVES`.
+
+    With `today`, the plan keeps to the case's `baseline`.
+    """
 
     structure: Structure = "MS-PI"
     objective: Objective = "cost"
     min_resilience: float | None = None
     min_sustainability: float | None = None
+    today: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +75,22 @@ class ScenarioPlan:
     figures: Figures
 
 
+@dataclass(frozen=True)
+class StockLevel:
+    """Safety stock: what is on hand on a normal day, beyond what that day uses."""
+
+    site: str
+    product: str
+    units: float
+    raw: bool = False  # of the bought item that a product of the same name is made from
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """`scenarios[0]` is the undisrupted one. `bound` is below the cost of every plan with the same goal."""
+    """`scenarios[0]` is the undisrupted one. `bound` is below the cost of every plan with the same goal.
+
+    `chosen_stock` replaces the levels that the case gives (see `scenarios.plan.stock`).
+    """
 
     goal: Goal
     suppliers: tuple[str, ...]
@@ -86,6 +103,7 @@ class Plan:
     calibration: Calibration | None = None
     cut_short: Literal["time limit", "interrupted"] | None = None
     warnings: tuple[str, ...] = ()
+    chosen_stock: tuple[StockLevel, ...] = ()
 
     @property
     def gap(self) -> float:

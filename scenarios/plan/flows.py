@@ -1,17 +1,21 @@
 """How goods move in one state of the network. Quantities and trips are per period."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+
+from scenarios.case.network import ArcKey
 
 
 @dataclass(frozen=True)
 class Order:
-    """`quantity` is units bought, defects included."""
+    """`quantity` is units bought, defects included. `plant` is where they go, which may also be a hub or a zone."""
 
     supplier: str
     plant: str
     material: str
     quantity: float
+    mode: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Shipment:
     destination: str
     product: str
     quantity: float
+    mode: str = ""
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,32 @@ class Flows:
     lost_sales: tuple[LostSale, ...] = ()
 
     def transfers(self) -> Iterator[Shipment]:
-        """Every movement of products, by carrier or own vehicle."""
+        """Every movement from a plant or hub, by carrier or own vehicle."""
         yield from self.shipments
         for route in self.routes:
             yield from route.transfers()
+
+    def by_arc(self) -> dict[ArcKey, float]:
+        """What is bought, made and sent by carrier, on the arcs of the case's network. Routes are not on arcs."""
+        flows: dict[ArcKey, float] = defaultdict(float)
+        for order in self.orders:
+            flows[ArcKey("buy", order.supplier, order.plant, order.material, order.mode)] += order.quantity
+        for output in self.production:
+            flows[ArcKey("make", output.plant, output.plant, output.product)] += output.quantity
+        for move in self.shipments:
+            flows[ArcKey("carry", move.origin, move.destination, move.product, move.mode)] += move.quantity
+        return dict(flows)
+
+    @classmethod
+    def on_arcs(
+        cls, flows: Mapping[ArcKey, float], routes: tuple[Route, ...] = (), lost_sales: tuple[LostSale, ...] = ()
+    ) -> "Flows":
+        """The reverse of `by_arc`."""
+        arcs = sorted(flows.items())
+        return cls(
+            tuple(Order(*key[1:4], units, key.mode) for key, units in arcs if key.kind == "buy"),
+            tuple(Output(key.origin, key.item, units) for key, units in arcs if key.kind == "make"),
+            tuple(Shipment(*key[1:4], units, key.mode) for key, units in arcs if key.kind == "carry"),
+            routes,
+            lost_sales,
+        )

@@ -18,7 +18,7 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.plan import Goal, Plan
 from scenarios.plan.flows import Flows
-from scenarios.plan.levers import WHOLE, Part, lever_parts, product_per_material, standing_levels
+from scenarios.plan.levers import WHOLE, Part, lever_parts, standing_levels, worth
 
 _NEAREST, _NEAREST_OF_MANY = (6, 6), (3, 1)  # the plants and hubs from which a direct tour reaches each site
 _FEW_DIRECT_TOURS = 60
@@ -118,15 +118,15 @@ class _Priorities:
         case, plan, window = self._case, self._plan, self._case.settings.window_days
         levels = lever_parts(case, plan.normal, {})
         slowest = max((site.recovery_days for site in case.facilities.values()), default=0.0) or 1.0
-        for part, column, worth, regular in self._parts():
+        for part, column, each, regular in self._parts():
             days = case.facilities[part[0]].recovery_days
             price = _SLOWEST_LEVER * self._average * days / slowest
             if plan.goal.objective == "resilience":
                 price += 0.9 * _SERVICE * self._dearest * min(days / window, 1.0) / len(self._parts_of(part[0]))
-            terms = {column: worth, self._slack("above", part, price): -1.0}
+            terms = {column: each, self._slack("above", part, price): -1.0}
             self._more.add_row(Key("lever", 0, part), terms, upper=regular + levels.get(part, 0.0))
             if part in standing:
-                terms = {column: worth, self._slack("below", part, _KEEPING * self._dearest * days / window): 1.0}
+                terms = {column: each, self._slack("below", part, _KEEPING * self._dearest * days / window): 1.0}
                 self._more.add_row(Key("standing", 0, part), terms, lower=regular + standing[part])
 
     def _parts_of(self, facility: str) -> list[str]:
@@ -135,11 +135,11 @@ class _Priorities:
 
     def _parts(self) -> Iterator[tuple[Part, int, float, float]]:
         """Each part, its column, the product that a unit there stands for, and the regular capacity below it."""
-        case, worth = self._case, product_per_material(self._case)
+        case = self._case
         reserved = {(extra.plant, extra.product) for extra in self._plan.extra_capacity}
         for column, (family, _, item) in enumerate(self._base.columns):
-            if family == "bought" and item[1] in worth:
-                yield item, column, worth[item[1]] * (1 - case.offers[item].defect_rate), 0.0
+            if family == "bought" and worth(case, item):
+                yield item, column, worth(case, item) * (1 - case.offers[item].defect_rate), 0.0
             elif family == "made" and item in reserved:
                 yield item, column, 1.0, case.production[item].capacity
             elif family == "relayed":

@@ -129,7 +129,7 @@ def _flows(plan: Plan, kind: str, columns: Sequence[str]) -> pd.DataFrame:
 
 
 def _values(record: Any) -> tuple:
-    return tuple(asdict(record).values())
+    return tuple(value for name, value in asdict(record).items() if name != "mode")
 
 
 def _table(rows: Iterable[tuple], columns: Sequence[str]) -> pd.DataFrame:
