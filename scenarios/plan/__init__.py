@@ -36,7 +36,8 @@ COST_GROUPS = {
 class Goal:
     """What the user asks of a plan. `objective` comes first; the other two follow in the order of `OBJECTIVES`.
 
-    With `today`, the plan keeps to the case's `baseline`.
+    With `today`, the plan keeps to the case's `baseline`. With `survive_days`, it loses no sale when any one
+    facility closes for that long.
     """
 
     structure: Structure = "MS-PI"
@@ -44,6 +45,7 @@ class Goal:
     min_resilience: float | None = None
     min_sustainability: float | None = None
     today: bool = False
+    survive_days: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

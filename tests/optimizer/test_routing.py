@@ -89,10 +89,12 @@ def test_a_trunk_vehicle_stays_out_of_the_zones():
     assert plan.figures.cost == pytest.approx(980 + 10 * 20)
 
 
-def test_goods_are_relayed_where_no_road_goes_through():
+def test_goods_are_relayed_where_no_trip_may_go_through():
     roads = {("N", "G"): 100, ("G", "H"): 100, ("H", "Z"): 100}
     hubs = [{"hub": name, "fixed_cost": 7, "handling_cost": 0.1} for name in "GH"]
-    assert planned({"Z": 100}, roads, hubs=hubs).figures.cost == pytest.approx(600 + 14 + 40)
+    relayed = planned({"Z": 100}, roads, hubs=hubs, settings={"max_route_hours": 3})
+    assert relayed.figures.cost == pytest.approx(600 + 14 + 40)
+    assert planned({"Z": 100}, roads, hubs=hubs).figures.cost == pytest.approx(600)
 
 
 def test_a_hub_opens_to_fill_vehicles():

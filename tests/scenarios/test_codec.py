@@ -61,7 +61,7 @@ def test_a_digest_sees_the_last_digit_but_not_the_type_of_a_number():
 
 
 def test_a_digest_is_the_same_in_another_process():
-    code = "from scenarios.codec import digest; print(digest(frozenset('abcdefgh')))"
+    code = "from scenarios.common.codec import digest; print(digest(frozenset('abcdefgh')))"
     printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "5"}, text=True)
     assert printed.strip() == digest(frozenset("abcdefgh"))
 
