@@ -25,10 +25,14 @@ class LeverCall:
 
 @dataclass(frozen=True, kw_only=True)
 class Episode:
-    """One episode. Units are totals over the window; money and CO2 are per period.
+    """One episode. `demand` is the window's. `cost`, `costs` and CO2 are per period; other money and units are totals.
 
-    `re` is all demand lost, `re_disruption` that less the loss of the same draws with no disruption, and
-    `unpriced_units` the part of `re` that has no `lost_sale_cost`. `costs` holds `COST_GROUPS` and adds up to `cost`.
+    `re` is all demand lost through the events, followed to their end, and through noise within the window.
+    `re_window` is the part within the window, `re_disruption` is `re` less the loss of the same draws with no
+    disruption, `unpriced_units` the part that has no `lost_sale_cost`, and `lost_value` the rest at that cost.
+    `late_units` were delivered after a wait. `stock_value` is the window's mean of what is on hand, and
+    `pipeline_value` of what is on the way or in production. `event_cost` is all that the events cost above the
+    undisrupted twin. `costs` holds `COST_GROUPS` and adds up to `cost`.
     `survival_days` and `recovery_days` count from the first onset and are None where there was no shortfall. A
     `censored` episode ended still short, so its `recovery_days` is a lower bound. `deepest_loss` is the largest share
     of one day's demand that the disruption lost. A fill is None where no vehicle or container moved.
@@ -53,6 +57,12 @@ class Episode:
     container_fill: float | None
     dock_wait_hours: float  # for each call at a site with limited docks
     fleet_wait_hours: float  # for each trip
+    re_window: float = 0.0
+    lost_value: float = 0.0
+    late_units: float = 0.0
+    stock_value: float = 0.0
+    pipeline_value: float = 0.0
+    event_cost: float = 0.0
 
     @property
     def resilience(self) -> float:
@@ -125,8 +135,8 @@ class Trace:
 class Outcome:
     """An episode with what a summary needs beyond its row.
 
-    The fill rates are for each day of the window. The other fields hold a value for the network, then for each zone
-    and each product.
+    The fill rates are for each day of the window. The `row_` fields hold a value for each row of the case's demand.
+    The others hold one for the network, then for each zone and each product.
     """
 
     episode: Episode
@@ -138,3 +148,9 @@ class Outcome:
     survival_days: tuple[float | None, ...]
     recovery_days: tuple[float | None, ...]
     censored: tuple[bool, ...]
+    re_window: tuple[float, ...]
+    lost_value: tuple[float, ...]
+    late_units: tuple[float, ...]
+    row_demand: tuple[float, ...]
+    row_re: tuple[float, ...]
+    row_re_disruption: tuple[float, ...]

@@ -60,7 +60,11 @@ class Trial:
         survival, recovery = _days(shortfall.survival(onset)), _days(shortfall.recovery(onset, cycle))
         censored = shortfall.censored(cycle).tolist()
         container_kg = self.layout.case.settings.container_kg
+        rows = self.run.network.zones.lost(window).sum(axis=0)
+        value = self.yardstick.groups.totals((rows * self.yardstick.lost_sale_costs)[None])[0]
         episode = Episode(
+            re_window=float(re[0]),
+            lost_value=float(value[0]),
             number=0,
             events=(),
             scale="none",
@@ -93,6 +97,12 @@ class Trial:
             survival_days=survival,
             recovery_days=recovery,
             censored=tuple(censored),
+            re_window=tuple(re.tolist()),
+            lost_value=tuple(value.tolist()),
+            late_units=(0.0,) * len(re),
+            row_demand=tuple(self.run.network.zones.demand[:window].sum(axis=0).tolist()),
+            row_re=tuple(rows.tolist()),
+            row_re_disruption=tuple((rows - self.twin.network.zones.lost(window).sum(axis=0)).tolist()),
         )
 
     def _finish(self, stock_before: float) -> Shortfall:
