@@ -291,6 +291,11 @@ class Case:
         return {name: self.products.get(name) or Product(name) for name in sorted(names)}
 
     @cached_property
+    def own_vehicles(self) -> Mapping[str, Vehicle]:
+        """The types that run whole trips for this network alone. The others belong to a shared service."""
+        return {name: vehicle for name, vehicle in self.vehicles.items() if not vehicle.shared_fill}
+
+    @cached_property
     def stops(self) -> Mapping[str, Plant | Hub | Zone]:
         """The sites where goods are loaded or unloaded."""
         return {**self.plants, **self.hubs, **self.zones}

@@ -1,8 +1,8 @@
 """A case compiled into one network of items, which the optimiser and the simulation both read.
 
-A node is an item at a plant, hub or zone. An arc fills one node: by buying, by making, or by a carrier. Own vehicles
-are not arcs, as they may go from any node where they load to any where they unload. Only what can reach a zone, from
-a source or from stock, is kept. Quantities are per period.
+A node is an item at a plant, hub or zone. An arc fills one node: by buying, by making, or by a carrier, which may be
+a shared service. Own vehicles are not arcs, as they may go from any node where they load to any where they unload.
+Only what can reach a zone, from a source or from stock, is kept. Quantities are per period.
 """
 
 from collections import defaultdict
@@ -10,13 +10,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from scenarios.case import Case, Lane
 from scenarios.case.disruptions import lane_name, lane_names, remaining
 from scenarios.case.lanes import lane_table
 from scenarios.case.recipes import Good, recipes_of
-from scenarios.case.roads import road_km
+from scenarios.case.roads import lanes_driven, road_km
+from scenarios.case.shared import SharedLeg, shared_legs
 from scenarios.common.errors import InputError, Problem
 
 MAX_ARCS = 3_000_000
@@ -46,7 +47,9 @@ class ArcKey(NamedTuple):
 class Arc:
     """A unit on it takes its `inputs`, costs `cost`, and after `days` adds `usable` to its `head`.
 
-    `price` is the supplier's, or the cost of making. `lane` is the row of `lanes` that holds, if anything travels.
+    `price` is the supplier's, or the cost of making. `lane` is the row of `lanes` that holds, if anything travels,
+    and `lanes` are the names whose closing stops it on its way. On a shared service, the key's mode is the `vehicle`
+    type, which is among those names, and a unit burns `litres` that cost `fuel` and takes `hours` of the fleet.
     """
 
     key: ArcKey
@@ -60,35 +63,36 @@ class Arc:
     lead_cv: float = 0.0
     transit_days: float = 0.0
     lane: Lane | None = None
+    lanes: tuple[str, ...] = ()
+    vehicle: str = ""
+    litres: float = 0.0
+    fuel: float = 0.0
+    hours: float = 0.0
 
     @property
     def cost(self) -> float:
-        return self.price + self.freight + self.handling
+        return self.price + self.freight + self.fuel + self.handling
 
     @property
     def days(self) -> float:
         return self.lead_days + self.transit_days
-
-    @property
-    def lanes(self) -> tuple[str, ...]:
-        """The names under which its carrier can be struck."""
-        return lane_names(self.key.origin, self.key.destination, self.key.mode) if self.lane else ()
 
 
 @dataclass(frozen=True, slots=True)
 class Capacity:
     """A limit on the units of some arcs together. It loses the worst severity among the names in `struck_by`.
 
-    `key` is (supplier, item) for an offer, (plant, item) for a line, (plant,) or (hub,) for a whole site, and
-    (origin, destination, the row's product, mode) for a lane. A line's `most` is without extra capacity. A hub's counts
-    usable units, and what own vehicles unload there too.
+    `key` is (supplier, item) for an offer, (plant, item) for a line, (origin, destination, the row's product, mode)
+    for a lane, and the one name of a plant, a hub or a shared fleet. `weights` is what a unit on each arc takes of it.
+    A line's `most` is without extra capacity. A hub's counts usable units, and what own vehicles unload there too.
     """
 
-    kind: Literal["offer", "line", "plant", "hub", "lane"]
+    kind: Literal["offer", "line", "plant", "hub", "lane", "fleet"]
     key: tuple[str, ...]
     most: float
     struck_by: tuple[str, ...]
     arcs: tuple[ArcKey, ...]
+    weights: tuple[float, ...]
 
     def left(self, severity: Mapping[str, float]) -> float:
         return remaining(self.most, max(severity.get(name, 0.0) for name in self.struck_by))
@@ -140,23 +144,24 @@ class Network:
     @cached_property
     def capacities(self) -> tuple[Capacity, ...]:
         """Every offer, line and hub, since a closure stops those with no limit too, and the other finite limits."""
-        case, found = self.case, defaultdict[tuple, list[ArcKey]](list)
-        found.update({("hub", (name,), hub.capacity, (name,)): [] for name, hub in case.hubs.items()})
+        case, found = self.case, defaultdict[tuple[Any, Any, float, Any], dict[ArcKey, float]](dict)
+        hours = case.settings.driving_hours_per_day * case.settings.period_days
+        found.update({("hub", (name,), hub.capacity, (name,)): {} for name, hub in case.hubs.items()})
         for key, arc in self.arcs.items():
             own, site = (key.origin, key.item), (key.origin,)
             if key.kind == "buy":
-                found["offer", own, case.offers[own].capacity, site].append(key)
+                found["offer", own, case.offers[own].capacity, site][key] = 1.0
             elif key.kind == "make":
-                found["line", own, case.production[own].capacity, site].append(key)
+                found["line", own, case.production[own].capacity, site][key] = 1.0
                 if (most := case.plants[key.origin].capacity) < inf:
-                    found["plant", site, most, site].append(key)
+                    found["plant", site, most, site][key] = 1.0
             if hub := case.hubs.get(key.destination):
-                found["hub", (hub.name,), hub.capacity, (hub.name,)].append(key)
+                found["hub", (hub.name,), hub.capacity, (hub.name,)][key] = arc.usable
             if (lane := arc.lane) and lane.capacity < inf:
-                found["lane", (key.origin, key.destination, lane.product, lane.mode), lane.capacity, arc.lanes].append(
-                    key
-                )
-        return tuple(Capacity(*limit[:4], tuple(arcs)) for limit, arcs in found.items())  # type: ignore[call-arg]
+                found["lane", (*key[1:3], lane.product, lane.mode), lane.capacity, arc.lanes][key] = 1.0
+            if arc.vehicle and (count := case.vehicles[arc.vehicle].count) < inf:
+                found["fleet", (arc.vehicle,), count * hours, (arc.vehicle,)][key] = arc.hours
+        return tuple(Capacity(*limit, tuple(arcs), tuple(arcs.values())) for limit, arcs in found.items())
 
 
 def network_of(case: Case) -> Network:
@@ -193,7 +198,7 @@ class _Way(NamedTuple):
     key: ArcKey
     head: Node
     inputs: tuple[tuple[Node, float], ...] = ()
-    lane: Lane | None = None
+    by: Lane | SharedLeg | None = None
 
 
 def _compile(case: Case) -> Network:
@@ -227,13 +232,10 @@ class _Finder:
         }
 
     def loads(self, node: Node) -> bool:
-        case = self._case
-        resold = node.good in self._sellers and node.item in self._recipes.demand
-        at_plant = node.site in case.plants and (resold or node[:2] in case.production)
-        return bool(case.vehicles) and not node.raw and (at_plant or node.site in case.hubs)
+        return bool(self._case.own_vehicles) and self._may_load(node)
 
     def unloads(self, node: Node) -> bool:
-        return bool(self._case.vehicles) and not node.raw and (node.site not in self._case.plants or node in self._used)
+        return bool(self._case.own_vehicles) and self._may_unload(node)
 
     def ways_to(self, wanted: list[Node], among: Mapping[Node, list[_Way]] | None = None) -> dict[Node, list[_Way]]:
         """The ways into these nodes, into the nodes that those draw on, and so on."""
@@ -273,6 +275,21 @@ class _Finder:
                 waiting += [] if missing[way.key] else [way.head]
         return had
 
+    def _may_load(self, node: Node) -> bool:
+        resold = node.good in self._sellers and node.item in self._recipes.demand
+        at_plant = node.site in self._case.plants and (resold or node[:2] in self._case.production)
+        return not node.raw and (at_plant or node.site in self._case.hubs)
+
+    def _may_unload(self, node: Node) -> bool:
+        return not node.raw and (node.site not in self._case.plants or node in self._used)
+
+    def _shared_ways_into(self, node: Node) -> Iterator[_Way]:
+        case, (site, item, _) = self._case, node
+        for origin in (*case.plants, *case.hubs) if site in case.hubs else case.hubs:
+            for leg in shared_legs(case, origin, site) if self._may_load(source := Node(origin, item)) else ():
+                if all(lane.mode != leg.vehicle for lane in self._lanes.carriers(origin, site, item)):
+                    yield _Way(ArcKey("carry", origin, site, item, leg.vehicle), node, ((source, 1.0),), leg)
+
     def _ways_into(self, node: Node) -> Iterator[_Way]:
         case, lanes, (site, item, raw) = self._case, self._lanes, node
         for supplier in self._sellers.get(node.good, ()):
@@ -284,6 +301,8 @@ class _Finder:
         for origin in () if raw else lanes.origins(site, item):
             for lane in () if origin in case.suppliers else lanes.carriers(origin, site, item):
                 yield _Way(ArcKey("carry", origin, site, item, lane.mode), node, ((Node(origin, item), 1.0),), lane)
+        if len(case.own_vehicles) < len(case.vehicles) and self._may_unload(node):
+            yield from self._shared_ways_into(node)
 
 
 def _priced(case: Case, way: _Way) -> Arc:
@@ -291,11 +310,27 @@ def _priced(case: Case, way: _Way) -> Arc:
     if lane is None:
         line = case.production[key.origin, key.item]
         return Arc(key, head, inputs, price=line.unit_cost, lead_days=line.lead_days, lead_cv=line.lead_cv)
-    freight, days = carrier_terms(case, lane, key.origin, key.destination, key.item)
     unloading = case.stops[key.destination].handling_cost
+    handling = unloading + (case.stops[key.origin].handling_cost if key.kind == "carry" else 0.0)
+    if isinstance(lane, SharedLeg):
+        kg = case.items[key.item].weight_kg
+        return Arc(
+            key,
+            head,
+            inputs,
+            freight=kg * lane.cost,
+            handling=handling,
+            transit_days=lane.days,
+            lanes=(*lanes_driven(case, key.origin, key.destination), lane.vehicle),
+            vehicle=lane.vehicle,
+            litres=kg * lane.litres,
+            fuel=kg * lane.litres * case.settings.litre_cost,
+            hours=kg * lane.hours,
+        )
+    freight, days = carrier_terms(case, lane, key.origin, key.destination, key.item)
+    names = lane_names(key.origin, key.destination, key.mode)
     if key.kind == "carry":
-        handling = case.stops[key.origin].handling_cost + unloading
-        return Arc(key, head, inputs, freight=freight, handling=handling, transit_days=days, lane=lane)
+        return Arc(key, head, inputs, freight=freight, handling=handling, transit_days=days, lane=lane, lanes=names)
     offer = case.offers[key.origin, key.item]
     return Arc(
         key,
@@ -308,4 +343,5 @@ def _priced(case: Case, way: _Way) -> Arc:
         lead_cv=offer.lead_cv,
         transit_days=days,
         lane=lane,
+        lanes=names,
     )

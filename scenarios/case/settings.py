@@ -33,3 +33,8 @@ class Settings:
     holding_rate: float = 0.0
     max_stock_days: float | None = None
     expected_outage_days: float = 30.0
+
+    @property
+    def litre_cost(self) -> float:
+        """A litre of fuel with its CO2."""
+        return self.fuel_price + self.co2_price * self.co2_kg_per_litre

@@ -99,7 +99,7 @@ def _hauls(case: Case, route: Route) -> Iterator[tuple[Node, Node, float, float]
     """Each load of a route with its cost for a unit: its handling, and by weight its share of the trips."""
     vehicle, settings, moves = case.vehicles[route.vehicle], case.settings, list(route.transfers())
     km = [road_km(case, *leg) for leg in legs(route.sites)]
-    per_litre = settings.fuel_price + settings.co2_price * settings.co2_kg_per_litre
+    per_litre = settings.litre_cost
     per_km = vehicle.cost_per_km + settings.driver_wage / vehicle.speed_kmh + per_litre * litres_per_km(vehicle)
     driving = route.trips * (vehicle.cost_per_trip + per_km * sum(km))
     load = sum(move.quantity * case.items[move.product].weight_kg for move in moves)
