@@ -11,6 +11,7 @@ from scipy import sparse
 
 from optimizer.solver.clock import Clock
 from optimizer.solver.program import Indices, Program, Vector, check_numbers
+from optimizer.solver.running import run
 from scenarios.common.errors import TwinError
 
 Status = Literal["optimal", "infeasible", "stopped"]
@@ -146,8 +147,7 @@ class Solver:
         for _ in range(2):  # a warm start that ends in numerical trouble is tried again cold
             if (left := self._clock.left) < inf:  # an LP's limit counts all the runs so far
                 self.set_options(time_limit=left + (0.0 if self._whole else highs.getRunTime()))
-            highs.run()
-            if (status := highs.getModelStatus()) in _STATUS:
+            if (status := run(highs)) in _STATUS:
                 return _STATUS[status]
             highs.clearSolver()
         raise TwinError(
