@@ -23,7 +23,8 @@ _ERROR = re.compile(
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _MISSING = {"na", "n/a", "n.a.", "null", "nan", "none"}
 _DASHES = {"-", "–", "—", "--"}
-_UNLIMITED = {"unlimited", "inf", "infinity", "infinite", "∞", "no limit", "never", "never repaired", "permanent"}
+_UNLIMITED = {"unlimited", "inf", "infinity", "infinite", "∞", "no limit", "for ever", "forever"}
+_NEVER = {"never", "never repaired", "permanent"}
 _YES_NO = dict.fromkeys(listed("yes, y, true, t, 1, 1.0, x, ✓, ja, oui, sí, si, wahr, vrai"), True) | dict.fromkeys(
     listed("no, n, false, f, 0, 0.0, nein, non, falsch, faux"), False
 )
@@ -55,6 +56,8 @@ def read_cell(cell: object, field: Field, notation: Notation) -> object:
         raise CellError(cell.cause)
     if field.numeric:
         return _number(cell, field, notation)
+    if field.kind == "date":
+        return cell  # the whole column tells whether days or months come first
     if field.kind == "yes/no":
         return _yes_or_no(shown(cell).lower())
     if field.kind == "choice":
@@ -138,7 +141,7 @@ def _written(text: str, field: Field, notation: Notation) -> float | None:
 def _word(word: str, field: Field) -> float | None:
     if field.name == "period_days" and (days := PERIODS.get(re.sub(r"^(?:per|a|one) ", "", word))):
         return float(days)
-    if word in _UNLIMITED:
+    if word in _UNLIMITED or (word in _NEVER and not field.endless):
         return inf
     if word in _MISSING and not (word == "none" and field.unlimited and field.unit != "days"):
         return None
@@ -207,7 +210,7 @@ def _outside(value: float, field: Field) -> str | None:
         if field.unit in ("share", "ratio") and value <= 100:
             return f"must be at most {figure(field.most)}; {percent_hint(value)}"
         return f"is above the limit of {figure(field.most)}" + (
-            "; leave it blank for no limit" if field.unlimited else ""
+            "; leave it blank for no limit" if field.default == inf else ""
         )
     if field.kind == "whole" and not value.is_integer():
         return "must be a whole number"

@@ -1,18 +1,18 @@
 """Risks, scenarios and events from their rows, checked against the network that they strike."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import ceil, expm1, fsum, inf
+from itertools import islice
+from math import expm1, fsum, inf
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Risk, Scenario, lane_name
+from scenarios.case.lanes import KINDS, lane_table
 from scenarios.common.errors import Problem
-from scenarios.common.wording import figure
 from scenarios.tables.cells import percent_hint
 from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.findings import Findings, Row
-from scenarios.tables.names import usual_spellings
+from scenarios.tables.names import split_mode, usual_spellings
 from scenarios.tables.records import attributes
 from scenarios.tables.size_limits import MAX_SCENARIOS, check_size
 from scenarios.tables.spelling import name_key
@@ -29,9 +29,14 @@ def build_risks(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[Ri
     for row in rows:
         _settle_probability(row, case.settings.window_days, findings)
     sound = [row for row in rows if not row.faulty]
-    for site, own in _grouped([row for row in sound if "cause" not in row.values], "site").items():
+    exclusive = [row for row in sound if "cause" not in row.values and "per_year" not in row.values]
+    for site, own in _grouped(exclusive, "site").items():
         if (total := fsum(row.values["probability"] for row in own)) > 1 + _ROUNDING:
-            findings.errors.add(_too_likely(site, own, total, case.settings.window_days))
+            cause = (
+                f"the probabilities of {site!r} add up to {total:.10g}, but a site suffers at most one of them in a "
+                "window, so they add up to 1 at most. Give independent events each a cause, or a rate per_year"
+            )
+            findings.errors.add(own[-1].problem(cause, "probability"))
     risks = (Risk(**attributes(row, TABLES["risks"])) for row in sound)
     return tuple(sorted(risks, key=lambda risk: (risk.site, risk.severity, risk.probability, repr(risk))))
 
@@ -55,29 +60,6 @@ def build_events(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[E
     _check_severities(rows, case, findings)
     events = (Event(**attributes(row, EVENTS)) for row in rows if not row.faulty)
     return tuple(sorted(events, key=lambda event: (event.start_day, event.site, repr(event))))
-
-
-def _too_likely(site: str, rows: Sequence[Row], total: float, window_days: float) -> Problem:
-    """A site's own events add up to more than certainty. The message speaks of what the user typed."""
-    rule = "but a site suffers at most one of its own events in a window, so they add up to 1 at most"
-    rated = [row for row in rows if "per_year" in row.values]
-    if not rated:
-        cause = f"the probabilities of {site!r} add up to {total:.10g}, {rule}. Give independent events each a cause"
-        return rows[-1].problem(cause, "probability")
-    rates = [row.values["per_year"] for row in rated]
-    fixed = fsum(row.values["probability"] for row in rows if "per_year" not in row.values)
-    fitting = bisect_right(
-        range(1, ceil(window_days)), 1 - fixed, key=lambda days: fsum(-expm1(-rate * days / 365) for rate in rates)
-    )
-    typed = " + ".join(map(figure, rates[:6])) + " + …" * (len(rates) > 6)
-    beside = f", with its probabilities of {figure(fixed)}," if fixed else ""
-    shorter = f", or set window_days to {fitting} or less" if fitting else ""
-    cause = (
-        f"{site!r} has {typed} events a year, whose chances in a window of {figure(window_days)} days{beside} add up "
-        f"to {figure(total, 3 if total > 1.01 else 10)}, {rule}. Give each row a cause of its own, "
-        f"so that they strike independently{shorter}"
-    )
-    return rated[-1].problem(cause, "per_year")
 
 
 def _grouped(rows: Sequence[Row], column: str) -> dict[str, list[Row]]:
@@ -145,10 +127,14 @@ def _check_severities(rows: Iterable[Row], case: Case, findings: Findings) -> No
     limited = _limited(case)
     for row in rows:
         site = row.values.get("site")
-        if site is not None and "->" in site and not _can_be_used(site, case) and "lanes" not in findings.unreadable:
-            lanes = (lane_name(*ends) for ends in list(case.lanes)[:5000])
-            findings.errors.add(row.problem("no carrier or vehicle runs on this lane", "site"), lanes)
-            continue
+        if site is not None and "->" in site:
+            if (has_limit := _lane_limited(site, case)) is None and "lanes" not in findings.unreadable:
+                lanes = (
+                    lane_name(lane.origin, lane.destination, lane.mode) for lane in islice(case.lanes.values(), 5000)
+                )
+                findings.errors.add(row.problem("no carrier or vehicle runs on this lane", "site"), lanes)
+                continue
+            limited[site] = bool(has_limit)
         for column in ("severity", "severity_low", "severity_high"):
             if column in row.values and (cause := _wrong_severity(row.values[column], site, case, limited)):
                 findings.errors.add(row.problem(cause, column))
@@ -161,20 +147,19 @@ def _wrong_severity(severity: float, site: str | None, case: Case, limited: Mapp
         return f"must be at most {MAX_SURGE:g} for a zone, and 1 elsewhere{hint}" if severity > MAX_SURGE else None
     if severity > 1:
         return f"must be at most 1, which closes the site{hint}"
-    if 0 < severity < 1 and not limited.get(site, "->" not in site):
+    if 0 < severity < 1 and not limited.get(site, True):
         what = "count" if site in case.vehicles else "capacity"
         return f"{site!r} cannot lose part of an unlimited {what}; give it a {what}, or write 1 to close it"
     return None
 
 
 def _limited(case: Case) -> dict[str, bool]:
-    """Whether all that each site, vehicle type and listed lane can do has a limit."""
+    """Whether all that each site and vehicle type can do has a limit."""
     capacities = (
         *((offer.supplier, offer.capacity) for offer in case.offers.values()),
-        *((line.plant, line.capacity) for line in case.production.values()),
+        *((line.plant, min(line.capacity, case.plants[line.plant].capacity)) for line in case.production.values()),
         *((hub.name, hub.capacity) for hub in case.hubs.values()),
         *((vehicle.name, vehicle.count) for vehicle in case.vehicles.values()),
-        *((lane_name(*ends), lane.capacity) for ends, lane in case.lanes.items() if lane.capacity < inf),
     )
     limited: dict[str, bool] = {}
     for site, capacity in capacities:
@@ -182,9 +167,28 @@ def _limited(case: Case) -> dict[str, bool]:
     return limited
 
 
-def _can_be_used(lane: str, case: Case) -> bool:
-    origin, _, destination = lane.partition("->")
-    if origin in case.suppliers:
-        return destination in case.plants
-    driven = bool(case.vehicles) and destination in case.stops and origin != destination
-    return driven or (origin, destination) in case.lanes
+def _lane_limited(lane: str, case: Case) -> bool | None:
+    """Whether all that a struck lane carries has a limit, or None if nothing runs on it."""
+    origin, _, end = lane.partition("->")
+    destination, mode = split_mode(end, case.sites.__contains__)
+    if origin not in case.sites or destination not in case.sites:
+        return False  # the site's own row is at fault
+    lanes, items = lane_table(case), case.derived(_lane_products)
+    site, kind = case.sites[destination], next(kind for kind in KINDS if destination in getattr(case, kind))
+    named = {""}.union(*(items.get(name, ()) for name in (destination, site.group, kind)))
+    carriers = [row for item in named for row in lanes.carriers(origin, destination, item) if mode in ("", row.mode)]
+    if carriers:
+        return all(row.capacity < inf for row in carriers)
+    if mode or origin in case.suppliers or origin == destination:
+        return None
+    listed = list(lanes.rows(origin, destination, ""))
+    driven = case.vehicles and destination in case.stops
+    return any(row.capacity < inf for row in listed) if listed or driven else None
+
+
+def _lane_products(case: Case) -> dict[str, set[str]]:
+    """The items that have rows of their own, by the rows' destination."""
+    items = defaultdict(set)
+    for lane in case.lanes.values():
+        items[lane.destination].add(lane.product)
+    return items

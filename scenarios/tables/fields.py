@@ -11,6 +11,7 @@ from scenarios.tables.size_limits import MAX_DAYS, MAX_SCENARIOS, MAX_WINDOW_DAY
 _name = partial(Field, kind="name", required=True, default=None)
 _label = partial(Field, kind="text", default="")
 _money = partial(Field, unit="money", fuzzy=True)
+_rate = partial(_money, default=None)
 _days = partial(Field, unit="days", most=MAX_DAYS)
 _share = partial(Field, unit="share", most=1.0)
 _units = partial(Field, unit="units", per_period=True)
@@ -47,6 +48,36 @@ def _recovery(meaning: str) -> Field:
     return _days("recovery_days", meaning, synonyms="recovery, recovery time")
 
 
+def _spread(name: str, of: str) -> Field:
+    return Field(name, f"Standard deviation of {of} over its mean.", unit="ratio", most=10)
+
+
+def _min_volume(does: str) -> Field:
+    return _units("min_volume", f"The least that it {does} on a normal day, if it is open.", synonyms="minimum volume")
+
+
+def _item(meaning: str) -> Field:
+    return _name("product", meaning, refers="item", synonyms=f"{_ALSO_CALLED['product']}, material")
+
+
+def _ends(what: str, refers: str) -> tuple[Field, Field]:
+    end = partial(_name, refers=refers)
+    return (
+        end("from", f"{what} where it starts.", attribute="origin", synonyms="origin, source, from site"),
+        end("to", f"{what} where it ends.", attribute="destination", synonyms="destination, dest, to site"),
+    )
+
+
+_GROUP = _label("group", "A name that stands in lanes for all the sites that share it.", lenient=True)
+_STATUS = Field(
+    "status",
+    "Whether every plan must use it, and pay for it, or none may.",
+    kind="choice",
+    default=None,
+    blank="the plan decides",
+    choices={"open": "", "closed": ""},
+    lenient=True,
+)
 _PLACE = (
     Field("lat", "Latitude.", unit="°N", default=None, least=-90, most=90, synonyms="latitude"),
     Field("lon", "Longitude.", unit="°E", default=None, least=-180, most=180, synonyms="longitude, lng, long"),
@@ -54,9 +85,17 @@ _PLACE = (
 _HANDLING = _money("handling_cost", "Paid on each unit loaded or unloaded here.", synonyms="handling")
 _STOCK = _days("stock_days", "Safety stock of products, in days of flow.", synonyms="days of stock, safety stock days")
 _DOCKS = Field("docks", "Vehicles served at once.", kind="whole", default=inf, positive=True, synonyms="dock doors")
+_SINGLE_SOURCE = Field(
+    "single_source",
+    "Whether one site must supply all its products on a normal day.",
+    kind="yes/no",
+    default=False,
+    synonyms="single sourcing",
+    lenient=True,
+)
 _STRUCK = _name(
     "site",
-    "A supplier, plant, hub, zone, vehicle type, or lane written as A->B.",
+    "A supplier, plant, hub, zone, vehicle type, or lane written as A->B, or A->B:sea for one mode.",
     refers="target",
     synonyms="location, facility, node, site name",
 )
@@ -75,7 +114,21 @@ _EVENT = _label("event", "A label.", synonyms="label, risk, name, event name")
 _PRODUCTS = (
     _own_name("product"),
     Field("weight_kg", "Weight of one unit.", unit="kg", default=1.0, positive=True, synonyms="weight, unit weight"),
-    _money("holding_cost", "Cost of one unit in stock for one day.", synonyms="holding, storage cost"),
+    _money(
+        "holding_cost",
+        "Cost of one unit in stock for one day.",
+        blank="from holding_rate",
+        synonyms="holding, storage cost",
+    ),
+    Field(
+        "value",
+        "What one unit is worth, for holding_rate and the value of stock.",
+        unit="money",
+        default=None,
+        blank="its normal cost up to the site that holds it",
+        synonyms="unit value",
+        lenient=True,
+    ),
 )
 _DEMAND = (
     _reference("zone", "Where it is wanted."),
@@ -83,12 +136,23 @@ _DEMAND = (
     _units("quantity", "How much is wanted.", required=True, fuzzy=True, synonyms="qty, demand, units, volume, amount"),
     _money(
         "lost_sale_cost",
-        "Cost of each unit not delivered.",
+        "Cost of each unit not delivered: the selling price plus any penalty, not the margin.",
         default=None,
         blank="serving comes before cost",
         synonyms="lost sales cost, lost sale, penalty, penalty cost, shortage cost, stockout cost",
     ),
-    Field("cv", "Standard deviation of daily demand over its mean.", unit="ratio", most=10, synonyms="demand cv"),
+    Field("cv", "Standard deviation of daily demand over its mean.", unit="ratio", most=1000, synonyms="demand cv"),
+    _days("wait_days", "How long demand waits for goods before it is lost: a number, or unlimited.", endless=True),
+    _money("backorder_cost", "Cost of one unit that waits for one day."),
+    _share("min_fill_rate", "The least share of this demand that should be served.", synonyms="minimum fill rate"),
+    Field(
+        "date",
+        "The day of an order. Where a zone and product have several rows, they give quantity and cv.",
+        kind="date",
+        default=None,
+        synonyms="order date",
+        lenient=True,
+    ),
 )
 _PLANTS = (
     _own_name("plant"),
@@ -99,6 +163,10 @@ _PLANTS = (
     _STOCK,
     _days("material_stock_days", "Safety stock of materials, in days of use."),
     _DOCKS,
+    replace(_capacity("The most that it makes, all products together."), lenient=True),
+    _STATUS,
+    _min_volume("makes"),
+    _GROUP,
 )
 _PRODUCTION = (
     _reference("plant", "Where it is made."),
@@ -107,6 +175,8 @@ _PRODUCTION = (
     _money("unit_cost", "Cost of making one unit.", synonyms="cost, cost per unit, production cost, variable cost"),
     _units("extra_capacity", "The most capacity that can be added.", synonyms="additional capacity"),
     _money("extra_cost", "Cost of each unit of capacity added.", synonyms="extra capacity cost"),
+    _days("lead_days", "Time that making takes.", synonyms="lead time", lenient=True),
+    _spread("lead_cv", "that time"),
 )
 _HUBS = (
     _own_name("hub"),
@@ -117,6 +187,9 @@ _HUBS = (
     _recovery("Time until it takes more from other hubs."),
     _STOCK,
     _DOCKS,
+    _STATUS,
+    _min_volume("receives"),
+    _GROUP,
 )
 _SUPPLIERS = (
     _own_name("supplier"),
@@ -140,6 +213,9 @@ _SUPPLIERS = (
         blank="from ratings, else 1",
         synonyms="sustainability score",
     ),
+    _STATUS,
+    _min_volume("sells"),
+    _GROUP,
 )
 _OFFERS = (
     _reference("supplier", "Who sells it."),
@@ -148,6 +224,8 @@ _OFFERS = (
     _money("price", "Price of each unit bought, delivered.", synonyms="unit price, unit cost, cost, purchase price"),
     _share("defect_rate", "The share that cannot be used.", fuzzy=True, synonyms="defects, defect, scrap rate"),
     _days("lead_days", "Time from order to delivery.", synonyms="lead, lead time"),
+    _spread("lead_cv", "that time"),
+    _spread("defect_cv", "the daily defect rate"),
 )
 _BOM = (
     _reference("product", "What is made."),
@@ -171,12 +249,16 @@ _VEHICLES = (
     Field("drag", "Fuel model: coefficient of air drag.", synonyms="drag coefficient"),
     Field("frontal_area", "Fuel model: frontal area in m²."),
     _share("drivetrain_efficiency", "Fuel model: the share of power that reaches the wheels."),
+    _share(
+        "shared_fill",
+        "Makes it a shared service to and from hubs, which all its shippers together fill to this share.",
+        default=None,
+        blank="own vehicles",
+        positive=True,
+    ),
 )
 _LANES = (
-    _name("from", "The site where it starts.", refers="site", attribute="origin", synonyms="origin, source, from site"),
-    _name(
-        "to", "The site where it ends.", refers="site", attribute="destination", synonyms="destination, dest, to site"
-    ),
+    *_ends("The site, group or kind of site", "end"),
     Field(
         "km",
         "Road distance for own vehicles, both ways unless the reverse is listed.",
@@ -194,6 +276,44 @@ _LANES = (
     ),
     _capacity("The most that the carrier moves."),
     _days("transit_days", "The carrier's time on the way.", synonyms="transit, transit time, lead time"),
+    Field("product", "The one item that it is for.", kind="name", default="", blank="all", refers="item", lenient=True),
+    _label("mode", "A label, such as sea or air. Each mode is a carrier of its own.", lenient=True),
+    _spread("transit_cv", "the time on the way"),
+    _rate("kg_cost", "A rate for one kg, added to unit_cost."),
+    _rate("unit_km_cost", "A rate for one unit and one km, added to unit_cost."),
+    _rate("kg_km_cost", "A rate for one kg and one km, added to unit_cost."),
+    Field(
+        "speed_kmh",
+        "Gives the time on the way, day and night, where transit_days is blank.",
+        unit="km/h",
+        default=None,
+        positive=True,
+        most=2000,
+    ),
+)
+_STOCK_RULES = (
+    _name(
+        "site", "The plant, hub or zone that holds it.", refers="site", synonyms="location, facility, warehouse, plant"
+    ),
+    _item("What is held. The row replaces the site's stock_days for it."),
+    _days("days", "Held today, in days of normal flow.", default=None, synonyms="stock days, days of stock"),
+    Field("units", "Held today, instead of days.", unit="units", default=None, synonyms="quantity, qty, on hand"),
+    _days("min_days", "The least that a plan may hold.", synonyms="minimum days"),
+    _days("max_days", "The most that a plan may choose to hold.", default=None, endless=True, synonyms="maximum days"),
+    Field("max_units", "The same, in units.", unit="units", default=None, endless=True, synonyms="maximum units"),
+)
+_BASELINE = (
+    *_ends("The site", "site"),
+    _item("What is moved. From a plant to itself, it is what the plant makes."),
+    _units("quantity", "How much is moved.", required=True, synonyms="qty, units, volume, flow"),
+    _label("mode", "The lane's mode.", blank="any"),
+)
+_CHANGES = (
+    _name("name", "The alternative. Rows with one name are applied together.", synonyms="alternative, scenario"),
+    _name("table", "The table to change."),
+    _name("column", "The column to change, or the setting.", synonyms="field"),
+    _label("value", "A new value, or *1.2 to multiply, or +5 to add.", required=True, synonyms="new value"),
+    _label("where", "The rows to change, as column=value pairs joined by &.", blank="all rows", synonyms="filter"),
 )
 _PROBABILITY = _share(
     "probability", "The chance that it starts within one window.", default=None, synonyms="prob, likelihood, chance"
@@ -244,20 +364,28 @@ _SETTING_ROWS = (
 TABLES = {
     table.name: table
     for table in (
-        Table("products", "What is sold.", _PRODUCTS, ("product",), synonyms="skus, items"),
+        Table(
+            "products", "Items: anything that is bought, made or sold.", _PRODUCTS, ("product",), synonyms="skus, items"
+        ),
         Table(
             "zones",
             "Where demand is.",
-            (_own_name("zone"), *_PLACE, _HANDLING, _STOCK),
+            (_own_name("zone"), *_PLACE, _HANDLING, _STOCK, _SINGLE_SOURCE, _GROUP),
             ("zone",),
             synonyms="customers, clients, markets, stores, customer zones",
         ),
         Table("demand", "What each zone wants.", _DEMAND, ("zone", "product"), True, "customer demand"),
         Table("plants", "Where products are made.", _PLANTS, ("plant",), synonyms="factories, factory, manufacturers"),
-        Table("production", "What each plant can make.", _PRODUCTION, ("plant", "product"), True, "manufacturing"),
+        Table(
+            "production",
+            "What each plant can make. A case needs this or offers.",
+            _PRODUCTION,
+            ("plant", "product"),
+            synonyms="manufacturing",
+        ),
         Table(
             "hubs",
-            "Where goods change vehicle.",
+            "Warehouses, cross-docks and ports: where goods are held or change vehicle.",
             _HUBS,
             ("hub",),
             synonyms="dcs, distribution centers, distribution centres, warehouses, depots, pi hubs",
@@ -266,13 +394,21 @@ TABLES = {
         Table("offers", "What each supplier sells.", _OFFERS, ("supplier", "material"), synonyms="supplier offers"),
         Table(
             "bom",
-            "The bill of materials. A product with no row needs no material.",
+            "The bill of materials, to any depth. A product with no row needs no material.",
             _BOM,
             ("product", "material"),
             synonyms="bill of materials, recipes",
         ),
         Table("vehicles", "Own vehicle types.", _VEHICLES, ("vehicle",), synonyms="fleet, trucks, vehicle types"),
-        Table("lanes", "Carriers and road distances.", _LANES, ("from", "to"), synonyms="arcs, links, transport"),
+        Table(
+            "lanes",
+            "Carriers and road distances.",
+            _LANES,
+            ("from", "to", "product", "mode"),
+            synonyms="arcs, links, transport",
+        ),
+        Table("stock", "Stock of one item at one site.", _STOCK_RULES, ("site", "product"), lenient=True),
+        Table("baseline", "Today's flows.", _BASELINE, ("from", "to", "product", "mode"), lenient=True),
         Table("risks", "What may go wrong.", _RISKS, synonyms="disruptions, risk register"),
         Table(
             "ratings",
@@ -283,6 +419,7 @@ TABLES = {
         ),
         Table("criteria", "What the columns of ratings mean.", _CRITERIA, ("criterion",), synonyms="criterion"),
         Table("scenarios", "Your own planning scenarios, used instead of reducing risks.", _SCENARIOS),
+        Table("changes", "Alternatives for twin explore to try.", _CHANGES, lenient=True),
         Table("settings", "Settings that differ from their defaults.", _SETTING_ROWS, synonyms="parameters"),
     )
 }
@@ -337,6 +474,11 @@ _SETTINGS = (
         most=MAX_SCENARIOS,
     ),
     _label("currency", "A label for money."),
+    Field(
+        "holding_rate", "A year's holding cost as a share of value, where holding_cost is blank.", unit="ratio", most=5
+    ),
+    _days("max_stock_days", "Lets a plan choose up to this stock at any plant or hub, of items with a holding cost."),
+    _days("expected_outage_days", "How long an outage is expected to last, where that is not known.", positive=True),
 )
 SETTINGS = Table(
     "settings", "", tuple(replace(setting, default=getattr(Settings(), setting.name)) for setting in _SETTINGS)

@@ -89,6 +89,17 @@ class Findings:
         except InputError as error:
             self.give_up(table, *error.problems)
 
+    @contextmanager
+    def lenient(self, outcome: str, applies: bool = True) -> Iterator["Findings"]:
+        """Findings whose errors become warnings here, each followed by its `outcome`."""
+        own = Findings() if applies else self
+        own.currencies = self.currencies
+        yield own
+        for problem in own.warnings.all() if applies else ():
+            self.warnings.add(problem)
+        for problem in own.errors.all() if applies else ():
+            self.warnings.add(replace(problem, cause=f"{problem.cause}. {outcome}"))
+
     def raise_errors(self) -> None:
         if errors := self.errors.all():
             raise InputError(errors, self.warnings.all())

@@ -20,6 +20,8 @@ _MULTIPLE = re.compile(
 )
 _PRICED_PER = {
     "holding_cost": ("unit", "day"),
+    "backorder_cost": ("unit", "day"),
+    "holding_rate": ("year",),
     "cost_per_km": ("km",),
     "cost_per_trip": ("trip",),
     "fuel_price": ("l", "litre", "liter"),
@@ -137,7 +139,8 @@ def match_columns(sheet: Sheet, header: int, table: Table, findings: Findings) -
         columns.append(first)
         for other in others:
             cause = f"stands for {name}, and so does the column {first.heading!r}; keep one"
-            findings.errors.add(Problem(cause, sheet.name, number, other.heading))
+            if not first.field.lenient:
+                findings.errors.add(Problem(cause, sheet.name, number, other.heading))
     return columns
 
 

@@ -1,6 +1,7 @@
 """Read a case or an events file, reporting every problem at once."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,12 +10,14 @@ from types import MappingProxyType
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError, Problem
+from scenarios.tables.changes import build_changes
 from scenarios.tables.diagnosis import diagnose
 from scenarios.tables.disruption_rows import build_events, build_risks, build_scenarios
 from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.findings import Findings, Row, Rows
 from scenarios.tables.matrices import read_lanes
 from scenarios.tables.names import Names, resolve_names, resolve_targets
+from scenarios.tables.network_checks import check_network
 from scenarios.tables.ratings import build_ratings, read_ratings
 from scenarios.tables.records import build_network
 from scenarios.tables.row_checks import check_rows
@@ -23,6 +26,7 @@ from scenarios.tables.schema import Table
 from scenarios.tables.setting_rows import read_settings
 from scenarios.tables.sheets import Sheet
 from scenarios.tables.sources import Found, Records, case_sheets, file_sheet, given_sheets, records_sheet
+from scenarios.tables.strays import without_strays
 
 _NO_SETTINGS: Mapping[str, object] = MappingProxyType({})
 
@@ -67,6 +71,20 @@ def read_events(source: str | Path | Records, case: Case) -> tuple[tuple[Event, 
 
 
 def _case(name: str, sheets: Found, overrides: Mapping[str, object], findings: Findings) -> Case:
+    """A file that has an everyday name, and the required columns only under other headings, is used if it is sound."""
+    sheets, doubtful = without_strays(sheets, findings)
+    if not doubtful:
+        return _checked_case(name, sheets, overrides, findings)
+    try:
+        return _checked_case(name, sheets, overrides, deepcopy(findings))
+    except InputError as error:
+        faults = {problem.table: problem for problem in reversed(error.problems) if problem.table in doubtful}
+    for problem in faults.values():
+        findings.warnings.add(replace(problem, cause=f"{problem.cause}. The whole table is ignored"))
+    return _checked_case(name, [pair for pair in sheets if pair[1].name not in faults], overrides, findings)
+
+
+def _checked_case(name: str, sheets: Found, overrides: Mapping[str, object], findings: Findings) -> Case:
     sheets = _one_per_table(sheets, findings)
     settings = read_settings(next((s for table, s in sheets if table.name == "settings"), None), overrides, findings)
     period_days = None if "period_days" in findings.unreadable else settings.period_days
@@ -74,14 +92,18 @@ def _case(name: str, sheets: Found, overrides: Mapping[str, object], findings: F
     for table, sheet in sheets:
         rows[table.name] += _rows(table, sheet, period_days, findings)
     _check_required(sheets, rows, findings)
+    for row in rows["demand"]:
+        row.values.pop("date", None)
     names = resolve_names(rows, findings)
     check_rows(rows, names, findings)
     network = build_network(name, rows, names, settings)
+    check_network(rows, network, findings)
     case = replace(
         network,
         risks=build_risks(rows["risks"], network, findings),
         ratings=build_ratings(rows["ratings"], rows["criteria"], findings),
         scenarios=build_scenarios(rows["scenarios"], network, findings),
+        changes=build_changes(rows["changes"], network, findings),
     )
     findings.raise_errors()
     return replace(case, warnings=findings.warnings.all() + diagnose(case))
@@ -124,5 +146,11 @@ def _check_required(sheets: Found, rows: Rows, findings: Findings) -> None:
             state = "has no rows" if any(found is table for found, _ in sheets) else "is missing or empty"
             columns = ", ".join(field.name for field in table.fields if field.required)
             findings.give_up(table.name, Problem(f"this required table {state}; it needs {columns}", table.name))
+    if not rows["production"] and not rows["offers"] and not findings.unreadable & {"production", "offers"}:
+        cause = (
+            "this table is missing or empty, and so is offers; a case needs production (plant, product), "
+            "or offers (supplier, material) for goods that it buys"
+        )
+        findings.give_up("production", Problem(cause, "production"))
     if rows["demand"] and all(row.values.get("quantity") == 0 for row in rows["demand"]):
         findings.errors.add(Problem("every quantity is 0, so there is nothing to plan", "demand", column="quantity"))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from scenarios.case import Case
@@ -16,6 +16,8 @@ SITE_KINDS = ("supplier", "plant", "hub", "zone")
 _ARROW = re.compile(r" ?(?:-+>|→) ?")
 _JOINT = re.compile(r" to |=*>|[-–—/,;]", re.IGNORECASE)
 _LANE_WORDS = re.compile(r"^(?:(?:lane|road|route|from) )+| (?:lane|road|route)$", re.IGNORECASE)
+_ITEM_SOURCES = {"products", "bom", "offers", "production"}
+_ALL = {"all", "any", "*", "(all)", "all products", "-"}
 _SITE_SOURCES = {"suppliers", "offers", "plants", "production", "hubs", "zones", "demand", "vehicles", "lanes"}
 
 
@@ -27,7 +29,8 @@ class Names:
 
     @classmethod
     def in_case(cls, case: Case) -> "Names":
-        return cls({kind: getattr(case, f"{kind}s") for kind in (*SITE_KINDS, "vehicle")})
+        spellings = {kind: getattr(case, f"{kind}s") for kind in (*SITE_KINDS, "vehicle")}
+        return cls(spellings | {"mode": {lane.mode for lane in case.lanes.values() if lane.mode}})
 
     def among(self, *kinds: str) -> dict[str, str]:
         return {key: name for kind in kinds for key, name in self.of[kind].items()}
@@ -35,21 +38,30 @@ class Names:
 
 def resolve_names(rows: Rows, findings: Findings) -> Names:
     """Respell the names in all rows. Those of a kind with no table of its own come from the other tables."""
-    kinds = (*SITE_KINDS, "vehicle", "product", "material")
+    kinds = (*SITE_KINDS, "vehicle")
     names = Names({kind: _declared(kind, rows) for kind in kinds})
     _check_site_count(names)
+    names.of["mode"] = _labels("mode", rows["lanes"])
+    groups = _labels("group", [row for kind in SITE_KINDS for row in rows[f"{kind}s"]])
+    names.of["group"] = {f"{kind}s": f"{kind}s" for kind in SITE_KINDS if names.of[kind]} | groups
     sure = not findings.unreadable & _SITE_SOURCES
     if sure and not rows["hubs"]:
-        names.of["hub"] = _hubs_in_lanes(rows["lanes"], names.among(*SITE_KINDS), findings)
+        names.of["hub"] = _hubs_in_lanes(rows["lanes"], names.among(*SITE_KINDS), names.of["group"], findings)
         _check_site_count(names)
     for kind in kinds:
         cause = f"is not in the table {kind}s" if rows.get(f"{kind}s") else "is not in the table offers"
         for row, column in _mentions(kind, rows):
             _respell(row, column, names.of[kind], cause, findings)
+    _resolve_items(rows, names, findings)
     _check_unique(rows, findings)
-    sites = names.among(*SITE_KINDS)
+    sites, ends = names.among(*SITE_KINDS), names.among("group", *SITE_KINDS)
+    cause = "is not a supplier, plant, hub or zone"
     for row, column in _mentions("site", rows):
-        _respell(row, column, sites, "is not a supplier, plant, hub or zone" if sure else None, findings)
+        _respell(row, column, sites, cause if sure else None, findings)
+    for row, column in _mentions("end", rows):
+        _respell(row, column, ends, f"{cause}, and no site has this group" if sure else None, findings)
+    for row in (row for row in rows["baseline"] if "mode" in row.values):
+        row.values["mode"] = names.of["mode"].get(name_key(row.values["mode"]), row.values["mode"])
     resolve_targets([row for row, _ in _mentions("target", rows)], names, findings, sure)
     return names
 
@@ -68,13 +80,32 @@ def resolve_targets(rows: Iterable[Row], names: Names, findings: Findings, sure:
         elif len(ends) != 2:
             cause = "is not a supplier, plant, hub, zone, vehicle type or lane (A->B)"
             _respell(row, "site", targets, cause if sure else None, findings)
-        elif unknown := [end for end in ends if name_key(end) not in sites]:
-            if sure:
-                cause = "this end of the lane is not a supplier, plant, hub or zone"
-                findings.errors.add(row.problem(cause, "site", unknown[0] or None), sites.values())
-            row.reject("site")
         else:
-            row.values["site"] = lane_name(*(sites[name_key(end)] for end in ends))
+            _respell_lane(row, ends, sites, names.of["mode"], findings if sure else Findings())
+
+
+def split_mode(end: str, is_site: Callable[[str], bool]) -> tuple[str, str]:
+    """The site and the mode in the end of a lane such as A->B:sea. Either may hold a colon of its own."""
+    colons = [place for place, letter in enumerate(end) if letter == ":"]
+    cuts = ((end[:place].strip(), end[place + 1 :].strip()) for place in (len(end), *reversed(colons)))
+    return next((cut for cut in cuts if is_site(cut[0])), (end, ""))
+
+
+def _respell_lane(
+    row: Row, ends: list[str], sites: Mapping[str, str], modes: Mapping[str, str], findings: Findings
+) -> None:
+    origin, (destination, mode) = ends[0], split_mode(ends[1], lambda name: name_key(name) in sites)
+    if unknown := [end for end in (origin, destination) if name_key(end) not in sites]:
+        cause = "this end of the lane is not a supplier, plant, hub or zone"
+        findings.errors.add(row.problem(cause, "site", unknown[0] or None), sites.values())
+        row.reject("site")
+    elif mode and name_key(mode) not in modes:
+        findings.errors.add(row.problem("no row of lanes has this mode", "site", mode), modes.values())
+        row.reject("site")
+    else:
+        row.values["site"] = lane_name(
+            sites[name_key(origin)], sites[name_key(destination)], modes.get(name_key(mode), "")
+        )
 
 
 def usual_spellings(names: Iterable[str]) -> dict[str, str]:
@@ -94,6 +125,55 @@ def _lane_meant(text: str, sites: Mapping[str, str]) -> str | None:
             if origin and destination and origin != destination:
                 return lane_name(origin, destination)
     return None
+
+
+def _labels(column: str, rows: list[Row]) -> dict[str, str]:
+    """Give the labels in a column, such as groups, one spelling each."""
+    labelled = [row for row in rows if column in row.values]
+    spellings = usual_spellings(row.values[column] for row in labelled)
+    for row in labelled:
+        row.values[column] = spellings[name_key(row.values[column])]
+    return spellings
+
+
+def _resolve_items(rows: Rows, names: Names, findings: Findings) -> None:
+    """Items are those that products, bom, offers and production name, and with no products table, demand too."""
+
+    def spelt(kind: str, *tables: str) -> dict[str, str]:
+        return usual_spellings(row.values[kind] for table in tables for row in rows[table] if kind in row.values)
+
+    listed, materials = spelt("product", "products"), spelt("material", "offers", "bom")
+    products = spelt("product", "demand", "production", "bom") | listed
+    if listed and not findings.unreadable & _ITEM_SOURCES:
+        known = {*listed, *materials, *spelt("product", "production", "bom")}
+        products = {key: name for key, name in products.items() if key in known}
+    pairs = (tuple(name_key(row.values.get(column, "")) for column in ("product", "material")) for row in rows["bom"])
+    raw = {material for product, material in pairs if product == material}
+    materials = {key: name if key in raw else products.get(key, name) for key, name in materials.items()}
+    names.of |= {"product": products, "material": materials, "item": materials | products}
+    _settle_lane_products(rows["lanes"], names.of["item"], findings)
+    cause = (
+        None if findings.unreadable & _ITEM_SOURCES else "is not an item: products, bom, offers and production lack it"
+    )
+    for kind in ("product", "material", "item"):
+        for row, column in _mentions(kind, rows):
+            _respell(row, column, names.of["material" if kind == "material" else "item"], cause, findings)
+
+
+def _settle_lane_products(lanes: list[Row], items: Mapping[str, str], findings: Findings) -> None:
+    """Blank the words for all items, and a whole column that names nothing like one, such as a class of freight."""
+    for row in lanes:
+        if (key := name_key(row.values.get("product", ""))) in _ALL and key not in items:
+            del row.values["product"]
+    named = [row for row in lanes if "product" in row.values]
+    labels = {name_key(row.values["product"]) for row in named}
+    if not named or labels & items.keys() or any(closest(label, items, cutoff=0.7) for label in sorted(labels)[:10]):
+        return
+    if len({(row.table, row.values.get("from"), row.values.get("to")) for row in lanes}) == len(lanes):
+        cause = "names no item of this case, so the column is ignored and each lane carries everything"
+        findings.warnings.add(named[0].problem(cause, "product"))
+        for row in named:
+            del row.values["product"]
 
 
 def _check_site_count(names: Names) -> None:
@@ -122,7 +202,9 @@ def _respell(row: Row, column: str, known: Mapping[str, str], cause: str | None,
     row.reject(column)
 
 
-def _hubs_in_lanes(lanes: list[Row], sites: Mapping[str, str], findings: Findings) -> dict[str, str]:
+def _hubs_in_lanes(
+    lanes: list[Row], sites: Mapping[str, str], groups: Mapping[str, str], findings: Findings
+) -> dict[str, str]:
     """The unknown names through which goods can pass, unless they look like a slip for a site that has no lane."""
     into: dict[str, set[str]] = defaultdict(set)
     out_of: dict[str, set[str]] = defaultdict(set)
@@ -135,10 +217,10 @@ def _hubs_in_lanes(lanes: list[Row], sites: Mapping[str, str], findings: Finding
             for a, b in ((origin, destination), (destination, origin))[: 1 + ("km" in row.values)]:
                 out_of[a].add(b)
                 into[b].add(a)
-    passing = [key for key in first if key not in sites and into[key] and out_of[key]]
+    passing = [key for key in first if key not in sites and key not in groups and into[key] and out_of[key]]
     passing = [key for key in passing if len(into[key] | out_of[key]) > 1]
     check_size(len(sites) + len(passing), MAX_SITES, "sites")
-    laneless = [name for key, name in sites.items() if key not in first][:100]
+    laneless = [name for key, name in sites.items() if key not in first][:100] + list(groups)[:100]
     spellings = usual_spellings(row.values[end] for row in lanes for end in ("from", "to") if end in row.values)
     hubs = {key: spellings[key] for key in passing if not closest(key, laneless, cutoff=0.8)}
     for key in hubs:

@@ -3,7 +3,21 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from scenarios.case import Case, Demand, Hub, Lane, Line, Offer, Plant, Product, Supplier, Vehicle, Zone
+from scenarios.case import (
+    BaselineFlow,
+    Case,
+    Demand,
+    Hub,
+    Lane,
+    Line,
+    Offer,
+    Plant,
+    Product,
+    StockRule,
+    Supplier,
+    Vehicle,
+    Zone,
+)
 from scenarios.case.settings import Settings
 from scenarios.tables.fields import TABLES
 from scenarios.tables.findings import Row, Rows
@@ -28,9 +42,14 @@ def build_network(name: str, rows: Rows, names: Names, settings: Settings) -> Ca
         whole = {(row.values[first], row.values[second]): row for row in rows[table_name] if _whole(row, table)}
         return {key: record(**attributes(whole[key], table)) for key in sorted(whole)}
 
+    def product(**given: Any) -> Product:
+        return Product(**given, held_free=given.get("holding_cost") == 0 and settings.holding_rate > 0)
+
+    lanes = (lane for lane in _records(rows, "lanes", Lane) if lane != _bare(lane))
+    flows = _records(rows, "baseline", BaselineFlow)
     return Case(
         name=name,
-        products=named("product", Product),
+        products=named("product", product),
         zones=named("zone", Zone),
         plants=named("plant", Plant),
         hubs=named("hub", Hub),
@@ -40,7 +59,9 @@ def build_network(name: str, rows: Rows, names: Names, settings: Settings) -> Ca
         production=paired("production", Line),
         offers=paired("offers", Offer),
         bom=paired("bom", lambda quantity, **_: quantity),
-        lanes={key: lane for key, lane in paired("lanes", Lane).items() if lane != Lane(*key)},
+        lanes={lane.key: lane for lane in sorted(lanes, key=lambda lane: lane.key)},
+        stock=paired("stock", StockRule),
+        baseline=tuple(sorted(flows, key=lambda flow: (flow.origin, flow.destination, flow.product, flow.mode))),
         settings=settings,
     )
 
@@ -56,6 +77,16 @@ def attributes(row: Row, table: Table) -> dict[str, Any]:
             if f"{name}_low" in values or f"{name}_high" in values
         }
     return given
+
+
+def _records(rows: Rows, table_name: str, record: Callable[..., Built]) -> list[Built]:
+    table = TABLES[table_name]
+    return [record(**attributes(row, table)) for row in rows[table_name] if _whole(row, table)]
+
+
+def _bare(lane: Lane) -> Lane:
+    """A row that says nothing of its lane."""
+    return Lane(lane.origin, lane.destination, product=lane.product, mode=lane.mode)
 
 
 def _whole(row: Row, table: Table) -> bool:

@@ -1,6 +1,7 @@
 """The table of fields in words, for the template's notes and the manual."""
 
 import sys
+from math import inf
 from pathlib import Path
 
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
@@ -23,9 +24,11 @@ def blank_text(field: Field) -> str:
     """What it means to leave a field blank."""
     if field.required:
         return "required"
-    if field.blank or field.unlimited:
+    if field.blank or field.default == inf:
         return field.blank or "unlimited"
-    return "yes" if field.default is True else shown(field.default) or "none"
+    if field.kind == "yes/no":
+        return "yes" if field.default else "no"
+    return shown(field.default) or "none"
 
 
 def markdown_reference() -> str:

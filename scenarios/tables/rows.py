@@ -46,7 +46,10 @@ def read_columns(
     for column in columns:
         place = Problem("", sheet.name, sheet.lines[header][0], column.heading)
         notation = notation_of(sheet, lambda index=column.index: marks(index) or table_marks())  # type: ignore[misc]
-        notation = replace(notation, size=unit_of(column, place, period_days, findings))
+        with findings.lenient("The column is ignored", column.field.lenient) as found:
+            notation = replace(notation, size=unit_of(column, place, period_days, found))
+        if column.field.lenient and found.errors.all():
+            continue
         own = [cell_at(cells, column.index) for _, cells in lines]
         fill(rows, own, column.field, notation, findings)
         if notation.size and _look_like_shares(rows, own, column.field):
@@ -85,8 +88,11 @@ def fill(rows: Sequence[Row], cells: Sequence[object], field: Field, notation: N
             elif field.numeric and field.unit not in ("°N", "°E", "any") and any(map(str.isalpha, shown(cell))):
                 findings.warnings.add(row.problem(f"is taken as a blank ({blank_text(field)})", field.name, cell))
         except CellError as error:
-            findings.errors.add(row.problem(str(error), field.name, cell), field.choices)
-            row.reject(field.name)
+            if field.lenient:
+                findings.warnings.add(row.problem(f"{error}. It is ignored", field.name, cell), field.choices)
+            else:
+                findings.errors.add(row.problem(str(error), field.name, cell), field.choices)
+                row.reject(field.name)
         if signs and (sign := signs.pop()) not in findings.currencies and field.unit == "money":
             findings.currencies[sign] = row.problem("", field.name, cell)
 
@@ -129,10 +135,14 @@ def _footer(lines: Sequence[Line], columns: Sequence[Column]) -> str | None:
     if not others and _NOTE.match(first):
         return "a note"
     if _TOTAL.fullmatch(first):
-        names = [cell_at(lines[-1][1], column.index) for column in columns if column.field.kind == "name"]
+        names = [cell_at(lines[-1][1], column.index) for column in columns if _names_the_row(column)]
         if None in names or (len(names) == 1 and any(_adds_up(lines, column) for column in columns)):
             return "a total"
     return None
+
+
+def _names_the_row(column: Column) -> bool:
+    return column.field.kind == "name" and not column.field.lenient
 
 
 def _adds_up(lines: Sequence[Line], column: Column) -> bool:

@@ -9,7 +9,7 @@ from typing import Literal
 from scenarios.tables.size_limits import MAX_NUMBER
 from scenarios.tables.spelling import heading_key
 
-Kind = Literal["name", "text", "number", "whole", "yes/no", "choice"]
+Kind = Literal["name", "text", "number", "whole", "yes/no", "choice", "date"]
 Unit = Literal[
     "", "units", "money", "share", "ratio", "any", "days", "hours", "minutes", "km", "km/h", "kg", "°N", "°E"
 ]
@@ -20,6 +20,8 @@ class Field:
     """A column or a setting. A `default` of `inf` is unlimited, and None is no value.
 
     `refers` is the kind of name that the column holds. `synonyms` are other headings, separated by commas.
+    A `lenient` column has an everyday name, which an older case may use in another sense: what cannot be read in it
+    is ignored with a warning.
     """
 
     name: str
@@ -38,6 +40,8 @@ class Field:
     choices: Mapping[str, str] = field(default_factory=dict)  # each choice, and its synonyms
     synonyms: str = ""
     attribute: str = ""  # in the record, if it is not `name`
+    lenient: bool = False
+    endless: bool = False  # may be unlimited, although a blank is not
 
     @property
     def numeric(self) -> bool:
@@ -45,7 +49,7 @@ class Field:
 
     @property
     def unlimited(self) -> bool:
-        return self.default == inf
+        return self.endless or self.default == inf
 
     def end(self, side: str) -> "Field":
         """The `low` or `high` column of a fuzzy field."""
@@ -56,7 +60,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Table:
-    """No two rows may agree in all the `key` columns."""
+    """No two rows may agree in all the `key` columns.
+
+    A `lenient` table has an everyday name. A file of that name that holds something else is ignored with a warning.
+    """
 
     name: str
     meaning: str
@@ -64,6 +71,7 @@ class Table:
     key: tuple[str, ...] = ()
     required: bool = False
     synonyms: str = ""
+    lenient: bool = False
 
     @cached_property
     def columns(self) -> Mapping[str, Field]:

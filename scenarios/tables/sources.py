@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -62,7 +63,7 @@ def given_sheets(tables: Mapping[str, Records], findings: Findings) -> Found:
     found = []
     for name, records in tables.items():
         if records is not None and (table := _case_table(str(name), "table", findings)):
-            with findings.reading(table.name):
+            with _reading(table, findings):
                 found.append(_named(table, records_sheet(str(name), records)))
     return found
 
@@ -104,14 +105,20 @@ def records_sheet(name: str, records: Records) -> Sheet:
     return Sheet(name, lines, decimal_point=True)
 
 
+@contextmanager
+def _reading(table: Table, findings: Findings) -> Iterator[None]:
+    with findings.lenient("It is ignored", table.lenient) as found, found.reading(table.name):
+        yield
+
+
 def _folder_sheets(folder: Path, findings: Findings) -> Iterator[tuple[Table, Sheet]]:
     files = []
     for path, table in _table_files(folder, findings):
-        with findings.reading(table.name):
+        with _reading(table, findings):
             files.append((path, table, _read_bytes(path)))
     decoder = Decoder((data for _, _, data in files if not is_workbook(data)), findings)
     for path, table, data in files:
-        with findings.reading(table.name):
+        with _reading(table, findings):
             yield _named(table, _only_sheet(path, data, table, decoder))
 
 

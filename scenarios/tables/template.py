@@ -15,7 +15,7 @@ from scenarios.tables.size_limits import MAX_ROWS, MAX_SITES
 from scenarios.tables.xlsx_writing import add_sheet, new_workbook
 
 _INTRODUCTION = (
-    "Only demand and production are required. Leave any other table empty if you do not need it.",
+    "Only demand is required, with production or offers. Leave any other table empty if you do not need it.",
     "Quantities, capacities and fixed costs are per period: one day, unless the setting period_days says otherwise.",
     "For an uncertain quantity, defect rate, severity or cost, add the columns <name>_low and <name>_high.",
     "To see what was understood, and every problem, run: twin check <this case>",
@@ -74,8 +74,13 @@ def _with_every_setting(frame: pd.DataFrame) -> pd.DataFrame:
 def _add_table(book: Workbook, table: Table, frame: pd.DataFrame) -> None:
     text = book.add_format({"num_format": "@"})  # so that 007 and 1-2 stay as they are typed
     required = book.add_format({"bold": True, "bottom": 1, "bg_color": "#FFE9B3"})
-    sheet = add_sheet(book, table.name, frame, {field.name: text for field in table.fields if field.kind == "name"})
-    if table.required:
+    sheet = add_sheet(
+        book,
+        table.name,
+        frame,
+        {field.name: text for field in table.fields if field.kind in ("name", "text") and table.name != "settings"},
+    )
+    if table.required or table.name == "production":
         sheet.set_tab_color("#F2B200")
     for index, heading in enumerate(frame.columns):
         if field := table.columns.get(heading):

@@ -55,6 +55,10 @@ def _case_rows(case: Case) -> dict[str, list[Cells]]:
     rows: dict[str, list[Cells]] = {name: [] for name in TABLES}
     for name in ("products", "zones", "demand", "plants", "production", "hubs", "offers", "vehicles", "lanes"):
         rows[name] = [_cells(record, TABLES[name]) for record in getattr(case, name).values()]
+    for name, records in (("stock", case.stock.values()), ("baseline", case.baseline), ("changes", case.changes)):
+        rows[name] = [_cells(record, TABLES[name]) for record in records]
+    for cells, product in zip(rows["products"], case.products.values(), strict=True):
+        cells |= {"holding_cost": 0.0} if product.held_free else {}
     for supplier in case.suppliers.values():
         role = supplier.role if supplier.role_given or supplier.role != "primary" else None
         score = supplier.score if supplier.score_given or supplier.score != 1 else None
@@ -75,7 +79,7 @@ def _case_rows(case: Case) -> dict[str, list[Cells]]:
 def _cells(record: object, table: Table) -> Cells:
     cells: Cells = {}
     ranges = getattr(record, "ranges", {})
-    for field in table.fields:
+    for field in (field for field in table.fields if field.kind != "date"):
         value = getattr(record, field.attribute or field.name)
         if field.name in ranges:
             cells[f"{field.name}_low"], cells[f"{field.name}_high"] = ranges[field.name]
@@ -111,7 +115,7 @@ def _frame(table: Table, rows: list[Cells]) -> pd.DataFrame:
         name
         for field in table.fields
         for name in (field.name, f"{field.name}_low", f"{field.name}_high")
-        if name == field.name or name in used
+        if name in used or (name == field.name and not (rows and field.kind == "date"))
     ]
     columns += [column for column in used if column not in columns]
     numeric = [name for name in columns if name not in table.columns or table.columns[name].numeric]

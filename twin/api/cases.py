@@ -44,6 +44,8 @@ def change(case: CaseSource, table: str, where: Mapping[str, object] | None = No
     if table == "settings":
         return load_case(case, values)
     tables = case_tables(case)
+    if table in TABLES and table not in tables:
+        raise InputError([Problem("the case has no rows in this table", table=table)])
     if table not in tables:
         raise InputError([Problem("the case has no such table", table=table, suggestion=closest(table, tables))])
     frame = tables[table].astype(object)
@@ -90,7 +92,7 @@ def _matching(frame: pd.DataFrame, table: str, where: Mapping[str, object]) -> p
     rows = pd.Series(True, frame.index)
     for column, value in where.items():
         _check_column(column, table, list(frame.columns))
-        rows &= frame[column] == value
+        rows &= frame[column].isna() if value in (None, "") else frame[column] == value
         if not rows.any():
             hint = closest(str(value), list(map(str, frame[column])))
             raise InputError([Problem("no row matches", table, column=column, value=str(value), suggestion=hint)])

@@ -11,6 +11,10 @@ _LISTED = 10
 
 
 def diagnose(case: Case) -> tuple[Problem, ...]:
+    made = {product for _, product in case.production}
+    simple = all(len(key) == 2 and key[0] in case.sites and key[1] in case.sites for key in case.lanes)
+    if not simple or not made or any(material in made for _, material in case.bom):
+        return ()
     checks = [supply.unmade, supply.unsold, supply.short_of_capacity, supply.short_of_materials]
     problems = []
     if (flows := flows_per_scenario(case)) > MAX_FLOWS:
@@ -19,7 +23,7 @@ def diagnose(case: Case) -> tuple[Problem, ...]:
         checks += [transport.unreached, transport.too_far, transport.bottlenecks, transport.not_worth_serving]
     checks += [transport.too_heavy, places.swapped, places.null_island, supply.idle, transport.idle_hubs]
     checks += [slips.unused_materials, slips.off_the_map, slips.free_vehicles, slips.dear_carriers]
-    for check in (*checks, risks.too_frequent, risks.misspelt_causes):
+    for check in (*checks, risks.misspelt_causes):
         found = check(case)
         problems += islice(found, _LISTED)
         if more := sum(1 for _ in found):

@@ -49,7 +49,7 @@ def test_every_setting_has_a_field():
         ({"demand": DEMAND + "Z,Widget,#DIV/0!,40"}, ("demand", 2, "quantity"), "holds an error"),
         ({"demand": DEMAND + "Z,Widget,=B2*2,40"}, ("demand", 2, "quantity"), "formula"),
         ({"demand": DEMAND + "Z,Widget,5%,40"}, ("demand", 2, "quantity"), "percentage"),
-        ({"demand": DEMAND + "Z,Widget,1,1e15"}, ("demand", 2, "lost_sale_cost"), "limit"),
+        ({"demand": DEMAND + "Z,Widget,1,1e16"}, ("demand", 2, "lost_sale_cost"), "limit"),
         ({"demand": DEMAND + "Z,Widget,1,4\nz,widget,2,4"}, ("demand", 3, "zone"), "row 2"),
         ({"demand": DEMAND + 'Z,Widget,1,"4\nY,Widget,1,4'}, ("demand", 2, None), "never closed"),
         ({"demand": DEMAND + "Z,Widget,0,4"}, ("demand", None, "quantity"), "nothing to plan"),

@@ -24,13 +24,7 @@ def causes(first, second, rate=0.1):
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        ({"risks": RISKS + "N,1,12,2,\nZ,1,2,2,"}, "71% of them are left out"),
-        ({"risks": RISKS + "N,1,12,2,"}, "window_days to 14 or less"),
-        ({"risks": RISKS + "N,1,12,2,"}, "probability of 0.96 and duration_days of 6.8"),
-        ({"risks": RISKS + "N,1,1.7,2,"}, "20% of them"),
-        ({"risks": RISKS + "N,1,1.69,2,"}, None),
-        ({"risks": RISKS + "N,1,12,2,", "Settings": "window_days,14"}, None),
-        ({"risks": RISKS + "N,1,12,,"}, None),
+        ({"risks": RISKS + "N,1,12,2,"}, None),
         ({"bom": BOM, "offers": PRICES + "Q,Resins,1\nQ,Glue,1"}, "did you mean 'Resin'"),
         ({"bom": BOM, "offers": PRICES + "Q,Resin,\nR,Resin,"}, "row 3, column price"),
         ({"bom": BOM, "offers": PRICES + "Q,Resin,0"}, None),
@@ -63,13 +57,10 @@ def test_a_slip_gets_one_warning_which_saving_keeps(tmp_path, tables, words):
         assert [w.column for w in again.warnings] == [w.column for w in case.warnings]
 
 
-def test_rates_that_are_too_likely_together_are_named_with_a_window_that_works(tmp_path):
-    """2 × (1 − exp(−3T/365)) is 1 at T = 84.3."""
-    risks = RISKS + "N,1,3,2,\nN,1,3,1,"
-    (problem,) = problems(tmp_path, risks=risks)
-    assert "3 + 3 events a year" in problem.cause
-    assert "window_days to 84 or less" in problem.cause
-    assert len(load(tmp_path, {"window_days": 84}, risks=risks).risks) == 2
+def test_frequent_rates_of_one_site_may_add_up_above_1(tmp_path):
+    case = load(tmp_path, risks=RISKS + "N,1,3,2,\nN,1,3,1,")
+    assert [risk.probability for risk in case.risks] == pytest.approx([0.5604] * 2, abs=1e-4)
+    assert case.warnings == ()
 
 
 @pytest.mark.parametrize(("word", "days"), [("daily", 1), ("Weekly", 7), ("per week", 7), ("monthly", 30)])

@@ -42,6 +42,7 @@ def check(study: Study) -> Check:
     for_planning(case)  # scoring may exclude the only source of a material
     tables = ("products", "zones", "demand", "plants", "production", "hubs", "suppliers", "offers", "bom", "vehicles")
     counts = {table: len(getattr(case, table)) for table in (*tables, "lanes", "risks", "scenarios")}
+    counts |= {table: len(getattr(case, table)) for table in ("stock", "baseline", "changes")}
     return Check(
         case=case, seed=study.seed, counts={**counts, "ratings": len(case.ratings.values) if case.ratings else 0}
     )
