@@ -9,12 +9,12 @@ from dataclasses import replace
 from math import inf
 
 from scenarios.case import Case, Change
-from scenarios.tables.cells import CellError, Notation, read_cell
+from scenarios.tables.checks.names import usual_spellings
+from scenarios.tables.columns.schema import Field, Table, listed
 from scenarios.tables.fields import RATING, SETTINGS, TABLES
-from scenarios.tables.findings import Findings, Row
-from scenarios.tables.names import usual_spellings
-from scenarios.tables.schema import Field, Table, listed
-from scenarios.tables.sheets import shown
+from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.sheets import shown
+from scenarios.tables.reading.cells import CellError, Notation, read_cell
 from scenarios.tables.spelling import heading_key, name_key
 
 _TABLES = {

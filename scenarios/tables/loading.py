@@ -11,22 +11,22 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError, Problem
 from scenarios.tables.changes import build_changes
+from scenarios.tables.checks.disruption_rows import build_events, build_risks, build_scenarios
+from scenarios.tables.checks.names import Names, resolve_names, resolve_targets
+from scenarios.tables.checks.network_checks import check_network
+from scenarios.tables.checks.records import build_network
+from scenarios.tables.checks.row_checks import check_rows
+from scenarios.tables.columns.schema import Table
 from scenarios.tables.diagnosis import diagnose
-from scenarios.tables.disruption_rows import build_events, build_risks, build_scenarios
 from scenarios.tables.fields import EVENTS, TABLES
-from scenarios.tables.findings import Findings, Row, Rows
-from scenarios.tables.matrices import read_lanes
-from scenarios.tables.names import Names, resolve_names, resolve_targets
-from scenarios.tables.network_checks import check_network
-from scenarios.tables.ratings import build_ratings, read_ratings
-from scenarios.tables.records import build_network
-from scenarios.tables.row_checks import check_rows
-from scenarios.tables.rows import read_rows
-from scenarios.tables.schema import Table
-from scenarios.tables.setting_rows import read_settings
-from scenarios.tables.sheets import Sheet
-from scenarios.tables.sources import Found, Records, case_sheets, file_sheet, given_sheets, records_sheet
-from scenarios.tables.strays import without_strays
+from scenarios.tables.files.findings import Findings, Row, Rows
+from scenarios.tables.files.sheets import Sheet
+from scenarios.tables.reading.matrices import read_lanes
+from scenarios.tables.reading.ratings import build_ratings, read_ratings
+from scenarios.tables.reading.rows import read_rows
+from scenarios.tables.reading.setting_rows import read_settings
+from scenarios.tables.reading.sources import Found, Records, case_sheets, file_sheet, given_sheets, records_sheet
+from scenarios.tables.reading.strays import without_strays
 
 _NO_SETTINGS: Mapping[str, object] = MappingProxyType({})
 

@@ -9,13 +9,13 @@ import pandas as pd
 from scenarios.case import Case, Ratings
 from scenarios.case.disruptions import Scenario
 from scenarios.common.errors import InputError
-from scenarios.tables.blanks import spell_out
-from scenarios.tables.csv_writing import csv_bytes
+from scenarios.tables.checks.blanks import spell_out
+from scenarios.tables.columns.schema import Table
 from scenarios.tables.fields import SETTINGS, TABLES
-from scenarios.tables.ratings import criterion_in
-from scenarios.tables.schema import Table
-from scenarios.tables.template import case_workbook, notes_text
-from scenarios.tables.whole_files import write_file, write_folder
+from scenarios.tables.reading.ratings import criterion_in
+from scenarios.tables.saving.csv_writing import csv_bytes
+from scenarios.tables.saving.template import case_workbook, notes_text
+from scenarios.tables.saving.whole_files import write_file, write_folder
 
 Cells = dict[str, Any]
 

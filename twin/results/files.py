@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from scenarios.common.codec import digest, to_public
-from scenarios.tables.csv_writing import csv_bytes
-from scenarios.tables.xlsx_writing import workbook_bytes
+from scenarios.tables.saving.csv_writing import csv_bytes
+from scenarios.tables.saving.xlsx_writing import workbook_bytes
 from twin.common.result_data import ResultData, all_warnings
 from twin.report.page import report_files
 from twin.results.documents import json_text, result_json

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from scenarios.common.errors import InputError
-from scenarios.tables.whole_files import STAGING_PREFIX, explained, staged, write_file, write_folder
+from scenarios.tables.saving.whole_files import STAGING_PREFIX, explained, staged, write_file, write_folder
 from twin.common.result_data import ResultData
 from twin.results.files import RESULT_FILE, WORKBOOK_MARK, result_files, result_workbook
 from twin.results.manifest import MANIFEST, Manifest, checksum, manifest_bytes, manifest_of, read_manifest

@@ -10,7 +10,7 @@ from scenarios.common.errors import InputError
 from scenarios.examples import example_path
 from scenarios.tables.fields import TABLES
 from scenarios.tables.loading import case_from_tables, load_case
-from scenarios.tables.reference import with_reference
+from scenarios.tables.saving.reference import with_reference
 from scenarios.tables.writing import case_tables, write_case
 from tests.scenarios.tables.forms import write_csv
 from tests.scenarios.tables.test_fuzzing import FULL
@@ -87,4 +87,4 @@ def test_nothing_is_overwritten(full, tmp_path, name):
 
 def test_the_manual_is_current():
     page = (Path(__file__).parents[3] / "docs" / "tables.md").read_text("utf-8")
-    assert page == with_reference(page), "run: python -m scenarios.tables.reference docs/tables.md"
+    assert page == with_reference(page), "run: python -m scenarios.tables.saving.reference docs/tables.md"

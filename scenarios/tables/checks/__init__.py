@@ -1,0 +1,1 @@
+"""From rows to a case: names, rules within and across rows, and the records."""

@@ -1,0 +1,1 @@
+"""What each column means. `scenarios.tables.fields` gathers them into tables."""

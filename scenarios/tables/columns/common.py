@@ -1,0 +1,54 @@
+"""Columns that several tables share."""
+
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+from scenarios.tables.columns.schema import Field
+from scenarios.tables.size_limits import MAX_DAYS
+
+name_column = partial(Field, kind="name", required=True, default=None)
+label = partial(Field, kind="text", default="")
+money = partial(Field, unit="money", fuzzy=True)
+rate = partial(money, default=None)
+days = partial(Field, unit="days", most=MAX_DAYS)
+share = partial(Field, unit="share", most=1.0)
+units = partial(Field, unit="units", per_period=True)
+_ALSO_CALLED = {
+    "product": "sku, item, article, product name, product id, product code",
+    "zone": "customer, client, market, store, customer zone, demand zone, zone name, customer name, customer id",
+    "plant": "factory, manufacturer, plant name, plant id, factory name",
+    "hub": "dc, distribution center, distribution centre, warehouse, depot, pi hub, hub name, dc name, hub id",
+    "supplier": "vendor, supplier name, supplier id, vendor name",
+    "material": "raw material, component, part, material name",
+    "vehicle": "vehicle type, truck, truck type, type",
+}
+
+
+def reference(kind: str, meaning: str, synonyms: str = "") -> Field:
+    return name_column(kind, meaning, refers=kind, synonyms=f"{_ALSO_CALLED[kind]}, {synonyms}")
+
+
+def own_name(kind: str) -> Field:
+    synonyms = "name, id, code" if kind in ("product", "vehicle") else "name, id, code, site, location"
+    return replace(reference(kind, f"The {kind}'s name.", synonyms), attribute="name")
+
+
+def capacity(meaning: str) -> Field:
+    return units("capacity", meaning, default=inf, synonyms="max capacity, cap")
+
+
+def spread(name: str, of: str) -> Field:
+    return Field(name, f"Standard deviation of {of} over its mean.", unit="ratio", most=10)
+
+
+def item(meaning: str) -> Field:
+    return name_column("product", meaning, refers="item", synonyms=f"{_ALSO_CALLED['product']}, material")
+
+
+def ends(what: str, refers: str) -> tuple[Field, Field]:
+    end = partial(name_column, refers=refers)
+    return (
+        end("from", f"{what} where it starts.", attribute="origin", synonyms="origin, source, from site"),
+        end("to", f"{what} where it ends.", attribute="destination", synonyms="destination, dest, to site"),
+    )

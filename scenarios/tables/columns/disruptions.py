@@ -1,0 +1,61 @@
+"""The columns of risks, scenarios and events."""
+
+from dataclasses import replace
+from math import inf
+
+from scenarios.tables.columns.common import (
+    days,
+    label,
+    name_column,
+    share,
+)
+from scenarios.tables.columns.schema import Field
+
+_STRUCK = name_column(
+    "site",
+    "A supplier, plant, hub, zone, vehicle type, or lane written as A->B, or A->B:sea for one mode.",
+    refers="target",
+    synonyms="location, facility, node, site name",
+)
+_SEVERITY = Field(
+    "severity",
+    "The share of capacity lost, 1 closing the site. A zone's demand is multiplied by 1 + severity, up to 10.",
+    unit="share",
+    required=True,
+    fuzzy=True,
+    synonyms="capacity loss, capacity lost",
+)
+_DURATION = days("duration_days", "Time until repair.", default=inf, blank="never repaired", synonyms="duration, days")
+_RAMP = days("ramp_days", "Time over which capacity returns after the repair.", synonyms="ramp, ramp up")
+_EVENT = label("event", "A label.", synonyms="label, risk, name, event name")
+_PROBABILITY = share(
+    "probability", "The chance that it starts within one window.", default=None, synonyms="prob, likelihood, chance"
+)
+RISKS = (
+    _STRUCK,
+    _SEVERITY,
+    replace(_PROBABILITY, blank="from per_year"),
+    Field("per_year", "Events a year, instead of a probability.", unit="ratio", default=None, synonyms="annual rate"),
+    _EVENT,
+    _DURATION,
+    Field("duration_cv", "Standard deviation of the duration over its mean.", unit="ratio", most=10),
+    _RAMP,
+    label("cause", "Rows with the same cause share one probability and one draw.", synonyms="common cause"),
+)
+SCENARIOS = (
+    name_column(
+        "scenario", "The scenario's name, on one row for each site that it strikes.", synonyms="name, scenario name"
+    ),
+    replace(_PROBABILITY, meaning="Its chance. What is left of 1 goes to the undisrupted scenario.", required=True),
+    replace(_STRUCK, required=False, blank="nothing is struck"),
+    replace(_SEVERITY, required=False, default=None),
+    _DURATION,
+)
+EVENTS = (
+    _STRUCK,
+    replace(_SEVERITY, fuzzy=False),
+    days("start_day", "When it starts, counted from day 0.", synonyms="start, day, start days, onset"),
+    _DURATION,
+    _RAMP,
+    replace(_EVENT, attribute="label"),
+)

@@ -1,0 +1,89 @@
+"""The settings table, and the settings that override it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from scenarios.case.settings import Settings
+from scenarios.common.errors import Problem
+from scenarios.tables.fields import SETTINGS, TABLES
+from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.sheets import Sheet, cell_at, python_cell, shown
+from scenarios.tables.reading.headings import (
+    Column,
+    find_header,
+    match_columns,
+    match_heading,
+    report_unmatched,
+    unit_of,
+)
+from scenarios.tables.reading.numerals import decimal_marks
+from scenarios.tables.reading.rows import fill, notation_of
+from scenarios.tables.spelling import closest, tidy
+
+Entry = tuple[int | None, object, object]  # row number, name, value
+
+
+def read_settings(sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings) -> Settings:
+    values = _values(sheet, _entries(sheet, findings), findings) if sheet and sheet.lines else {}
+    given: list[Entry] = [(None, tidy(str(name)), _override(value)) for name, value in overrides.items()]
+    values |= _values(Sheet("settings", [], decimal_point=True), given, findings)
+    if "max_scenarios" in values:
+        values["max_scenarios"] = int(values["max_scenarios"])
+    return Settings(**values)
+
+
+def _override(value: object) -> object:
+    return (tidy(value) or None) if isinstance(value, str) else python_cell(value)
+
+
+def _entries(sheet: Sheet, findings: Findings) -> list[Entry]:
+    """The names and values, whether they run down two columns or along two rows."""
+    table = TABLES["settings"]
+    if len(sheet.lines) == 2 and all(match_heading(shown(cell), SETTINGS) for cell in sheet.lines[0][1]):
+        (_, names), (number, values) = sheet.lines
+        return [(number, name, cell_at(values, index)) for index, name in enumerate(names)]
+    header = find_header(sheet, table)
+    columns = match_columns(sheet, header, table, findings)
+    at = {column.field.name: column.index for column in columns}
+    if not at and match_heading(shown(sheet.lines[0][1][0]), SETTINGS):
+        header, at = -1, {"setting": 0, "value": 1}
+    elif not report_unmatched(sheet, header, table, columns, findings):
+        return []
+    lines = sheet.lines[header + 1 :]
+    width = len(sheet.lines[header][1]) if header >= 0 else 2
+    for number, cells in lines:
+        if sheet.delimiter and any(cell is not None for cell in cells[width:]):
+            cause = f"has more cells than the header; put quotes round any value that holds {sheet.delimiter!r}"
+            findings.errors.add(Problem(cause, sheet.name, number))
+    return [(number, cell_at(cells, at["setting"]), cell_at(cells, at["value"])) for number, cells in lines]
+
+
+def _values(sheet: Sheet, entries: list[Entry], findings: Findings) -> dict[str, Any]:
+    notation = notation_of(sheet, cache(lambda: decimal_marks(cell for _, _, cell in entries)))
+    values: dict[str, Any] = {}
+    for number, name, cell in entries:
+        match = match_heading(shown(name), SETTINGS)
+        if match is None:
+            _report_unknown(Row(sheet.name, number, {}), shown(name), cell, findings)
+            continue
+        field, note = match
+        row = Row(sheet.name, number, {}, {field.name: "value" if number else field.name})
+        if field.name in values and cell is not None:
+            findings.errors.add(row.problem("this setting is given twice", "setting", name))
+        size = unit_of(Column(0, shown(name), field, note), row.problem("", "setting"), None, findings)
+        fill([row], [cell], field, replace(notation, size=size), findings)
+        if row.faulty:
+            findings.unreadable.add(field.name)
+        elif cell is not None or number is None:
+            values[field.name] = row.values.get(field.name, field.default)
+    return values
+
+
+def _report_unknown(row: Row, name: str, cell: object, findings: Findings) -> None:
+    """An override or a near miss is an error. Any other row of the table is somebody's note."""
+    if row.number is None or (cell is not None and closest(name, SETTINGS.columns, cutoff=0.75)):
+        findings.errors.add(row.problem("there is no such setting", "setting", name), SETTINGS.columns)
+    elif name or cell is not None:
+        findings.warnings.add(row.problem("is not a setting, and is ignored", "setting", name), SETTINGS.columns)
