@@ -41,6 +41,7 @@ def on_land(places, name):
     [
         (CITIES, {"Biscay": (45.5, -5.0), "Black Sea": (43.2, 34.0), "North Sea": (56.0, 3.0)}),
         ({"Denver": (39.74, -104.99), "Atlanta": (33.75, -84.39)}, {"Gulf": (25.0, -90.0)}),
+        ({"Okayama": (34.9, 133.9), "Kochi": (33.75, 133.5), "Nagano": (36.6, 138.2)}, {"Kii Channel": (33.8, 134.9)}),
         ({"Harbin": (45.8, 126.5), "Calgary": (51.05, -114.07), "Chukotka": (67.0, -178.0)}, {"Pacific": (30, -170)}),
         ({"Brasília": (-15.8, -47.9), "Alice Springs": (-23.7, 133.9), **CITIES}, {"Indian Ocean": (-20, 80)}),
     ],

@@ -1,11 +1,9 @@
-"""Coastlines and borders, from the TopoJSON files that bqplot ships (Natural Earth and the US Census Bureau)."""
+"""Coastlines and borders, simplified from Natural Earth. `assets/land.json` names its sources."""
 
 import json
-from collections import Counter
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import distribution
-from typing import Any
+from importlib.resources import files
 
 import numpy as np
 from matplotlib.path import Path
@@ -14,11 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 Line = NDArray[np.float64]  # one (x, y) a row
 
-CREDIT = "Outlines: Natural Earth and the US Census Bureau, as shipped with bqplot."
-ANTARCTICA = 10
+CREDIT = "Outlines: Natural Earth."
 GRAIN = 1 / 2500  # of the frame: finer detail is dropped
 COARSE_BELOW = 1.5  # degrees: in a narrower frame the outlines would mislead
-DETAILED_BELOW = 100.0  # degrees: in a narrower frame Europe is drawn finely, and US states are drawn
+DETAILED_BELOW = 100.0  # degrees: in a narrower frame countries are drawn finely, and the largest with their states
 
 
 @dataclass(frozen=True)
@@ -39,8 +36,8 @@ def land_within(frame: Bbox) -> Land:
     if frame.width < COARSE_BELOW:
         return Land()
     detailed = frame.width < DETAILED_BELOW
-    rings = (_clipped(ring) for ring in _in_frame(_countries(detailed), frame))
-    borders = _in_frame(_state_borders(), frame) if detailed else []
+    rings = (_clipped(ring) for ring in _in_frame(_outlines()["fine" if detailed else "coarse"], frame))
+    borders = _in_frame(_outlines()["states"], frame) if detailed else []
     return Land(
         tuple(ring for ring in map(_simplified, rings) if len(ring) > 3 and np.ptp(ring, axis=0).max() > 6 * GRAIN),
         tuple(map(_simplified, borders)),
@@ -69,42 +66,13 @@ def _simplified(line: Line) -> Line:
 
 
 @cache
-def _countries(detailed: bool) -> list[Line]:
-    world = _rings_by_country("WorldMap")
-    del world[ANTARCTICA]
-    countries = world | _rings_by_country("EuropeMap") if detailed else world
-    return [ring for rings in countries.values() for ring in rings]
+def _outlines() -> dict[str, list[Line]]:
+    """The shipped lines, projected. Each is stored as steps east and north from (0, 0), in hundredths of a degree."""
+    stored = json.loads(files("twin.report").joinpath("assets", "land.json").read_bytes())
+    return {layer: list(map(_projected, stored[layer])) for layer in ("coarse", "fine", "states")}
 
 
-def _rings_by_country(file: str) -> dict[int, list[Line]]:
-    arcs, shapes = _topology(file)
-    countries: dict[int, list[Line]] = {}
-    for shape in shapes:
-        for ring in _outer_rings(shape):
-            line = np.concatenate([arcs[arc] if arc >= 0 else arcs[~arc][::-1] for arc in ring])
-            line[:, 0] = np.unwrap(line[:, 0], period=360)
-            countries.setdefault(shape["id"], []).append(line)
-    return countries
-
-
-@cache
-def _state_borders() -> list[Line]:
-    arcs, shapes = _topology("USStatesMap")
-    uses = Counter(max(arc, ~arc) for shape in shapes for ring in _outer_rings(shape) for arc in ring)
-    return [arcs[arc] for arc, states in uses.items() if states > 1]
-
-
-def _outer_rings(shape: dict[str, Any]) -> list[list[int]]:
-    polygons = [shape["arcs"]] if shape["type"] == "Polygon" else shape.get("arcs", [])
-    return [polygon[0] for polygon in polygons]
-
-
-def _topology(file: str) -> tuple[list[Line], list[dict[str, Any]]]:
-    """A file's arcs, projected, and its shapes. The file is found without importing bqplot, which is slow."""
-    with open(str(distribution("bqplot").locate_file(f"bqplot/map_data/{file}.json")), "rb") as source:
-        topology = json.load(source)
-    scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
-    ends = np.cumsum([len(arc) for arc in topology["arcs"]])[:-1]
-    points = np.concatenate([np.cumsum(arc, axis=0) for arc in topology["arcs"]]) * scale + shift
-    points[:, 1] = northing(points[:, 1])
-    return np.split(points, ends), topology["objects"]["subunits"]["geometries"]
+def _projected(steps: list[int]) -> Line:
+    line = np.reshape(steps, (-1, 2)).cumsum(axis=0) / 100
+    line[:, 1] = northing(line[:, 1])
+    return line
