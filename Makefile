@@ -3,7 +3,7 @@ PYTHON ?= python3
 CASE ?= paper
 BIN = .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint smoke bench
 
 run: .venv/installed
 	$(BIN)/twin run $(CASE)
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+smoke:
+	PYTHON=$(PYTHON) .ci/smoke
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks
