@@ -1,5 +1,8 @@
 """`python -m twin` is the `twin` command."""
 
-from twin.cli import main
+from importlib import import_module
 
-main()
+from twin.shadowing import forget_working_folder
+
+forget_working_folder()
+import_module("twin.cli").main()

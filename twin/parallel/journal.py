@@ -34,8 +34,11 @@ class Keys:
 
 def journal_path(run: object, out: Path | None = None) -> Path:
     """A hidden file beside the folder `out`, or else one in the user's cache that is named after the run."""
-    if out is not None and os.access((out := out.resolve()).parent, os.W_OK):
-        return out.parent / f".{out.name[:100]}.journal.jsonl"
+    if out is not None:
+        out = out.resolve()
+        nearest = next((folder for folder in out.parents if os.path.exists(folder)), out)  # the rest can be made
+        if os.access(nearest, os.W_OK):
+            return out.parent / f".{_shortened(out.name)}.journal.jsonl"
     cache_home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     folder = Path(cache_home, "pi-twin")
     with suppress(OSError):
@@ -43,6 +46,11 @@ def journal_path(run: object, out: Path | None = None) -> Path:
             if time.time() - old.stat().st_mtime > KEPT_DAYS * 86_400:
                 old.unlink()
     return folder / f"{digest(run)}.journal.jsonl"
+
+
+def _shortened(name: str) -> str:
+    """A name that leaves room for an ending within the 255 bytes that file systems allow."""
+    return name if len(os.fsencode(name)) <= 200 else hashlib.sha256(os.fsencode(name)).hexdigest()
 
 
 def keys_for(work: Work, shared: object, tasks: Sequence[object]) -> Keys | None:

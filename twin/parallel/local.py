@@ -22,6 +22,8 @@ WORTH_SECONDS = 2.0  # about what starting a worker takes
 _RESTARTS = 3
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _ENVIRONMENT = dict.fromkeys(_THREADS, "1") | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # a loaded model is no leak
+_SAFE_PATH = "PYTHONSAFEPATH"
+_changing_environment = threading.Lock()
 
 
 class LocalPool:
@@ -75,16 +77,17 @@ class LocalPool:
                 self._executor.shutdown(kill_workers=True)
 
     def _start(self, module: str) -> None:
-        self._executor = loky.ProcessPoolExecutor(
-            self.size,
-            context=loky.backend.get_context("loky"),
-            initializer=_become_worker,
-            initargs=(os.getpid(), module),
-            env=_ENVIRONMENT,
-        )
+        with _working_folder_unseen():
+            self._executor = loky.ProcessPoolExecutor(
+                self.size,
+                context=loky.backend.get_context("loky"),
+                initializer=_become_worker,
+                initargs=(os.getpid(), module),
+                env=_ENVIRONMENT | {_SAFE_PATH: "1"},
+            )
 
     def _submit(self, function: Callable[..., Any], *arguments: object) -> Future[Any]:
-        with self._lock, _interrupts_blocked():
+        with self._lock, _working_folder_unseen(), _interrupts_blocked():
             try:
                 future = self._executor.submit(function, *arguments)
             except BrokenExecutor as error:
@@ -92,6 +95,24 @@ class LocalPool:
                 future.set_exception(error)
             self._sent_to[future] = self._executor
             return future
+
+
+@contextmanager
+def _working_folder_unseen() -> Iterator[None]:
+    """Python started in here does not look in the working folder, where a user's `random.py` would hide its own.
+
+    The processes that track loky's resources take no environment but ours. A worker then takes over our `sys.path`.
+    """
+    with _changing_environment:
+        before = os.environ.get(_SAFE_PATH)
+        os.environ[_SAFE_PATH] = "1"
+        try:
+            yield
+        finally:
+            if before is None:
+                del os.environ[_SAFE_PATH]
+            else:
+                os.environ[_SAFE_PATH] = before
 
 
 @contextmanager
@@ -110,6 +131,8 @@ def _interrupts_blocked() -> Iterator[None]:
 
 def _become_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(OSError):
+        os.dup2(2, 1)  # standard output is for the command's answer alone
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     if "fork" in multiprocessing.get_all_start_methods():
         # Nothing is forked. Under any other method Pyomo's locks get names, which leak when the worker is stopped.

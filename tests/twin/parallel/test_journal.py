@@ -9,6 +9,7 @@ import pytest
 
 import twin
 from sim.episode import Simulator
+from twin.parallel.journal import journal_path
 from twin.parallel.runners import open_runner
 
 EPISODES = 200
@@ -45,6 +46,16 @@ def test_only_what_is_left_is_run_and_the_journal_then_goes(tmp_path):
     assert run(journal, range(3), stopped=True) == [0, 1, 2]
     assert run(journal, range(5)) == [3, 4]
     assert not journal.exists()
+
+
+@pytest.mark.parametrize("out", ["results/net", "a/b/c/net.xlsx", "results/" + "網" * 80])
+def test_a_first_run_resumes_whether_or_not_the_folders_above_its_results_exist(tmp_path, monkeypatch, out):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    out = tmp_path / out
+    assert run(journal_path("run", out), range(3), stopped=True) == [0, 1, 2]
+    out.parent.mkdir(parents=True, exist_ok=True)
+    assert run(journal_path("run", out), range(5)) == [3, 4]
+    assert not list(tmp_path.rglob("*.jsonl"))
 
 
 def test_other_input_and_answers_cut_short_are_run_again(tmp_path):

@@ -7,6 +7,7 @@ import time
 import psutil
 import pytest
 
+import twin
 from scenarios.common.errors import InputError, TwinError
 from tests.twin.parallel.episodes import Struck, episodes_on
 from twin.parallel import local
@@ -22,6 +23,7 @@ print("started")
 def policy(state, replan):
     if os.getpid() != parent:
         open("a worker was used", "w").close()
+        os.write(1, b"from a worker ")
     while not os.path.exists("a worker was used"):
         time.sleep(0.05)
     return replan(state)
@@ -95,11 +97,30 @@ def test_a_task_that_kills_every_worker_ends_the_run(monkeypatch):
         list(runner.map(work, os.getpid(), range(2000)))
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
+@pytest.fixture
+def cluttered(tmp_path):
+    """A working folder whose files have the names of modules that a starting process imports."""
+    folder = tmp_path / "work"
+    folder.mkdir()
+    for name in ("random", "loky", "multiprocessing", "signal", "typer"):
+        (folder / f"{name}.py").write_text("print('the user\\'s file ran')")
+    return folder
+
+
+def python(*arguments, cwd):
+    done = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True, timeout=120)
+    return done.returncode, done.stdout, done.stderr
+
+
+def test_a_script_needs_no_main_guard_and_workers_keep_out_of_its_folder_and_its_output(tmp_path, cluttered):
     (tmp_path / "script.py").write_text(UNGUARDED_SCRIPT)
-    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "started\n100\n", "")
-    assert (tmp_path / "a worker was used").exists()
+    status, answer, aside = python(tmp_path / "script.py", cwd=cluttered)
+    assert (status, answer, aside.replace("from a worker ", "")) == (0, "started\n100\n", "")
+    assert "from a worker" in aside
+
+
+def test_the_command_imports_nothing_from_the_working_folder(cluttered):
+    assert python("-m", "twin", "--version", cwd=cluttered) == (0, f"pi-twin {twin.__version__}\n", "")
 
 
 @pytest.mark.parametrize("workers", [0, -1, 1.5, 10_000])
