@@ -67,6 +67,8 @@ def with_options(*groups: dict[str, Any]) -> Callable[[Callable[..., Any]], Call
         @wraps(function)
         def command(*, as_json: bool, settings: list[str] | None, **options: Any) -> None:
             if function.__name__ == "run" and options["out"] is None:
+                from twin.results.places import default_folder
+
                 options["out"] = default_folder(options["case"])
             finish(lambda: function(settings=parsed(settings), progress=True, **options), as_json, options["out"])
 
@@ -87,8 +89,3 @@ def parsed(settings: list[str] | None) -> dict[str, str]:
     if wrong := [text for text in settings or () if "=" not in text]:
         raise InputError(Problem("write it as NAME=VALUE", table="--set", value=text) for text in wrong)
     return dict(text.split("=", 1) for text in settings or ())
-
-
-def default_folder(case: str) -> Path:
-    """Each case has its own, so that running one never replaces the results of another."""
-    return Path("twin-results", Path(case).resolve().stem or "case")

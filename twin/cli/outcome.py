@@ -34,9 +34,9 @@ def finish(work: Callable[[], "Result"], as_json: bool, out: Path | None = None)
         else:
             say((f"Warning: {warning}" for warning in all_warnings(result)), sys.stderr)
             say(result.summary())
-            if out is not None:
+            if out is not None and not result.interrupted():  # else saving has said where it went
                 say([f"Report: {out / 'report.html'}" if out.is_dir() else f"Workbook: {out}"], wrap=False)
-    if getattr(getattr(result, "plan", None), "cut_short", None) == "interrupted":
+    if result.interrupted():
         raise typer.Exit(INTERRUPTED)
 
 

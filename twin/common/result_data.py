@@ -39,6 +39,10 @@ class ResultData(ABC):
         """What the reader must know before trusting the figures."""
         return []
 
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C stopped the study itself, so that this is only its best answer so far."""
+        return False
+
     def attachments(self) -> dict[str, dict[str, Any]]:
         """Further JSON files to save, such as plans, by fixed file name."""
         return {}

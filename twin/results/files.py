@@ -10,10 +10,10 @@ from scenarios.tables.saving.xlsx_writing import workbook_bytes
 from twin.common.result_data import ResultData, all_warnings
 from twin.report.page import report_files
 from twin.results.documents import json_text, result_json
+from twin.results.seal import UNSEALED, sealed
 from twin.version import __version__
 
 RESULT_FILE = "result.json"
-WORKBOOK_MARK = "A result of pi-twin"
 FILE_NAME = re.compile(r"(?:figures/)?\w[\w .-]*\.\w+", re.ASCII)
 
 
@@ -39,7 +39,7 @@ def result_workbook(result: ResultData, tables: dict[str, pd.DataFrame] | None =
     about += [("version", __version__), ("seed", str(result.seed))]
     about += [(f"{group} {key}", value) for group, values in record.items() for key, value in values.items()]
     sheets = {"about": pd.DataFrame(about, columns=["item", "value"], dtype=object)}
-    return workbook_bytes(sheets | (_tables(result) if tables is None else tables), WORKBOOK_MARK)
+    return sealed(workbook_bytes(sheets | (_tables(result) if tables is None else tables), UNSEALED))
 
 
 def _tables(result: ResultData) -> dict[str, pd.DataFrame]:

@@ -2,18 +2,20 @@
 
 import os
 import shutil
+import sys
 import time
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from scenarios.common.errors import InputError
-from scenarios.tables.saving.whole_files import STAGING_PREFIX, explained, staged, write_file, write_folder
+from scenarios.tables.saving.whole_files import STAGING_PREFIX, explained, staged
 from twin.common.result_data import ResultData
-from twin.results.files import RESULT_FILE, WORKBOOK_MARK, result_files, result_workbook
+from twin.results.files import RESULT_FILE, result_files, result_workbook
+from twin.results.lock import locked
 from twin.results.manifest import MANIFEST, Manifest, checksum, manifest_bytes, manifest_of, read_manifest
+from twin.results.places import edited_name, interrupted_places, is_workbook
+from twin.results.seal import is_ours, is_unedited
 
 _LITTER = (STAGING_PREFIX, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore")
 _ABANDONED_SECONDS = 600
@@ -21,55 +23,87 @@ Move = tuple[Path, Path]
 
 
 def save(result: ResultData, folder: str | Path, *, workbook: bool = False, protect: Sequence[Path] = ()) -> Path:
-    """Write a result's files to a folder, or its workbook alone to a path that ends in .xlsx.
+    """Write a result's files to a folder, or its workbook alone to a path that ends in .xlsx. Returns the place.
 
     `protect` lists the run's input. Files that the user added stay, and one that they edited is kept under a new name.
+    A result that Ctrl-C cut short goes beside an earlier one.
     """
-    folder = Path(folder)
-    check_writable(folder, protect)
-    if _is_workbook(folder):
-        write_file(folder, result_workbook(result))
-        return folder
-    files = result_files(result, workbook)
-    with explained(folder):
-        if folder.is_dir():
-            _replace(folder, files)
+    place = asked = Path(folder)
+    check_writable(place, protect)
+    if result.interrupted() and (place.is_file() or read_manifest(place) is not None):
+        place = next(free for free in interrupted_places(asked) if not os.path.lexists(free))
+    if is_workbook(place):
+        save_workbook(result_workbook(result), place)
+    else:
+        save_files(result_files(result, workbook), place)
+    if result.interrupted():
+        _tell(
+            f"The best plan so far is in {place}." + f" The earlier result in {asked} is unchanged." * (place != asked)
+        )
+    return place
+
+
+def save_workbook(data: bytes, path: Path) -> None:
+    with explained(path), staged(path.parent, {"new": data}) as staging, locked(path.parent):
+        _check_replaceable(path)
+        if path.exists() and not is_unedited(path):
+            kept = edited_name(path)
+            _move_all([(path, kept), (staging / "new", path)])
+            _tell_kept(path, kept)
         else:
-            write_folder(folder, files | {MANIFEST: manifest_bytes(manifest_of(files))})
-    return folder
+            (staging / "new").replace(path)
+
+
+def save_files(files: Mapping[str, bytes], folder: Path) -> None:
+    with explained(folder):
+        if folder.is_dir() or not _create(folder, files):
+            with locked(folder):
+                _check_replaceable(folder)
+                _replace(folder, files)
 
 
 def check_writable(folder: str | Path, protect: Sequence[Path] = ()) -> None:
     """Raise now, before a long run, if `save` would refuse this place or could not write there."""
     folder = Path(folder)
     with explained(folder):
-        ours = [] if _is_workbook(folder) else [folder / name for name in read_manifest(folder) or {}]
-        for given in (Path(path) for path in protect if os.path.exists(path)):
-            if any(path.exists() and path.samefile(given) for path in (folder, *ours)):
+        ours = [] if is_workbook(folder) else [folder / name for name in read_manifest(folder) or {}]
+        for given in protect:
+            if any(_same_file(path, given) for path in (folder, *ours)):
                 raise InputError(
                     f"saving to {folder} would replace {given}, which this run reads; choose another place"
                 )
-        if folder.exists() and not _is_replaceable(folder):
-            raise InputError(f"{folder} exists and is not an earlier result, so it is left alone; choose another place")
+        _check_replaceable(folder)
         home = folder if folder.is_dir() else next(path for path in folder.absolute().parents if path.exists())
         with staged(home, {"probe": b"probe"}):
             pass
 
 
-def _is_workbook(path: Path) -> bool:
-    return path.suffix.lower() == ".xlsx" and not path.is_dir()
-
-
-def _is_replaceable(path: Path) -> bool:
-    if path.is_dir():
-        return read_manifest(path) is not None or all(entry.name.startswith(_LITTER) for entry in path.iterdir())
-    if not _is_workbook(path):
-        return False
+def _same_file(first: Path, second: Path) -> bool:
     try:
-        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
-            return WORKBOOK_MARK.encode() in properties.read(100_000)
-    except (zipfile.BadZipFile, KeyError):
+        return first.samefile(second)
+    except (OSError, ValueError):
         return False
+
+
+def _check_replaceable(path: Path) -> None:
+    if path.is_dir():  # looked at in this order, since another save may be filling it, and writes its manifest first
+        free = all(entry.name.startswith(_LITTER) for entry in path.iterdir()) or read_manifest(path) is not None
+    else:
+        free = not path.exists() or path.is_dir() or (is_workbook(path) and is_ours(path))
+    if not free:
+        raise InputError(f"{path} exists and is not an earlier result, so it is left alone; choose another place")
+
+
+def _create(folder: Path, files: Mapping[str, bytes]) -> bool:
+    """False if another save made the folder first."""
+    with staged(folder.parent, {**files, MANIFEST: manifest_bytes(manifest_of(files))}) as staging:
+        try:
+            staging.rename(folder)
+        except OSError:
+            if not folder.is_dir():
+                raise
+            return False
+    return True
 
 
 def _replace(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -80,12 +114,15 @@ def _replace(folder: Path, files: Mapping[str, bytes]) -> None:
     lists = {"both": manifest_bytes(old, new), "new": manifest_bytes(new)}
     with staged(folder, {**files, **lists}) as staging:
         moves = list(_moves_out(folder, old, staging))
+        edited = [(path, kept) for path, kept in moves if kept.parent != staging]
         moves += [(staging / name, folder / name) for name in sorted(files, key=lambda name: name == RESULT_FILE)]
         for parent in {target.parent for _, target in moves}:
             parent.mkdir(exist_ok=True)
         (staging / "both").replace(folder / MANIFEST)
         _move_all(moves)
         (staging / "new").replace(folder / MANIFEST)
+    for path, kept in edited:
+        _tell_kept(path, kept)
     _sweep(folder)
 
 
@@ -95,8 +132,7 @@ def _moves_out(folder: Path, old: Manifest, staging: Path) -> Iterator[Move]:
         if path.is_file() and checksum(path.read_bytes()) in old[name]:
             yield path, staging / f"old-{number}"
         elif os.path.lexists(path):
-            names = (path.with_stem(f"{path.stem} (edited{f' {n}' if n > 1 else ''})") for n in count(1))
-            yield path, next(free for free in names if not os.path.lexists(free))
+            yield path, edited_name(path)
 
 
 def _move_all(moves: Sequence[Move]) -> None:
@@ -119,3 +155,12 @@ def _sweep(folder: Path) -> None:
         with suppress(OSError):
             if time.time() - staging.stat().st_mtime > _ABANDONED_SECONDS:
                 shutil.rmtree(staging)
+
+
+def _tell_kept(path: Path, kept: Path) -> None:
+    _tell(f"{path} may hold your own edits, so it is kept as {kept.name}.")
+
+
+def _tell(news: str) -> None:
+    encoding = sys.stderr.encoding or "utf-8"
+    print(news.encode(encoding, "backslashreplace").decode(encoding), file=sys.stderr)

@@ -32,7 +32,10 @@ class Result(ResultData):
         return render(self)
 
     def save(self, path: str | Path, *, workbook: bool = False) -> Path:
-        """Write JSON, tables, figures and the report to a folder, or a workbook alone if `path` ends in .xlsx."""
+        """Write JSON, tables, figures and the report to a folder, or a workbook alone if `path` ends in .xlsx.
+
+        Returns the place. A plan that Ctrl-C cut short goes beside an earlier result, not over it.
+        """
         return save(self, path, workbook=workbook)
 
     def __repr__(self) -> str:

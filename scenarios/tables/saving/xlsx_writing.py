@@ -39,12 +39,17 @@ def add_sheet(book: Workbook, name: str, frame: pd.DataFrame, styles: Mapping[st
     sheet.freeze_panes(1, 0)
     bold = book.add_format({"bold": True, "bottom": 1})
     for index, (heading, values) in enumerate(frame.items()):
-        cells = [python_cell(value) for value in values]
+        cells = [_encodable(python_cell(value)) for value in values]
         sheet.set_column(index, index, _width([heading, *cells[:200]]), (styles or {}).get(str(heading)))
-        sheet.write_string(0, index, str(heading), bold)
+        sheet.write_string(0, index, _encodable(str(heading)), bold)
         for row, cell in enumerate(cells, 1):
             _write(sheet, row, index, cell)
     return sheet
+
+
+def _encodable(cell: Any) -> Any:
+    """A file's name may hold bytes that are no text. Each becomes a question mark, as in a CSV file."""
+    return cell.encode(errors="replace").decode() if isinstance(cell, str) else cell
 
 
 class _Exact(float):

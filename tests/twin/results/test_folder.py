@@ -21,10 +21,14 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits a
 
 
 @pytest.fixture
-def save(monkeypatch):
+def save():
     """Saves given files in place of a result's, which take a second to draw."""
-    monkeypatch.setattr(saving, "result_files", lambda files, workbook: files)
-    return saving.save
+
+    def save(files, folder):
+        saving.save_files(files, folder)
+        return folder
+
+    return save
 
 
 def contents(folder, hidden=True):

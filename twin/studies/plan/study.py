@@ -35,6 +35,9 @@ class PlanResult(Result):
     def warnings(self) -> list[str]:
         return [*plan_warnings(self.plan), *self.cautions]
 
+    def interrupted(self) -> bool:
+        return self.plan.cut_short == "interrupted"
+
     def tables(self) -> dict[str, pd.DataFrame]:
         return plan_tables(self.plan, self.case)
 
