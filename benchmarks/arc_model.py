@@ -20,7 +20,7 @@ from optimizer.solver.program import compile_model
 
 def solve_arc_model(problem: PlanningProblem, seconds: float) -> Outcome:
     """With HiGHS's own settings. Building the model is not counted in the seconds."""
-    model = design_model(replace(problem, case=replace(problem.case, vehicles={})))
+    model = design_model(replace(problem, in_disruption=True))
     driving = sum(weight * _add_vehicles(problem, model.scenario[n], n) for n, weight in enumerate(problem.weights))
     program, _ = compile_model(model, {"cost": model.cost + driving})
     solver = Solver(program, Clock(seconds))
@@ -45,10 +45,14 @@ def _add_vehicles(problem: PlanningProblem, block: pyo.Block, number: int) -> py
     block.vehicle = pyo.Block(fleet)
     vehicles = [block.vehicle[key] for key in fleet]
     cost = sum(_add_vehicle(problem, vehicle, key[0], number) for vehicle, key in zip(vehicles, fleet, strict=True))
-    for balances, moved in ((block.departures, "loads"), (block.arrivals, "unloads")):
-        for key, balance in balances.items():
-            carried = sum(vehicle.component(moved)[key] for vehicle in vehicles if key in vehicle.component(moved))
-            balance.set_value(balance.body + carried == balance.upper)
+    for moved, sign in (("loads", -1), ("unloads", 1)):
+        for (site, item, raw), balance in block.balance.items():
+            carried = sum(
+                each[site, item] for v in vehicles if not raw and (site, item) in (each := v.component(moved))
+            )
+            balance.set_value(balance.body + sign * carried == balance.upper)
+            if moved == "unloads" and site in block.intake:
+                block.intake[site].set_value(block.intake[site].body + carried == 0)
     assert all(vehicle.count == inf for vehicle in case.vehicles.values()), "fleet limits are not part of the baseline"
     return cost
 

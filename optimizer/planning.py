@@ -7,18 +7,21 @@ from types import MappingProxyType
 from typing import cast
 
 from optimizer.design.assembly import adopt
-from optimizer.design.budget import plans_every_structure
+from optimizer.design.budget import check_model_size, plans_every_structure
 from optimizer.design.search import Search
+from optimizer.design.shortages import with_shortages_explained
+from optimizer.design.today import with_todays_sites
 from optimizer.model.problem import PlanningProblem, forbidden
+from optimizer.model.today import todays_sites
 from optimizer.solver.clock import Clock
 from optimizer.solver.limits import Limits
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.common.errors import InputError, NoPlanError
 from scenarios.common.runner import SERIAL, Runner
+from scenarios.common.wording import figure, listed
 from scenarios.plan import Goal, Objective, Plan, Structure
 from scenarios.plan.calibration import Calibration
-from scenarios.tables.size_limits import check_model_size
 
 
 def make_plan(
@@ -38,22 +41,29 @@ def make_plan(
     a start that is feasible for this goal. Ctrl-C gives the best plan so far, marked `cut_short`, and is raised again
     only if there is none. Raises `NoPlanError` if no plan meets the floors, or none is found in time.
     """
-    check_model_size(case, len(scenarios))
     problem = PlanningProblem(case, tuple(scenarios), goal, calibration, dict(fixed))
     if faults := list(_faults(problem)):
         raise InputError("; ".join(faults))
+    check_model_size(problem)
     clock = Clock(limits.time_limit)
     with clock.catching_interrupts():
+        problem = with_todays_sites(problem, clock) if goal.today else problem
         search = _search(problem, limits, clock, runner, starts)
         if search.best is None and problem.floors and not clock.cut_short:
             _reach_floors(search, limits, clock, runner)
         if (plan := search.best) is not None:
             bound = min(max(search.designer.bound(plan), _least_cost(problem)), plan.figures.cost)
-            return replace(plan, bound=bound, cut_short=clock.cut_short)
+            return replace(with_shortages_explained(problem, plan), bound=bound, cut_short=clock.cut_short)
     if clock.interrupted:
         raise KeyboardInterrupt
     if search.finisher.refused and not clock.cut_short:
         raise search.finisher.refused
+    if not clock.cut_short and (bound_to := [name for name in problem.min_volumes if problem.usable[name]]):
+        volumes = listed([f"{name} ({figure(problem.min_volumes[name])})" for name in bound_to])
+        raise NoPlanError(
+            f"no plan gives {volumes} the min_volume that an open site must have: demand, lanes or capacities "
+            "do not allow so much. Lower min_volume, or leave its status blank"
+        )
     raise NoPlanError("no plan was found within the time limit, which does not mean that there is none")
 
 
@@ -65,7 +75,13 @@ def _search(problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runn
     def plan_for(structure: Structure) -> list[Plan]:
         goal = replace(problem.goal, structure=structure)
         ruled_out = forbidden(problem.case, goal) & problem.usable.keys()
-        if not contains or not ruled_out or ruled_out & problem.fixed.keys() or search.designer.first.x is None:
+        if (
+            not contains
+            or not ruled_out
+            or problem.goal.today
+            or any(problem.fixed.get(name) or problem.case.facilities[name].status for name in ruled_out)
+            or search.designer.first.x is None
+        ):
             return []
         other = Search(problem.varied(goal=goal), replace(limits, time_limit=None), clock.share(0.4), runner)
         if search.best is None or other.designer.may_beat(search.best):
@@ -92,8 +108,12 @@ def _faults(problem: PlanningProblem) -> Iterator[str]:
     for name, is_open in problem.fixed.items():
         if name not in case.facilities:
             yield f"the case has no supplier, plant or hub {name!r}"
-        elif is_open and name in ruled_out:
+        elif is_open and name in ruled_out and case.facilities[name].status != "closed":
             yield f"{name!r} cannot be part of a {problem.goal.structure} plan"
+    if problem.goal.today and not case.baseline:
+        yield "today's network needs a table baseline, with the columns from, to, product and quantity"
+    if problem.goal.today and (barred := sorted(todays_sites(case) & ruled_out)):
+        yield f"today's network uses {listed(barred)}, which a {problem.goal.structure} plan cannot"
     for name, floor in problem.floors.items():
         if not -inf < floor < inf:
             yield f"the floor on {name} must be a number, not {floor}"

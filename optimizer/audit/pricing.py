@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
+from optimizer.audit.freight import Freight, freight
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
@@ -28,9 +29,10 @@ class Tally:
 
 def tally(case: Case, flows: Flows) -> Tally:
     settings, costs = case.settings, defaultdict[str, float](float)
-    for group, amount in _charges(case, flows):
+    carried = list(freight(case, flows))
+    for group, amount in _charges(case, flows, carried):
         costs[group] += amount
-    litres = sum(_litres(case, route) for route in flows.routes)
+    litres = sum(_litres(case, route) for route in flows.routes) + sum(load.litres for load in carried)
     costs["TFC"] = litres * settings.fuel_price
     costs["TEC"] = litres * settings.co2_kg_per_litre * settings.co2_price
     score = sum(
@@ -154,16 +156,23 @@ def _supplier_group(case: Case, supplier: str) -> str:
     return "BSC" if case.suppliers[supplier].role == "backup" else "PSC"
 
 
-def _charges(case: Case, flows: Flows) -> Iterator[tuple[str, float]]:
+def _charges(case: Case, flows: Flows, carried: Sequence[Freight]) -> Iterator[tuple[str, float]]:
+    """A plant's handling is not paid on what suppliers deliver to it."""
     for order in flows.orders:
-        lane = case.lanes.get((order.supplier, order.plant))
-        price = case.offers[order.supplier, order.material].price + ((lane and lane.unit_cost) or 0.0)
-        yield _supplier_group(case, order.supplier), price * order.quantity
+        yield _supplier_group(case, order.supplier), case.offers[order.supplier, order.material].price * order.quantity
     for output in flows.production:
         yield "TPC", case.production[output.plant, output.product].unit_cost * output.quantity
-    for move in flows.shipments:
-        yield "TTC", (case.lanes[move.origin, move.destination].unit_cost or 0.0) * move.quantity
-        yield "THC", sum(case.stops[site].handling_cost for site in (move.origin, move.destination)) * move.quantity
+    for load in carried:
+        bought = load.origin in case.suppliers
+        yield _supplier_group(case, load.origin) if bought else "TTC", load.cost
+        handled = (
+            (load.origin, load.destination)
+            if not bought
+            else ()
+            if load.destination in case.plants
+            else (load.destination,)
+        )
+        yield "THC", sum(case.stops[site].handling_cost for site in handled) * load.quantity
     for route in flows.routes:
         vehicle, km = case.vehicles[route.vehicle], sum(road_km(case, *leg) for leg in legs(route.sites))
         wages = case.settings.driver_wage * km / vehicle.speed_kmh
@@ -179,7 +188,7 @@ def _litres(case: Case, route: Route) -> float:
         return 0.0
     empty, loaded = route.trips * litres_per_km(vehicle), litres_per_kg_km(vehicle)
     for stop, leg in zip(route.stops, legs(route.sites), strict=True):
-        kg += sum(units * case.products[product].weight_kg for product, units in stop.load.items())
-        kg -= sum(units * case.products[product].weight_kg for product, units in stop.unload.items())
+        kg += sum(units * case.items[product].weight_kg for product, units in stop.load.items())
+        kg -= sum(units * case.items[product].weight_kg for product, units in stop.unload.items())
         litres += road_km(case, *leg) * (empty + loaded * kg)
     return litres

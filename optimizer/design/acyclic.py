@@ -1,7 +1,7 @@
-"""Solving so that no goods circle between hubs.
+"""Solving so that no goods go round in a circle.
 
-A circle costs money, but it would raise a hub's standing level without serving anyone. No linear row rules it out,
-so the thinnest leg of each circle is closed and the program solved again.
+A circle costs money, but it would raise a hub's standing level or volume without serving anyone. No linear row rules it
+out, so the thinnest leg of each circle is closed and the program solved again.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -24,7 +24,8 @@ Leg = tuple[int | None, str, str, str]
 def without_circles(problem: PlanningProblem, program: Program, solve: Callable[[Program], Outcome]) -> Outcome:
     """The bound stays that of the first solve, since closing a leg may cut off a plan with no circle."""
     outcome = first = solve(program)
-    while outcome.x is not None and len(problem.hubs) > 1 and (legs := set(_circling(problem, program, outcome.x))):
+    relays = len(problem.hubs) > 1 or any(plant in problem.usable for plant in problem.network.passing_plants)
+    while outcome.x is not None and relays and (legs := set(_circling(problem, program, outcome.x))):
         program = program.fixing(columns_on(program, legs), 0.0)
         outcome = solve(program)
     return replace(outcome, bound=first.bound)
@@ -42,7 +43,7 @@ def columns_on(program: Program, legs: set[Leg]) -> Indices:
 
 def _circling(problem: PlanningProblem, program: Program, x: Vector) -> Iterator[Leg]:
     for number, values in read_values(program, x).items():
-        if number is not None and values["relayed"]:
+        if number is not None and values["received"]:
             flows = read_flows(problem.roads.during(problem.scenarios[number].severity), values)
             yield from thinnest_legs(problem.case, number, (*flows.transfers(), *read_hauls(values)))
 
@@ -52,4 +53,7 @@ def _legs(key: Key) -> list[Leg]:
     if key.family == "carried":
         tour, _, destination, product = key.item
         return [(key.scenario, origin, destination, product) for origin in tour.pickups]
-    return [(key.scenario, key.item[0], key.item[1], key.item[2])] if key.family in ("shipped", "hauled") else []
+    if key.family == "hauled" or (key.family == "flow" and key.item[0] == "carry"):
+        origin, destination, item = key.item[:3] if key.family == "hauled" else key.item[1:4]
+        return [(key.scenario, origin, destination, item)]
+    return []

@@ -26,13 +26,12 @@ _ROUNDING = 1e-7
 def assemble(problem: PlanningProblem, flows: Sequence[Flows], extra: Mapping[tuple[str, str], float]) -> Plan:
     """The audited plan that runs these flows. It opens what they use, and takes whatever is free."""
     case = problem.case
-    used = {order.supplier for state in flows for order in state.orders}
-    used |= {move.origin for state in flows for move in state.transfers()}
+    used = {site for state in flows for site in state.sites()}
     chosen = [name for name, always in problem.usable.items() if always or name in used]
     reserved = {
         key: line.extra_capacity if not line.extra_cost and line.extra_capacity < inf else extra.get(key, 0.0)
         for key, line in case.production.items()
-        if line.plant in chosen and line.capacity < inf
+        if line.capacity < inf and line.extra_capacity and line.plant in chosen and not problem.goal.today
     }
     unpriced = Plan(
         goal=problem.goal,
@@ -67,7 +66,11 @@ def adopt(problem: PlanningProblem, plan: Plan) -> Plan | None:
 
 
 def meets_floors(problem: PlanningProblem, plan: Plan) -> bool:
-    return all(is_within(floor, getattr(plan.figures, name)) for name, floor in problem.floors.items())
+    sizes = {"resilience": 1.0, "sustainability": problem.unit}
+    return all(
+        getattr(plan.figures, name) >= floor - _ROUNDING * max(sizes[name], abs(floor))
+        for name, floor in problem.floors.items()
+    )
 
 
 def is_better(problem: PlanningProblem, plan: Plan, other: Plan | None) -> bool:
@@ -76,8 +79,8 @@ def is_better(problem: PlanningProblem, plan: Plan, other: Plan | None) -> bool:
         return True
     for name in problem.priorities:
         first, second = loss(problem, plan, name), loss(problem, other, name)
-        rounding = 1e-10 if name == "cost" else _ROUNDING
-        room = rounding * max(1.0, abs(second), problem.window_demand * 1e-2 * (name == "resilience"))
+        least = max(problem.unit, problem.window_demand * 1e-2 * (name == "resilience"))
+        room = 1e-10 * abs(second) if name == "cost" else _ROUNDING * max(least, abs(second))
         if abs(first - second) > room:
             return first < second
     return False
@@ -108,9 +111,9 @@ def loss(problem: PlanningProblem, plan: Plan, objective: str) -> float:
 def caps_of(problem: PlanningProblem, plan: Plan) -> dict[str, float]:
     """Limits on the objectives before cost that this plan keeps, with room for rounding."""
     losses = {name: loss(problem, plan, name) for name in problem.before_cost}
-    return {name: value + _ROUNDING * max(1.0, abs(value)) for name, value in losses.items()}
+    return {name: value + _ROUNDING * max(problem.unit, abs(value)) for name, value in losses.items()}
 
 
-def is_within(value: float, limit: float) -> bool:
-    """At most the limit, but for a solver's rounding."""
-    return value <= limit + _ROUNDING * max(1.0, abs(limit))
+def is_within(problem: PlanningProblem, value: float, limit: float) -> bool:
+    """Whether an objective that comes before cost is at most the limit, but for a solver's rounding."""
+    return value <= limit + _ROUNDING * max(problem.unit, abs(limit))

@@ -1,10 +1,13 @@
 """How much work each step of the search gets. It follows from the size of the problem, never from the clock."""
 
+from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 
 from optimizer.model.problem import PlanningProblem
 from optimizer.solver.limits import Limits
-from scenarios.tables.size_limits import flows_per_scenario
+from scenarios.common.errors import InputError
+from scenarios.tables.size_limits import MAX_FLOWS
 
 _SMALL_FLOWS = 4_000  # over all scenarios
 _LARGE_FLOWS = 250_000
@@ -85,12 +88,19 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
 
 def count_lanes(problem: PlanningProblem) -> int:
     """About how many (origin, destination, product) there are in all scenarios, among the sites that may be used."""
-    case, products = problem.case, len({product for _, product in problem.case.demand})
-    origins, hubs = {*problem.plants, *problem.hubs}, len(problem.hubs)
-    if case.vehicles:
-        return len(problem.scenarios) * len(origins) * (len(case.demand) + hubs * products)
-    carriers = sum(lane.unit_cost is not None and lane.origin in origins for lane in case.lanes.values())
-    return len(problem.scenarios) * carriers * products
+    sites, network = {*problem.usable, *problem.case.zones}, problem.network
+    carried = {key[1:4] for key in network.arcs if key.kind == "carry" and sites.issuperset(key[1:3])}
+    return len(problem.scenarios) * max(len(carried), _hauls(problem, sites))
+
+
+def check_model_size(problem: PlanningProblem) -> None:
+    """Refuse a planning model that would have too many flows, before it is built."""
+    if (flows := _flows(problem)) > MAX_FLOWS:
+        scenarios = len(problem.scenarios)
+        raise InputError(
+            f"the planning model is too large: {flows // scenarios:,} flows in each of {scenarios:,} scenarios, and "
+            f"the limit is {MAX_FLOWS:,} in all. Lower max_scenarios, or merge zones or products"
+        )
 
 
 def _lanes(limits: Limits) -> float:
@@ -101,4 +111,11 @@ def _lanes(limits: Limits) -> float:
 
 
 def _flows(problem: PlanningProblem) -> int:
-    return flows_per_scenario(problem.case) * len(problem.scenarios)
+    each = len(problem.network.arcs) + len(problem.case.demand) + _hauls(problem, problem.case.stops)
+    return each * len(problem.scenarios)
+
+
+def _hauls(problem: PlanningProblem, sites: Container[str]) -> int:
+    """The (origin, destination, item) that own vehicles may serve among these sites."""
+    loading = Counter(node.item for node in problem.network.loads if node.site in sites)
+    return sum(loading[node.item] for node in problem.network.unloads if node.site in sites)

@@ -11,7 +11,7 @@ from optimizer.model.objectives import faint_objectives
 from optimizer.model.problem import FAINT, PlanningProblem
 from optimizer.model.roads import fleet_hours
 from optimizer.model.stage import Lane
-from optimizer.model.two_stage import design_model
+from optimizer.model.two_stage import column_units, design_model
 from optimizer.routing.reading import DUST
 from optimizer.routing.tours import Tour, TourColumns
 from optimizer.solver.clock import Clock, OutOfTime
@@ -40,7 +40,7 @@ def compile_design(
         "unpriced": model.unpriced,
     }
     objectives |= {faint(name): twin for name, twin in faint_objectives(problem, model).items()}
-    program, _ = compile_model(model, objectives)
+    program, _ = compile_model(model, objectives, column_units(problem.case))
     return program.capped({name: _cap(problem, name, floor) for name, floor in problem.floors.items()})
 
 
@@ -91,14 +91,17 @@ class Compiled:
         return frozenset(key.item for key, value in self.design_of(x).items() if key.family == "open" and not value)
 
     def uses_vehicles(self, x: Vector) -> bool:
-        return bool((x[self._hauled] > DUST).any())
+        return bool(self._hauls(x).size)
 
     def hauls_from(self, x: Vector) -> frozenset[str]:
-        return frozenset(self.program.columns[n].item[0] for n in np.flatnonzero(self._hauled & (x > DUST)))
+        return frozenset(self.program.columns[n].item[0] for n in self._hauls(x))
 
     def outline(self, x: Vector) -> tuple[frozenset[str], frozenset[str]]:
         """What tells two designs apart: the sites that they close, and those that own vehicles load at."""
         return self.closed(x), self.hauls_from(x)
+
+    def _hauls(self, x: Vector) -> Indices:
+        return np.flatnonzero(self._hauled & (x > DUST * self.program.units))
 
     def _room(self, name: str, x: Vector) -> float:
         """How far a floor lies from the design, which every scenario may use."""
@@ -140,9 +143,11 @@ def _elastic(part: Program, problem: PlanningProblem) -> Program:
         return part
     km = problem.roads.km
     trip = max((t.trip(2 * km[km < np.inf].max()) for t in problem.roads.tariffs.values()), default=0.0)
-    smallest = min((max(row.quantity, 1e-2) for row in problem.case.demand.values() if row.quantity), default=1.0)
+    smallest = min(
+        (max(row.quantity, 1e-2 * problem.unit) for row in problem.case.demand.values() if row.quantity), default=1.0
+    )
     dearest = float(np.abs(part.objectives["cost"]).max(initial=0.0))
-    more, price = Extension(part), _STEEP * max(1.0, dearest, 1e-2 * trip / smallest)
+    more, price = Extension(part), _STEEP * (max(dearest, 1e-2 * trip / smallest) or 1.0)
     for row, key in enumerate(part.rows):
         if key.family == "cap" or (problem.weighs_levers and key.family == "keep_standing"):
             size = float(np.abs(part.matrix[[row]].data).max(initial=0.0)) or 1.0

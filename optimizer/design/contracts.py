@@ -14,7 +14,7 @@ from optimizer.design.acyclic import without_circles
 from optimizer.design.assembly import caps_of, is_within, loss
 from optimizer.design.budget import Work, count_lanes
 from optimizer.design.compiled import Compiled, compile_design
-from optimizer.design.large.lanes import Lanes, Mask
+from optimizer.design.large.lanes import Infeasible, Lanes, Mask
 from optimizer.design.large.relaxation import Relaxation
 from optimizer.model.problem import PlanningProblem
 from optimizer.solver.clock import Clock, OutOfTime
@@ -45,13 +45,16 @@ class Designer:
         self._bounds: list[Bound] = []
         self._lanes: Lanes | None = None
         self._shortlists: list[Mask] = []
-        self._share = 0.5 if problem.case.vehicles else 0.8
+        self._share = 0.5 if problem.case.own_vehicles else 0.8
         self.effort = Effort(gap=limits.gap, nodes=work.design_nodes, seed=limits.seed, lean=True)
         self.compiled: Compiled | None = None
         self.first = Outcome("stopped", None, inf, -inf)
         self.seconds_to_build = 0.0
-        with suppress(OutOfTime):
-            self.first = self._on_shortlist() if count_lanes(problem) > work.lanes else self._on_all_lanes()
+        try:
+            with suppress(OutOfTime):
+                self.first = self._on_shortlist() if count_lanes(problem) > work.lanes else self._on_all_lanes()
+        except Infeasible:
+            self.first = Outcome("infeasible", None, inf, inf)
 
     @property
     def has_all_lanes(self) -> bool:
@@ -93,12 +96,12 @@ class Designer:
             return self.first.x is not None
         for name, cap in self._bounds[0].caps.items():
             reached = loss(self._problem, plan, name)
-            if not (is_within(cap, reached) and is_within(reached, cap)):
+            if not (is_within(self._problem, cap, reached) and is_within(self._problem, reached, cap)):
                 return cap < reached
         return self._bounds[0].value < plan.figures.cost * (1 - 1e-12)
 
     def _holds(self, bound: Bound, plan: Plan) -> bool:
-        return all(is_within(loss(self._problem, plan, name), cap) for name, cap in bound.caps.items())
+        return all(is_within(self._problem, loss(self._problem, plan, name), cap) for name, cap in bound.caps.items())
 
     def _build(self) -> Program:
         began, lanes = monotonic(), self._lanes
@@ -120,7 +123,8 @@ class Designer:
         if not (lanes := Lanes(problem, self._clock)).lanes:
             return self._on_all_lanes()
         self._lanes = lanes
-        if not problem.before_cost and problem.calibration is None:  # no disruption then makes a plan cheaper
+        if not problem.before_cost and problem.calibration is None and not problem.has_normal_rules:
+            # no disruption then makes a plan cheaper
             self._bounds.append(Bound(lanes.least_cost, {}))
         self._shortlists = [lanes.shortlist(number, self._work.lanes / len(scenarios) / 2) for number in scenarios]
         program = self._build()

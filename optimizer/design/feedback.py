@@ -83,7 +83,7 @@ class Markups:
     def _loads(self, route: Route) -> dict[tuple[str, str], float]:
         loads: dict[tuple[str, str], float] = defaultdict(float)
         for move in route.transfers():
-            loads[move.origin, move.destination] += move.quantity * self._case.products[move.product].weight_kg
+            loads[move.origin, move.destination] += move.quantity * self._case.items[move.product].weight_kg
         return loads
 
     def _cost(self, route: Route) -> float:

@@ -19,7 +19,7 @@ from optimizer.solver.program import Program, Vector
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
 
-_TRACE = 1e-5
+_TRACE = 1e-5  # of the solver's units
 
 
 class Finisher:
@@ -72,7 +72,7 @@ def _without_leaks(program: Program, x: Vector) -> Vector:
     """A solver's tolerance lets a trace through a closed site, which would then have to be paid for."""
     closed = {program.columns[column].item for column in program.family("open") if x[column] < 0.5}
     x = x.copy()
-    for column in np.flatnonzero((x > 0) & (x < _TRACE)) if closed else ():
+    for column in np.flatnonzero((x > 0) & (x < _TRACE * program.units)) if closed else ():
         if isinstance(item := program.columns[column].item, tuple) and not closed.isdisjoint(item):
             x[column] = 0.0
     return x

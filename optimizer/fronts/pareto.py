@@ -14,7 +14,7 @@ from optimizer.fronts.augmecon.grid import Answer, Values, efficient
 from optimizer.fronts.augmecon.loaded import LoadedModel
 from optimizer.fronts.sweeps import ROUNDING, as_floor, for_sweep, plan_if_any, whole_plan
 from optimizer.model.problem import PlanningProblem
-from optimizer.model.two_stage import design_model
+from optimizer.model.two_stage import column_units, design_model
 from optimizer.solver.limits import Limits
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
@@ -53,7 +53,9 @@ class FrontProblem:
                 model.held.add(model.component(name) >= floor)
         if not model.unpriced.is_fixed():
             for least in (
-                LoadedModel(model, {"unpriced": model.unpriced}, replace(self.limits, gap=0)).in_order(0).values
+                LoadedModel(model, {"unpriced": model.unpriced}, replace(self.limits, gap=0), column_units(self.case))
+                .in_order(0)
+                .values
             ):
                 model.held.add(model.unpriced <= least * (1 + ROUNDING))
         return model
@@ -62,7 +64,7 @@ class FrontProblem:
     def loaded(self) -> LoadedModel:
         model = self.model()
         minimised = {"cost": model.cost, "sustainability": -model.sustainability, "resilience": -model.resilience}
-        return LoadedModel(model, minimised, self.limits)
+        return LoadedModel(model, minimised, self.limits, column_units(self.case))
 
 
 def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> PlanFront:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.design.assembly import adopt, best_of, is_better
+from optimizer.design.shortages import with_shortages_explained
 from optimizer.model.problem import PlanningProblem
 from optimizer.planning import make_plan
 from optimizer.solver.limits import Limits
@@ -54,7 +55,9 @@ def bettered(case: Case, plan: Plan, rivals: Iterable[Plan]) -> Plan:
     for rival in rivals:
         if is_better(problem, rival, best):
             best = best_of(problem, [best, adopt(problem, rival)]) or best
-    return replace(best, bound=min(plan.bound, best.figures.cost), cut_short=plan.cut_short)
+    return replace(
+        with_shortages_explained(problem, best), bound=min(plan.bound, best.figures.cost), cut_short=plan.cut_short
+    )
 
 
 def plans_along_prices(

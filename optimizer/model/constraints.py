@@ -11,125 +11,116 @@ from pyomo.environ import quicksum
 
 from optimizer.model.roads import fleet_hours
 from optimizer.model.stage import Expression, Stage
-from scenarios.case.disruptions import lane_name
+from scenarios.case.recipes import Good, recipes_of
 
 Family = dict[Any, Expression]
 
 
+def balance(stage: Stage) -> Family:
+    """All that reaches a node is used, sent on or sold, and the demand that is not sold is lost."""
+    family, block = {}, stage.block
+    for node in stage.nodes:
+        demand = stage.demand.get((node.site, node.item))
+        terms = [*stage.arriving[node], *(-leaving for leaving in stage.leaving[node])]
+        terms += [] if demand is None else [block.lost[node.site, node.item]]
+        family[tuple(node)] = quicksum(terms or [block.nothing]) == (demand or 0)
+    return family
+
+
 def orders(stage: Stage) -> Family:
-    """What a supplier sells of a material is what the plants order."""
+    """What a supplier sells of an item is what is ordered from it."""
     ordered = defaultdict(list)
-    for (supplier, _, material), order in stage.block.order.items():
-        ordered[supplier, material].append(order)
+    for key, flow in stage.flow.items():
+        if key.kind == "buy":
+            ordered[key.origin, key.item].append(flow)
     return {key: quicksum(ordered[key]) == bought for key, bought in stage.block.bought.items()}
 
 
 def contracts(stage: Stage) -> Family:
     """Only a contracted supplier sells, and never more than demand could use."""
-    need: dict[str, float] = defaultdict(float)
-    for (product, material), quantity in stage.case.bom.items():
-        need[material] += quantity * stage.total.get(product, 0.0)
-    family = {}
-    for (supplier, material), bought in stage.block.bought.items():
+    family, recipes = {}, recipes_of(stage.case)
+    for (supplier, item), bought in stage.block.bought.items():
         if not stage.problem.usable[supplier]:
-            offer = stage.case.offers[supplier, material]
-            useful = need[material] / (1 - offer.defect_rate) if offer.defect_rate < 1 else 0.0
-            most = min(stage.left(supplier, offer.capacity), useful)
-            family[supplier, material] = bought <= most * stage.is_open(supplier)
+            offer = stage.case.offers[supplier, item]
+            useful = stage.need[recipes.bought(item)] / (1 - offer.defect_rate)
+            family[supplier, item] = bought <= min(stage.left(supplier, offer.capacity), useful) * stage.is_open(
+                supplier
+            )
     return family
-
-
-def materials(stage: Stage) -> Family:
-    """A plant uses all the usable material that it buys."""
-    usable = defaultdict(list)
-    for (supplier, plant, material), order in stage.block.order.items():
-        usable[plant, material].append((1 - stage.case.offers[supplier, material].defect_rate) * order)
-    return {
-        (plant, material): quicksum(usable[plant, material])
-        == quicksum(quantity * stage.block.made[plant, product] for product, quantity in needs.items())
-        for (plant, material), needs in stage.needs.items()
-    }
 
 
 def extra_capacity(stage: Stage) -> Family:
     """A plant makes at most (1 − severity) × (capacity + extra)."""
     return {
-        key: stage.block.made[key] <= stage.left(key[0], 1.0) * (stage.case.production[key].capacity + extra)
+        key: stage.made[key] <= stage.left(key[0], 1.0) * (stage.case.production[key].capacity + extra)
         for key, extra in stage.model.extra.items()
-        if key in stage.block.made
     }
 
 
 def open_plants(stage: Stage) -> Family:
     """Only an open plant makes anything."""
-    family = {}
-    for (plant, product), made in stage.block.made.items():
-        if not stage.problem.usable[plant]:
-            most = min(stage.total[product], inf if made.ub is None else made.ub)
-            family[plant, product] = made <= most * stage.is_open(plant)
-    return family
-
-
-def open_hubs(stage: Stage) -> Family:
-    """Only an open hub receives anything."""
-    everything = sum(stage.total.values())
     return {
-        hub: received <= min(everything, stage.left(hub, stage.case.hubs[hub].capacity)) * stage.is_open(hub)
-        for hub, received in stage.block.received.items()
-        if not stage.problem.usable[hub]
+        (plant, item): made <= min(stage.need[Good(item)], inf if made.ub is None else made.ub) * stage.is_open(plant)
+        for (plant, item), made in stage.made.items()
+        if not stage.problem.usable[plant]
+    }
+
+
+def open_sites(stage: Stage) -> Family:
+    """Only an open hub or plant receives anything."""
+    most: dict[str, float] = defaultdict(float)
+    for node in stage.nodes:
+        most[node.site] += stage.need[node.good]
+    return {
+        site: received <= min(most[site], inf if received.ub is None else received.ub) * stage.is_open(site)
+        for site, received in stage.block.received.items()
+        if not stage.problem.usable[site]
     }
 
 
 def open_origins(stage: Stage) -> Family:
-    """Only an open site serves a zone. The two families above imply this, but it makes the relaxation tight."""
+    """Only an open site sends anything to a zone or plant. The families above imply this, but less tightly."""
+    sent: dict[Any, list[Expression]] = defaultdict(list)
+    for node, sources in stage.moves.items():
+        for (origin, _), moves in () if node.site in stage.case.hubs else sources.items():
+            if origin != node.site and origin in stage.case.stops and not stage.problem.usable[origin]:
+                sent[origin, node.site, node.item] += moves
     return {
-        (origin, zone, product): quicksum(moves) <= stage.demand[zone, product] * stage.is_open(origin)
-        for (origin, zone, product), moves in stage.moves.items()
-        if not stage.problem.usable[origin] and zone in stage.case.zones
+        key: quicksum(moves) <= stage.demand.get(key[1:], stage.need[Good(key[2])]) * stage.is_open(key[0])
+        for key, moves in sent.items()
     }
 
 
-def departures(stage: Stage) -> Family:
-    """All that a plant makes, or a hub receives, leaves it."""
-    sources = (*stage.block.made.items(), *stage.block.passed.items())
-    return {key: quicksum(stage.leaving[key]) - quantity == 0 for key, quantity in sources}
-
-
-def arrivals(stage: Stage) -> Family:
-    """What reaches a hub passes through it, and what does not reach a zone is a lost sale."""
-    hubs = {key: quicksum(stage.arriving[key]) - passed == 0 for key, passed in stage.block.passed.items()}
-    lost = stage.block.lost
-    return hubs | {key: quicksum(stage.arriving[key]) + lost[key] == demand for key, demand in stage.demand.items()}
-
-
-def hub_intake(stage: Stage) -> Family:
-    """A hub's capacity is shared by all products."""
-    passing = defaultdict(list)
-    for (hub, _), passed in stage.block.passed.items():
-        passing[hub].append(passed)
-    return {hub: quicksum(passing[hub]) == received for hub, received in stage.block.received.items()}
+def intake(stage: Stage) -> Family:
+    """A hub's capacity is shared by all that it receives."""
+    arcs, arriving = stage.network.arcs, defaultdict(list)
+    for key, flow in stage.flow.items():
+        if key.kind != "make":
+            arriving[key.destination].append(arcs[key].usable * flow)
+    for key, hauled in stage.block.hauled.items():
+        arriving[key[1]].append(hauled)
+    return {site: quicksum(arriving[site]) - received == 0 for site, received in stage.block.received.items()}
 
 
 def relays(stage: Stage) -> Family:
-    """What a hub receives from other hubs."""
-    relayed: dict[str, list[Expression]] = defaultdict(list)
-    for (origin, destination, _), moves in stage.moves.items():
-        if origin in stage.case.hubs:
-            relayed[destination] += moves
+    """What a hub receives from other hubs, in the sales that it stands for."""
+    hubs, worth, relayed = stage.case.hubs, recipes_of(stage.case).worth, defaultdict[str, list[Expression]](list)
+    for node, sources in stage.moves.items():
+        for (origin, _), moves in sources.items() if node.site in hubs else ():
+            if origin in hubs:
+                relayed[node.site] += [worth.get(node.good, 0.0) * move for move in moves]
     return {hub: quicksum(relayed[hub]) - total == 0 for hub, total in stage.block.relayed.items()}
 
 
-def carriers(stage: Stage) -> Family:
-    """A carrier moves at most (1 − severity) × its capacity, of products or of materials."""
-    carried = defaultdict(list)
-    for (origin, destination, _), quantity in (*stage.block.shipped.items(), *stage.block.order.items()):
-        lane = stage.case.lanes.get((origin, destination))
-        if lane is not None and lane.capacity < inf:
-            carried[origin, destination].append(quantity)
-    return {
-        key: quicksum(moves) <= stage.left(lane_name(*key), stage.case.lanes[key].capacity)
-        for key, moves in carried.items()
-    }
+def shared_capacity(stage: Stage) -> Family:
+    """A lane, a whole plant and a shared fleet each carry at most (1 − severity) × their capacity."""
+    family = {}
+    for number, capacity in enumerate(stage.network.capacities):
+        if capacity.kind in ("lane", "plant", "fleet"):
+            arcs = zip(capacity.arcs, capacity.weights, strict=True)
+            if terms := [weight * stage.flow[key] for key, weight in arcs if weight and key in stage.flow]:
+                family[number] = quicksum(terms) <= capacity.left(stage.severity)
+    return family
 
 
 def fleets(stage: Stage) -> Family:
@@ -138,23 +129,21 @@ def fleets(stage: Stage) -> Family:
     limits = fleet_hours(case, stage.severity)
     hours = defaultdict(list)
     for key, haul in stage.hauls.items():
-        if limits[haul.vehicle] < inf and (each := haul.hours_per_kg * case.products[key[2]].weight_kg):
+        if limits[haul.vehicle] < inf and (each := haul.hours_per_kg * case.items[key[2]].weight_kg):
             hours[haul.vehicle].append(each * stage.block.hauled[key])
     return {vehicle: quicksum(driven) <= limits[vehicle] for vehicle, driven in hours.items()}
 
 
 FAMILIES = (
+    balance,
     orders,
     contracts,
-    materials,
     extra_capacity,
     open_plants,
-    open_hubs,
+    open_sites,
     open_origins,
-    departures,
-    arrivals,
-    hub_intake,
+    intake,
     relays,
-    carriers,
+    shared_capacity,
     fleets,
 )

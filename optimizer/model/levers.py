@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 
 from optimizer.model.constraints import Family
 from optimizer.model.stage import Expression, Stage, quantities, rows
-from scenarios.plan.levers import WHOLE, Part, standing_share, worth
+from scenarios.case import Case
+from scenarios.plan.levers import WHOLE, Part, counts_as, standing_share, worth
 
 
 def add_levers(model: pyo.ConcreteModel, stages: Sequence[Stage]) -> None:
@@ -21,24 +22,30 @@ def add_levers(model: pyo.ConcreteModel, stages: Sequence[Stage]) -> None:
     lines = [part for part in parts if part[0] in case.plants]
     model.standing = quantities(part for part in parts if problem.weighs_levers or part not in lines)
     model.warm = pyo.Var(lines if problem.weighs_levers else [], domain=pyo.Binary)
-    model.warm_lines = rows(warm_lines(model))
+    model.warm_lines = rows(warm_lines(case, model))
     for stage in stages:
         block, belief = stage.block, problem.beliefs[stage.number]
         levers = {part: flow for part, flow in _lever_parts(stage).items() if part[0] in slow}
         block.keep_standing = rows(keep_standing(stage, levers))
         counted = levers if stage.severity else {}
-        block.above = quantities(dict.fromkeys(_counted_as(stage, part) for part in counted).keys())
+        block.above = quantities(dict.fromkeys(key for part in counted for key in _columns(stage, part)).keys())
         block.above_standing = rows(above_standing(stage, counted))
+        block.assembly = rows(assembly(stage, counted))
         block.displaced = quantities(site for site in belief.displaced_days if site in problem.usable)
         block.displacement = rows(displacement(stage, stages[0]))
-        waiting = [belief.lever_days[facility] * above for (facility, _), above in block.above.items()]
+        waiting = [
+            belief.lever_days[facility] * above
+            for (facility, item), above in block.above.items()
+            if item == WHOLE or counts_as(case, (facility, item)) == "alone"
+        ]
         moving = [belief.displaced_days[site] * flow for site, flow in block.displaced.items()]
         block.waited = pyo.Expression(expr=pyo.quicksum(waiting + moving))
 
 
-def warm_lines(model: pyo.ConcreteModel) -> Family:
+def warm_lines(case: Case, model: pyo.ConcreteModel) -> Family:
     """Extra output stands only on a line that is kept warm: one that always uses up its regular capacity."""
-    return {line: model.standing[line] <= model.extra[line].ub * warm for line, warm in model.warm.items()}
+    most = {line: worth(case, line) * model.extra[line].ub for line in model.warm}
+    return {line: model.standing[line] <= most[line] * warm for line, warm in model.warm.items()}
 
 
 def keep_standing(stage: Stage, levers: dict[Part, Expression]) -> Family:
@@ -47,7 +54,7 @@ def keep_standing(stage: Stage, levers: dict[Part, Expression]) -> Family:
     for part, standing in stage.model.standing.items():
         flow = levers[part]
         if part in stage.model.warm:
-            flow = stage.block.made[part] - _regular(stage, part) * stage.model.warm[part]
+            flow = worth(stage.case, part) * (stage.made[part] - _regular(stage, part) * stage.model.warm[part])
         family[part] = flow >= standing_share(stage.case, part[0], stage.severity) * standing
     return family
 
@@ -56,9 +63,18 @@ def above_standing(stage: Stage, levers: dict[Part, Expression]) -> Family:
     """A lever counts by what it carries above its standing level."""
     standing = stage.model.standing
     return {
-        part: stage.block.above[_counted_as(stage, part)] >= flow - (standing[part] if part in standing else 0)  # noqa: SIM401
+        part: stage.block.above[_columns(stage, part)[0]] >= flow - (standing[part] if part in standing else 0)  # noqa: SIM401
         for part, flow in levers.items()
     }
+
+
+def assembly(stage: Stage, levers: dict[Part, Expression]) -> Family:
+    """A plant that makes both products and their components counts by whichever is more."""
+    assembled = defaultdict(list)
+    for part in levers:
+        if counts_as(stage.case, part) == "assembled":
+            assembled[part[0]].append(stage.block.above[part])
+    return {plant: stage.block.above[plant, WHOLE] >= pyo.quicksum(parts) for plant, parts in assembled.items()}
 
 
 def displacement(stage: Stage, normal: Stage) -> Family:
@@ -70,9 +86,10 @@ def displacement(stage: Stage, normal: Stage) -> Family:
     return {part: displaced[part[0]] >= flow - now[part] for part, flow in before.items() if part[0] in displaced}
 
 
-def _counted_as(stage: Stage, part: Part) -> Part:
-    """A supplier's materials share one variable, so the largest counts."""
-    return (part[0], WHOLE) if part[0] in stage.case.suppliers else part
+def _columns(stage: Stage, part: Part) -> list[Part]:
+    """The `above` that a part raises, and any other that it needs. Components share one, so the largest counts."""
+    whole = part[0], WHOLE
+    return {"component": [whole], "assembled": [part, whole], "alone": [part]}[counts_as(stage.case, part)]
 
 
 def _regular(stage: Stage, line: Part) -> float:
@@ -84,13 +101,16 @@ def _supplied(stage: Stage) -> dict[Part, Expression]:
 
 
 def _lever_parts(stage: Stage) -> dict[Part, Expression]:
-    block = stage.block
-    lines = {line: block.made[line] - _regular(stage, line) for line in stage.model.extra if line in block.made}
-    return _supplied(stage) | lines | {(hub, WHOLE): relayed for hub, relayed in block.relayed.items()}
+    lines = {line: worth(stage.case, line) * (stage.made[line] - _regular(stage, line)) for line in stage.model.extra}
+    return _supplied(stage) | lines | {(hub, WHOLE): relayed for hub, relayed in stage.block.relayed.items()}
 
 
 def _carried(stage: Stage) -> dict[Part, Expression]:
-    plants: dict[Part, Expression] = defaultdict(int)
-    for (plant, _), made in stage.block.made.items():
-        plants[plant, WHOLE] += made
-    return _supplied(stage) | plants | {(hub, WHOLE): received for hub, received in stage.block.received.items()}
+    """A plant's or hub's finished goods add up, and each component counts by itself."""
+    case, carried = stage.case, defaultdict[Part, Expression](int, _supplied(stage))
+    for line, made in stage.made.items():
+        carried[line if counts_as(case, line) == "component" else (line[0], WHOLE)] += worth(case, line) * made
+    for node in stage.nodes:
+        if node.site in case.hubs:
+            carried[node.site, WHOLE] += worth(case, (node.site, node.item)) * pyo.quicksum(stage.arriving[node])
+    return carried

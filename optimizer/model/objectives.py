@@ -29,17 +29,10 @@ def add_scenario_totals(stage: Stage) -> None:
 
 def running_cost(stage: Stage) -> Expression:
     """Purchases, freight, production, handling and transport."""
-    case, block = stage.case, stage.block
-    terms = [case.offers[key].price * bought for key, bought in block.bought.items()]
-    terms += [case.production[key].unit_cost * made for key, made in block.made.items()]
-    for (supplier, plant, _), order in block.order.items():
-        if (lane := case.lanes.get((supplier, plant))) and lane.unit_cost:
-            terms.append(lane.unit_cost * order)
-    for (origin, destination, _), shipped in block.shipped.items():
-        rate = case.lanes[origin, destination].unit_cost or 0.0
-        terms.append((rate + handling(case, origin, destination)) * shipped)
+    case, block, arcs = stage.case, stage.block, stage.network.arcs
+    terms = [arcs[key].cost * flow for key, flow in stage.flow.items()]
     for (origin, destination, product, _), haul in stage.hauls.items():
-        rate = haul.cost_per_kg * case.products[product].weight_kg
+        rate = haul.cost_per_kg * case.items[product].weight_kg
         hauled = block.hauled[origin, destination, product, haul.vehicle]
         terms.append((rate + handling(case, origin, destination)) * hauled)
     return pyo.quicksum(terms)

@@ -6,8 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from optimizer.model.roads import Roads
+from optimizer.model.today import Shares, todays_shares, todays_sites
+from optimizer.solver.scaling import quantity_unit
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
+from scenarios.case.network import Network, network_of
 from scenarios.plan import OBJECTIVES, Goal
 from scenarios.plan.calibration import Beliefs, Calibration, beliefs
 
@@ -27,31 +30,73 @@ def window_demand(case: Case, scenario: Scenario, lasts: float) -> float:
 
 
 def forbidden(case: Case, goal: Goal) -> set[str]:
-    """The facilities that the structure, or their role, rules out."""
-    roles = ("excluded", "backup") if goal.structure == "PS-PI" else ("excluded",)
-    suppliers = {name for name, supplier in case.suppliers.items() if supplier.role in roles}
-    return suppliers | (set(case.hubs) if goal.structure == "MS-CO" else set())
+    """The facilities that the structure, their role or their status rules out. Today's sites are what they are."""
+    out = {name for name, site in case.facilities.items() if site.status == "closed"}
+    out |= {name for name, supplier in case.suppliers.items() if supplier.role == "excluded"}
+    if goal.today:
+        out -= todays_sites(case)
+    if goal.structure == "PS-PI":
+        out |= {name for name, supplier in case.suppliers.items() if supplier.role == "backup"}
+    return out | (set(case.hubs) if goal.structure == "MS-CO" else set())
 
 
 @dataclass(frozen=True)
 class PlanningProblem:
-    """A crisp case with its scenarios, the undisrupted one first. `fixed` forces facilities open or closed."""
+    """A crisp case with its scenarios, the undisrupted one first.
+
+    `fixed` forces facilities open or closed, unless their `status` says otherwise. With `in_disruption`, the first
+    scenario is a state to respond to: a normal day's rules do not hold, and own vehicles are to be added as tours.
+    """
 
     case: Case
     scenarios: tuple[Scenario, ...]
     goal: Goal
     calibration: Calibration | None = None
     fixed: Mapping[str, bool] = field(default_factory=dict)
+    in_disruption: bool = False
+
+    @property
+    def network(self) -> Network:
+        return network_of(self.case)
 
     @cached_property
     def usable(self) -> Mapping[str, bool]:
         """The facilities that a plan may use, each with whether it is always open."""
-        ruled_out = forbidden(self.case, self.goal)
-        return {
-            name: name in self.fixed or not site.fixed_cost
-            for name, site in self.case.facilities.items()
-            if name not in ruled_out and self.fixed.get(name, True)
-        }
+        ruled_out, usable = forbidden(self.case, self.goal), {}
+        today = todays_sites(self.case) if self.goal.today else set()
+        for name, site in self.case.facilities.items():
+            settled = site.status == "open" or name in today
+            if name not in ruled_out and (settled or self.fixed.get(name, True)):
+                usable[name] = settled or name in self.fixed or not (site.fixed_cost or site.min_volume)
+        return usable
+
+    @cached_property
+    def shares(self) -> Shares:
+        """The sources that are fixed on a normal day."""
+        return todays_shares(self.case) if self.goal.today and not self.in_disruption else {}
+
+    @cached_property
+    def single_sourced(self) -> frozenset[str]:
+        """The zones that take all from one source on a normal day. Today's flows are what they are."""
+        zones = {name for name, zone in self.case.zones.items() if zone.single_source and not self.in_disruption}
+        return frozenset(zones - {node.site for node in self.shares})
+
+    @cached_property
+    def min_volumes(self) -> Mapping[str, float]:
+        """What each facility must carry on a normal day, if it is open."""
+        exempt = self.usable if self.in_disruption else todays_sites(self.case) if self.goal.today else ()
+        sites = (self.case.facilities[name] for name in self.usable if name not in exempt)
+        return {site.name: site.min_volume for site in sites if site.min_volume}
+
+    @property
+    def has_normal_rules(self) -> bool:
+        """Whether a normal day is bound by rules that do not hold in a disruption."""
+        return bool(self.shares or self.single_sourced or self.min_volumes)
+
+    @cached_property
+    def unit(self) -> float:
+        """The solver's unit for sums of sales, to which their rounding is in proportion."""
+        return quantity_unit(sum(row.quantity for row in self.case.demand.values()))
 
     @cached_property
     def plants(self) -> tuple[str, ...]:
@@ -60,6 +105,12 @@ class PlanningProblem:
     @cached_property
     def hubs(self) -> tuple[str, ...]:
         return tuple(name for name in self.case.hubs if name in self.usable)
+
+    @cached_property
+    def drops(self) -> tuple[str, ...]:
+        """The sites where own vehicles may unload."""
+        plants = (plant for plant in self.plants if plant in self.network.unloaded_at)
+        return (*plants, *self.hubs, *self.case.zones)
 
     @cached_property
     def roads(self) -> Roads:
@@ -125,10 +176,15 @@ class PlanningProblem:
         return "resilience" in self.held or any(belief.waiting_cost for belief in self.beliefs)
 
     def allows(self, pickups: Sequence[str], drops: Sequence[str]) -> bool:
-        """Where levers weigh, no tour takes goods from both plants and hubs to a hub.
+        """A tour's drops come from all its pickups in proportion, which no linear row can state.
 
-        What such a tour relays is a share of each drop, which no linear row can state.
+        So one with several pickups serves no site whose sources are fixed, and where levers weigh, none takes goods
+        from both plants and hubs to a hub.
         """
         hubs = self.case.hubs
         mixed = len({site in hubs for site in pickups}) > 1 and any(site in hubs for site in drops)
-        return not (mixed and self.weighs_levers)
+        return len(pickups) < 2 or (self._sourced.isdisjoint(drops) and not (mixed and self.weighs_levers))
+
+    @cached_property
+    def _sourced(self) -> frozenset[str]:
+        return self.single_sourced | {node.site for node in self.shares}

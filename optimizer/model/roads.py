@@ -1,8 +1,10 @@
 """The road network, and what driving on it costs."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import permutations
 from math import inf
 
 import numpy as np
@@ -10,9 +12,9 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from scenarios.case import Case, Vehicle
-from scenarios.case.disruptions import lane_name, remaining
+from scenarios.case.disruptions import remaining
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
-from scenarios.case.roads import road_km
+from scenarios.case.roads import lanes_driven, road_km
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Tariff:
     @classmethod
     def of(cls, case: Case, vehicle: Vehicle) -> "Tariff":
         settings = case.settings
-        per_litre = settings.fuel_price + settings.co2_price * settings.co2_kg_per_litre
+        per_litre = settings.litre_cost
         per_km = vehicle.cost_per_km + settings.driver_wage / vehicle.speed_kmh + per_litre * litres_per_km(vehicle)
         max_km = settings.max_route_hours * vehicle.speed_kmh * (1 + 1e-12)
         return cls(vehicle, per_km, per_litre * litres_per_kg_km(vehicle), max_km)
@@ -40,18 +42,8 @@ class Tariff:
 def fleet_hours(case: Case, severity: Mapping[str, float]) -> dict[str, float]:
     """The hours that each vehicle type can drive in a period."""
     hours = case.settings.driving_hours_per_day * case.settings.period_days
-    return {name: remaining(vehicle.count, severity.get(name, 0.0)) * hours for name, vehicle in case.vehicles.items()}
-
-
-def closed_legs(case: Case, severity: Mapping[str, float]) -> frozenset[tuple[str, str]]:
-    """The (origin, destination) pairs whose lane is closed."""
-    names = [site for site, level in severity.items() if level >= 1 and site not in case.sites]
-    return frozenset(
-        (origin, destination)
-        for name in names
-        for origin in case.sites
-        if (destination := name.removeprefix(lane_name(origin, ""))) != name and destination in case.sites
-    )
+    fleet = case.own_vehicles.items()
+    return {name: remaining(vehicle.count, severity.get(name, 0.0)) * hours for name, vehicle in fleet}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +57,13 @@ class Roads:
 
     @classmethod
     def of(cls, case: Case) -> "Roads":
-        sites = list(case.stops) if case.vehicles else []
+        sites = list(case.stops) if case.own_vehicles else []
         km = np.array([[road_km(case, a, b) for b in sites] for a in sites]).reshape(len(sites), len(sites))
         return cls(case, {site: number for number, site in enumerate(sites)}, km)
 
     @cached_property
     def tariffs(self) -> Mapping[str, Tariff]:
-        return {name: Tariff.of(self.case, vehicle) for name, vehicle in self.case.vehicles.items()}
+        return {name: Tariff.of(self.case, vehicle) for name, vehicle in self.case.own_vehicles.items()}
 
     @cached_property
     def shortest(self) -> NDArray[np.float64]:
@@ -101,9 +93,19 @@ class Roads:
             previous = site
         return total
 
+    @cached_property
+    def _driving_on(self) -> Mapping[str, list[tuple[str, str]]]:
+        """The legs that each lane's closing stops."""
+        legs = defaultdict(list)
+        for leg in permutations(self.index, 2):
+            for name in lanes_driven(self.case, *leg):
+                legs[name].append(leg)
+        return legs
+
     def during(self, severity: Mapping[str, float]) -> "Roads":
         """The roads that stay open in a state."""
-        closed = frozenset(leg for leg in closed_legs(self.case, severity) if set(leg) <= self.index.keys())
+        names = (name for name, level in severity.items() if level >= 1 and name not in self.case.sites)
+        closed = frozenset(leg for name in names for leg in self._driving_on.get(name, ()))
         if not closed:
             return self
         if closed not in self._closed:

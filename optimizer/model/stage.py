@@ -1,8 +1,7 @@
-"""One scenario's decisions: orders, production, carrier shipments, own hauls and lost sales."""
+"""One scenario's decisions: the flow on each arc of the network, own hauls and lost sales."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product as every_pair
 from math import inf
 from typing import Any
 
@@ -10,8 +9,10 @@ import pyomo.environ as pyo
 
 from optimizer.model.hauls import Haul, hauls
 from optimizer.model.problem import PlanningProblem, demand_in
-from optimizer.model.roads import closed_legs
+from scenarios.case import Case
 from scenarios.case.disruptions import remaining
+from scenarios.case.network import Arc, ArcKey, Node
+from scenarios.case.recipes import Good, recipes_of
 
 Lane = tuple[str, str, str]
 """Origin, destination and product."""
@@ -37,23 +38,37 @@ def rows(relations: Mapping[Any, Expression]) -> pyo.Constraint:
     return pyo.Constraint(list(relations), rule=dict(relations))
 
 
+def need_in(case: Case, severity: Mapping[str, float]) -> dict[Good, float]:
+    """The most of each good that a state's demand could use."""
+    total: dict[str, float] = defaultdict(float)
+    for (_, product), quantity in demand_in(case, severity).items():
+        total[product] += quantity
+    return recipes_of(case).need(total)
+
+
 class Stage:
-    """A scenario's block of the model, with the sums that its constraints share."""
+    """A scenario's block of the model, with the sums that its constraints share.
+
+    `flow` holds each arc's variable, and `made` those of the lines. `arriving` and `leaving` hold the usable units by
+    node, and `moves` what reaches each node from another site, by origin and mode.
+    """
 
     def __init__(
         self, problem: PlanningProblem, model: pyo.ConcreteModel, number: int, shortlist: Sequence[Lane] | None
     ) -> None:
         self.problem, self.case, self.model, self.number = problem, problem.case, model, number
-        self.block = model.scenario[number]
+        self.network, self.block = problem.network, model.scenario[number]
         self.severity = problem.scenarios[number].severity
         self.demand = demand_in(self.case, self.severity)
-        self.total: dict[str, float] = defaultdict(float)  # demand by product
-        for (_, product), quantity in self.demand.items():
-            self.total[product] += quantity
-        self._closed = closed_legs(self.case, self.severity)
-        self._add_sites()
-        self._add_orders()
-        self._add_transport(shortlist)
+        self.need = need_in(self.case, self.severity)
+        self._sites = {*problem.usable, *self.case.zones}
+        self.nodes = [node for node in self.network.nodes if node.site in self._sites]
+        self.arriving: dict[Node, list[Expression]] = defaultdict(list)
+        self.leaving: dict[Node, list[Expression]] = defaultdict(list)
+        self.moves: dict[Node, dict[tuple[str, str], list[Expression]]] = defaultdict(lambda: defaultdict(list))
+        self._add_arcs(None if shortlist is None else set(shortlist))
+        self._add_hauls(shortlist)
+        self._add_totals()
 
     def left(self, site: str, capacity: float) -> float:
         return remaining(capacity, self.severity.get(site, 0.0))
@@ -64,66 +79,61 @@ class Stage:
     def usable(self, supplier: str, material: str) -> Expression:
         return (1 - self.case.offers[supplier, material].defect_rate) * self.block.bought[supplier, material]
 
-    def _add_sites(self) -> None:
-        case, block, hubs = self.case, self.block, self.problem.hubs
-        lines = {
-            key: self.left(line.plant, line.capacity + line.extra_capacity)
-            for key, line in case.production.items()
-            if line.plant in self.problem.usable and line.product in self.total
+    def _add_arcs(self, shortlist: set[Lane] | None) -> None:
+        closed = {name for name, level in self.severity.items() if level >= 1}
+        arcs = [
+            arc
+            for key, arc in self.network.arcs.items()
+            if key.origin in self._sites and key.destination in self._sites and closed.isdisjoint(arc.lanes)
+            if shortlist is None or key.kind != "carry" or key[1:4] in shortlist
+        ]
+        self.block.flow = quantities({tuple(arc.key): self._most(arc) for arc in arcs})
+        self.flow: dict[ArcKey, Any] = {arc.key: self.block.flow[tuple(arc.key)] for arc in arcs}
+        self.made = {(key.origin, key.item): flow for key, flow in self.flow.items() if key.kind == "make"}
+        for arc in arcs:
+            flow = self.flow[arc.key]
+            self.arriving[arc.head].append(arc.usable * flow)
+            self.moves[arc.head][arc.key.origin, arc.key.mode].append(flow)
+            for node, quantity in arc.inputs:
+                self.leaving[node].append(quantity * flow)
+
+    def _most(self, arc: Arc) -> float:
+        if arc.key.kind != "make":
+            return inf
+        line = self.case.production[arc.key.origin, arc.key.item]
+        return self.left(line.plant, line.capacity + (0.0 if self.problem.goal.today else line.extra_capacity))
+
+    def _add_hauls(self, shortlist: Sequence[Lane] | None) -> None:
+        network, goods = self.network, defaultdict[tuple[str, str], list[str]](list)
+        if not self.problem.in_disruption:
+            for origin, destination, item in self._all_hauls() if shortlist is None else shortlist:
+                if (origin, item, False) in network.loads and (destination, item, False) in network.unloads:
+                    goods[origin, destination].append(item)
+        self.hauls: dict[tuple[str, str, str, str], Haul] = {
+            (haul.origin, haul.destination, item, haul.vehicle): haul
+            for haul in hauls(self.problem.roads, goods, self.severity)
+            for item in goods[haul.origin, haul.destination]
         }
-        made = sorted({product for _, product in lines})
-        block.made = quantities(lines)
-        block.passed = quantities((hub, product) for hub in hubs for product in made)
-        block.received = quantities({hub: self.left(hub, case.hubs[hub].capacity) for hub in hubs})
+        self.block.hauled = quantities(self.hauls.keys())
+        for (origin, destination, item, _), hauled in self.block.hauled.items():
+            self.leaving[Node(origin, item)].append(hauled)
+            self.arriving[Node(destination, item)].append(hauled)
+            self.moves[Node(destination, item)][origin, ""].append(hauled)
+
+    def _all_hauls(self) -> Iterable[Lane]:
+        loads = {site: items for site, items in self.network.loaded_at.items() if site in self._sites}
+        takers = [site for site in self.case.stops if site in self.network.unloaded_at and site in self._sites]
+        return ((a, b, item) for a in self.case.stops if a in loads for b in takers if a != b for item in loads[a])
+
+    def _add_totals(self) -> None:
+        """A plant that may pass goods on has its intake counted as a hub's is, since a closed one passes nothing."""
+        case, block, hubs = self.case, self.block, self.problem.hubs
+        offers = {
+            (key.origin, key.item) for key in self.network.arcs if key.kind == "buy" and key.origin in self._sites
+        }
+        block.bought = quantities({key: self.left(key[0], case.offers[key].capacity) for key in sorted(offers)})
+        intake = {plant: self.left(plant, inf) for plant in self.network.passing_plants if plant in self._sites}
+        block.received = quantities(intake | {hub: self.left(hub, case.hubs[hub].capacity) for hub in hubs})
         block.relayed = quantities(hubs if len(hubs) > 1 else ())
         block.lost = quantities(self.demand.keys())
-
-    def _add_orders(self) -> None:
-        case, block = self.case, self.block
-        self.needs: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)  # by (plant, material), then product
-        for (product, material), quantity in case.bom.items():
-            for plant in self.problem.plants:
-                if quantity > 0 and (plant, product) in block.made:
-                    self.needs[plant, material][product] = quantity
-        offers = {key: offer for key, offer in case.offers.items() if offer.supplier in self.problem.usable}
-        block.bought = quantities({key: self.left(offer.supplier, offer.capacity) for key, offer in offers.items()})
-        block.order = quantities(
-            (supplier, plant, material)
-            for supplier, material in offers
-            for plant in self.problem.plants
-            if (plant, material) in self.needs and (supplier, plant) not in self._closed
-        )
-
-    def _add_transport(self, shortlist: Sequence[Lane] | None) -> None:
-        case, block, problem = self.case, self.block, self.problem
-        goods: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for origin, destination, product in self._all_lanes() if shortlist is None else shortlist:
-            goods[origin, destination].append(product)
-        block.shipped = quantities(
-            (*key, product)
-            for key, products in goods.items()
-            if key in case.lanes and case.lanes[key].unit_cost is not None and key not in self._closed
-            for product in products
-        )
-        self.hauls: dict[tuple[str, str, str, str], Haul] = {
-            (haul.origin, haul.destination, product, haul.vehicle): haul
-            for haul in hauls(problem.roads, goods, self.severity)
-            for product in goods[haul.origin, haul.destination]
-        }
-        block.hauled = quantities(self.hauls.keys())
-        self.moves: dict[tuple[str, str, str], list[Expression]] = defaultdict(list)  # by carrier or own vehicle
-        self.leaving: dict[tuple[str, str], list[Expression]] = defaultdict(list)
-        self.arriving: dict[tuple[str, str], list[Expression]] = defaultdict(list)
-        for (origin, destination, product, *_), move in (*block.shipped.items(), *block.hauled.items()):
-            self.moves[origin, destination, product].append(move)
-            self.leaving[origin, product].append(move)
-            self.arriving[destination, product].append(move)
-
-    def _all_lanes(self) -> Iterable[Lane]:
-        case, problem, block = self.case, self.problem, self.block
-        sends: dict[str, list[str]] = defaultdict(list)
-        for site, product in (*block.made, *block.passed):
-            sends[site].append(product)
-        takes = {*block.passed, *self.demand}
-        pairs = every_pair(sends, (*problem.hubs, *case.zones)) if case.vehicles else case.lanes
-        return ((a, b, product) for a, b in pairs if a != b for product in sends.get(a, ()) if (b, product) in takes)
+        block.nothing = pyo.Var(bounds=(0, 0))  # keeps a row that only tours will fill

@@ -1,15 +1,21 @@
 """The design model: the two-stage model with own vehicles as lanes at full-load rates."""
 
 from collections.abc import Callable, Sequence
-from math import inf
+from math import inf, nan
 
 import pyomo.environ as pyo
 
 from optimizer.model import objectives
 from optimizer.model.constraints import FAMILIES
 from optimizer.model.levers import add_levers
-from optimizer.model.problem import PlanningProblem, demand_in
-from optimizer.model.stage import Lane, Stage, quantities, rows
+from optimizer.model.normal_day import add_normal_day
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.stage import Lane, Stage, need_in, quantities, rows
+from optimizer.solver.program import Key
+from optimizer.solver.scaling import quantity_unit
+from scenarios.case import Case
+from scenarios.case.network import ArcKey
+from scenarios.case.recipes import Good, recipes_of
 
 
 def design_model(
@@ -34,6 +40,7 @@ def design_model(
         for family in FAMILIES:
             stage.block.add_component(family.__name__, rows(family(stage)))
         objectives.add_scenario_totals(stage)
+    add_normal_day(stages[0])
     add_levers(model, stages)
     model.cost = pyo.Expression(expr=objectives.cost(problem, model))
     model.sustainability = pyo.Expression(expr=objectives.sustainability(problem, model))
@@ -43,12 +50,32 @@ def design_model(
     return model
 
 
+def column_units(case: Case) -> Callable[[Key], float] | None:
+    """The solver's unit for each column that holds one item (see `scaling`), or None if all are of ordinary size."""
+    recipes = recipes_of(case)
+    units = {good: quantity_unit(size) for good, size in recipes.need(recipes.demand).items()}
+
+    def unit_of(key: Key) -> float:
+        if key.family == "flow":
+            return units[recipes.bought(key.item[3]) if key.item[0] == "buy" else Good(key.item[3])]
+        place = {"hauled": 2, "lost": 1}.get(key.family)
+        return nan if place is None else units[Good(key.item[place])]
+
+    return unit_of if any(unit != 1 for unit in units.values()) else None
+
+
 def _useful_extra(problem: PlanningProblem) -> dict[tuple[str, str], float]:
-    """The most extra capacity that each line may reserve and could ever use."""
+    """The most extra capacity that each line may reserve and could ever use. Today reserves none."""
     case, most = problem.case, {}
-    peaks = [(sum(demand_in(case, s.severity).values()), s.severity) for s in problem.scenarios]
-    for key, line in case.production.items():
-        if line.plant in problem.usable and line.extra_capacity > 0 and line.capacity < inf:
-            needs = (peak / share for peak, severity in peaks if (share := 1 - severity.get(line.plant, 0.0)) > 0)
-            most[key] = min(line.extra_capacity, max(needs))
+    lines = [
+        line
+        for line in case.production.values()
+        if line.extra_capacity > 0 and line.capacity < inf and line.plant in problem.usable and not problem.goal.today
+        if ArcKey("make", line.plant, line.plant, line.product) in problem.network.arcs
+    ]
+    states = [(need_in(case, s.severity), s.severity) for s in problem.scenarios] if lines else []
+    for line in lines:
+        good = Good(line.product)
+        peaks = (need[good] / share for need, severity in states if (share := 1 - severity.get(line.plant, 0.0)) > 0)
+        most[line.plant, line.product] = min(line.extra_capacity, max(peaks))
     return most

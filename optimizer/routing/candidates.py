@@ -16,7 +16,7 @@ Stops = tuple[tuple[str, ...], tuple[str, ...]]
 
 def all_tours(problem: PlanningProblem, roads: Roads) -> list[Tour] | None:
     """None if they are too many. An order of the same stops is left out if another is as good for every load."""
-    origins, destinations = (*problem.plants, *problem.hubs), (*problem.hubs, *problem.case.zones)
+    origins, destinations = (*problem.plants, *problem.hubs), problem.drops
     total = 0
     for picking, dropping in _shapes(problem):
         if (total := total + perm(len(origins), picking) * perm(len(destinations), dropping)) > _MOST_SEQUENCES:
@@ -28,13 +28,13 @@ def all_tours(problem: PlanningProblem, roads: Roads) -> list[Tour] | None:
                 if roads.length(pickups + drops) < inf:
                     orders[frozenset(pickups), frozenset(drops)].append((pickups, drops))
     kept = [stops for alike in orders.values() for stops in _undominated(roads, alike)]
-    tours = (Tour(vehicle, *stops) for stops in kept for vehicle in problem.case.vehicles)
+    tours = (Tour(vehicle, *stops) for stops in kept for vehicle in problem.case.own_vehicles)
     return [tour for tour in tours if drivable(roads, tour)]
 
 
 def _shapes(problem: PlanningProblem) -> Iterator[tuple[int, int]]:
     """The numbers of pickups and drops."""
-    origins, destinations = len(problem.plants) + len(problem.hubs), len(problem.hubs) + len(problem.case.zones)
+    origins, destinations = len(problem.plants) + len(problem.hubs), len(problem.drops)
     stops = int(min(problem.case.settings.max_stops + 1, len(problem.case.stops)))
     for pickups in range(1, min(origins, stops - 1) + 1):
         yield from ((pickups, drops) for drops in range(1, min(destinations, stops - pickups) + 1))

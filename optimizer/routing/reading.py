@@ -1,22 +1,23 @@
 """From a solved program to flows."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import ceil
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from optimizer.model.roads import Roads
 from optimizer.routing.tours import Tour
 from optimizer.solver.program import Program, Vector
-from scenarios.plan.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
+from scenarios.case.network import ArcKey
+from scenarios.plan.flows import Flows, LostSale, Route, Shipment, Stop
 
 DUST = 1e-9
+"""Less than this, in the solver's units, is nothing."""
 OVERLOAD = 1e-6
 """The share of a payload that is a solver's rounding, and needs no further trip."""
 
-Record = TypeVar("Record")
 Values = Mapping[str, Mapping[Any, float]]
 """The variables that are not zero, by family and index."""
 
@@ -24,8 +25,9 @@ Values = Mapping[str, Mapping[Any, float]]
 def read_values(program: Program, x: Vector) -> Mapping[int | None, Values]:
     """By scenario; the first stage is under `None`."""
     values: dict[int | None, dict[str, dict[Any, float]]] = defaultdict(lambda: defaultdict(dict))
-    used = np.flatnonzero(x > DUST)
-    for number, value in zip(used.tolist(), x[used].round(10).tolist(), strict=True):
+    used = np.flatnonzero(x > DUST * program.units)
+    units = program.units[used]
+    for number, value in zip(used.tolist(), ((x[used] / units).round(10) * units).tolist(), strict=True):
         family, scenario, item = program.columns[number]
         values[scenario][family][item] = value
     return values
@@ -37,22 +39,16 @@ def read_flows(roads: Roads, values: Values) -> Flows:
     for (tour, origin, destination, product), quantity in values["carried"].items():
         loads[tour].append(Shipment(origin, destination, product, quantity))
     driven = (tour for tour in sorted(loads) if values["trips"].get(tour, 0.0) > 0.5)
-    return Flows(
-        orders=_records(Order, values["order"]),
-        production=_records(Output, values["made"]),
-        shipments=_records(Shipment, values["shipped"]),
+    return Flows.on_arcs(
+        {ArcKey(*key): quantity for key, quantity in values["flow"].items()},
         routes=tuple(_route(roads, tour, loads[tour]) for tour in driven),
-        lost_sales=_records(LostSale, values["lost"]),
+        lost_sales=tuple(LostSale(zone, item, units) for (zone, item), units in sorted(values["lost"].items())),
     )
 
 
 def read_hauls(values: Values) -> tuple[Shipment, ...]:
     """What the design model moves by own vehicles."""
     return tuple(Shipment(key[0], key[1], key[2], quantity) for key, quantity in values["hauled"].items())
-
-
-def _records(kind: Callable[..., Record], quantities: Mapping[Any, float]) -> tuple[Record, ...]:
-    return tuple(kind(*key, quantity) for key, quantity in sorted(quantities.items()))
 
 
 def _route(roads: Roads, tour: Tour, loads: Sequence[Shipment]) -> Route:
@@ -68,6 +64,6 @@ def _route(roads: Roads, tour: Tour, loads: Sequence[Shipment]) -> Route:
         if roads.length(shorter) <= roads.length(sites):
             sites = shorter
     first = next(number for number, site in enumerate(sites) if stops[site][0])
-    kg = sum(load.quantity * case.products[load.product].weight_kg for load in loads)
+    kg = sum(load.quantity * case.items[load.product].weight_kg for load in loads)
     trips = max(1, ceil(kg / case.vehicles[tour.vehicle].payload_kg - OVERLOAD))
     return Route(tour.vehicle, trips, tuple(Stop(site, *stops[site]) for site in sites[first:] + sites[:first]))

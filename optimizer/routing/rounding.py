@@ -12,7 +12,7 @@ from optimizer.routing.tours import Tour, Trips
 from optimizer.solver.highs import Solver
 from optimizer.solver.program import Indices, Key, Program, Vector, dot
 
-_SMALLEST_LOAD = 1e-7  # fewer units on a tour are a solver's rounding, and need no trip
+_SMALLEST_LOAD = 1e-7  # fewer of the solver's units on a tour are a solver's rounding, and need no trip
 _PREMIUM = 1.5  # on the fraction of a further trip, which will be paid for whole
 
 
@@ -43,7 +43,7 @@ class TripRounding:
         self._shares = program.matrix[_indices([program.row[Key("payload", *key[1:])] for key in keys])]
         carried = program.family("carried")
         owners = _indices([self._number[program.columns[column].item[0]] for column in carried])
-        self._units = sparse.csr_array((np.ones(len(carried)), (owners, carried)), shape=self._shares.shape)
+        self._units = sparse.csr_array((1 / program.units[carried], (owners, carried)), shape=self._shares.shape)
         self.fleets = _indices([row for row, key in enumerate(program.rows) if key.family == "fleet"])
         self._driving = program.matrix[self.fleets][:, self.columns].toarray()
         self.most, self.hours = program.upper[self.columns], program.row_upper[self.fleets]
@@ -96,7 +96,7 @@ class TripRounding:
         tried = np.zeros(len(self.tours), dtype=bool)
         for _ in range(attempts):
             waste = np.where(tried, 0.0, (found.trips - found.loads) * self.prices)
-            if not waste.size or waste.max() < 1e-6 * max(1.0, abs(found.value)):
+            if not waste.size or waste.max() <= 1e-6 * abs(found.value):
                 break
             tour = int(waste.argmax())
             tried[tour] = True

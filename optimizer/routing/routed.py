@@ -1,7 +1,9 @@
 """One scenario with whole trips, and the programs that lead to it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -53,6 +55,19 @@ class ScenarioRoutes:
         self._columns = np.setdiff1d(np.arange(len(lanes.columns)), lanes.family("hauled"))
         self._rows = np.flatnonzero([key.family != "fleets" for key in lanes.rows])
         self.base = lanes.part(self._columns, self._rows, np.zeros(len(lanes.columns)))
+
+    def may_serve(self, origin: str, site: str) -> bool:
+        """Whether the design leaves a site free to take goods from this origin."""
+        return site not in self._sources or origin in self._sources[site]
+
+    @cached_property
+    def _sources(self) -> Mapping[str, set[str]]:
+        sources: dict[str, set[str]] = defaultdict(set)
+        for row, (family, _, item) in enumerate(self.base.rows):
+            if family == "sourced":
+                has_share = self.base.row_lower[row] == 0
+                sources[item[0]] |= {item[3]} if has_share or self.base.row_upper[row] > 0 else set()
+        return dict(sources)
 
     def guide(self) -> Guide | None:
         solver, costs = Solver(self._lanes, self.clock, relaxed=True), self._lanes.objectives["cost"]

@@ -90,7 +90,7 @@ class _Routing:
         """From each origin alone, and collecting from all of a site's origins where it has several."""
         routes, kg = self._routes, defaultdict[tuple[str, str, str], float](float)
         for (origin, destination, product, vehicle), units in self._guide.hauled.items():
-            kg[origin, destination, vehicle] += units * routes.case.products[product].weight_kg
+            kg[origin, destination, vehicle] += units * routes.case.items[product].weight_kg
         loads = [Load((origin,), destination, vehicle, weight) for (origin, destination, vehicle), weight in kg.items()]
         together = list(collected(routes.roads, loads))
         ways = [loads, together] if len(together) < len(loads) else [loads]
@@ -105,7 +105,7 @@ class _Routing:
         vehicles = {}
         for tour, cargo in best.cargo.items():
             for (_, destination, product), units in cargo.items():
-                kg[tour.pickups, destination] += units * routes.case.products[product].weight_kg
+                kg[tour.pickups, destination] += units * routes.case.items[product].weight_kg
                 vehicles[tour.pickups, destination] = tour.vehicle
         loads = [Load(*key, vehicles[key], weight) for key, weight in kg.items()]
         trips = first_trips(routes.roads, loads, task.iterations, task.seed, self._clock.share(0.85), split=False)

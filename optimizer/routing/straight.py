@@ -19,7 +19,7 @@ def straight_flows(roads: Roads, values: Values) -> Flows:
     carried: dict[tuple[Tour, str, str, str], float] = {}
     for (origin, destination), goods in lanes.items():
         kg, km = (
-            sum(units * case.products[k].weight_kg for k, units in goods.items()),
+            sum(units * case.items[k].weight_kg for k, units in goods.items()),
             roads.length((origin, destination)),
         )
         _, _, vehicle = min(

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Mapping
 from math import inf
 from typing import NamedTuple
 
+from optimizer.model.normal_day import NO_OTHER
 from optimizer.model.objectives import handling
 from optimizer.model.roads import Roads
 from optimizer.solver.program import Extension, Key
 from scenarios.case import Case
+from scenarios.case.network import network_of
+from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan.flows import Flows, Route
 
 _SMALL, _TINY = 0.5, 1e-9  # of a payload
@@ -30,7 +33,8 @@ class Tour(NamedTuple):
         """A route begins where it first loads, so a plant that it only passes on the way home is a first pickup."""
         sites = route.sites
         last = max((number for number, stop in enumerate(route.stops) if stop.load), default=0)
-        end = next((number for number in range(last + 1, len(sites)) if sites[number] in case.plants), len(sites))
+        done = max((number for number, stop in enumerate(route.stops) if stop.unload), default=last)
+        end = next((number for number in range(done + 1, len(sites)) if sites[number] in case.plants), len(sites))
         return cls(route.vehicle, sites[end:] + sites[: last + 1], sites[last + 1 : end])
 
 
@@ -52,12 +56,6 @@ def drivable(roads: Roads, tour: Tour) -> bool:
     km = roads.length(sites)
     may_stop = tariff.vehicle.serves_zones or not any(site in case.zones for site in sites)
     return may_stop and km < inf and km <= tariff.max_km
-
-
-def rows_of(case: Case, scenario: int, origin: str, destination: str, product: str) -> list[Key]:
-    """The balances in which a unit moved counts."""
-    rows = [Key("departures", scenario, (origin, product)), Key("arrivals", scenario, (destination, product))]
-    return [*rows, Key("relays", scenario, destination)] if origin in case.hubs and destination in case.hubs else rows
 
 
 class TourColumns:
@@ -92,15 +90,27 @@ class TourColumns:
         return {name: weight * cost for name, weight in self._weights.items()}
 
     def _loads(self, tour: Tour) -> list[tuple[str, str, str]]:
-        row, scenario = self._row, self._scenario
+        network, row, scenario = network_of(self._case), self._row, self._scenario
         return [
-            (origin, destination, product)
+            (origin, destination, item)
             for origin in tour.pickups
-            for product in self._case.products
-            if ("departures", scenario, (origin, product)) in row
+            for item in network.loaded_at.get(origin, ())
+            if ("balance", scenario, (origin, item, False)) in row
             for destination in tour.drops
-            if ("arrivals", scenario, (destination, product)) in row
+            if (destination, item, False) in network.unloads
+            and ("balance", scenario, (destination, item, False)) in row
         ]
+
+    def _terms(self, origin: str, destination: str, item: str) -> list[tuple[int, float]]:
+        """The rows in which a unit moved counts."""
+        case, row, node = self._case, self._row, (destination, item, False)
+        terms = {self._key("balance", (origin, item, False)): -1.0, self._key("balance", node): 1.0}
+        terms[self._key("intake", destination)] = 1.0
+        if origin in case.hubs:
+            terms[self._key("relays", destination)] = recipes_of(case).worth.get(Good(item), 0.0)
+        source = self._key("sourced", (*node, origin, ""))
+        terms[source if source in row else self._key("sourced", (*node, NO_OTHER, ""))] = 1.0
+        return [(row[key], value) for key, value in terms.items() if key in row]
 
     def _trips(self, tour: Tour) -> int:
         """Whole trips, each with its cost when empty and its hours in the fleet's limit."""
@@ -118,21 +128,20 @@ class TourColumns:
         case, sites = self._case, tour.sites
         on_board = sites[sites.index(origin) : sites.index(destination) + 1]
         km = sum(map(self._roads.leg, on_board, on_board[1:]))
-        fuel = self._roads.tariffs[tour.vehicle].per_kg_km * case.products[product].weight_kg * km
-        rows = rows_of(case, self._scenario, origin, destination, product)
+        fuel = self._roads.tariffs[tour.vehicle].per_kg_km * case.items[product].weight_kg * km
         key = self._key("carried", (tour, origin, destination, product))
         costs = self._costs(fuel + handling(case, origin, destination))
-        return self._more.add_column(key, costs, [(self._row[row], 1.0) for row in rows])
+        return self._more.add_column(key, costs, self._terms(origin, destination, product))
 
     def _payload(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
         """The load fits trips × payload."""
-        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
+        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.items
         shares = {column: products[load[2]].weight_kg / payload for load, column in carried.items()}
         self._more.add_row(self._key("payload", tour), {**shares, trips: -1.0}, upper=0.0)
 
     def _small_drops(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
         """A trip brings a zone no more than its demand, so a fraction of a trip cannot serve a small zone."""
-        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.products
+        payload, products = self._case.vehicles[tour.vehicle].payload_kg, self._case.items
         for zone in tour.drops:
             if zone not in self._case.zones:
                 continue
@@ -145,4 +154,4 @@ class TourColumns:
                     self._more.add_row(self._key("small_drop", (tour, zone, group)), {**terms, trips: -1.0}, upper=0.0)
 
     def _demand(self, zone: str, product: str) -> float:
-        return float(self._more.base.row_upper[self._row[self._key("arrivals", (zone, product))]])
+        return float(self._more.base.row_upper[self._row[self._key("balance", (zone, product, False))]])

@@ -1,4 +1,7 @@
-"""HiGHS, with a program loaded once. One thread and a fixed seed make every answer repeatable."""
+"""HiGHS, with a program loaded once. One thread and a fixed seed make every answer repeatable.
+
+All that goes in and comes out is in the program's own units. Inside, it is scaled (see `scaling`).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,12 +10,14 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from optimizer.solver.clock import Clock
-from optimizer.solver.program import Indices, Program, Vector, check_numbers
 from optimizer.solver.running import run
-from scenarios.common.errors import TwinError
+from optimizer.solver.program import Indices, Program, Vector
+from optimizer.solver.scaling import cost_unit
+from scenarios.common.errors import InputError, TwinError
 
 Status = Literal["optimal", "infeasible", "stopped"]
 _MODEL = highspy.HighsModelStatus
@@ -26,6 +31,8 @@ _STATUS: Mapping[Any, Status] = {
     _MODEL.kSolutionLimit: "stopped",
     _MODEL.kIterationLimit: "stopped",
 }
+_LARGEST = 1e15  # from here on HiGHS rejects a coefficient, and would solve what is left of the model
+_PRICED = 1e-7  # a dual above this is not rounding
 _FEASIBLE = 2  # HiGHS's primal solution status
 _LONG_LP = 20_000  # entries from which an LP may run long enough to need interrupting
 
@@ -41,19 +48,26 @@ class Outcome:
 
 
 class Solver:
-    """A loaded program whose costs, bounds and rows can change between solves. `relaxed` drops integrality."""
+    """A loaded program whose costs, bounds and rows can change between solves. `relaxed` drops integrality.
+
+    `cost_unit` is the amount of the objective that the solver counts as 1.
+    """
 
     def __init__(self, program: Program, clock: Clock | None = None, *, seed: int = 0, relaxed: bool = False) -> None:
-        check_numbers(program)
         self._clock = clock = clock or Clock()
         self._all = np.arange(len(program.columns), dtype=np.int32)
         self._whole = not relaxed and bool(program.integer.any())
         self._highs = highs = highspy.Highs()
         self.set_options(output_flag=False, threads=1, random_seed=seed % 2**31, mip_abs_gap=0.0)
-        matrix = program.matrix
+        self._units, self._row_units, self._integer = program.units, program.row_units, program.integer
+        self.cost_unit = 1.0
+        matrix = self._scaled(program.matrix, self._row_units, self._units)
+        bounds = (program.lower / self._units, program.upper / self._units)
+        sides = (program.row_lower / self._row_units, program.row_upper / self._row_units)
+        _check_numbers(np.abs(matrix.data), bounds[0], -bounds[1], sides[0], -sides[1])
         status = highs.passModel(
             *(matrix.shape[1], matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
-            *(np.zeros(matrix.shape[1]), program.lower, program.upper, program.row_lower, program.row_upper),
+            *(np.zeros(matrix.shape[1]), *bounds, *sides),
             *(matrix.indptr, matrix.indices, matrix.data, (program.integer & self._whole).astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:
@@ -87,29 +101,45 @@ class Solver:
         )
 
     def set_costs(self, costs: Vector, columns: Indices | None = None) -> None:
-        self._highs.changeColsCost(len(costs), self._all if columns is None else columns, costs)
+        """Of all columns, which also sets `cost_unit`, or of some."""
+        costs = costs * (self._units if columns is None else self._units[columns])
+        if columns is None:
+            _check_numbers(np.where(np.isfinite(costs), 0.0, inf))
+            self.cost_unit = cost_unit(costs, self._integer)
+        self._highs.changeColsCost(len(costs), self._all if columns is None else columns, costs / self.cost_unit)
 
     def set_bounds(self, lower: Vector, upper: Vector, columns: Indices | None = None) -> None:
-        self._highs.changeColsBounds(len(lower), self._all if columns is None else columns, lower, upper)
+        units = self._units if columns is None else self._units[columns]
+        self._highs.changeColsBounds(
+            len(lower), self._all if columns is None else columns, lower / units, upper / units
+        )
 
     def set_row_bounds(self, lower: Vector, upper: Vector, rows: Indices) -> None:
-        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
+        units = self._row_units[rows]
+        self._highs.changeRowsBounds(len(rows), rows, lower / units, upper / units)
 
     def add_row(self, coefficients: Vector, lower: float = -inf, upper: float = inf) -> int:
-        columns = np.flatnonzero(coefficients)
-        self._highs.addRow(lower, upper, len(columns), columns, coefficients[columns])
-        return int(self._highs.getNumRow()) - 1
+        """A limit on an objective."""
+        columns, coefficients = np.flatnonzero(coefficients), coefficients * self._units[: len(coefficients)]
+        unit = cost_unit(coefficients, self._integer[: len(coefficients)])
+        self._highs.addRow(lower / unit, upper / unit, len(columns), columns, coefficients[columns] / unit)
+        self._row_units = np.append(self._row_units, unit)
+        return len(self._row_units) - 1
 
-    def add_columns(self, costs: Vector, upper: Vector, block: sparse.csc_array, rows: Indices) -> None:
+    def add_columns(self, costs: Vector, upper: Vector, units: Vector, block: sparse.csc_array, rows: Indices) -> None:
         """Continuous columns from 0 up, with their entries in these rows."""
+        block = self._scaled(block.T, 1 / units, 1 / self._row_units[rows]).T
         count, places = len(costs), rows[block.indices].astype(np.int32)
-        self._highs.addCols(count, costs, np.zeros(count), upper, block.nnz, block.indptr[:-1], places, block.data)
+        terms = (block.nnz, block.indptr[:-1], places, block.data)
+        self._highs.addCols(count, costs * units / self.cost_unit, np.zeros(count), upper / units, *terms)
         self._all = np.arange(len(self._all) + count, dtype=np.int32)
+        self._units, self._integer = np.append(self._units, units), np.append(self._integer, np.zeros(count, bool))
 
-    def add_rows_below_zero(self, block: sparse.csr_array) -> None:
-        count = len(block.indptr) - 1
+    def add_rows_below_zero(self, block: sparse.csr_array, units: Vector) -> None:
+        block, count = self._scaled(block, units, self._units), len(units)
         sides = np.full(count, -inf), np.zeros(count)
         self._highs.addRows(count, *sides, block.nnz, block.indptr[:-1], block.indices, block.data)
+        self._row_units = np.append(self._row_units, units)
 
     def basis(self) -> Any:
         return self._highs.getBasis()
@@ -122,7 +152,13 @@ class Solver:
     def duals(self) -> tuple[Vector, Vector]:
         """The reduced costs and the row prices of the last LP."""
         solution = self._highs.getSolution()
-        return np.array(solution.col_dual), np.array(solution.row_dual)
+        reduced, prices = np.array(solution.col_dual) / self._units, np.array(solution.row_dual) / self._row_units
+        return reduced * self.cost_unit, prices * self.cost_unit
+
+    def priced(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """The columns and the rows that cannot move without a worse objective."""
+        solution = self._highs.getSolution()
+        return np.abs(solution.col_dual) > _PRICED, np.abs(solution.row_dual) > _PRICED
 
     def solve(self, *, gap: float = 0.0, nodes: int = 2**31 - 1, start: Vector | None = None) -> Outcome:
         """Minimise, until the relative `gap`, the limit on branch-and-bound `nodes`, or the clock."""
@@ -132,15 +168,20 @@ class Solver:
         if self._whole:
             self.set_options(mip_rel_gap=gap, mip_max_nodes=nodes)
             if start is not None:
-                highs.setSolution(len(start), self._all, start)
+                highs.setSolution(len(start), self._all, start / self._units)
         status = self._run()
         if status == "stopped" and highs.getModelStatus() != _MODEL.kSolutionLimit:
             self._clock.note_time_out()
         if status != "optimal" and not (self._whole and highs.getInfo().primal_solution_status == _FEASIBLE):
             return Outcome(status, None, inf, inf if status == "infeasible" else -inf)
-        value = float(highs.getObjectiveValue())
-        bound = float(highs.getInfo().mip_dual_bound) if self._whole else value
-        return Outcome(status, np.array(highs.getSolution().col_value), value, bound)
+        value = float(highs.getObjectiveValue()) * self.cost_unit
+        bound = float(highs.getInfo().mip_dual_bound) * self.cost_unit if self._whole else value
+        return Outcome(status, np.array(highs.getSolution().col_value) * self._units, value, bound)
+
+    @staticmethod
+    def _scaled(matrix: sparse.csr_array, row_units: Vector, units: Vector) -> sparse.csr_array:
+        data = matrix.data * units[matrix.indices] / np.repeat(row_units, np.diff(matrix.indptr))
+        return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
     def _run(self) -> Status:
         highs = self._highs
@@ -153,4 +194,13 @@ class Solver:
         raise TwinError(
             f"the solver failed ({highs.modelStatusToString(status)}): "
             "check that the case's quantities and costs are not many orders of magnitude apart"
+        )
+
+
+def _check_numbers(*arrays: Vector) -> None:
+    """Refuse the numbers that a solver would take without a word, and then answer wrongly."""
+    if not all((values < _LARGEST).all() for values in arrays):
+        raise InputError(
+            f"the model holds a number that is undefined, or {_LARGEST:g} times another: "
+            "check the case's largest and smallest numbers, and leave a capacity blank where it has no limit"
         )

@@ -1,7 +1,7 @@
 """A linear model as arrays: compiled from Pyomo once, then sliced and extended without building it again."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from scenarios.common.errors import InputError
+from optimizer.solver import scaling
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.intp]
-LARGEST = 1e15
-"""From here on HiGHS rejects a coefficient, and would solve what is left of the model."""
 
 
 def dot(first: Vector, second: Vector) -> float:
@@ -37,7 +35,11 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise `objectives[name] @ x + offsets[name]` with `row_lower <= matrix @ x <= row_upper`, x within bounds."""
+    """Minimise `objectives[name] @ x + offsets[name]` with `row_lower <= matrix @ x <= row_upper`, x within bounds.
+
+    Its numbers are in the case's own units. `given_units` holds the size of those columns whose quantities are known to
+    be huge or tiny, and NaN for the others (see `scaling`). It is None where all are ordinary.
+    """
 
     columns: tuple[Key, ...]
     rows: tuple[Key, ...]
@@ -49,10 +51,24 @@ class Program:
     row_upper: Vector
     objectives: Mapping[str, Vector]
     offsets: Mapping[str, float]
+    given_units: Vector | None = None
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
         return sparse.csr_array(self.entries, shape=(len(self.rows), len(self.columns)))
+
+    @cached_property
+    def units(self) -> Vector:
+        """The unit in which the solver counts each column."""
+        if self.given_units is None:
+            return np.ones(len(self.columns))
+        return scaling.column_units(self.matrix, self.given_units, self.integer)
+
+    @cached_property
+    def row_units(self) -> Vector:
+        if self.given_units is None:
+            return np.ones(len(self.rows))
+        return scaling.row_units(self.matrix, self.units, self.integer)
 
     @cached_property
     def column(self) -> Mapping[Key, int]:
@@ -112,6 +128,7 @@ class Program:
             self.row_upper[rows] - taken,
             {name: vector[columns] for name, vector in self.objectives.items()},
             {name: self.value(name, held) for name in self.objectives},
+            None if self.given_units is None else self.units[columns],
         )
 
 
@@ -170,13 +187,17 @@ class Extension:
             np.append(base.row_upper, [row[2] for row in self._rows]),
             objectives,
             base.offsets,
+            None if base.given_units is None else np.append(base.units, np.full(len(self._columns), np.nan)),
         )
 
 
-def compile_model(model: pyo.ConcreteModel, objectives: Mapping[str, Any]) -> tuple[Program, list[Any]]:
+def compile_model(
+    model: pyo.ConcreteModel, objectives: Mapping[str, Any], unit_of: Callable[[Key], float] | None = None
+) -> tuple[Program, list[Any]]:
     """Any linear Pyomo model with named expressions to minimise, and the Pyomo variable behind each column.
 
-    The model's own objectives are ignored, and a variable that nothing uses gets no column.
+    The model's own objectives are ignored, and a variable that nothing uses gets no column. `unit_of` gives a column's
+    unit, or NaN.
     """
     own = list(model.component_data_objects(pyo.Objective, active=True))
     model._compiled = pyo.Objective(list(objectives), rule=lambda _, name: objectives[name])
@@ -190,8 +211,9 @@ def compile_model(model: pyo.ConcreteModel, objectives: Mapping[str, Any]) -> tu
             objective.activate()
     kinds, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)  # None becomes NaN
+    columns = _keys(form.columns)
     program = Program(
-        _keys(form.columns),
+        columns,
         _keys(row.constraint for row in form.rows),
         _entries(sparse.csr_array(form.A)),
         np.where(np.isnan(bounds[:, 0]), -inf, bounds[:, 0]),
@@ -201,19 +223,9 @@ def compile_model(model: pyo.ConcreteModel, objectives: Mapping[str, Any]) -> tu
         np.where(kinds == -1, inf, sides),
         dict(zip(objectives, form.c.toarray().astype(float), strict=True)),
         dict(zip(objectives, map(float, form.c_offset), strict=True)),
+        unit_of and np.array([unit_of(key) for key in columns]),
     )
     return program, list(form.columns)
-
-
-def check_numbers(program: Program) -> None:
-    """Refuse the numbers that a solver would take without a word, and then answer wrongly."""
-    finite = (program.matrix.data, *program.objectives.values())
-    sides = np.concatenate((program.row_lower, program.lower, -program.row_upper, -program.upper))
-    if not (all((np.abs(values) < LARGEST).all() for values in finite) and (sides < LARGEST).all()):
-        raise InputError(
-            f"the model holds a number that is undefined, or {LARGEST:g} or more: "
-            "state quantities and money in larger units, and leave a capacity blank where it has no limit"
-        )
 
 
 def _entries(matrix: sparse.csr_array) -> tuple[Vector, Indices, Indices]:

@@ -142,6 +142,19 @@ class Network:
         return _by_site(node for node in self.nodes if node in self.unloads)
 
     @cached_property
+    def passing_plants(self) -> tuple[str, ...]:
+        """The plants that can send on something that was brought to them."""
+        return tuple(
+            dict.fromkeys(
+                node.site
+                for node in self.nodes
+                if node.site in self.case.plants
+                and (node in self.unloads or any(arc.key.kind != "make" for arc in self.into[node]))
+                and (node in self.loads or any(arc.key.kind == "carry" for arc, _ in self.out_of[node]))
+            )
+        )
+
+    @cached_property
     def capacities(self) -> tuple[Capacity, ...]:
         """Every offer, line and hub, since a closure stops those with no limit too, and the other finite limits."""
         case, found = self.case, defaultdict[tuple[Any, Any, float, Any], dict[ArcKey, float]](dict)

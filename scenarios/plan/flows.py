@@ -92,6 +92,12 @@ class Flows:
         for route in self.routes:
             yield from route.transfers()
 
+    def sites(self) -> set[str]:
+        """Every site that sells, makes, sends or receives anything."""
+        ends = [(order.supplier, order.plant) for order in self.orders if order.quantity]
+        ends += [(move.origin, move.destination) for move in self.transfers() if move.quantity]
+        return {site for pair in ends for site in pair} | {made.plant for made in self.production if made.quantity}
+
     def by_arc(self) -> dict[ArcKey, float]:
         """What is bought, made and sent by carrier, on the arcs of the case's network. Routes are not on arcs."""
         flows: dict[ArcKey, float] = defaultdict(float)

@@ -60,7 +60,7 @@ BACKWARDS = Route("Truck", 3, (Stop("H", unload={"Widget": 100}), Stop("N", load
         (lambda p: replace(p, suppliers=()), "not contracted or open"),
         (lambda p: replace(p, goal=Goal(structure="MS-CO")), "has no hubs"),
         (lambda p: replace(p, extra_capacity=(Output("N", "Widget", 11),)), "can add 10"),
-        (lambda p: with_first(p, "orders", quantity=150), "buys 150 usable units"),
+        (lambda p: with_first(p, "orders", quantity=150), "has 150 usable units of .Steel., and uses or sends 200"),
         (lambda p: with_first(p, "orders", quantity=float("nan")), "is nan"),
         (lambda p: with_first(p, "orders", supplier="Q"), "does not sell"),
         (lambda p: with_first(p, "production", quantity=120), "above its capacity"),

@@ -5,9 +5,12 @@ from math import inf
 from typing import Any
 
 from scenarios.case import Case
+from scenarios.case.network import Node
 from scenarios.common.codec import digest
 from scenarios.plan import Figures, Plan, ScenarioPlan
 from scenarios.plan.flows import Route
+from scenarios.plan.stock import daily_flow, held_stock
+from scenarios.prepare import for_simulation
 
 FORMAT = 1
 ATTITUDE = ("fuzzy_spread", "confidence", "approximation")
@@ -26,11 +29,25 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
         "plants": list(plan.plants),
         "hubs": list(plan.hubs),
         "extra_capacity": [asdict(extra) for extra in plan.extra_capacity],
+        "stock": stock_rows(plan, case),
         "calibration": asdict(plan.calibration) if plan.calibration else None,
         "scenarios": [_scenario(part) for part in plan.scenarios],
         "planned_for": {"case": digest(case), **{name: getattr(case.settings, name) for name in ATTITUDE}},
         "plan_warnings": list(plan.warnings),
     }
+
+
+def stock_rows(plan: Plan, case: Case) -> list[dict[str, Any]]:
+    """The safety stock that the plan runs with. A level that is not `chosen` is the case's own, and follows the case."""
+    crisp = for_simulation(case)
+    chosen = {Node(level.site, level.product, level.raw): level.units for level in plan.chosen_stock}
+    passing, rows = daily_flow(crisp, plan.normal), []
+    for node, units in sorted((held_stock(crisp, plan.normal) | chosen).items()):
+        if node.site in case.zones or node.site in plan.facilities:
+            days = units / passing[node] if node in passing else None if units else 0.0
+            row = {"site": node.site, "product": node.item, "units": units, "days": days, "chosen": node in chosen}
+            rows.append({**row, "raw": True} if node.raw else row)
+    return rows
 
 
 def _figures(figures: Figures) -> dict[str, Any]:
@@ -51,7 +68,13 @@ def _scenario(part: ScenarioPlan) -> dict[str, Any]:
         "orders": [asdict(order) for order in flows.orders],
         "production": [asdict(output) for output in flows.production],
         "shipments": [
-            {"from": move.origin, "to": move.destination, "product": move.product, "quantity": move.quantity}
+            {
+                "from": move.origin,
+                "to": move.destination,
+                "product": move.product,
+                "quantity": move.quantity,
+                "mode": move.mode,
+            }
             for move in flows.shipments
         ],
         "routes": [_route(route) for route in flows.routes],

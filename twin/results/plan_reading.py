@@ -11,7 +11,7 @@ from scenarios.case import Case
 from scenarios.case.disruptions import SCALES, Scenario
 from scenarios.common.codec import digest
 from scenarios.common.errors import InputError, Problem, TwinError
-from scenarios.plan import OBJECTIVES, STRUCTURES, Figures, Goal, Plan, ScenarioPlan
+from scenarios.plan import OBJECTIVES, STRUCTURES, Figures, Goal, Plan, ScenarioPlan, StockLevel
 from scenarios.plan.calibration import Calibration
 from scenarios.plan.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
 from scenarios.prepare import for_planning
@@ -84,6 +84,8 @@ def parse_plan(node: Node) -> Plan:
             objective=node.get("objective", "cost").choice(OBJECTIVES),
             min_resilience=_optional(node.get("min_resilience")),
             min_sustainability=_optional(node.get("min_sustainability")),
+            today=node.get("today").value is True,
+            survive_days=_optional(node.get("survive_days")),
         ),
         suppliers=_texts(node["suppliers"]),
         plants=_texts(node["plants"]),
@@ -95,6 +97,7 @@ def parse_plan(node: Node) -> Plan:
         calibration=_calibration(node.get("calibration")),
         cut_short=None if cut_short.value is None else cut_short.choice(STOPS),
         warnings=_texts(node.get("plan_warnings")),
+        chosen_stock=tuple(_stock(row) for row in node.get("stock").items() if row.get("chosen").value is not False),
     )
 
 
@@ -127,9 +130,9 @@ def _scenario(node: Node) -> ScenarioPlan:
         duration_days={site: inf if days.value is None else days.number(0) for site, days in durations.items()},
     )
     flows = Flows(
-        orders=tuple(Order(*_row(row, "supplier", "plant", "material")) for row in node.get("orders").items()),
+        orders=tuple(Order(*_moved(row, "supplier", "plant", "material")) for row in node.get("orders").items()),
         production=tuple(map(_output, node.get("production").items())),
-        shipments=tuple(Shipment(*_row(row, "from", "to", "product")) for row in node.get("shipments").items()),
+        shipments=tuple(Shipment(*_moved(row, "from", "to", "product")) for row in node.get("shipments").items()),
         routes=tuple(map(_route, node.get("routes").items())),
         lost_sales=tuple(LostSale(*_row(row, "zone", "product")) for row in node.get("lost_sales").items()),
     )
@@ -152,6 +155,16 @@ def _output(node: Node) -> Output:
 
 def _row(node: Node, *keys: str) -> tuple:
     return (*(node[key].text() for key in keys), node["quantity"].number(0))
+
+
+def _moved(node: Node, *keys: str) -> tuple:
+    return (*_row(node, *keys), node.get("mode", "").text())
+
+
+def _stock(node: Node) -> StockLevel:
+    return StockLevel(
+        node["site"].text(), node["product"].text(), node["units"].number(0), node.get("raw").value is True
+    )
 
 
 def _texts(node: Node) -> tuple[str, ...]:

@@ -12,11 +12,16 @@ from optimizer.solver.highs import Solver
 from optimizer.solver.lexicographic import TIE
 from optimizer.solver.program import Indices, Program, Vector
 from scenarios.case.disruptions import Scenario
+from scenarios.case.network import ArcKey
 from scenarios.plan import Goal
 
 Mask = NDArray[np.bool_]
-_SHARED_ROWS = ("departures", "arrivals", "relays", "fleets")  # the rows that do not depend on which lanes there are
+_SHARED_ROWS = ("balance", "intake", "relays", "fleets")  # the rows that do not depend on which lanes there are
 _FEWEST_PLANTS, _FEWEST_HUBS = 3, 1
+
+
+class Infeasible(Exception):
+    """The rules of a normal day cannot all be kept."""
 
 
 class Lanes:
@@ -28,23 +33,27 @@ class Lanes:
 
     def __init__(self, problem: PlanningProblem, clock: Clock) -> None:
         self._problem = problem
-        goal = Goal(structure=problem.goal.structure)
+        goal = Goal(structure=problem.goal.structure, today=problem.goal.today)
         pilot = compile_design(problem.varied(scenarios=(Scenario("normal", 1.0),), goal=goal, calibration=None), clock)
-        columns = np.concatenate((pilot.family("shipped"), pilot.family("hauled")))
+        carriers = [n for n in pilot.family("flow").tolist() if pilot.columns[n].item[0] == "carry"]
+        columns = np.array([*carriers, *pilot.family("hauled")], dtype=np.intp)
+        keys = [pilot.columns[n] for n in columns.tolist()]
         rows = np.flatnonzero([key.family in _SHARED_ROWS for key in pilot.rows])
         numbers: dict[Lane, int] = {}
         self.lane_of = np.array(
-            [numbers.setdefault(pilot.columns[n].item[:3], len(numbers)) for n in columns.tolist()], dtype=np.intp
+            [numbers.setdefault(key.item[1:4] if key.family == "flow" else key.item[:3], len(numbers)) for key in keys],
+            dtype=np.intp,
         )
         self.lanes, self.rows = list(numbers), [pilot.rows[row] for row in rows]
         self.costs, self.matrix = pilot.objectives["cost"][columns], pilot.matrix[rows][:, columns].tocsc()
         self._origins, self._destinations = (np.array([lane[end] for lane in self.lanes]) for end in (0, 1))
-        self.capacities = np.full(len(columns), np.inf)
-        for place, column in enumerate(pilot.family("shipped").tolist()):
-            self.capacities[place] = problem.case.lanes[pilot.columns[column].item[:2]].capacity
+        self.units, self.capacities = pilot.units[columns], np.full(len(columns), np.inf)
+        for place, key in enumerate(keys[: len(carriers)]):
+            if lane := problem.network.arcs[ArcKey(*key.item)].lane:
+                self.capacities[place] = lane.capacity
         x, duals = _solve(pilot, clock)
         self.least_cost = pilot.value("cost", x)
-        self._used = np.bincount(self.lane_of, x[columns], len(self.lanes)) > DUST
+        self._used = np.bincount(self.lane_of, x[columns] / self.units, len(self.lanes)) > DUST
         self._rank(pilot, x, self.costs - self.matrix.T @ duals[rows])
 
     def open_in(self, number: int) -> Mask:
@@ -82,8 +91,8 @@ def _solve(pilot: Program, clock: Clock) -> tuple[Vector, Vector]:
     for name in ("unpriced", "cost") if pilot.objectives["unpriced"].any() else ("cost",):
         solver.set_costs(pilot.objectives[name])
         if (outcome := solver.solve()).x is None:
-            raise OutOfTime
+            raise Infeasible if outcome.status == "infeasible" else OutOfTime
         if name != "cost":
-            solver.add_row(pilot.objectives[name], upper=outcome.value + TIE * max(1.0, outcome.value))
+            solver.add_row(pilot.objectives[name], upper=outcome.value + TIE * max(solver.cost_unit, outcome.value))
     assert outcome.x is not None
     return outcome.x, solver.duals()[1]

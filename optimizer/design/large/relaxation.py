@@ -48,7 +48,9 @@ class Relaxation:
                 self.caps[name] = caps[name]
             if name in self.caps:
                 most = self.caps[name] - program.offsets[name]
-                self._solver.add_row(program.objectives[name], upper=most + 100 * TIE * max(1.0, abs(most)))
+                self._solver.add_row(
+                    program.objectives[name], upper=most + 100 * TIE * max(self._problem.unit, abs(most))
+                )
         return self._minimise("cost")
 
     def dive(self, x: Vector) -> Vector:
@@ -104,12 +106,13 @@ class Relaxation:
         lanes, duals, before = self._lanes, np.append(self._solver.duals()[1], 0.0), len(self._added)
         for number, (rows, waiting) in enumerate(zip(self._rows, self._waiting, strict=True)):
             reduced = weights[number] * lanes.costs - lanes.matrix.T @ duals[rows]
-            columns = np.flatnonzero(waiting & (reduced < -_PRICED))
+            columns = np.flatnonzero(waiting & (reduced * lanes.units < -_PRICED * self._solver.cost_unit))
             if columns.size:
                 columns = columns[np.argsort(reduced[columns], kind="stable")[: len(rows)]]
                 waiting[columns] = False
                 block, costs = sparse.csc_array(lanes.matrix[:, columns][rows >= 0]), lanes.costs[columns]
-                self._solver.add_columns(weights[number] * costs, lanes.capacities[columns], block, rows[rows >= 0])
+                sizes = lanes.capacities[columns], lanes.units[columns]
+                self._solver.add_columns(weights[number] * costs, *sizes, block, rows[rows >= 0])
                 self._only_from_open_origins(number, columns)
                 self._added.append((number, columns))
                 self._columns += len(columns)
@@ -117,12 +120,15 @@ class Relaxation:
 
     def _only_from_open_origins(self, number: int, columns: Indices) -> None:
         """The rows of `open_origins` for columns that were just added."""
-        problem, pairs, values = self._problem, [], []
+        problem, pairs, values, units = self._problem, [], [], []
         demand = demand_in(problem.case, problem.scenarios[number].severity)
         for column, lane in enumerate(self._lanes.lane_of[columns].tolist(), self._columns):
             origin, zone, product = self._lanes.lanes[lane]
             if not problem.usable[origin] and (zone, product) in demand:
                 pairs += [column, self._program.column[Key("open", None, origin)]]
                 values += [1.0, -demand[zone, product]]
+                units.append(self._lanes.units[columns[column - self._columns]])
         if pairs:
-            self._solver.add_rows_below_zero(sparse.csr_array((values, pairs, np.arange(0, len(pairs) + 1, 2))))
+            self._solver.add_rows_below_zero(
+                sparse.csr_array((values, pairs, np.arange(0, len(pairs) + 1, 2))), np.array(units)
+            )

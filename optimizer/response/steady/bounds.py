@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from optimizer.solver.program import Program, Vector
 from scenarios.case import Case
-from scenarios.case.disruptions import lane_name, remaining
-from scenarios.case.roads import legs
-from scenarios.plan.levers import Part, standing_share
+from scenarios.case.disruptions import remaining
+from scenarios.case.network import ArcKey, network_of
+from scenarios.case.roads import lanes_driven, legs
+from scenarios.plan.levers import Part, standing_share, worth
 from scenarios.plan.response import State
 
 
@@ -45,9 +48,13 @@ class StateBounds:
         return bounds
 
     def _strike(self, bounds: Bounds, site: str, severity: float) -> None:
-        for limits, numbers in ((bounds.upper, self._capacities.get(site)), (bounds.row_upper, self._limits.get(site))):
-            if numbers:
-                limits[numbers] = 0.0 if severity >= 1 else (1 - severity) * limits[numbers]
+        program = self._program
+        for limits, whole, numbers in (
+            (bounds.upper, program.upper, self._capacities.get(site)),
+            (bounds.row_upper, program.row_upper, self._limits.get(site)),
+        ):
+            if numbers:  # what is struck under two names loses the larger share
+                limits[numbers] = 0.0 if severity >= 1 else np.minimum(limits[numbers], (1 - severity) * whole[numbers])
         if rows := self._demands.get(site):
             bounds.row_lower[rows] = bounds.row_upper[rows] = (1 + severity) * bounds.row_upper[rows]
             bounds.row_upper[self._drops.get(site, [])] = severity
@@ -56,35 +63,44 @@ class StateBounds:
 
     def _scale_standing(self, bounds: Bounds, severity: Mapping[str, float]) -> None:
         for row, part in self._standing:
-            regular = self._case.production[part].capacity if part[0] in self._case.plants else 0.0
+            regular = self._regular(part) if part[0] in self._case.plants else 0.0
             level = standing_share(self._case, part[0], severity) * (bounds.row_lower[row] - regular)
             bounds.row_lower[row] = level + remaining(regular, severity.get(part[0], 0.0))
 
+    def _regular(self, line: Part) -> float:
+        return worth(self._case, line) * self._case.production[line].capacity
+
     def _index_columns(self) -> None:
+        arcs = network_of(self._case).arcs
         for column, (family, _, item) in enumerate(self._program.columns):
-            if family in ("bought", "made"):
+            if family == "bought":
                 self._capacities[item[0]].append(column)
             elif family == "received":
                 self._capacities[item].append(column)
-            elif family in ("order", "shipped"):
-                self._capacities[lane_name(*item[:2])].append(column)
+            elif family == "flow":
+                for site in item[1:2] if item[0] == "make" else arcs[ArcKey(*item)].lanes:
+                    self._capacities[site].append(column)
             elif family == "trips":
-                for site in (item.vehicle, *(lane_name(*leg) for leg in legs(item.sites))):
+                for site in (
+                    item.vehicle,
+                    *(name for leg in legs(item.sites) for name in lanes_driven(self._case, *leg)),
+                ):
                     self._capacities[site].append(column)
             elif family == "above":
                 self._above[item[0]].append(column)
 
     def _index_rows(self) -> None:
         for row, (family, _, item) in enumerate(self._program.rows):
-            if family == "carriers":
-                self._limits[lane_name(*item)].append(row)
+            if family == "shared_capacity":
+                for site in network_of(self._case).capacities[item].struck_by:
+                    self._limits[site].append(row)
             elif family == "fleet":
                 self._limits[item].append(row)
-            elif family == "arrivals" and item[0] in self._case.zones:
+            elif family == "balance" and item[0] in self._case.zones:
                 self._demands[item[0]].append(row)
             elif family == "small_drop":
                 self._drops[item[1]].append(row)
             elif family == "lever" and item[0] in self._case.plants:
-                self._lines[item[0]].append((row, self._case.production[item].capacity))
+                self._lines[item[0]].append((row, self._regular(item)))
             elif family == "standing":
                 self._standing.append((row, item))

@@ -31,10 +31,10 @@ _AVERAGE_UNIT = 100.0  # costs are scaled to this, so that the solver can see th
 
 def response_program(problem: PlanningProblem, plan: Plan) -> Program:
     """`problem` holds the simulation's case with the plan's facilities. The one objective is `response`."""
-    base = compile_design(replace(problem, case=_as_reserved(problem.case, plan), goal=Goal()))
+    base = compile_design(replace(problem, case=_as_reserved(problem.case, plan), goal=Goal(today=plan.goal.today)))
     more = Extension(base)
     planned = [tour for scenario in plan.scenarios for tour in trips_of(problem.case, scenario.flows)]
-    few = len(problem.case.zones) * len(problem.case.vehicles) <= _FEW_DIRECT_TOURS
+    few = len(problem.case.zones) * len(problem.case.own_vehicles) <= _FEW_DIRECT_TOURS
     direct = direct_tours(problem, *(_NEAREST if few else _NEAREST_OF_MANY))
     TourColumns(more, problem.roads, 0, fleet_hours(problem.case, {}), {"cost": 1.0}).add([*planned, *direct])
     base = more.program()
@@ -61,19 +61,20 @@ def _paid_for(problem: PlanningProblem, plan: Plan, base: Program) -> dict[Part,
 
 def response_problem(case: Case, plan: Plan) -> PlanningProblem:
     fixed = {name: name in plan.facilities for name in case.facilities}
-    return PlanningProblem(case, (Scenario("normal", 1.0),), plan.goal, fixed=fixed)
+    return PlanningProblem(case, (Scenario("normal", 1.0),), plan.goal, fixed=fixed, in_disruption=True)
 
 
 def _as_reserved(case: Case, plan: Plan) -> Case:
-    """Reserved capacity is capacity. Levers and vehicles are left out, to be added in their own way."""
+    """Reserved capacity is capacity. Levers are added in their own way."""
     extra = {(reserved.plant, reserved.product): reserved.quantity for reserved in plan.extra_capacity}
+    if not any(line.extra_capacity for line in case.production.values()):
+        return case
     return replace(
         case,
         production={
             key: replace(line, capacity=line.capacity + extra.get(key, 0.0), extra_capacity=0.0)
             for key, line in case.production.items()
         },
-        vehicles={},
     )
 
 
@@ -124,10 +125,10 @@ class _Priorities:
             if plan.goal.objective == "resilience":
                 price += 0.9 * _SERVICE * self._dearest * min(days / window, 1.0) / len(self._parts_of(part[0]))
             terms = {column: each, self._slack("above", part, price): -1.0}
-            self._more.add_row(Key("lever", 0, part), terms, upper=regular + levels.get(part, 0.0))
+            self._more.add_row(Key("lever", 0, part), terms, upper=each * regular + levels.get(part, 0.0))
             if part in standing:
                 terms = {column: each, self._slack("below", part, _KEEPING * self._dearest * days / window): 1.0}
-                self._more.add_row(Key("standing", 0, part), terms, lower=regular + standing[part])
+                self._more.add_row(Key("standing", 0, part), terms, lower=each * regular + standing[part])
 
     def _parts_of(self, facility: str) -> list[str]:
         """A supplier counts by one of its materials, so they share its price."""
@@ -140,8 +141,8 @@ class _Priorities:
         for column, (family, _, item) in enumerate(self._base.columns):
             if family == "bought" and worth(case, item):
                 yield item, column, worth(case, item) * (1 - case.offers[item].defect_rate), 0.0
-            elif family == "made" and item in reserved:
-                yield item, column, 1.0, case.production[item].capacity
+            elif family == "flow" and item[0] == "make" and (line := item[2:4]) in reserved:
+                yield line, column, worth(case, line), case.production[line].capacity
             elif family == "relayed":
                 yield (item, WHOLE), column, 1.0, 0.0
 
@@ -163,7 +164,5 @@ class _Priorities:
 
 
 def _quantities(flows: Flows) -> Iterator[tuple[Key, float]]:
-    yield from ((Key("order", 0, (o.supplier, o.plant, o.material)), o.quantity) for o in flows.orders)
-    yield from ((Key("made", 0, (o.plant, o.product)), o.quantity) for o in flows.production)
-    yield from ((Key("shipped", 0, (s.origin, s.destination, s.product)), s.quantity) for s in flows.shipments)
+    yield from ((Key("flow", 0, tuple(key)), quantity) for key, quantity in flows.by_arc().items())
     yield from ((Key("lost", 0, (s.zone, s.product)), s.quantity) for s in flows.lost_sales)

@@ -33,6 +33,7 @@ class Inserter:
 
     def __init__(self, routes: ScenarioRoutes, schedule: Schedule, random: Callable[[], float]) -> None:
         self._case, self._roads, self._random = routes.case, routes.roads, random
+        self._may_serve = routes.may_serve
         self._schedule, self._market, self._paths = schedule, schedule.market, schedule.paths
         tariffs = routes.roads.tariffs.values()
         self._per_km, self._per_kg_km = min(t.per_km for t in tariffs), min(t.per_kg_km for t in tariffs)
@@ -161,7 +162,7 @@ class Inserter:
         ways = {origin: self._way(origin, site) for origin in dict.fromkeys(origin for origin, _ in prices)}
         for (origin, product), (price, rent) in prices.items():
             per_unit, fuel, rate = ways[origin]
-            if fuel < inf and (site, product) in market.need:
+            if fuel < inf and (site, product) in market.need and self._may_serve(origin, site):
                 price += per_unit / market.weight[product] + fuel
                 margins.setdefault(origin, {})[product] = price, rent
                 ranked.setdefault((product, origin in market.space), []).append((price + rent + rate, origin))

@@ -41,12 +41,13 @@ class Schedule:
     def __init__(self, routes: ScenarioRoutes, market: Market, routed: Routed, paths: Paths) -> None:
         case = routes.case
         self.market, self.paths, self.hours = market, paths, dict(routes.hours)
-        self.crumb = CRUMB * min(vehicle.payload_kg for vehicle in case.vehicles.values())
+        self.crumb = CRUMB * min(vehicle.payload_kg for vehicle in case.own_vehicles.values())
         self.trips: dict[Trip, None] = {}  # these are ordered sets
         self.roomy: dict[str, dict[Trip, None]] = {site: {} for site in case.stops}  # by the last pickup
-        self.visiting: dict[str, dict[Trip, None]] = {site: {} for site in (*case.hubs, *case.zones)}
+        self.visiting: dict[str, dict[Trip, None]] = {site: {} for site in case.stops}
         self.held: Counter[Tour] = Counter()
         self.cost = 0.0
+        self._plants = case.plants
         self._handling = {name: site.handling_cost for name, site in case.stops.items()}
         self._changes: list[tuple[Trip, bool]] = []
         for tour, count in routed.trips.items():
@@ -121,10 +122,11 @@ class Schedule:
         return self.market.worth[key] * ((after if after > crumb else 0.0) - (before if before > crumb else 0.0))
 
     def _single_trips(self, tour: Tour, count: int, cargo: Load) -> Iterator[Trip]:
-        """The last trips of a tour. Those between hubs are never changed."""
+        """The last trips of a tour. Those between hubs, and those that carry components, are never changed."""
         market = self.market
         relays = any(site in market.space for site in tour.pickups) and any(s in market.space for s in tour.drops)
-        known = all(o in market.space or (o, k) in market.stock for o, _, k in cargo)
+        known = all((o in market.space or (o, k) in market.stock) and (d, k) in market.need for o, d, k in cargo)
+        known = known and not any(site in self._plants for site in tour.drops)
         path = self.paths.exactly(tour.pickups, tour.drops)
         ride = next((ride for ride in path.rides if ride.vehicle == tour.vehicle), None)
         if relays or not known or not cargo or ride is None:

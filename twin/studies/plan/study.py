@@ -1,7 +1,7 @@
 """One plan, as a result."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
 from twin.common.text import in_order, money, names, number, per_period, percent
-from twin.results.plan_file import plan_json
+from twin.results.plan_file import plan_json, stock_rows
 from twin.results.result import Result
 
 
@@ -23,10 +23,10 @@ class PlanResult(Result):
     def summary(self) -> list[str]:
         figures, case = self.plan.figures, self.case
         kind = "calibrated plan" if self.plan.calibration else "plan"
+        name = "Today's network" if self.plan.goal.today else f"The {self.plan.goal.structure} {kind}"
         return [
             *contracts(self.plan, case),
-            f"The {self.plan.goal.structure} {kind} costs {money(figures.cost, case)} {per_period(case)}"
-            f"{_nearness(self.plan)}.",
+            f"{name} costs {money(figures.cost, case)} {per_period(case)}{_nearness(self.plan)}.",
             f"It promises a resilience of {percent(figures.resilience)}: {number(figures.re)} units lost in the "
             f"{number(case.settings.window_days)} days after a disruption. Its sustainability score is "
             f"{number(figures.sustainability)}.",
@@ -54,9 +54,7 @@ def contracts(plan: Plan, case: Case) -> list[str]:
     daily = [name for name in in_order(plan.suppliers) if name in buying]
     standby = [name for name in in_order(plan.suppliers) if name not in buying]
     supply = [f"{names(daily)} for normal days"] * bool(daily) + [f"{names(standby)} on standby"] * bool(standby)
-    used = {
-        site for part in plan.scenarios for move in part.flows.transfers() for site in (move.origin, move.destination)
-    }
+    used = {site for part in plan.scenarios for site in part.flows.sites()}
     plants, hubs = (
         [s for s in in_order(kind) if s in used or case.facilities[s].fixed_cost] for kind in (plan.plants, plan.hubs)
     )
@@ -68,7 +66,11 @@ def contracts(plan: Plan, case: Case) -> list[str]:
     ]
     return [
         *([f"Contract {', and '.join(supply)}."] if supply else []),
-        f"Use {', and '.join(sites)}." if sites else "Use no plant: the plan makes nothing.",
+        f"Use {', and '.join(sites)}."
+        if sites
+        else "Use no plant or hub."
+        if buying
+        else "Use no plant: the plan makes nothing.",
         *([f"Reserve extra capacity {per_period(case)}: {names(extras)}."] if extras else []),
     ]
 
@@ -89,6 +91,7 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
             ("site", "kind", "fixed_cost"),
         ),
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),
+        "stock": pd.DataFrame(stock_rows(plan, case), columns=["site", "product", "units", "days"]),
         "costs": _table(
             ((group, COST_GROUPS[group], cost) for group, cost in plan.figures.costs.items() if group != "holding"),
             ("group", "meaning", "cost"),
@@ -106,9 +109,9 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
             ),
             ("scenario", "scale", "probability", "struck", *figures),
         ),
-        "orders": _flows(plan, "orders", ("supplier", "plant", "material", "quantity")),
+        "orders": _flows(plan, "orders", ("supplier", "plant", "material", "quantity", "mode")),
         "production": _flows(plan, "production", ("plant", "product", "quantity")),
-        "shipments": _flows(plan, "shipments", ("from", "to", "product", "quantity")),
+        "shipments": _flows(plan, "shipments", ("from", "to", "product", "quantity", "mode")),
         "routes": _routes(plan),
         "lost_sales": _flows(plan, "lost_sales", ("zone", "product", "quantity")),
     }
@@ -132,7 +135,7 @@ def _flows(plan: Plan, kind: str, columns: Sequence[str]) -> pd.DataFrame:
 
 
 def _values(record: Any) -> tuple:
-    return tuple(value for name, value in asdict(record).items() if name != "mode")
+    return tuple(vars(record).values())
 
 
 def _table(rows: Iterable[tuple], columns: Sequence[str]) -> pd.DataFrame:
@@ -144,7 +147,7 @@ def _listed(noun: str, sites: Sequence[str]) -> str:
 
 
 def _nearness(plan: Plan) -> str:
-    if plan.bound <= 0 or plan.goal.objective != "cost":
+    if plan.bound <= 0 or plan.goal.objective != "cost" or plan.goal.today:
         return ""
     return (
         ", which is proven cheapest"
