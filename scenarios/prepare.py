@@ -44,18 +44,30 @@ Row = TypeVar("Row", bound=Record)
 
 def for_planning(case: Case) -> Case:
     """Scored, with costs at their Me value, and demand and defect rates at the δ-cut."""
-    return _crisp(_scored(case), lambda number: number.cut(case.settings))
+    return case.derived(_at_the_cut)
 
 
 def for_simulation(case: Case) -> Case:
     """Scored, with costs at their Me value, and demand and defect rates at their most likely value."""
-    return _crisp(_scored(case), lambda number: number.likely)
+    return case.derived(_most_likely)
 
 
 def is_fuzzy(case: Case) -> bool:
     """Whether pessimism or confidence can change anything."""
     rows = [row for table in FUZZY_TABLES for row in getattr(case, table).values()]
     return case.settings.fuzzy_spread > 0 or any(row.ranges for row in (*rows, *case.risks, *case.scenarios))
+
+
+def _at_the_cut(case: Case) -> Case:
+    if case.settings.confidence == 1:
+        return for_simulation(case)
+    return _crisp(_scored(case), lambda number: number.cut(case.settings))
+
+
+def _most_likely(case: Case) -> Case:
+    """A case that has nothing to score or make crisp stays itself, with all that was worked out for it."""
+    crisp = _crisp(_scored(case), lambda number: number.likely)
+    return case if crisp == case else crisp
 
 
 def _scored(case: Case) -> Case:

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from optimizer.solver.clock import Clock
-from optimizer.solver.running import run
 from optimizer.solver.program import Indices, Program, Vector
+from optimizer.solver.running import run
 from optimizer.solver.scaling import cost_unit
 from scenarios.common.errors import InputError, TwinError
 

@@ -6,6 +6,7 @@ from typing import Unpack
 
 from optimizer.model.problem import forbidden
 from scenarios.common.errors import InputError, NoPlanError
+from scenarios.plan import Goal
 from scenarios.plan.calibration import Calibration
 from twin.api.cases import CaseSource, load_case
 from twin.api.job import Job, PlanSource, plan_node
@@ -49,13 +50,18 @@ def plan(
     *,
     calibration: PlanSource | None = None,
     keep: PlanSource | None = None,
+    baseline: bool = False,
     **options: Unpack[PlanOptions],
 ) -> PlanResult:
     """One plan. `calibration` lends a calibrated plan's learned values, and `keep` a plan's contracts and open sites.
 
+    With `baseline`, it prices today's network, as the case's table of that name describes it.
     Raises `NoPlanError` if a floor cannot be reached. After Ctrl-C, returns the best plan so far.
     """
-    job = Job(case, options, calibration=calibration, keep=keep)
+    job = Job(case, options, calibration=calibration, keep=keep, baseline=baseline)
+    if baseline:
+        job.refuse((*GOAL_OPTIONS, "keep"), "today's network is given")
+        job.goal = Goal(today=True)
 
     def work(study: Study) -> PlanResult:
         learned = None if calibration is None else _learned(calibration, study)

@@ -113,10 +113,11 @@ def plan(
     case: Case,
     calibration: Annotated[Path | None, typer.Option(metavar="PLAN", help="Reuse this plan's learned values.")] = None,
     keep: Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")] = None,
+    baseline: Annotated[bool, typer.Option("--baseline", help="Price today's flows, from the table baseline.")] = False,
     **options: Any,
 ) -> Any:
     """Make one plan."""
-    return twin.plan(case, calibration=calibration, keep=keep, **options)
+    return twin.plan(case, calibration=calibration, keep=keep, baseline=baseline, **options)
 
 
 @app.command()

@@ -38,7 +38,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
 
 
 def stock_rows(plan: Plan, case: Case) -> list[dict[str, Any]]:
-    """The safety stock that the plan runs with. A level that is not `chosen` is the case's own, and follows the case."""
+    """The safety stock that the plan runs with. A level that is not `chosen` is the case's, and follows it."""
     crisp = for_simulation(case)
     chosen = {Node(level.site, level.product, level.raw): level.units for level in plan.chosen_stock}
     passing, rows = daily_flow(crisp, plan.normal), []
