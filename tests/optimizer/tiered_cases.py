@@ -28,6 +28,8 @@ def tiered_tables(seed):
     plants, hubs, zones, suppliers = ["P1", "P2", "P3"], ["H1", "H2"], ["Z1", "Z2", "Z3"], ["S1", "S2", "S3"]
     made = [(plant, item) for plant in plants for item in ITEMS[:4] if random.random() < 0.55]
     sold = [(supplier, item) for supplier in suppliers for item in ITEMS[2:] if random.random() < 0.6]
+    made += [(plant, "Bike") for plant in plants if plant not in dict(made)]
+    sold += [(supplier, "Ore") for supplier in suppliers if supplier not in dict(sold)]
     lanes = [
         {
             "from": a,
@@ -63,16 +65,21 @@ def tiered_tables(seed):
         "production": [
             {"plant": a, "product": b, "capacity": maybe(1, 100, 200), "unit_cost": maybe(1, 1, 9)}
             | {"extra_capacity": maybe(0.3, 10, 90), "extra_cost": maybe(1, 0.1, 2)}
-            for a, b in made or [("P1", "Bike")]
+            for a, b in made
         ],
         "offers": [
             {"supplier": a, "material": b, "capacity": maybe(0.5, 100, 400), "price": maybe(1, 1, 12)}
             | {"defect_rate": maybe(0.3, 0, 0.1)}
-            for a, b in sold or [("S1", "Ore")]
+            for a, b in sold
         ],
         "lanes": lanes,
         "scenarios": [
-            {"scenario": f"s{number}", "probability": 0.15, "site": name, "severity": random.choice([0.5, 1])}
+            {
+                "scenario": f"s{number}",
+                "probability": 0.15,
+                "site": name,
+                "severity": random.choice([0.5, 1]) if name in (*plants, *zones) else 1,
+            }
             for number, name in enumerate(struck)
         ],
     }
