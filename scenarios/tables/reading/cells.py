@@ -11,8 +11,8 @@ from numbers import Real
 from scenarios.common.wording import figure
 from scenarios.tables.columns.schema import Field, listed
 from scenarios.tables.columns.units import PERIODS, SIZES, currency
+from scenarios.tables.files.numerals import Numeral, split_numeral
 from scenarios.tables.files.sheets import Broken, Formatted, error_cell, shown
-from scenarios.tables.reading.numerals import Numeral, split_numeral
 from scenarios.tables.size_limits import MAX_NAME_LENGTH, MAX_NUMBER
 from scenarios.tables.spelling import heading_key
 

@@ -9,9 +9,9 @@ from scenarios.common.errors import Problem
 from scenarios.tables.columns.schema import listed
 from scenarios.tables.fields import TABLES
 from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.numerals import decimal_marks
 from scenarios.tables.files.sheets import HEADER_ROWS, Sheet, cell_at, shown
 from scenarios.tables.reading.headings import Column, find_header, match_heading, unit_of
-from scenarios.tables.reading.numerals import decimal_marks
 from scenarios.tables.reading.rows import fill, notation_of, read_rows
 from scenarios.tables.size_limits import MAX_ROWS, check_size
 from scenarios.tables.spelling import heading_key

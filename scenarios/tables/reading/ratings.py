@@ -9,9 +9,9 @@ from scenarios.common.errors import Problem
 from scenarios.tables.columns.schema import listed
 from scenarios.tables.fields import RATING, TABLES
 from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.numerals import split_numeral
 from scenarios.tables.files.sheets import Sheet, cell_at, shown
 from scenarios.tables.reading.headings import Column, find_header, match_columns, report_unmatched
-from scenarios.tables.reading.numerals import split_numeral
 from scenarios.tables.reading.rows import read_columns
 from scenarios.tables.spelling import heading_key, name_key, narrow, tidy
 

@@ -10,10 +10,10 @@ from scenarios.common.errors import Problem
 from scenarios.tables.columns.notes import blank_text
 from scenarios.tables.columns.schema import Field, Table
 from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.numerals import decimal_marks, split_numeral
 from scenarios.tables.files.sheets import Line, Sheet, cell_at, shown
 from scenarios.tables.reading.cells import CellError, Notation, read_cell
 from scenarios.tables.reading.headings import Column, find_header, match_columns, report_unmatched, unit_of
-from scenarios.tables.reading.numerals import decimal_marks, split_numeral
 
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _NOTE = re.compile(r"[#*] |(?:source|notes?|comments?) ?:|(?:exported|generated|printed|updated) ", re.IGNORECASE)

@@ -9,6 +9,7 @@ from scenarios.case.settings import Settings
 from scenarios.common.errors import Problem
 from scenarios.tables.fields import SETTINGS, TABLES
 from scenarios.tables.files.findings import Findings, Row
+from scenarios.tables.files.numerals import decimal_marks
 from scenarios.tables.files.sheets import Sheet, cell_at, python_cell, shown
 from scenarios.tables.reading.headings import (
     Column,
@@ -18,7 +19,6 @@ from scenarios.tables.reading.headings import (
     report_unmatched,
     unit_of,
 )
-from scenarios.tables.reading.numerals import decimal_marks
 from scenarios.tables.reading.rows import fill, notation_of
 from scenarios.tables.spelling import closest, tidy
 

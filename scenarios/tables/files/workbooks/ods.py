@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
+from scenarios.tables.files.numerals import split_numeral
 from scenarios.tables.files.sheets import Formatted, Line, Sheet, error_cell, filled_lines, uncalculated_cell
 from scenarios.tables.files.workbooks.layout import Merge, fill_merged
-from scenarios.tables.reading.numerals import split_numeral
 from scenarios.tables.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_size
 
 _TABLE, _OFFICE, _TEXT = (
