@@ -54,5 +54,5 @@ def _seal(book: zipfile.ZipFile) -> bytes:
     whole = hashlib.sha256(_SEAL.sub(_BLANK, _properties(book)))
     for name in sorted(set(book.namelist()) - {_PROPERTIES}):
         with book.open(name) as part:
-            whole.update(name.encode() + hashlib.file_digest(part, "sha256").digest())  # type: ignore[arg-type]
+            whole.update(name.encode() + hashlib.file_digest(part, "sha256").digest())  # type: ignore[call-overload]
     return _MARK + b", checksum " + whole.hexdigest().encode()

@@ -144,7 +144,7 @@ def test_commands_that_finish_on_an_interrupted_plan_exit_0(undrawn, press_ctrl_
     ):
         assert command(name, "tiny", *more, "p", "--out", "later").exit_code == 0
         assert twin.load_result("later")["command"] == name
-    assert sorted(path.name for path in Path().iterdir() if path.is_dir()) == ["later", "p"]
+        assert set(os.listdir()) <= {"later", "p", ".p.journal.jsonl"}
 
 
 def at_once(work, count=4):
