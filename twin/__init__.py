@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from twin.api.cases import generate as generate
     from twin.api.cases import load_case as load_case
     from twin.api.cases import save_case as save_case
+    from twin.api.importing import import_case as import_case
     from twin.api.planning import check as check
     from twin.api.planning import experiments as experiments
     from twin.api.planning import load_plan as load_plan
@@ -44,6 +45,7 @@ _HOMES = {
     "scenarios.common.errors": ("InputError", "NoPlanError"),
     "scenarios.plan.response": ("State",),
     "twin.api.cases": ("case_tables", "change", "generate", "load_case", "save_case"),
+    "twin.api.importing": ("import_case",),
     "twin.api.planning": ("check", "experiments", "load_plan", "pareto", "plan", "scenarios", "score", "sensitivity"),
     "twin.api.simulating": ("calibrate", "compare", "replay", "run", "simulate", "stress", "validate"),
     "twin.loop.observing": ("Observation",),

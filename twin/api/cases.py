@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from scenarios.common.errors import InputError, Problem
 from scenarios.examples import EXAMPLES, example_path
 from scenarios.examples.generate import generate_case
 from scenarios.tables import loading, writing
+from scenarios.tables.exports.files import exporting_tool
 from scenarios.tables.fields import TABLES
 from scenarios.tables.spelling import closest
 
@@ -27,7 +29,15 @@ def load_case(source: CaseSource, settings: Mapping[str, object] | None = None) 
         return loading.case_from_tables(case_tables(source), source.name, settings) if settings else source
     if isinstance(source, Mapping):
         return loading.case_from_tables(source, settings=settings or {})
-    return loading.load_case(case_path(source), settings or {})
+    path = case_path(source)
+    try:
+        return loading.load_case(path, settings or {})
+    except InputError:
+        if tool := exporting_tool(path):
+            raise InputError(
+                f"this is an export of {tool}; import it first: twin import {quote(str(path))} NEW"
+            ) from None
+        raise
 
 
 def case_tables(case: CaseSource) -> dict[str, pd.DataFrame]:

@@ -20,7 +20,7 @@ from twin.cli.options import (
     Seed,
     with_options,
 )
-from twin.cli.outcome import explained, say
+from twin.cli.outcome import explained, finish, say
 
 app = typer.Typer(
     help="A supply-network twin: plan, simulate disruptions, and calibrate the plan on what really happens.",
@@ -80,6 +80,17 @@ def generate(
     """Write a made-up case from the paper's ranges."""
     with explained(as_json):
         _wrote(twin.save_case(twin.generate(scale, seed), path), as_json)
+
+
+@app.command("import")
+def import_case(
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="The export: a workbook, or a folder of CSV files.")],
+    path: NewPath,
+    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="Apply this Cosmic Frog scenario.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Turn an anyLogistix or Cosmic Frog export into a case."""
+    finish(lambda: twin.import_case(source, path, scenario), as_json)
 
 
 @app.command()

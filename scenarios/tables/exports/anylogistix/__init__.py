@@ -1,0 +1,1 @@
+"""anyLogistix's exports."""

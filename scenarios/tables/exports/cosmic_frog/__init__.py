@@ -1,0 +1,1 @@
+"""Cosmic Frog's exports."""

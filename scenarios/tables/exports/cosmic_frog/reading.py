@@ -1,0 +1,37 @@
+"""A Cosmic Frog model (schema anura) as a draft."""
+
+from scenarios.tables.exports.cosmic_frog import network, transport
+from scenarios.tables.exports.cosmic_frog.model import Model
+from scenarios.tables.exports.draft import Draft
+from scenarios.tables.exports.ledger import Export, Note
+
+_WHY = {  # by "table.column"
+    r"(optimization|simulation)\w*\.": "Cosmic Frog's own results",
+    r"\w*risk\w*\.|\w+\.\w*risk(score|rating)": "a risk score is not the chance of an event; fill the table risks",
+    r"\w+multitimeperiod\.": "a case has one period, so what differs by period is not kept",
+    r"userdefined\w+\.": "a case has no variables, costs or constraints of your own",
+    r"greenfield\w+\.": "a plan chooses among given sites",
+    r"stepcosts\.\w*": "a cost has one rate, whatever the volume",
+    r"\w+\.(notes|description|tags|technology|organization|\w+precision)": "a label or a setting of the tool",
+    r"\w+\.(address|city|region|postalcode|country)": "a site is placed by its coordinates alone",
+    r"\w+\.unitprice": "a plan keeps cost least, and counts no revenue",
+}
+
+
+def read(export: Export) -> Draft:
+    model = Model(export)
+    circuity = 1 + (model.settings.number("circuityfactor") or 0.0) / 100
+    model.draft.settings |= {"period_days": model.days, "circuity": circuity}
+    model.draft.settings["currency"] = model.settings.text("primarycurrency")
+    network.read_names(model)
+    network.read_demand(model)
+    network.read_supply(model)
+    network.read_stock(model)
+    network.read_handling(model)
+    transport.read_lanes(model)
+    transport.read_limits(model)
+    return model.draft
+
+
+def notes(export: Export) -> list[Note]:
+    return export.notes(lambda column, cell: column != "id", _WHY)

@@ -1,0 +1,191 @@
+"""A Cosmic Frog model's lanes, and its limits on what is made and moved."""
+
+from collections import defaultdict
+from math import inf
+
+from scenarios.tables.exports.cosmic_frog.model import Model, is_excluded, sums
+from scenarios.tables.exports.draft import Carrier, Kind, Limit, Pair, Rate
+from scenarios.tables.exports.ledger import Row
+from scenarios.tables.exports.limits import limit_flow, limit_production, limit_throughput
+
+_SOURCING: tuple[tuple[str, str, Kind], ...] = (
+    ("customerfulfillmentpolicies", "customername", "zone"),
+    ("replenishmentpolicies", "facilityname", "facility"),
+    ("procurementpolicies", "facilityname", "facility"),
+)
+_RULES = ("transportationpolicylanesonly", "sourcingpolicylanesonly", "intersection", "union")
+_Sourced = dict[Pair, dict[str, Row]]  # the sourcing policy of each item, by (origin, destination)
+
+
+def read_lanes(model: Model) -> None:
+    """The option LaneCreationRule says whether transport policies, sourcing policies, both or either make a lane."""
+    draft, rule, sourced = model.draft, _lane_rule(model), _sourcing(model)
+    modes, capacities = _modes(model), []
+    for row in model.included("transportationpolicies"):
+        origins = model.sites(row, "originname", "supplier", "facility")
+        destinations, items = model.sites(row, "destinationname", "facility", "zone"), model.items(row)
+        names = model.find(row, "modename", model.mode_names, modes) if row.text("modename") else [""]
+        draft.lane_ends += [row.text("originname"), row.text("destinationname")]
+        if not (origins and destinations and items and names):
+            row.drop("names nothing that is included")
+            continue
+        if row.cells.get("optimizationpolicy", "").lower() == "to optimize":
+            row.text("optimizationpolicy")
+        pairs = [(origin, destination) for origin in origins for destination in destinations]
+        for mode in names:
+            carrier = _carrier(model, row, modes.get(mode), mode, items, len(pairs) * len(items) * len(names))
+            for pair in pairs:
+                bound = rule in ("sourcingpolicylanesonly", "intersection")
+                draft.connect(*pair, [i for i in items if i in sourced.get(pair, ())] if bound else items, carrier)
+        capacities.append((row, pairs, items, names))
+    _apply_sourcing(model, sourced, adds_lanes=rule in ("sourcingpolicylanesonly", "union"))
+    for row, pairs, items, names in capacities:
+        for column, sets in (("lanecapacity", [None]), ("lanemodecapacity", [[name] for name in names])):
+            if (most := model.common_amount(row, column, items)) is not None:
+                for (origin, destination), some in ((pair, some) for pair in pairs for some in sets):
+                    limit_flow(draft, [origin], [destination], items, Limit(row, column, most=most), some)
+
+
+def _lane_rule(model: Model) -> str:
+    rule = _RULES[0] if any(model.included("transportationpolicies")) else _RULES[1]
+    for row in model.export.rows("modelrunoptions"):
+        if row.word("option") == "lanecreationrule" and not is_excluded(row):
+            rule = row.choice("value", *_RULES)
+            row.used.update(row.cells)
+        else:
+            row.drop("options of Cosmic Frog's own solvers")
+    return rule
+
+
+def _modes(model: Model) -> dict[str, Row | None]:
+    """A mode that a policy names need not be listed."""
+    modes: dict[str, Row | None] = {}
+    for row in model.export.rows("transportationmodes"):
+        name = model.mode_names.add(row, "modename", not is_excluded(row))
+        if is_excluded(row):
+            row.drop("excluded in the export")
+        else:
+            modes[name] = row
+    for row in model.export.rows("transportationpolicies"):
+        if (name := row.cells.get("modename", "")) and name.lower() != "all" and not model.mode_names.knows(name):
+            modes[model.mode_names.add(row, "modename")] = None
+    return modes
+
+
+def _carrier(model: Model, policy: Row, mode: Row | None, name: str, items: list[str], breadth: int) -> Carrier:
+    def stating(column: str) -> Row:
+        return mode if mode and column not in policy.cells else policy
+
+    measures, timed = model.measures, stating("transporttime")
+    time = model.number(timed, "transporttime")
+    days = time * measures.size(timed, "transporttimeuom", "time") if time else 0.0
+    speed = measures.speed_kmh(mode, "modespeed") if mode and not days else None
+    speed = speed or measures.speed_kmh(model.settings, "averagespeed")
+    priced, fixed, sized = stating("unitcost"), stating("fixedcost"), stating("averageshipmentsize")
+    cost, per_shipment = model.number(priced, "unitcost") or 0.0, model.number(fixed, "fixedcost") or 0.0
+    duty = (policy.number("dutyrate") or 0.0) / 100
+    if duty:
+        policy.note("moved", "duty on the product's value is in the lane's unit_cost", "dutyrate")
+
+    def shipment(item: str) -> float:
+        if (ruled := stating("fixedcostrule")).word("fixedcostrule") not in ("", "prorate"):
+            ruled.note("approximated", "a shipment's cost is spread evenly over the average shipment", "fixedcostrule")
+        return model.amount(sized, "averageshipmentsize", item) or 1.0
+
+    rates = {}
+    for item in items:
+        symbols = [part.strip() for part in priced.text("unitcostuom").lower().replace("/", "-").split("-")]
+        amounts = [symbol for symbol in symbols if measures.is_amount(symbol, item)]
+        per = dict(measures.unit(priced, "unitcostuom", "time", s) for s in symbols if s not in amounts)
+        if (
+            len(amounts) > 1
+            or len(symbols) > 2
+            or len(per.keys() - {"shipment"}) > 1
+            or per.keys() - {"shipment", "distance", "time"}
+        ):
+            priced.fail("is not a unit for the cost of transport", "unitcostuom")
+        each = cost and cost / (measures.units(priced, "unitcostuom", item, amounts[0]) if amounts else shipment(item))
+        flat = (per_shipment and per_shipment / shipment(item)) + duty * (model.draft.products[item]["value"] or 0.0)
+        if "distance" in per:
+            rates[item] = Rate(flat, each / per["distance"])
+        elif "time" in per and not days:
+            kmh = speed or priced.fail("a cost by time needs a transport time or a speed", "unitcostuom")
+            rates[item] = Rate(flat, each / per["time"] / 24 / kmh)
+        else:
+            rates[item] = Rate(flat + each * (days / per["time"] if "time" in per else 1.0))
+    km = measures.measure(policy, "transportdistance", "distance")
+    return Carrier(policy, rates, breadth, name, km, days=days, speed_kmh=speed if time is None else None)
+
+
+def _sourcing(model: Model) -> _Sourced:
+    draft, sourced = model.draft, defaultdict[Pair, dict[str, Row]](dict)
+    for table, column, kind in _SOURCING:
+        for row in model.narrowest_first(table, column, "sourcename", "productname"):
+            kinds: tuple[Kind, ...] = ("supplier", "facility")
+            if not row.text("sourcename"):
+                kinds = ("supplier",) if table == "procurementpolicies" else ("facility",)
+            origins, destinations = model.sites(row, "sourcename", *kinds), model.sites(row, column, kind)
+            items, reach = model.items(row), model.measures.measure(row, "maxsourcingrange", "distance")
+            draft.lane_ends += [row.text("sourcename"), row.text(column)]
+            policy = row.cells.get("optimizationpolicy", "").lower()
+            if policy == "to optimize":
+                row.text("optimizationpolicy")
+            elif policy == "single source" and kind == "zone":
+                row.note("approximated", "the customer has one source for all its products", "optimizationpolicy")
+                for zone in destinations:
+                    draft.sites[zone]["single_source"] = "yes"
+            for pair in ((origin, destination) for origin in origins for destination in destinations):
+                if reach is None or (draft.km(*pair) or 0.0) <= reach:
+                    sourced[pair] = dict.fromkeys(items, row) | sourced[pair]
+            if reach is not None:
+                cause = "is judged by coordinates, and only for lanes that need a sourcing policy"
+                row.note("approximated", cause, "maxsourcingrange")
+    return sourced
+
+
+def _apply_sourcing(model: Model, sourced: _Sourced, adds_lanes: bool) -> None:
+    draft, speed = model.draft, model.measures.speed_kmh(model.settings, "averagespeed")
+    free = dict.fromkeys(draft.products, Rate())
+    for pair, rows in sourced.items():
+        carried = {item for item, _ in draft.ways.get(pair, ())}
+        for item, row in rows.items():
+            if adds_lanes and item not in carried:
+                draft.connect(*pair, [item], Carrier(row, free, inf, speed_kmh=speed))
+            elif not carried and item in draft.movable(*pair) and pair[0] != pair[1]:
+                row.note("left out", "by the model's lane creation rule, a source with no transport policy has no lane")
+            if "unitcost" in row.cells:
+                row.note("moved", "the cost of sourcing is in the lane's unit_cost", "unitcost")
+        draft.charge(*pair, {item: model.unit_cost(row, "unitcost", item) for item, row in rows.items()})
+
+
+def read_limits(model: Model) -> None:
+    draft = model.draft
+    for table, own, column in (
+        ("facilities", "facility", "throughputcapacity"),
+        ("suppliers", "supplier", "suppliercapacity"),
+    ):
+        for row in model.export.rows(table):
+            site = row.name(f"{own}name")
+            items = list(draft.offers.get(site) or draft.production.get(site) or draft.products)
+            if (most := model.common_amount(row, column, items)) is not None:
+                limit_throughput(draft, site, Limit(row, column, most=most))
+    for row in model.included("productionconstraints"):
+        if row.text("bomname") or row.text("processname"):
+            row.drop("is for one bill of materials or process, and a case does not tell them apart")
+            continue
+        plants, made = model.sites(row, "facilityname", "facility"), model.items(row)
+        for some, items in sums(row, facilityname=plants, productname=made):
+            items = [item for item in items if any(item in draft.production.get(plant, ()) for plant in some)] or items
+            if limit := model.limit(row, items):
+                limit_production(draft, some, items, limit)
+    for row in model.included("flowconstraints"):
+        modes = list(model.mode_names.names.values())
+        for origins, destinations, items, by in sums(
+            row,
+            originname=model.sites(row, "originname", "supplier", "facility"),
+            destinationname=model.sites(row, "destinationname", "facility", "zone"),
+            productname=model.items(row),
+            modename=model.find(row, "modename", model.mode_names, modes) if row.text("modename") else ["", *modes],
+        ):
+            if limit := model.limit(row, items):
+                limit_flow(draft, origins, destinations, items, limit, by)

@@ -1,0 +1,1 @@
+"""`twin import`: another tool's model as a case."""
