@@ -6,20 +6,19 @@ python -m benchmarks.calibration [--cases 10] [--first-seed 101] [--vehicles 2]
 import argparse
 from itertools import product
 from math import hypot
-from statistics import fmean
 
 from optimizer.solver.limits import Limits
-from scenarios.common.estimate import estimate
 from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
+from sim.measures.runs import Runs
 from twin.loop.learning import for_other_plans
 from twin.loop.neighbours import same_plan
 from twin.parallel.runners import open_runner
-from twin.running.episodes import run_episodes
+from twin.running.episodes import run_sample
 from twin.running.study import PlanRequest, Study
 from twin.studies.calibrate.study import calibrate
 
-FRESH = range(3 * 10**9, 3 * 10**9 + 2000)
+FRESH, FRESH_EPISODES = 3 * 10**9, 2000
 STAGES = (25, 100, 400)  # a design drops out once it is significantly dearer than the calibrated plan
 FROM_95_TO_99 = 2.576 / 1.960
 
@@ -42,14 +41,14 @@ def every_backup_design(study, calibration, starts):
 
 def saving(own, theirs):
     """How much less the calibrated plan costs on the episodes that both ran, as a share."""
-    whole = fmean(episode.cost for episode in theirs)
-    return estimate([(other.cost - mine.cost) / whole for mine, other in zip(own, theirs, strict=False)])
+    mine, others = Runs(theirs.sample, own.episodes[: len(theirs)]).mean("cost"), theirs.mean("cost")
+    return ((others - mine) / others).estimate()
 
 
 def raced(study, plan, own):
-    theirs = []
+    theirs = None
     for stage in STAGES:
-        theirs += run_episodes(study, plan, FRESH[len(theirs) : stage])
+        theirs = run_sample(study, plan, stage, FRESH, done=theirs)
         if saving(own, theirs).low > 0:
             break
     return saving(own, theirs)
@@ -58,11 +57,11 @@ def raced(study, plan, own):
 def one_case(study):
     result = calibrate(study, Goal(), Limits())
     first, chosen = result.before.plan, result.plan
-    own = run_episodes(study, chosen, FRESH)
-    old = own if result.kept_first else run_episodes(study, first, FRESH[: STAGES[-1]])
+    own = run_sample(study, chosen, FRESH_EPISODES, FRESH)
+    old = own if result.kept_first else run_sample(study, first, STAGES[-1], FRESH)
     rivals = every_backup_design(study, for_other_plans(chosen.calibration), (first, chosen))
     savings = [saving(own, old), *(raced(study, plan, own) for plan in rivals)]
-    realised, predicted = estimate([episode.re for episode in own]), result.prediction["re"]
+    realised, predicted = own.mean("re").estimate(), result.prediction["re"]
     allowed = max(0.05 * realised.mean, FROM_95_TO_99 * hypot(predicted.half_width, realised.half_width))
     return {
         "above_best": max(0.0, *(-one.mean for one in savings)),
@@ -70,7 +69,7 @@ def one_case(study):
         "predicted": predicted,
         "realised": realised,
         "close": abs(predicted.mean - realised.mean) <= allowed,
-        "first": (first.figures.re, fmean(episode.re for episode in old)),
+        "first": (first.figures.re, old.mean("re").value),
     }
 
 

@@ -12,7 +12,7 @@ from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 from twin.api.cases import load_case
-from twin.running.episodes import run_episodes
+from twin.running.episodes import run_sample
 from twin.running.responses import simulator_for
 from twin.running.study import Study
 from twin.studies.simulate.study import simulate
@@ -64,7 +64,7 @@ def seconds(work):
 
 def days_a_second(study, plan, episodes):
     """Days of the window alone count. Set-up, warm-up, the undisrupted twin and measuring are all timed."""
-    return episodes * study.case.settings.window_days / seconds(lambda: run_episodes(study, plan, range(episodes)))
+    return episodes * study.case.settings.window_days / seconds(lambda: run_sample(study, plan, episodes))
 
 
 def speed():

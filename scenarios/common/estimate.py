@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from math import sqrt
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 
@@ -19,22 +20,76 @@ class Estimate:
         return (self.high - self.low) / 2
 
 
-def estimate(values: ArrayLike, level: float = 0.95) -> Estimate:
-    """The interval for the mean of one or more values. One value alone gives an interval of no width."""
-    sample = np.asarray(values, dtype=float)
-    mean = float(sample.mean())
-    second, third = (float(((sample - mean) ** power).mean()) for power in (2, 3))
-    return from_moments(sample.size, mean, second, third, level)
+@dataclass(frozen=True, eq=False)
+class Mean:
+    """An estimated mean, with each episode's part in its error. `keys` tell which episodes two means share.
 
-
-def from_moments(count: int, mean: float, second: float, third: float, level: float = 0.95) -> Estimate:
-    """Student's interval, from a sample's central moments, with its far side moved out for skew.
-
-    Losses are mostly small and now and then large, and a sample that misses the large ones has both a low mean and a
-    small spread. The correction is the first Cornish-Fisher term, skew × (2t² + 1) / (6√n) standard errors.
+    Sums, differences and ratios of means are means too, so `(one - other).estimate()` is a paired difference.
+    `value` may be a row of means, with a column of `errors` each.
     """
-    if count < 2 or second <= (1e-12 * mean) ** 2:
-        return Estimate(mean, mean, mean)
-    t, error = float(stdtrit(count - 1, (1 + level) / 2)), sqrt(second / (count - 1))
-    shift = third / second / sqrt(second) * (2 * t * t + 1) / (6 * sqrt(count))
-    return Estimate(mean, mean - (t - min(shift, 0.0)) * error, mean + (t + max(shift, 0.0)) * error)
+
+    value: Any
+    errors: NDArray[np.float64]
+    keys: NDArray[np.int64]
+
+    def estimate(self, level: float = 0.95) -> Estimate:
+        """Student's interval, with its far side moved out for skew.
+
+        Losses are mostly small and now and then large, and a sample that misses the large ones has both a low mean and
+        a small spread. The correction is the first Cornish-Fisher term, skew × (2t² + 1) / (6√n) standard errors. Where
+        a few episodes make most of the error, the degrees of freedom are as few (Satterthwaite).
+        """
+        mean, error = float(self.value), float(np.linalg.norm(self.errors))
+        if len(self.errors) < 2 or error <= 1e-13 * abs(mean):
+            return Estimate(mean, mean, mean)
+        parts = self.errors / error
+        freedom = min(len(parts) - 1, 3 / float((parts**4).sum()))
+        t = float(stdtrit(freedom, (1 + level) / 2))
+        shift = float((parts**3).sum()) * (2 * t * t + 1) / 6
+        return Estimate(mean, mean - (t - min(shift, 0.0)) * error, mean + (t + max(shift, 0.0)) * error)
+
+    def controlled(self, control: "Mean", known: float) -> "Mean":
+        """Corrected for the luck of the sample, by a `control` whose true mean is `known`."""
+        own, its, _ = self._paired(control)
+        spread = float(its @ its)
+        if spread <= (1e-12 * known) ** 2:
+            return self
+        slope = float(own @ its) / spread
+        corrected = self - (control - known) * slope
+        leverage = np.minimum(its * its / spread, 0.9)
+        return Mean(corrected.value, corrected.errors / (1 - leverage), corrected.keys)
+
+    def __getitem__(self, column: int) -> "Mean":
+        return Mean(self.value[column], self.errors[:, column], self.keys)
+
+    def __add__(self, other: "Mean | float") -> "Mean":
+        if not isinstance(other, Mean):
+            return Mean(self.value + other, self.errors, self.keys)
+        own, its, keys = self._paired(other)
+        return Mean(self.value + other.value, own + its, keys)
+
+    def __sub__(self, other: "Mean | float") -> "Mean":
+        return self + other * -1.0
+
+    def __mul__(self, factor: float) -> "Mean":
+        return Mean(self.value * factor, self.errors * factor, self.keys)
+
+    def __truediv__(self, other: "Mean") -> "Mean":
+        own, its, keys = self._paired(other)
+        ratio = self.value / other.value
+        return Mean(ratio, (own - ratio * its) / other.value, keys)
+
+    def _paired(self, other: "Mean") -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
+        if self.keys is other.keys or np.array_equal(self.keys, other.keys):
+            return self.errors, other.errors, self.keys
+        keys = np.union1d(self.keys, other.keys)
+        own, its = np.zeros((2, len(keys), *self.errors.shape[1:]))
+        own[np.searchsorted(keys, self.keys)], its[np.searchsorted(keys, other.keys)] = self.errors, other.errors
+        return own, its, keys
+
+
+def estimate(values: ArrayLike, level: float = 0.95) -> Estimate:
+    """The interval for the mean of values that weigh the same. One value alone gives an interval of no width."""
+    sample = np.asarray(values, dtype=float)
+    errors = (sample - sample.mean()) / sqrt(max(1, sample.size * (sample.size - 1)))
+    return Mean(sample.mean(), errors, np.arange(sample.size)).estimate(level)

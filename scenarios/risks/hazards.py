@@ -42,18 +42,33 @@ class Hazard:
 
 def hazards(risks: Iterable[Risk]) -> tuple[Hazard, ...]:
     """The draws behind the risks, in an order that does not depend on the order of the rows."""
-    own: dict[str, dict[Blows, float]] = defaultdict(lambda: defaultdict(float))
+    own: dict[str, list[Risk]] = defaultdict(list)
     causes: dict[str, list[Risk]] = defaultdict(list)
     for risk in sorted(risks, key=lambda risk: (_blow(risk), risk.probability)):
         if risk.probability > 0 and risk.severity > 0:
             if risk.cause:
                 causes[risk.cause].append(risk)
             else:
-                own[risk.site][(_blow(risk),)] += risk.probability
+                own[risk.site].append(risk)
     return (
         *(Hazard((together(map(_blow, rows)),), (rows[0].probability,)) for _, rows in sorted(causes.items())),
-        *(Hazard(tuple(events), tuple(events.values())) for events in own.values()),
+        *map(_own_events, own.values()),
     )
+
+
+def _own_events(rows: Sequence[Risk]) -> Hazard:
+    """A state holds one event a site. Where rates a year are too high for their chances to add up, it is the worst."""
+    chances: dict[Blows, float] = defaultdict(float)
+    crowded = sum(row.probability for row in rows) > 1 + 1e-9
+    spared, once = 1.0, 1.0  # by the worse rows with a rate, and by those with a probability
+    for row in reversed(rows):
+        chances[(_blow(row),)] += row.probability * (spared * (1.0 if row.per_year is None else once) if crowded else 1)
+        if row.per_year is None:
+            once -= row.probability
+        else:
+            spared *= 1 - row.probability
+    events = {blows: chance for blows, chance in sorted(chances.items()) if chance > 0}
+    return Hazard(tuple(events), tuple(events.values()))
 
 
 def together(blows: Iterable[Blow]) -> Blows:

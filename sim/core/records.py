@@ -1,7 +1,7 @@
 """What an episode leaves behind: a small summary row, and on replay its daily frames and its log."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from scenarios.case.disruptions import Event, Scale
 from scenarios.plan.flows import Flows
@@ -63,6 +63,8 @@ class Episode:
     stock_value: float = 0.0
     pipeline_value: float = 0.0
     event_cost: float = 0.0
+    undisrupted: Mapping[str, float] = field(default_factory=dict)  # the twin's measures and cost groups, by name
+    weight: float = field(default=1.0, compare=False)  # the chance that it stands for among the episodes of its study
 
     @property
     def resilience(self) -> float:

@@ -1,4 +1,4 @@
-"""The measures of many episodes. Units are totals over the window; money and CO2 are per period."""
+"""The measures of many episodes. Means are weighted. `cost` and CO2 are per period; the rest are totals."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ class Service:
 
     `survival_days` and `recovery_days` average over the `short` episodes, those with a shortfall. `not_recovered` of
     them ended still short; with any, `recovery_days` is a lower bound.
+    `short_chance` is the chance of a shortfall in a window.
     """
 
     demand: float
@@ -23,6 +24,32 @@ class Service:
     recovery_days: Estimate | None
     short: int
     not_recovered: int
+    short_chance: float
+    lost_value: Estimate
+    late_units: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class FillRate:
+    """The share of one row of demand that is not lost. `everyday_re` is lost with no disruption at all."""
+
+    zone: str
+    product: str
+    fill_rate: Estimate
+    min_fill_rate: float
+    demand: float
+    everyday_re: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskShare:
+    """What one named risk adds to the expected `re`, `lost_value` and `cost`."""
+
+    site: str
+    event: str
+    re: float
+    lost_value: float
+    cost: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +59,7 @@ class ScaleMeasures:
     episodes: int
     cost: Estimate
     service: Service
+    probability: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +72,7 @@ class LeverMeasures:
     delivered: int
     realised_days: Estimate | None
     quantity: Estimate
+    called_chance: float
 
 
 @dataclass(frozen=True)
@@ -87,3 +116,8 @@ class Summary:
     container_fill: Estimate | None
     dock_wait_hours: Estimate
     fleet_wait_hours: Estimate
+    re_window: Estimate
+    stock_value: Estimate
+    pipeline_value: Estimate
+    fill_rates: tuple[FillRate, ...]
+    risks: tuple[RiskShare, ...]

@@ -1,20 +1,23 @@
-"""Folds outcomes, one at a time, into a summary. Only the episodes' rows are kept."""
+"""Gathers outcomes, one at a time, and sums them up with their weights."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from math import ceil, inf
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scenarios.case.disruptions import SCALES, Scale
-from scenarios.common.estimate import Estimate, estimate, from_moments
+from scenarios.case.disruptions import SCALES, Event
+from scenarios.common.estimate import Estimate, Mean
 from scenarios.plan import COST_GROUPS
+from scenarios.risks.sample import quantile
 from sim.core.records import Episode, LeverCall, Outcome
-from sim.measures.shortfall import Table
-from sim.measures.summary import Curve, LeverMeasures, ScaleMeasures, Service, Summary, Tail
+from sim.measures.runs import Runs
+from sim.measures.shares import risk_shares
+from sim.measures.summary import Curve, FillRate, LeverMeasures, ScaleMeasures, Service, Summary, Tail
 from sim.measures.trial import Yardstick
 
-STEPS = 1000  # in which the band's fill rates are counted
+Table = NDArray[np.float64]
 TAIL = 0.05
 
 
@@ -22,151 +25,163 @@ class Tally:
     """An `exact` simulation has nothing random in it. Otherwise one value alone only shows what is possible."""
 
     def __init__(self, yardstick: Yardstick, exact: bool) -> None:
-        self.yardstick, self.layout, self.exact = yardstick, yardstick.layout, exact
+        self.yardstick, self.exact = yardstick, exact
         self.episodes: list[Episode] = []
-        self._services = _Services(1 + len(yardstick.groups.zones) + len(yardstick.groups.products))
-        self._by_scale: dict[Scale, _Services] = defaultdict(lambda: _Services(1))
-        self._curves = _Curves(self.layout.window)
+        self._rows: dict[str, list[bytes]] = defaultdict(list)
+        self._seen: dict[bytes, bytes] = {}  # without noise most rows repeat, and are kept once
 
     def add(self, outcome: Outcome) -> None:
         self.episodes.append(outcome.episode)
-        table = _table(outcome)
-        self._services.add(table)
-        self._by_scale[outcome.episode.scale].add(table[:, :1])
-        self._curves.add(outcome)
+        for name, values in vars(outcome).items():
+            if name != "episode":
+                row = np.array(values, dtype=float).tobytes()
+                self._rows[name].append(self._seen.setdefault(row, row))
 
-    def summary(self) -> Summary:
-        rows, groups = self.episodes, self.yardstick.groups
-        services = iter([self._service(self._services, column) for column in range(self._services.groups)])
+    def table(self, name: str) -> Table:
+        """A field of `Outcome`, a row an episode, with NaN for None."""
+        return np.frombuffer(b"".join(self._rows[name])).reshape(len(self.episodes), -1)
+
+    def summary(self, runs: Runs, harm_alone: Callable[[Event], float]) -> Summary:
+        """`runs` are the episodes that were added. `harm_alone` gives what one event loses with no noise."""
+        return _Summing(self, runs).summary(harm_alone)
+
+
+class _Summing:
+    def __init__(self, tally: Tally, runs: Runs) -> None:
+        self.table, self.exact, self.yardstick = tally.table, tally.exact, tally.yardstick
+        self.runs, self.sample, self.layout = runs, runs.sample, tally.yardstick.layout
+        self.rows = list(self.layout.case.demand.values())
+
+    def summary(self, harm_alone: Callable[[Event], float]) -> Summary:
+        runs, groups = self.runs, self.yardstick.groups
+        services = self._services(None, 1 + len(groups.zones) + len(groups.products))
+        plain = ("co2_kg", "re_window", "stock_value", "pipeline_value", "dock_wait_hours", "fleet_wait_hours")
         return Summary(
             service=next(services),
             zones={zone: next(services) for zone in groups.zones},
             products={product: next(services) for product in groups.products},
-            cost=self._cost(rows),
-            costs={group: float(np.mean([row.costs[group] for row in rows])) for group in COST_GROUPS},
-            co2_kg=self._estimate([row.co2_kg for row in rows]),
-            unpriced_units=float(np.mean([row.unpriced_units for row in rows])),
-            tails={"cost": _tail([row.cost for row in rows]), "re": _tail([row.re for row in rows])},
-            curve=self._curves.curve(),
+            cost=self._cost(None),
+            costs={group: float(runs.mean(group).value) for group in COST_GROUPS},
+            unpriced_units=max(0.0, float(runs.mean("unpriced_units").value)),
+            tails={name: _tail(*runs.spread(name)) for name in ("cost", "re")},
+            curve=self._curve(),
             levers=self._levers(),
-            scales={scale: self._scale(scale) for scale in SCALES if scale in self._by_scale},
-            vehicle_fill=self._estimate_if_any([row.vehicle_fill for row in rows], 1.0),
-            container_fill=self._estimate_if_any([row.container_fill for row in rows], 1.0),
-            dock_wait_hours=self._estimate([row.dock_wait_hours for row in rows]),
-            fleet_wait_hours=self._estimate([row.fleet_wait_hours for row in rows]),
+            scales=dict(self._scales()),
+            vehicle_fill=self._where_known([row.vehicle_fill for row in runs.episodes], 1.0),
+            container_fill=self._where_known([row.container_fill for row in runs.episodes], 1.0),
+            fill_rates=tuple(self._fill_rates()),
+            risks=risk_shares(runs, self.layout, harm_alone),
+            **{name: self._within(runs.mean(name), len(runs)) for name in plain},  # type: ignore[arg-type]
         )
 
-    def _service(self, services: "_Services", column: int) -> Service:
-        demand, re, extra, resilience, survival, recovery, censored = services.estimates(column)
-        episodes, short = int(services.counts[0, column]), int(services.counts[4, column])
-        most, horizon = max(demand.high, re.mean), self.layout.horizon
-        return Service(
-            demand=demand.mean,
-            re=self._within(re, episodes, 0.0, most),
-            re_disruption=self._within(extra, episodes, 0.0 if extra.mean >= 0 else -most, most),
-            resilience=self._within(resilience, episodes, 0.0, 1.0),
-            survival_days=self._within(survival, short, 0.0, horizon) if short else None,
-            recovery_days=self._within(recovery, short, 0.0, horizon) if short else None,
-            short=short,
-            not_recovered=round(censored.mean * episodes),
-        )
+    def _services(self, among: Sequence[bool] | None, columns: int) -> Iterator[Service]:
+        """For the first so many of the network, the zones and the products."""
+        sample, chosen = self.sample, np.array(among or [True] * len(self.runs))
 
-    def _scale(self, scale: Scale) -> ScaleMeasures:
-        rows = [row for row in self.episodes if row.scale == scale]
-        return ScaleMeasures(episodes=len(rows), cost=self._cost(rows), service=self._service(self._by_scale[scale], 0))
+        def mean(values: Table, twins: Table | None = None) -> Mean:
+            return sample.mean(values, twins) if among is None else sample.mean_among(chosen, values, twins)
+
+        names = ("demand", "re", "re_disruption", "lost_value", "late_units", "survival_days", "recovery_days")
+        demand, re, extra, value, late, survival, recovery = (self.table(name)[:, :columns] for name in names)
+        censored, count = self.table("censored")[:, :columns], int(chosen.sum())
+        prices = np.array([row.lost_sale_cost or 0.0 for row in self.rows])
+        extra_value = self.yardstick.groups.totals(self.table("row_re_disruption") * prices)[:, :columns]
+        means = (mean(demand, None if sample.surges else demand), mean(re, re - extra), mean(extra))
+        values, lates = mean(value, value - extra_value), mean(late)
+        for column in range(columns):
+            asked, lost, added = (each[column] for each in means)
+            short = chosen & ~np.isnan(survival[:, column])
+            most = max(asked.estimate().high, lost.value) if count == 1 else inf
+            waited = self.runs.mean("late_units", among) if column == 0 else lates[column]
+            yield Service(
+                demand=float(asked.value),
+                re=self._within(lost, count, 0.0, most),
+                re_disruption=self._within(added, count, 0.0 if added.value >= 0 else -most, most),
+                resilience=self._served(lost, asked, count),
+                survival_days=self._where_known(np.where(short, survival[:, column], np.nan), self.layout.horizon),
+                recovery_days=self._where_known(np.where(short, recovery[:, column], np.nan), self.layout.horizon),
+                short=int(short.sum()),
+                not_recovered=int(censored[chosen, column].sum()),
+                short_chance=min(1.0, float(sample.weights[short].sum() / sample.weights[chosen].sum())),
+                lost_value=self._within(values[column], count, 0.0, most * prices.max() if prices.any() else 0.0),
+                late_units=self._within(waited, count, 0.0, most),
+            )
+
+    def _fill_rates(self) -> Iterator[FillRate]:
+        demand, re, extra = (self.table(f"row_{name}") for name in ("demand", "re", "re_disruption"))
+        asked, lost = self.sample.mean(demand, None if self.sample.surges else demand), self.sample.mean(re, re - extra)
+        everyday = (re - extra).mean(axis=0)
+        for column, row in enumerate(self.rows):
+            yield FillRate(
+                zone=row.zone,
+                product=row.product,
+                fill_rate=self._served(lost[column], asked[column], len(demand)),
+                min_fill_rate=row.min_fill_rate,
+                demand=float(asked.value[column]),
+                everyday_re=float(everyday[column]),
+            )
+
+    def _served(self, lost: Mean, asked: Mean, count: int) -> Estimate:
+        return self._within((asked - lost) / asked, count, 0.0, 1.0) if asked.value > 0 else Estimate(1.0, 1.0, 1.0)
+
+    def _scales(self) -> Iterator[tuple]:
+        for scale in SCALES:
+            if any(among := [row.scale == scale for row in self.runs.episodes]):
+                chance = min(1.0, float(self.sample.weights[among].sum()))
+                cost, service = self._cost(among), next(self._services(among, 1))
+                yield scale, ScaleMeasures(episodes=sum(among), cost=cost, service=service, probability=chance)
 
     def _levers(self) -> dict[str, LeverMeasures]:
-        case, calls = self.layout.case, defaultdict[str, list[LeverCall]](list)
-        for row in self.episodes:
+        case, calls = self.layout.case, defaultdict[str, dict[int, LeverCall]](dict)
+        for number, row in enumerate(self.runs.episodes):
             for call in row.levers:
-                calls[call.lever].append(call)
-        return {
-            lever: LeverMeasures(
+                calls[call.lever][number] = call
+        levers = {}
+        for lever, made in sorted(calls.items()):
+            days, quantity = np.full((2, len(self.runs)), np.nan)
+            days[list(made)] = np.array([call.realised_days for call in made.values()], dtype=float)
+            quantity[list(made)] = [call.quantity for call in made.values()]
+            levers[lever] = LeverMeasures(
                 kind=type(case.facilities[lever]).__name__.lower(),
                 planned_days=case.facilities[lever].recovery_days,
                 called=len(made),
-                delivered=sum(call.realised_days is not None for call in made),
-                realised_days=self._estimate_if_any([call.realised_days for call in made], self.layout.horizon),
-                quantity=self._estimate([call.quantity for call in made]),
+                delivered=int((~np.isnan(days)).sum()),
+                realised_days=self._where_known(days, self.layout.horizon),
+                quantity=self._within(self.sample.mean_among(~np.isnan(quantity), quantity), len(made)),
+                called_chance=min(1.0, float(self.sample.weights[list(made)].sum())),
             )
-            for lever, made in sorted(calls.items())
-        }
+        return levers
 
-    def _cost(self, rows: Sequence[Episode]) -> Estimate:
+    def _cost(self, among: Sequence[bool] | None) -> Estimate:
         """One episode's cost is given the range from the fixed costs to its own plus the loss of every sale."""
-        cost, yardstick = estimate([row.cost for row in rows]), self.yardstick
-        sales = float(yardstick.lost_sale_costs @ self.layout.demand) * self.layout.case.settings.period_days
-        most = cost.mean + max(sales, cost.mean) if len(rows) == 1 else inf
-        return self._within(cost, len(rows), sum(yardstick.prices.fixed.values()), most)
+        cost, count = self.runs.mean("cost", among), sum(among) if among else len(self.runs)
+        sales = sum(row.quantity * (row.lost_sale_cost or 0.0) for row in self.rows)
+        most = cost.value + max(sales, cost.value) if count == 1 else inf
+        return self._within(cost, count, sum(self.yardstick.prices.fixed.values()), most)
 
-    def _estimate(self, values: Sequence[float], most: float = inf) -> Estimate:
-        return self._within(estimate(values), len(values), 0.0, most)
+    def _curve(self) -> Curve:
+        fill, twins = self.table("fill_rate"), self.table("undisrupted_fill_rate")
+        values, chances = self.sample.spread(fill, twins)
+        low, high = zip(*(quantile(day, chances, [TAIL, 1 - TAIL]).tolist() for day in values.T), strict=True)
+        mean = (twins.mean(axis=0) + self.sample.weights @ (fill - twins)).clip(0.0, 1.0)
+        return Curve(mean=tuple(mean.tolist()), low=low, high=high, undisrupted=tuple(twins.mean(axis=0).tolist()))
 
-    def _estimate_if_any(self, values: Iterable[float | None], most: float) -> Estimate | None:
-        known = [value for value in values if value is not None]
-        return self._estimate(known, most) if known else None
+    def _where_known(self, values: Sequence[float | None] | Table, most: float) -> Estimate | None:
+        """The mean over the episodes in which the value exists."""
+        numbers = np.array(values, dtype=float)
+        count = int((known := ~np.isnan(numbers)).sum())
+        if not count:
+            return None
+        return self._within(
+            self.sample.mean_among(known, numbers), count, 0.0, most if count == 1 or most == 1 else inf
+        )
 
-    def _within(self, value: Estimate, count: int, least: float, most: float) -> Estimate:
+    def _within(self, mean: Mean, count: int, least: float = 0.0, most: float = inf) -> Estimate:
+        value = mean.estimate()
         low, high = (least, most) if count == 1 and not self.exact else (max(value.low, least), min(value.high, most))
         return Estimate(value.mean, min(float(low), value.mean), max(float(high), value.mean))
 
 
-class _Services:
-    """Sums of powers of the rows of `_table`, about the first value seen, which keeps them accurate."""
-
-    def __init__(self, groups: int) -> None:
-        self.groups = groups
-        self.counts, self._first, self._sums = np.zeros((7, groups)), np.zeros((7, groups)), np.zeros((3, 7, groups))
-
-    def add(self, table: Table) -> None:
-        known = ~np.isnan(table)
-        np.copyto(self._first, table, where=known & (self.counts == 0))
-        deviation = np.where(known, table - self._first, 0.0)
-        self.counts += known
-        self._sums += (deviation, deviation * deviation, deviation * deviation * deviation)
-
-    def estimates(self, column: int) -> list[Estimate]:
-        counts = np.maximum(self.counts[:, column], 1)
-        mean, square, cube = self._sums[:, :, column] / counts
-        moments = (self._first[:, column] + mean, square - mean**2, cube - 3 * mean * square + 2 * mean**3)
-        return [from_moments(int(count), *row) for count, *row in np.array([counts, *moments]).T.tolist()]
-
-
-class _Curves:
-    """Each day's fill rates, counted in steps. A step keeps the sum of its values, so a lone value stays exact."""
-
-    def __init__(self, days: int) -> None:
-        self._counts, self._sums = np.zeros((days, STEPS + 1)), np.zeros((days, STEPS + 1))
-        self._undisrupted, self._days, self._episodes = np.zeros(days), np.arange(days), 0
-
-    def add(self, outcome: Outcome) -> None:
-        fill = np.array(outcome.fill_rate)
-        steps = self._days, (fill * STEPS).astype(int)
-        self._counts[steps] += 1
-        self._sums[steps] += fill
-        self._undisrupted += outcome.undisrupted_fill_rate
-        self._episodes += 1
-
-    def curve(self) -> Curve:
-        return Curve(
-            mean=tuple((self._sums.sum(axis=1) / self._episodes).tolist()),
-            low=self._percentile(TAIL),
-            high=self._percentile(1 - TAIL),
-            undisrupted=tuple((self._undisrupted / self._episodes).tolist()),
-        )
-
-    def _percentile(self, share: float) -> tuple[float, ...]:
-        steps = self._days, (self._counts.cumsum(axis=1) >= share * self._episodes).argmax(axis=1)
-        return tuple((self._sums[steps] / self._counts[steps]).tolist())
-
-
-def _table(outcome: Outcome) -> Table:
-    """A row for each measure of a `Service` and a column for each group, with NaN for a time that does not exist."""
-    resilience = [1 - re / demand if demand else 1.0 for re, demand in zip(outcome.re, outcome.demand, strict=True)]
-    times = (outcome.survival_days, outcome.recovery_days)
-    return np.array([outcome.demand, outcome.re, outcome.re_disruption, resilience, *times, outcome.censored], float)
-
-
-def _tail(values: Sequence[float]) -> Tail:
-    worst = sorted(values)[-ceil(TAIL * len(values) - 1e-9) :]
-    return Tail(float(np.quantile(values, 1 - TAIL)), float(np.mean(worst)))
+def _tail(values: Table, chances: Table) -> Tail:
+    edge = float(quantile(values, chances, [1 - TAIL])[0])
+    return Tail(edge, edge + float(chances @ np.maximum(values - edge, 0.0)) / TAIL)

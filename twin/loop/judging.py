@@ -7,8 +7,12 @@ from typing import Literal
 
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
+from scenarios.risks.sample import sample_of
 from sim.core.records import Episode
-from twin.loop.predicting import Predictor
+from sim.measures.runs import Runs
+from twin.loop.predicting import predicted
+from twin.running.episodes import SEARCH
+from twin.running.study import Study
 
 Origin = Literal["first plan", "calibrated", "neighbour"]
 TIE = 1e-4  # of the cost, the score or the demand: a smaller difference is none
@@ -36,7 +40,7 @@ class Judge:
     """
 
     goal: Goal
-    predictor: Predictor
+    study: Study
     floor_episodes: int
 
     def best(self, trials: Sequence[Trial]) -> Trial:
@@ -51,8 +55,16 @@ class Judge:
         lead = self.lead(leader, first)
         return lead.mean > TIE and (lead.low > 0 or lead.mean > WORTH_A_GAMBLE)
 
+    def runs(self, episodes: Sequence[Episode]) -> Runs:
+        """The first so many episodes of the search, with their weights."""
+        numbers = range(SEARCH, SEARCH + len(episodes))
+        return Runs(sample_of(self.study.simulation_case, self.study.seed, numbers), episodes)
+
+    def figures(self, episodes: Sequence[Episode]) -> dict[str, Estimate]:
+        return predicted(self.runs(episodes))
+
     def resilience(self, trial: Trial) -> Estimate:
-        return self.predictor.figures(trial.episodes[: self.floor_episodes])["resilience"]
+        return self.figures(trial.episodes[: self.floor_episodes])["resilience"]
 
     def below_floor(self, trial: Trial) -> float:
         """By how much the trial misses its floors, as a share."""
@@ -70,9 +82,9 @@ class Judge:
 
     def extra(self, trial: Trial, other: Trial, measure: str) -> Estimate:
         """The paired difference on the episodes that both have run."""
-        pairs = list(zip(trial.episodes, other.episodes, strict=False))
-        differences = [getattr(own, measure) - getattr(theirs, measure) for own, theirs in pairs]
-        return self.predictor.mean(differences, [own for own, _ in pairs])
+        both = min(len(trial.episodes), len(other.episodes))
+        own, theirs = (self.runs(each.episodes[:both]).mean(measure) for each in (trial, other))
+        return (own - theirs).estimate()
 
     def _leads(self, rival: Trial, leader: Trial) -> Iterator[Estimate]:
         missed, theirs = self.below_floor(rival), self.below_floor(leader)
@@ -85,7 +97,7 @@ class Judge:
         if self.goal.objective == "resilience":
             yield _share(self.extra(leader, rival, "re"), demand)
         yield _share(self.extra(leader, rival, "unpriced_units"), demand)
-        cost = sum(episode.cost for episode in leader.episodes) / len(leader.episodes)
+        cost = self.runs(leader.episodes).mean("cost").value
         yield _share(self.extra(leader, rival, "cost"), cost)
 
 

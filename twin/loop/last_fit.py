@@ -1,7 +1,6 @@
 """The last fit: on the chosen plan, without moving it, and on episodes that had no part in choosing it."""
 
 from dataclasses import replace
-from itertools import islice
 
 from optimizer.audit import audit
 from optimizer.solver.limits import Limits
@@ -10,21 +9,16 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.loop.learning import MOST_OBSERVED, learn, scaled
 from twin.loop.observing import Observer
-from twin.loop.predicting import Predictor, anchored
-from twin.running.episodes import run_episodes
+from twin.loop.predicting import anchored, predicted
+from twin.running.episodes import FITTING, run_sample
 from twin.running.study import PlanRequest, Study
-
-FITTING_EPISODES = 2 * 10**9  # the first episode's number
 
 
 def last_fit(study: Study, plan: Plan, limits: Limits, episodes: int) -> tuple[Plan, dict[str, Estimate]]:
     """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
-    predictor = Predictor(study.simulation_case, plan)
-    numbers = list(islice(predictor.sampler.numbers(study.seed, FITTING_EPISODES), episodes))
-    sample = run_episodes(study, plan, numbers, label="Last fit")
-    observer = Observer(study.simulation_case, plan)
-    prediction = predictor.figures(sample)
-    plan = replace(plan, calibration=learn(observer, observer.observe(sample[:MOST_OBSERVED])))
+    runs = run_sample(study, plan, episodes, FITTING, label="Last fit")
+    observer, prediction = Observer(study.simulation_case, plan), predicted(runs)
+    plan = replace(plan, calibration=learn(observer, observer.observe(runs.episodes[:MOST_OBSERVED])))
     plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
     plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
     return replace(plan, bound=_bound(study, plan, limits)), prediction

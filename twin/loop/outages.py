@@ -1,14 +1,11 @@
 """How long outages last: as the risks expect, and as an episode drew them."""
 
 from collections.abc import Iterable
-from math import inf, log
-
-from scipy.special import ndtr
+from math import inf
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Risk
-from scenarios.risks.draws import lognormal_shape
-from scenarios.risks.hazards import calm_chance, hazards
+from scenarios.risks.strikes import capped_mean, lognormal_shape
 
 
 def drawn_risks(case: Case) -> tuple[Risk, ...]:
@@ -20,20 +17,12 @@ def drawn_risks(case: Case) -> tuple[Risk, ...]:
     )
 
 
-def disruption_chance(case: Case) -> float:
-    """That an episode holds any event."""
-    if case.risks:
-        return 1 - calm_chance(hazards(case.risks))
-    return sum(scenario.probability for scenario in case.scenarios if scenario.severity)
-
-
 def expected_days(risk: Risk, cap: float) -> float:
     """E[min(duration, cap)] for a lognormal duration."""
     shape, mean = lognormal_shape(risk.duration_cv), risk.duration_days
     if not shape or mean in (0, inf) or cap <= 0:
         return min(mean, cap)
-    z = log(cap / mean) / shape
-    return float(mean * ndtr(z - shape / 2) + cap * ndtr(-z - shape / 2))
+    return mean * capped_mean(shape, cap / mean)
 
 
 def typical_days(risks: Iterable[Risk], cap: float) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from optimizer.audit import audit
 from optimizer.solver.limits import Limits
@@ -12,11 +11,10 @@ from twin.loop.judging import TIE, Judge, Origin, Trial
 from twin.loop.learning import MOST_OBSERVED, blend, learn, outage_days
 from twin.loop.neighbours import as_fixed, neighbours, related, same_plan
 from twin.loop.observing import Observation, Observer
-from twin.loop.predicting import Predictor, anchored
-from twin.running.episodes import run_episodes
+from twin.loop.predicting import anchored
+from twin.running.episodes import SEARCH, run_sample
 from twin.running.study import PlanRequest, Study
 
-TRAINING_EPISODES = 10**9  # the first episode's number: far from those of any verdict
 FEWEST_EPISODES = 50
 RACE_LENGTH = 2  # close plans get up to this many times `episodes`
 DAMPING = 0.6  # the share of the way to newly learned values that a round takes
@@ -41,9 +39,7 @@ class Search:
         self._observed: list[Trial] = []
         self._designs = {frozenset(first.facilities)}
         self._in_vain: dict[frozenset[str], frozenset[str]] = {}  # sites toggled, and the design that this made worse
-        self.judge = Judge(goal, Predictor(study.simulation_case, first), episodes)
-        self._picks = self.judge.predictor.sampler.numbers(study.seed, TRAINING_EPISODES)
-        self._numbers: list[int] = []
+        self.judge = Judge(goal, study, episodes)
         self.trials: list[Trial] = []
         self._try([first], "first plan")
         self._extend(self.trials[0], episodes)
@@ -140,7 +136,7 @@ class Search:
 
     def _requests(self, anchor: Trial, designs: Sequence[Mapping[str, bool]]) -> list[PlanRequest]:
         """Requests to a model whose constants make it right about `anchor`."""
-        figures = self.judge.predictor.figures(anchor.episodes)
+        figures = self.judge.figures(anchor.episodes)
         plan = replace(anchor.plan, calibration=self._learned)
         calibration = anchored(self._case, plan, figures["cost"].mean, figures["re"].mean).calibration
         goals = [self._goal]
@@ -164,7 +160,7 @@ class Search:
             return True
         if self._goal.objective != "cost" or self.judge.below_floor(leader):
             return True
-        cost = self.judge.predictor.figures(leader.episodes)["cost"].mean
+        cost = self.judge.figures(leader.episodes)["cost"].mean
         return plan.figures.cost <= (1 + HOPELESS) * cost or any(e.unpriced_units for e in leader.episodes)
 
     def _try(self, plans: Sequence[Plan], origin: Origin) -> list[Trial]:
@@ -193,10 +189,12 @@ class Search:
             episodes = min(2 * episodes, RACE_LENGTH * self._episodes)
 
     def _extend(self, trial: Trial, episodes: int) -> None:
-        self._numbers += islice(self._picks, max(0, episodes - len(self._numbers)))
-        if numbers := self._numbers[len(trial.episodes) : episodes]:
+        if episodes > len(trial.episodes):
             label = f"Simulating plan {self.trials.index(trial) + 1}"
-            trial.episodes += run_episodes(self._study, trial.plan, numbers, label=label)
+            done = self.judge.runs(trial.episodes) if trial.episodes else None
+            trial.episodes = list(
+                run_sample(self._study, trial.plan, episodes, SEARCH, done=done, label=label).episodes
+            )
 
     def _update(self, trial: Trial) -> None:
         if trial not in self._observed:

@@ -1,16 +1,31 @@
-"""Episodes of one plan, run in batches on the study's workers."""
+"""Episodes of a plan, run in batches on the study's workers, and weighted.
+
+    first, second = (run_sample(study, plan, 200, SEARCH) for plan in plans)
+    saving = (first.mean("cost") - second.mean("cost")).estimate()
+    first = run_sample(study, plans[0], 400, SEARCH, done=first)  # runs the further 200 alone
+
+With a model's figure for each episode, and its known mean:
+
+    first.mean("re").controlled(first.mean(modelled), known).estimate()
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from sim.core.records import Episode, Outcome
+from scenarios.risks.draws import SERIES, Draw, design_of, draw_episode
+from scenarios.risks.sample import Sample, even_sample, sample_of
+from sim.core.records import Episode, Outcome, Trace
 from sim.episode import Simulator
+from sim.measures.runs import Runs
 from twin.running.responses import Policy, simulator_for
 from twin.running.study import Study
 
 BATCH = 5
+EPISODES, MOST_BY_DEFAULT = 200, 2000
+VERDICT, SEARCH, FITTING = (series * SERIES for series in range(3))  # the first numbers of samples that share nothing
 
 
 @dataclass(frozen=True)
@@ -24,30 +39,52 @@ class Script:
     @property
     def exact(self) -> bool:
         """Whether every episode is the same."""
-        case = self.simulator.case
-        return not self.simulator.noisy and (self.events is not None or not (case.risks or case.scenarios))
+        return not self.simulator.noisy and (self.events is not None or not design_of(self.simulator.case).strikes)
+
+    def sample(self, numbers: range) -> Sample:
+        return sample_of(self.simulator.case, self.seed, numbers) if self.events is None else even_sample(numbers)
+
+    def outcome(self, number: int) -> Outcome:
+        draw = self._draw(number)
+        outcome = self.simulator.outcome(self.seed, draw.key, draw.events)
+        return replace(outcome, episode=replace(outcome.episode, number=number))
+
+    def replay(self, number: int, log: bool = True) -> Trace:
+        draw = self._draw(number)
+        trace = self.simulator.replay(self.seed, draw.key, draw.events, log)
+        return replace(trace, episode=replace(trace.episode, number=number))
+
+    def _draw(self, number: int) -> Draw:
+        if self.events is None:
+            return draw_episode(self.simulator.case, self.seed, number)
+        return Draw(number, (), self.events)
 
 
-def run_episodes(
+def usual_episodes(case: Case) -> int:
+    """More than `EPISODES` where it takes more to give every risk an episode."""
+    return min(MOST_BY_DEFAULT, max(EPISODES, design_of(case).episodes_for_all))
+
+
+def run_sample(
     study: Study,
     plan: Plan,
-    numbers: Sequence[int],
+    episodes: int,
+    first: int = VERDICT,
     *,
+    done: Runs | None = None,
     response: str | Policy = "replan",
-    events: Sequence[Event] | None = None,
     label: str = "",
-) -> list[Episode]:
-    """The rows of these episodes, in order."""
-    batches = study.runner.map(_rows, script_for(study, plan, response, events), _batches(numbers), label)
-    return [episode for batch in batches for episode in batch]
+) -> Runs:
+    """So many weighted episodes, numbered from `first`. Those of this plan that are `done` are not run again."""
+    script, numbers = script_for(study, plan, response, None), range(first, first + episodes)
+    rows = list(done.episodes[:episodes] if done else ())
+    if batches := _batches(numbers[len(rows) :]):
+        rows += (row for batch in study.runner.map(_rows, script, batches, label) for row in batch)
+    return Runs(script.sample(numbers), rows)
 
 
 def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
     return Script(simulator_for(study, plan, response), study.seed, None if events is None else tuple(events))
-
-
-def _batches(numbers: Sequence[int]) -> list[tuple[int, ...]]:
-    return [tuple(numbers[start : start + BATCH]) for start in range(0, len(numbers), BATCH)]
 
 
 def run_outcomes(study: Study, script: Script, numbers: range) -> Iterator[Outcome]:
@@ -55,9 +92,13 @@ def run_outcomes(study: Study, script: Script, numbers: range) -> Iterator[Outco
         yield from batch
 
 
+def _batches(numbers: Sequence[int]) -> list[tuple[int, ...]]:
+    return [tuple(numbers[start : start + BATCH]) for start in range(0, len(numbers), BATCH)]
+
+
 def _rows(script: Script, numbers: tuple[int, ...]) -> list[Episode]:
-    return [script.simulator.run(script.seed, number, script.events) for number in numbers]
+    return [script.outcome(number).episode for number in numbers]
 
 
 def _outcomes(script: Script, numbers: tuple[int, ...]) -> list[Outcome]:
-    return [script.simulator.outcome(script.seed, number, script.events) for number in numbers]
+    return [script.outcome(number) for number in numbers]

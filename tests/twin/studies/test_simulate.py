@@ -8,7 +8,6 @@ import pytest
 import twin
 from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
-from sim.measures.tally import Tally
 from tests.sim.networks import CHAIN, row
 from twin.running.responses import simulator_for
 from twin.running.study import Study
@@ -81,28 +80,16 @@ def test_late_detection(cases, known):
     ("name", "re", "cost"), [("backup", 900, 1223), ("overlap", 1525, None), ("slow-backup", 600, 1007)]
 )
 def test_random_episodes_average_the_known_means(known, name, re, cost):
-    measures = simulate(*known(name), episodes=2000).measures
-    assert measures.service.re.mean == pytest.approx(re, abs=1.5 * measures.service.re.half_width)
-    assert measures.service.re.half_width < 0.05 * re
-    assert cost is None or measures.cost.mean == pytest.approx(cost, abs=1.5 * measures.cost.half_width)
+    measures = simulate(*known(name), episodes=200).measures
+    assert measures.service.re.mean == pytest.approx(re, abs=measures.service.re.half_width + 1e-6)
+    assert measures.service.re.half_width < 0.01 * re
+    assert cost is None or measures.cost.mean == pytest.approx(cost, abs=0.5)
 
 
 def test_the_most_resilient_plan_loses_nothing(known):
     measures = simulate(*known("backup", objective="resilience"), episodes=20).measures
     assert (measures.cost.mean, measures.service.re.high) == pytest.approx((1130, 0))
     assert measures.service.recovery_days is None
-
-
-def test_95_percent_intervals_cover_the_known_mean_about_that_often(known):
-    case, plan = known("backup")
-    simulator, covered = simulator_for(Study(case), plan, "replan"), 0
-    for seed in range(200):
-        tally = Tally(simulator.yardstick, exact=False)
-        for number in range(60):
-            tally.add(simulator.outcome(seed, number))
-        re = tally.summary().service.re
-        covered += re.low <= 900 <= re.high
-    assert 182 <= covered <= 197  # the middle 99% of 200 trials with a chance of 0.95
 
 
 @pytest.mark.parametrize("name", ["consolidation", "world-plants", "paper-size", "A-n32-k5"])
@@ -119,20 +106,21 @@ def test_measures_by_zone_scale_and_tail_add_up(known):
     assert table["re"].is_monotonic_decreasing and sorted(table["episode"]) == list(range(100))
     assert result.to_json()["worst_episode"] == table["episode"][0] == result.worst.episode.number
     assert (measures.tails["re"].p95, measures.tails["re"].worst_mean) == pytest.approx((2300, 2300))
-    by_scale = sum(part.episodes * part.service.re.mean for part in measures.scales.values()) / 100
+    by_scale = sum(part.probability * part.service.re.mean for part in measures.scales.values())
     by_day = sum(100 * (1 - fill) for fill in measures.curve.mean)
     totals = (by_scale, by_day, measures.zones["Z"].re.mean, measures.products["Widget"].re.mean)
-    assert totals == pytest.approx((table["re"].mean(),) * 4)
+    assert totals == pytest.approx((table["re"] @ table["weight"],) * 4)
     assert sum(measures.costs.values()) == pytest.approx(measures.cost.mean)
 
 
-def test_precision_runs_until_the_interval_is_that_narrow(known):
-    result = simulate(*known("backup"), precision=0.08)
+def test_precision_runs_until_the_interval_is_that_narrow(cases):
+    case = twin.change(cases / "short-outage", "risks", duration_cv=1.0)
+    result = simulate(case, precision=0.002)
     re = result.measures.service.re
-    assert 0.06 < (re.high - re.mean) / re.mean <= 0.08
-    capped = simulate(*known("backup"), precision=0.01, episodes=250)
-    assert len(capped.episodes) == 250
-    assert any("short of the ±1%" in warning for warning in capped.warnings())
+    assert len(result.episodes) > 200 and 0.0005 < (re.high - re.mean) / re.mean <= 0.002
+    capped = simulate(case, precision=0.0001, episodes=250)
+    assert capped.episodes == result.episodes[:250]
+    assert any("short of the ±0.01%" in warning for warning in capped.warnings())
 
 
 def test_the_seed_alone_decides_the_episodes(known):

@@ -1,12 +1,12 @@
 """What calibration changed and why, in sentences computed from the two plans and their episodes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
 from scenarios.plan.levers import throughput
 from sim.core.records import Episode
-from twin.common.text import count, money, names, number, per_period
+from twin.common.text import count, money, names, number, per_period, percent
 from twin.studies.simulate.study import Simulation
 
 NOTABLE_FLOW = 0.02  # of all demand
@@ -48,12 +48,12 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
     if not called:
         return f"it costs {fee} and was never called in {count(len(episodes), 'episode')}"
     ready = site.recovery_days + case.settings.detection_days
-    over = _share([_over_by(episode, ready) for episode in called])
+    over = _share(called, lambda episode: _over_by(episode, ready))
     if over >= 0.5:
         return f"it needs {days}, and {_in_ten(over)} outages that call for it are over by then"
-    if (unharmed := _share([episode.re_disruption <= 1e-6 * episode.demand for episode in called])) >= 0.5:
+    if (unharmed := _share(called, lambda episode: episode.re_disruption <= 1e-6 * episode.demand)) >= 0.5:
         return f"it costs {fee}, and stock carried the network through {_in_ten(unharmed)} waits for it"
-    return f"it costs {fee}, needs {days}, and was called in {len(called):,} of {count(len(episodes), 'episode')}"
+    return f"it costs {fee}, needs {days}, and is called in {percent(sum(row.weight for row in called))} of windows"
 
 
 def _why_added(case: Case, name: str, before: Simulation, after: Simulation) -> str:
@@ -120,8 +120,8 @@ def _over_by(episode: Episode, days: float) -> bool:
     return all(event.duration_days + event.ramp_days <= days for event in episode.events)
 
 
-def _share(flags: Sequence[bool]) -> float:
-    return sum(flags) / len(flags)
+def _share(episodes: Sequence[Episode], holds: Callable[[Episode], bool]) -> float:
+    return sum(row.weight for row in episodes if holds(row)) / sum(row.weight for row in episodes)
 
 
 def _in_ten(share: float) -> str:

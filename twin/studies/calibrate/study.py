@@ -1,33 +1,30 @@
 """The feedback loop and its verdict, and the main job around it."""
 
 from dataclasses import asdict, dataclass, replace
-from math import ceil
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from optimizer.solver.limits import Limits
-from scenarios.case import Case
 from scenarios.common.errors import NoPlanError
-from scenarios.common.estimate import Estimate, estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
 from twin.common.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
 from twin.loop.judging import Origin, Trial
 from twin.loop.last_fit import last_fit
-from twin.loop.outages import disruption_chance
 from twin.loop.search import Search
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
+from twin.running.episodes import usual_episodes
 from twin.running.study import PlanRequest, Study
 from twin.studies.calibrate.reasons import account, difference
 from twin.studies.plan.study import contracts, plan_tables, plan_warnings
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
-from twin.studies.simulate.study import EPISODES, Simulation, simulate
+from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.stress.study import StressTest, stress
 
 ROUNDS = 4
-DISRUPTED_IN_VERDICT, LONGEST_VERDICT = 40, 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,21 +170,21 @@ def calibrate(
     first: Plan | None = None,
 ) -> Calibrated:
     """Raises `NoPlanError` if no plan meets the floors in simulation."""
-    episodes, fresh = episodes or EPISODES, episodes or verdict_episodes(study.simulation_case)
+    episodes = episodes or usual_episodes(study.simulation_case)
     first = first or first_plan(study, goal, limits)
     search = Search(study, first, goal, limits, episodes)
     chosen = search.run(rounds)
     kept_first = chosen is search.trials[0]
     plan, prediction = last_fit(study, chosen.plan, limits, episodes)
-    after = simulate(study, plan, episodes=fresh)
+    after = simulate(study, plan, episodes=episodes)
     _check_floors(goal, after)
-    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=fresh, traces=False)
+    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=episodes, traces=False)
     return Calibrated(
         case=study.case,
         seed=study.seed,
         before=before,
         after=after,
-        saving=estimate([old.cost - new.cost for old, new in zip(before.episodes, after.episodes, strict=True)]),
+        saving=(before.runs.mean("cost") - after.runs.mean("cost")).estimate(),
         prediction=prediction,
         rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials),
         changes=() if kept_first else tuple(account(study.simulation_case, before, after)),
@@ -212,12 +209,6 @@ def first_plan(study: Study, goal: Goal, limits: Limits, starts: tuple[Plan, ...
     floor = percent(goal.min_resilience)
     note = f"No plan reaches a resilience of {floor} on paper, so the first plan is the most resilient one."
     return replace(plan, goal=goal, bound=0.0, warnings=(*plan.warnings, note))
-
-
-def verdict_episodes(case: Case) -> int:
-    """Where disruptions are rare, the usual number of episodes would hold too few to judge by."""
-    chance = disruption_chance(case)
-    return min(LONGEST_VERDICT, max(EPISODES, ceil(DISRUPTED_IN_VERDICT / chance - 1e-6))) if chance > 0 else EPISODES
 
 
 def with_plan(simulation: Simulation) -> dict[str, Any]:
@@ -249,7 +240,7 @@ def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
         episodes=len(trial.episodes),
         planned_cost=trial.plan.figures.cost,
         planned_re=max(0.0, trial.plan.figures.re),  # the constants of its model were fitted to another plan
-        **search.judge.predictor.figures(trial.episodes),
+        **search.judge.figures(trial.episodes),
         extra_cost=search.judge.extra(trial, first, "cost"),
         chosen=chosen,
     )

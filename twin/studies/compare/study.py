@@ -12,13 +12,13 @@ from optimizer.model.problem import PlanningProblem
 from optimizer.solver.limits import Limits
 from scenarios.case.disruptions import SCALES
 from scenarios.common.errors import NoPlanError
-from scenarios.common.estimate import Estimate, estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import STRUCTURES, Goal, Plan
 from twin.common.text import count, interval, magnitude, money, money_interval, number, per_period, percent
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import Study
-from twin.studies.calibrate.study import ROUNDS, calibrate, first_plan, verdict_episodes, with_plan
+from twin.studies.calibrate.study import ROUNDS, calibrate, first_plan, with_plan
 from twin.studies.plan.study import plan_warnings
 from twin.studies.simulate.study import Simulation, simulate
 
@@ -225,7 +225,7 @@ def compare_plans(study: Study, plans: Mapping[str, Plan], *, episodes: int | No
 
 
 def _simulated(study: Study, plan: Plan, episodes: int | None) -> Simulation:
-    return simulate(study, plan, episodes=episodes or verdict_episodes(study.simulation_case), traces=False)
+    return simulate(study, plan, episodes=episodes, traces=False)
 
 
 def _comparison(study: Study, runs: dict[str, Simulation]) -> Comparison:
@@ -234,20 +234,21 @@ def _comparison(study: Study, runs: dict[str, Simulation]) -> Comparison:
 
 
 def _differences(runs: Mapping[str, Simulation], first: str, second: str) -> Iterator[Difference]:
+    one, other = runs[first].runs, runs[second].runs
     for scale in ("all", *SCALES):
-        pairs = zip(runs[first].episodes, runs[second].episodes, strict=True)
-        chosen = [(one, other) for one, other in pairs if scale in ("all", one.scale)]
-        for measure in MEASURES if chosen else ():
-            realised = estimate([getattr(one, measure) - getattr(other, measure) for one, other in chosen])
+        chosen = [scale in ("all", row.scale) for row in one.episodes]
+        among = None if scale == "all" else chosen
+        for measure in MEASURES if any(chosen) else ():
+            realised = (one.mean(measure, among) - other.mean(measure, among)).estimate()
             planned = [_planned(runs[name].plan, measure, scale) for name in (first, second)]
-            size = {"cost": chosen[0][0].cost, "re": chosen[0][0].demand, "resilience": 1.0}[measure]
-            clear = len(chosen) > 1 and (realised.low > DUST * size or realised.high < -DUST * size)
+            size = 1.0 if measure == "resilience" else one.mean("cost" if measure == "cost" else "demand").value
+            clear = sum(chosen) > 1 and (realised.low > DUST * size or realised.high < -DUST * size)
             yield Difference(
                 first=first,
                 second=second,
                 measure=measure,
                 scale=scale,
-                episodes=len(chosen),
+                episodes=sum(chosen),
                 planned=None if planned[0] is None or planned[1] is None else planned[0] - planned[1],
                 realised=realised,
                 verdict=_verdict(first, measure, realised) if clear else UNCLEAR,

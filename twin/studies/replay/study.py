@@ -12,7 +12,8 @@ from scenarios.plan import Plan
 from sim.core.records import Episode, LeverCall, Trace
 from twin.common.text import count, money, names, number, per_period, percent
 from twin.results.result import Result
-from twin.running.responses import Policy, response_name, simulator_for
+from twin.running.episodes import script_for
+from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.replay.tables import replay_tables
 from twin.studies.simulate.sentences import days, run_cautions, struck, unpriced_caution
@@ -49,7 +50,7 @@ class Replay(Result):
         return {
             "episode": episode.number,
             "response": self.response,
-            **{name: value for name, value in vars(episode).items() if name != "number"},
+            **{name: value for name, value in vars(episode).items() if name not in ("number", "weight")},
             "resilience": episode.resilience,
             "balances": self.trace.balances,
         }
@@ -61,14 +62,14 @@ def replay(
     """The same seed, plan, events and response give the episode that `simulate` gave under this number."""
     if number < 0:
         raise InputError(f"episodes are numbered from 0, so there is no episode {number}")
-    simulator = simulator_for(study, plan, response)
+    script = script_for(study, plan, response, events)
     return Replay(
         case=study.case,
         seed=study.seed,
         plan=plan,
         response=response_name(response),
-        trace=simulator.replay(study.seed, number, events),
-        cautions=run_cautions(simulator, events),
+        trace=script.replay(number),
+        cautions=run_cautions(script.simulator, events),
     )
 
 

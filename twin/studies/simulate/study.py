@@ -1,31 +1,33 @@
 """Many episodes of one plan."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError
-from scenarios.common.estimate import estimate
 from scenarios.plan import Plan
+from scenarios.risks.draws import design_of
+from scenarios.risks.sample import quantile
 from scenarios.tables.size_limits import check_episodes
 from sim.core.records import Episode, Trace
+from sim.measures.runs import Runs
 from sim.measures.summary import Summary
 from sim.measures.tally import Tally
 from twin.common.text import count, interval, money_interval, number, percent
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
-from twin.running.episodes import Script, run_outcomes, script_for
+from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usual_episodes
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.plan.study import plan_warnings
 from twin.studies.simulate.sentences import run_cautions, struck, times, unpriced_caution
 from twin.studies.simulate.tables import simulation_tables, worst_first
 
-EPISODES = 200
 MOST_FOR_PRECISION = 100_000
 FEW_DISRUPTIONS = 10  # episodes with a loss, below which an interval is not to be trusted
 
@@ -40,6 +42,7 @@ class Simulation(Result):
     response: str
     episodes: tuple[Episode, ...]
     measures: Summary
+    runs: Runs = field(compare=False)
     events: tuple[Event, ...] | None = None
     worst: Trace | None = None
     typical: Trace | None = None
@@ -110,7 +113,7 @@ def simulate(
     plan: Plan,
     *,
     episodes: int | None = None,
-    first: int = 0,
+    first: int = VERDICT,
     events: Sequence[Event] | None = None,
     response: str | Policy = "replan",
     precision: float | None = None,
@@ -124,26 +127,30 @@ def simulate(
     _check(episodes, precision)
     script = script_for(study, plan, response, events)
     tally = Tally(script.simulator.yardstick, script.exact)
-    usual = 1 if script.exact and events is not None else EPISODES
+    usual = 1 if script.exact and events is not None else usual_episodes(study.simulation_case)
     most = episodes or (MOST_FOR_PRECISION if precision and not script.exact else usual)
-    wanted = min(most, EPISODES) if precision else most
+    wanted = min(most, usual) if precision else most
     while (done := len(tally.episodes)) < wanted:
         for outcome in run_outcomes(study, script, range(first + done, first + wanted)):
             tally.add(outcome)
+        runs = Runs(script.sample(range(first, first + wanted)), tally.episodes)
         if precision and not script.exact:
-            wanted = min(most, _episodes_needed(tally.episodes, precision))
-    worst, typical = _traces(script, tally.episodes) if traces else (None, None)
+            wanted = min(most, _episodes_needed(runs, precision))
+    quiet = replace(script.simulator, noise=False) if script.simulator.noisy else script.simulator
+    measures = tally.summary(runs, lambda event: quiet.run(0, 0, [event]).re_disruption)
+    worst, typical = _traces(script, runs.episodes) if traces else (None, None)
     return Simulation(
         case=study.case,
         seed=study.seed,
         plan=plan,
         response=response_name(response),
-        episodes=tuple(tally.episodes),
-        measures=tally.summary(),
+        episodes=runs.episodes,
+        measures=measures,
+        runs=runs,
         events=script.events,
         worst=worst,
         typical=typical,
-        cautions=(*run_cautions(script.simulator, events), *_doubts(script, tally.episodes, precision)),
+        cautions=(*run_cautions(script.simulator, events), *_doubts(script, runs, precision)),
     )
 
 
@@ -154,31 +161,34 @@ def _check(episodes: int | None, precision: float | None) -> None:
         raise InputError(f"precision must be a share between 0 and 1, such as 0.05 for ±5%, not {precision!r}")
 
 
-def _reach(episodes: Sequence[Episode]) -> float:
+def _reach(runs: Runs) -> float:
     """How far the wider of the intervals of cost and RE reaches from its mean, as a share of it."""
-    estimates = (estimate([row.cost for row in episodes]), estimate([row.re for row in episodes]))
+    estimates = (runs.mean(measure).estimate() for measure in ("cost", "re"))
     return max((max(e.high - e.mean, e.mean - e.low) / e.mean for e in estimates if e.mean > 0), default=0.0)
 
 
-def _episodes_needed(episodes: Sequence[Episode], precision: float) -> int:
+def _episodes_needed(runs: Runs, precision: float) -> int:
     """An interval narrows with the root of the count. A first guess can be far out, so the count at most trebles."""
-    done, excess = len(episodes), _reach(episodes) / precision
-    if sum(bool(row.events) for row in episodes) < FEW_DISRUPTIONS and done < 25 * EPISODES:
-        return 2 * done
+    done, excess = len(runs), _reach(runs) / precision
     return done if excess <= 1 else ceil(done * min(3.0, 1.05 * excess**2))
 
 
-def _doubts(script: Script, episodes: Sequence[Episode], precision: float | None) -> Iterator[str]:
-    case, total = script.simulator.case, count(len(episodes), "episode")
+def _doubts(script: Script, runs: Runs, precision: float | None) -> Iterator[str]:
+    case, total = script.simulator.case, count(len(runs), "episode")
     if script.events is None and not (case.risks or case.scenarios):
         yield "The case has no risks and no scenarios, so no episode has a disruption. The stress test needs none."
-    elif script.events is None and len(episodes) > 1:
-        disrupted, short = sum(bool(row.events) for row in episodes), sum(row.re_disruption > 0 for row in episodes)
-        if disrupted < FEW_DISRUPTIONS or 0 < short < FEW_DISRUPTIONS:
+    elif script.events is None and len(runs) > 1:
+        design, short = design_of(case), sum(row.re_disruption > 0 for row in runs.episodes)
+        if unseen := len(design.strikes) - len({hit.strike for draw in runs.sample.draws for hit in draw.hits}):
+            yield (
+                f"{unseen:,} of {count(len(design.strikes), 'risk')} struck in none of the {total}, so others stand in "
+                f"for them and the intervals may be too narrow: {design.episodes_for_all:,} episodes try them all."
+            )
+        elif 0 < short < FEW_DISRUPTIONS and _reach(runs) > 0.01:
             yield f"A disruption lost sales in {short} of {total}, too few to trust the intervals: run more episodes."
-    if len(episodes) == 1 and not script.exact:
+    if len(runs) == 1 and not script.exact:
         yield "One random episode says little about the mean: each interval is the whole range of what is possible."
-    elif precision and (reach := _reach(episodes)) > precision:
+    elif precision and (reach := _reach(runs)) > precision:
         yield f"After {total} the intervals reach ±{percent(reach)}, short of the ±{percent(precision)} asked for."
 
 
@@ -188,6 +198,7 @@ def _traces(script: Script, episodes: Sequence[Episode]) -> tuple[Trace | None, 
     if not ranked:
         return None, None
     felt = [row for row in ranked if row.survival_days is not None] or ranked
-    numbers = ranked[0].number, felt[len(felt) // 2].number
-    traces = {number: script.simulator.replay(script.seed, number, script.events, log=False) for number in set(numbers)}
+    middle = int(quantile(np.arange(float(len(felt))), np.array([row.weight for row in felt]), [0.5])[0])
+    numbers = ranked[0].number, felt[middle].number
+    traces = {number: script.replay(number, log=False) for number in set(numbers)}
     return traces[numbers[0]], traces[numbers[1]]

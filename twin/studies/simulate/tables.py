@@ -67,6 +67,7 @@ def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
 def _episode(row: Episode) -> dict[str, Any]:
     return {
         "episode": row.number,
+        "weight": row.weight,
         "scale": row.scale,
         "struck": ", ".join(f"{event.site} {event.severity:.0%}" for event in row.events),
         **{name: getattr(row, name) for name in EPISODE_COLUMNS},

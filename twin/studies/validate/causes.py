@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
-from scenarios.common.estimate import Estimate, estimate
-from sim.core.records import Episode
+from scenarios.common.estimate import Estimate
 from sim.episode import Simulator
+from sim.measures.runs import Runs
 from twin.loop.observing import Observer
 from twin.running.study import Study
 from twin.studies.validate.metrics import modelled_re
@@ -30,9 +30,9 @@ class Cause:
     share: float | None
 
 
-def causes(study: Study, observer: Observer, episodes: Sequence[Episode]) -> tuple[Cause, ...]:
+def causes(study: Study, observer: Observer, runs: Runs) -> tuple[Cause, ...]:
     """Each switch stays off for the later ones, so the causes add up to the bias."""
-    case = observer.case
+    case, episodes = observer.case, runs.episodes
     bare = _without_stock(case)
     alert = replace(bare, settings=replace(bare.settings, detection_days=0.0))
     drawn = [[episode.events] for episode in episodes]
@@ -40,7 +40,7 @@ def causes(study: Study, observer: Observer, episodes: Sequence[Episode]) -> tup
         [tuple(replace(e, start_day=0.0, duration_days=inf, ramp_days=0.0) for e in whole)] for (whole,) in drawn
     ]
     alone = [[(event,) for event in _strongest(whole)] for (whole,) in lasting]
-    numbers = [episode.number for episode in episodes]
+    numbers = runs.sample.keys.tolist()
     errors = [np.array([modelled_re(case, observer.answer(e.events)) - e.re_disruption for e in episodes])]
     steps: dict[str, tuple[Case, Sequence[Sequence[tuple[Event, ...]]], bool]] = {
         "stock": (bare, drawn, bare != case),
@@ -51,12 +51,10 @@ def causes(study: Study, observer: Observer, episodes: Sequence[Episode]) -> tup
     for name, (world, scripts, differs) in steps.items():
         errors.append(_errors(study, observer, world, numbers, scripts, name) if differs else errors[-1])
     parts = {name: errors[step] - errors[step + 1] for step, name in enumerate(steps)} | {"other": errors[-1]}
-    total = sum(abs(float(part.mean())) for part in parts.values())
+    means = {name: runs.sample.mean(part).estimate() for name, part in parts.items()}
+    total = sum(abs(each.mean) for each in means.values())
     matters = total > 1e-9 * episodes[0].demand
-    return tuple(
-        Cause(name, estimate(part), abs(float(part.mean())) / total if matters else None)
-        for name, part in parts.items()
-    )
+    return tuple(Cause(name, each, abs(each.mean) / total if matters else None) for name, each in means.items())
 
 
 def _errors(

@@ -8,20 +8,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
 
 from optimizer.solver.limits import Limits
 from scenarios.common.errors import InputError
-from scenarios.common.estimate import Estimate, estimate
+from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
+from sim.measures.runs import Runs
 from twin.common.text import count, interval, magnitude, names, number
-from twin.loop.last_fit import FITTING_EPISODES
 from twin.loop.learning import MOST_OBSERVED, learn
 from twin.loop.observing import Observation, Observer
 from twin.results.result import Result
-from twin.running.episodes import run_episodes
+from twin.running.episodes import FITTING, run_sample, usual_episodes
 from twin.running.study import Study
-from twin.studies.calibrate.study import verdict_episodes
 from twin.studies.pareto.study import pareto
 from twin.studies.plan.study import plan_warnings
 from twin.studies.validate.causes import Cause, causes
@@ -61,7 +59,7 @@ class FrontPlan:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Validation(Result):
-    """`losses` and each metric's `predictions` are by episode. `causes` split the corrected RE's bias."""
+    """`losses`, `weights` and `predictions` are by episode. `causes` split the corrected RE's bias."""
 
     command: ClassVar[str] = "validate"
     report_module: ClassVar[str] = f"{__package__}.report"
@@ -71,13 +69,15 @@ class Validation(Result):
     losses: tuple[float, ...]
     causes: tuple[Cause, ...]
     front: tuple[FrontPlan, ...]
+    weights: tuple[float, ...]
+    realised_re: Estimate
 
     def summary(self) -> list[str]:
         least = min(score.error for score in self.metrics)
         best = [score.metric for score in self.metrics if score.error <= least * (1 + DUST) + DUST]
         return [
             f"In {count(len(self.losses), 'episode')}, disruptions lost "
-            f"{interval(estimate(self.losses), unit='units')} on average. The smallest error: {names(best)}.",
+            f"{interval(self.realised_re, unit='units')} on average. The smallest error: {names(best)}.",
             *map(_verdict, self.metrics),
             self._blame(),
         ]
@@ -92,13 +92,15 @@ class Validation(Result):
             "metrics": pd.DataFrame([asdict(score) for score in self.metrics]),
             "causes": pd.json_normalize([asdict(cause) for cause in self.causes], sep="_"),
             "front": pd.json_normalize([asdict(plan) for plan in self.front], sep="_"),
-            "predictions": pd.DataFrame({"episode": range(len(self.losses)), "realised_re": self.losses, **predicted}),
+            "predictions": pd.DataFrame(
+                {"episode": range(len(self.losses)), "weight": self.weights, "realised_re": self.losses, **predicted}
+            ),
         }
 
     def content(self) -> dict[str, Any]:
         return {
             "episodes": len(self.losses),
-            "realised_re": estimate(self.losses),
+            "realised_re": self.realised_re,
             "metrics": self.metrics,
             "causes": self.causes,
             "front": self.front,
@@ -126,25 +128,28 @@ def validate(
     front: bool = True,
 ) -> Validation:
     """The calibrated RE is fitted on other episodes than those that judge it."""
-    episodes = episodes or verdict_episodes(study.simulation_case)
+    episodes = episodes or usual_episodes(study.simulation_case)
     observer = Observer(study.simulation_case, plan)
-    fitting = range(FITTING_EPISODES, FITTING_EPISODES + min(episodes, MOST_OBSERVED))
-    known = built_in(learn(observer, observer.observe(run_episodes(study, plan, fitting, label="Fitting"))))
+    fitting = run_sample(study, plan, min(episodes, MOST_OBSERVED), FITTING, label="Fitting")
+    known = built_in(learn(observer, observer.observe(fitting.episodes)))
     if taken := sorted(set(known) & set(metrics or {})):
         raise InputError(f"metrics: {names(taken)} is the name of a built-in metric; choose another")
     metrics = {**known, **(metrics or {})}
-    seen = observer.observe(run_episodes(study, plan, range(episodes), label="Simulating"))
+    runs = run_sample(study, plan, episodes, label="Simulating")
+    seen = observer.observe(runs.episodes)
     predictions = _predict(metrics, seen)
     plans = _front(study, plan.goal, limits, metrics, episodes) if front else ()
     return Validation(
         case=study.case,
         seed=study.seed,
         plan=plan,
-        metrics=tuple(_score(name, values, seen, plans) for name, values in predictions.items()),
+        metrics=tuple(_score(name, values, runs, plans) for name, values in predictions.items()),
         predictions=predictions,
         losses=tuple(one.episode.re_disruption for one in seen),
-        causes=causes(study, observer, [one.episode for one in seen]),
+        causes=causes(study, observer, runs),
         front=plans,
+        weights=tuple(row.weight for row in runs.episodes),
+        realised_re=runs.mean("re_disruption").estimate(),
     )
 
 
@@ -169,36 +174,42 @@ def _front(
     picks = sorted({round(place) for place in np.linspace(0, len(points) - 1, MOST_FRONT_PLANS).tolist()})
     rows = []
     for order, plan in enumerate((points[pick] for pick in picks), 1):
-        sample = run_episodes(study, plan, range(episodes), label=f"Simulating front plan {order} of {len(picks)}")
-        predicted = _predict(metrics, Observer(study.simulation_case, plan).observe(sample))
-        realised = float(np.mean([episode.re_disruption for episode in sample]))
-        rows.append(FrontPlan(plan.figures.cost, realised, {name: float(np.mean(v)) for name, v in predicted.items()}))
+        runs = run_sample(study, plan, episodes, label=f"Simulating front plan {order} of {len(picks)}")
+        predicted = _predict(metrics, Observer(study.simulation_case, plan).observe(runs.episodes))
+        means = {name: float(runs.sample.mean(values).value) for name, values in predicted.items()}
+        rows.append(FrontPlan(plan.figures.cost, float(runs.mean("re_disruption").value), means))
     return tuple(rows)
 
 
-def _score(name: str, values: Sequence[float], seen: Sequence[Observation], front: Sequence[FrontPlan]) -> MetricScore:
-    predicted, realised = np.array(values), np.array([one.episode.re_disruption for one in seen])
-    struck = np.array([bool(one.episode.events) for one in seen])
-    dust = DUST * max(1e-9, seen[0].episode.demand)
+def _score(name: str, values: Sequence[float], runs: Runs, front: Sequence[FrontPlan]) -> MetricScore:
+    predicted, realised, weights = np.array(values), runs.values("re_disruption"), runs.sample.weights
+    struck, dust = ~runs.sample.calm, DUST * max(1e-9, runs.episodes[0].demand)
     errors = np.where(abs(predicted - realised) > dust, predicted - realised, 0.0)
-    bias = estimate(errors)
+    bias = runs.sample.mean(errors).estimate()
+    along = ([plan.predicted[name] for plan in front], [plan.realised_re for plan in front], np.ones(len(front)))
     return MetricScore(
         metric=name,
         bias=bias.mean,
         bias_low=bias.low,
         bias_high=bias.high,
-        error=float(abs(errors).mean()),
-        rank_correlation=_correlation(predicted, realised, dust),
-        disrupted_correlation=_correlation(predicted[struck], realised[struck], dust),
-        front_correlation=_correlation([p.predicted[name] for p in front], [p.realised_re for p in front], dust),
+        error=float(weights @ abs(errors)),
+        rank_correlation=_correlation(predicted, realised, weights, dust),
+        disrupted_correlation=_correlation(predicted[struck], realised[struck], weights[struck], dust),
+        front_correlation=_correlation(*along, dust),
     )
 
 
-def _correlation(predicted: Any, realised: Any, dust: float) -> float | None:
-    """Values that differ only by rounding are ties."""
-    sides = [np.round(np.asarray(values, dtype=float) / dust) for values in (predicted, realised)]
-    varied = all(len(set(side.tolist())) > 1 for side in sides)
-    return round(float(spearmanr(*sides).statistic), 12) if varied else None
+def _correlation(predicted: Any, realised: Any, weights: Any, dust: float) -> float | None:
+    """Spearman's, with each rank the chance of a lower value and half that of a tie. Rounding makes no difference."""
+    ranks = []
+    for values in (predicted, realised):
+        levels, places = np.unique(np.round(np.asarray(values, dtype=float) / dust), return_inverse=True)
+        if len(levels) < 2:
+            return None
+        chances = np.bincount(places, weights)
+        ranks.append((np.cumsum(chances) - chances / 2)[places])
+    (own, shared), (_, its) = np.cov(ranks, aweights=weights, bias=True)
+    return round(float(shared / np.sqrt(own * its)), 9)
 
 
 def _verdict(score: MetricScore) -> str:

@@ -1,0 +1,102 @@
+"""A case's risks as the things that can strike in an episode, each with its chance."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import exp, floor, inf, log, log1p, sqrt
+
+from scipy.special import ndtr
+
+from scenarios.case import Case
+from scenarios.case.disruptions import Event, Risk
+
+
+@dataclass(frozen=True)
+class Strike:
+    """A row of `risks`, the rows of one cause, or a scenario.
+
+    `expected` is how often it starts in a window. One that `repeats` is a Poisson process. Of the others, at most one
+    of a `family` happens. `name` keys its random numbers, so it holds nothing that a what-if is likely to change.
+    """
+
+    name: str
+    family: str
+    expected: float
+    repeats: bool
+    rows: tuple[Risk, ...]
+    start_days: int  # it starts on a whole day below this
+
+    @property
+    def longest(self) -> Risk:
+        """The row whose duration varies most in days."""
+        return max(self.rows, key=lambda row: row.duration_cv * row.duration_days if row.duration_days < inf else 0.0)
+
+    @property
+    def shape(self) -> float:
+        return lognormal_shape(self.longest.duration_cv) if 0 < self.longest.duration_days < inf else 0.0
+
+    def size(self, window: float) -> float:
+        """The days of closure that one strike is worth."""
+        return sum(
+            min(1.0, r.severity) * (window if r.duration_days == inf else r.duration_days + r.ramp_days / 2)
+            for r in self.rows
+        )
+
+    def event(self, row: Risk, onset: float, length: float) -> Event:
+        """`onset` is a uniform number, and `length` a standard normal one."""
+        shape = lognormal_shape(row.duration_cv)
+        days = row.duration_days * exp(shape * length - shape * shape / 2)
+        return Event(row.site, row.severity, float(floor(onset * self.start_days)), days, row.ramp_days, label_of(row))
+
+
+def strikes_of(case: Case) -> tuple[Strike, ...]:
+    """From `risks`, or with none, from `scenarios`. Their order does not depend on the order of the rows."""
+    found = _from_risks(case) if case.risks else _from_scenarios(case)
+    return tuple(sorted((s for s in found if s.expected > 0 and s.rows), key=lambda strike: strike.name))
+
+
+def label_of(row: Risk) -> str:
+    return row.event or row.cause
+
+
+def lognormal_shape(cv: float) -> float:
+    """The σ for which exp(σ·z − σ²/2) has mean 1 and this coefficient of variation."""
+    return sqrt(log1p(cv * cv))
+
+
+def capped_mean(shape: float, cap: float) -> float:
+    """E[min(X, cap)] for a lognormal X with mean 1."""
+    z = log(cap) / shape
+    return float(ndtr(z - shape / 2) + cap * ndtr(-z - shape / 2))
+
+
+def _from_risks(case: Case) -> Iterator[Strike]:
+    groups, seen = defaultdict[tuple[str, str], list[Risk]](list), Counter[tuple[str, str]]()
+    for row in sorted(case.risks, key=_worst_first):
+        if row.cause:
+            groups[f"cause\0{row.cause}", ""].append(row)
+        else:
+            seen[row.site, row.event] += 1
+            groups[f"site\0{row.site}", f"\0{row.event}\0{seen[row.site, row.event]}"].append(row)
+    window, spread = max(1, floor(case.settings.window_days + 0.5)), floor(case.settings.onset_spread_days) + 1
+    for (family, own), rows in groups.items():
+        name, felt = family + own, tuple(row for row in rows if row.severity > 0)
+        if (per_year := rows[0].per_year) is None:
+            yield Strike(name, family, rows[0].probability, False, felt, spread)
+        else:
+            yield Strike(name, name, per_year * window / 365, True, felt, window)
+
+
+def _from_scenarios(case: Case) -> Iterator[Strike]:
+    for scenario in case.scenarios:
+        rows = tuple(
+            Risk(site, severity, scenario.probability, scenario.name, scenario.duration_days.get(site, inf))
+            for site, severity in sorted(scenario.severity.items())
+            if severity > 0
+        )
+        spread = floor(case.settings.onset_spread_days) + 1
+        yield Strike(f"scenario\0{scenario.name}", "scenario", scenario.probability, False, rows, spread)
+
+
+def _worst_first(row: Risk) -> tuple[float, float, float, float, float, str, str]:
+    return (-row.severity, -row.duration_days, row.probability, row.duration_cv, row.ramp_days, row.event, row.site)
