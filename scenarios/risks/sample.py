@@ -18,7 +18,6 @@ from scenarios.risks.draws import Design, Draw, design_of
 from scenarios.risks.known import known_figures
 
 Array = NDArray[np.float64]
-SLACK = 4.0  # a known figure is doubted by this many episodes, over the square of those that bear on it
 MOST_LEVERAGE = 0.95
 LEAST_ROUGH = 1e-6  # a known figure is held only so closely
 RAKINGS = 50
@@ -118,7 +117,7 @@ class _Raking:
         self._give = first / (first @ first)  # heavy episodes give way most, so that a rare one is left alone
         sizes = np.sqrt((first * self._give) @ table**2)
         self._table, means = table / sizes, means / sizes
-        self._doubt = np.array([0.0, *(SLACK / max(1.0, figure.support) ** 3 + 1e-9 for figure in known)])
+        self._doubt = np.array([0.0, *(_doubt(figure.support) for figure in known)])
         weights = self._raked(first, means)
         self.weights = weights / weights.sum()
         self._solver = np.linalg.solve(self._curvature(self.weights), self._table.T * (self.weights * self._give))
@@ -157,6 +156,11 @@ class _Raking:
 
     def _curvature(self, weights: Array) -> Array:
         return (self._table.T * (weights * self._give)) @ self._table + np.diag(self._doubt)
+
+
+def _doubt(support: float) -> float:
+    """How loosely a known figure is held: hardly at all with one episode to bear on it, and exactly with fifty."""
+    return 4 * np.exp(-((support / 15) ** 2)) / max(1.0, support) ** 3 + 1e-11
 
 
 def _spread(values: Array) -> Array:

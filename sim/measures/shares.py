@@ -92,7 +92,8 @@ class _Split:
         factors, sizes = self._first, np.abs(losses)[self._episodes]
         for _ in range(ROUNDS if sizes.any() else 0):
             factors = np.bincount(self._terms, sizes * self._parts(factors), len(factors)) / self._totals
-        return np.bincount(self._risks, (self._weights * losses)[self._episodes] * self._parts(factors), self._size)
+        parts = (self._weights * losses)[self._episodes] * self._parts(factors)
+        return np.bincount(self._risks, parts, self._size).astype(float)
 
     def _parts(self, factors: Array) -> Array:
         usual = factors[self._terms] * self._amounts + 1e-200

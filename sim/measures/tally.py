@@ -71,7 +71,7 @@ class _Summing:
             container_fill=self._where_known([row.container_fill for row in runs.episodes], 1.0),
             fill_rates=tuple(self._fill_rates()),
             risks=risk_shares(runs, self.layout, harm_alone),
-            **{name: self._within(runs.mean(name), len(runs)) for name in plain},  # type: ignore[arg-type]
+            **{name: self._within(runs.mean(name), len(runs)) for name in plain},
         )
 
     def _services(self, among: Sequence[bool] | None, columns: int) -> Iterator[Service]:

@@ -10,11 +10,11 @@ from scenarios.case.disruptions import SCALES, Risk, Scenario
 from scenarios.examples import example_path
 from scenarios.examples.generate import generate_case
 from scenarios.prepare import for_simulation
-from scenarios.risks.draws import draw_events
 from scenarios.risks.hazards import all_states, calm_chance, expected_losses, hazards, sample_disrupted, state_of
 from scenarios.risks.reduction import is_reduced, planning_scenarios
 from scenarios.risks.reduction.events import three_events
 from scenarios.risks.reduction.fidelity import misstated_sites, scale_shares, site_losses
+from scenarios.risks.sample import sample_of
 from scenarios.risks.scales import disruption_scales
 from scenarios.tables.loading import load_case
 
@@ -72,14 +72,15 @@ def test_enumeration_sampling_and_the_simulations_draws_agree():
     exact = all_states(draws, 100)
     outcomes = np.column_stack(list(sample_disrupted(draws, size, np.random.default_rng(0))))
     sampled = Counter(state_of(draws, row) for row in outcomes.tolist())
-    simulated = Counter(
-        tuple(sorted({e.site: e.severity for e in sorted(events, key=lambda e: e.severity)}.items()))
-        for events in (draw_events(with_risks(MIXED), 0, episode) for episode in range(size))
-    )
+    simulated, sample = Counter(), sample_of(with_risks(MIXED), 0, range(1000))
+    for draw, weight in zip(sample.draws, sample.weights, strict=True):
+        simulated[
+            tuple(sorted({e.site: e.severity for e in sorted(draw.events, key=lambda e: e.severity)}.items()))
+        ] += weight
     assert () not in sampled
     for state, chance in exact.items():
         error = 4 * (chance / size) ** 0.5
-        assert simulated[tuple(blow[:2] for blow in state)] / size == pytest.approx(chance, abs=error)
+        assert simulated[tuple(blow[:2] for blow in state)] == pytest.approx(chance, abs=error)
         assert not state or sampled[state] / size * (1 - calm_chance(draws)) == pytest.approx(chance, abs=error)
     for site, loss in expected_losses(draws).items():
         assert loss == pytest.approx(sum(p * b.severity for state, p in exact.items() for b in state if b.site == site))

@@ -125,7 +125,7 @@ def test_a_rare_but_ruinous_outage_keeps_its_backup(seed):
     result = calibrated(twin.change(case, "suppliers", {"supplier": "Hill Mill"}, fixed_cost=20), seed=seed)
     assert "Hill Mill" in result.plan.suppliers
     assert result.plan.figures.re == approx(0.005 * 600)
-    assert len(result.after.episodes) == 2000
+    assert result.after.measures.service.re.mean == approx(0.005 * 600)
 
 
 def test_a_floor_is_met_without_overpaying():

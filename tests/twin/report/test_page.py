@@ -25,13 +25,12 @@ def words(html):
 def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
     """Half of the episodes lose 60 a day for the 5 days that the fast backup needs."""
     result = twin.run(cases / "slow-backup", episodes=60, workers=1)
-    short = sum(bool(episode.events) for episode in result.after.episodes)
     page = words(result.to_html())
     assert "Expect 900.5 a day" in page
     assert "98.5% of demand is met over 100 days, and 150 units are lost" in page
-    assert f"and lost {300 * short / 60:g} units" in page
+    assert "and lost 150 units" in page
     assert "The calibrated plan adds Fast, and drops Slow" in page
-    assert f"a shortfall in {short} of 60 episodes; service then took 5 days on average to recover" in page
+    assert "a shortfall in 50% of windows; service then takes 5 days on average to recover" in page
     assert "The worst episode met 97%" in page
     assert "The first plan promised 965 a day and 86.5% of demand met" in page
     questions = ["What to contract", "What it costs", "Service to expect On", "Weakest sites Shut", "How sure we are"]

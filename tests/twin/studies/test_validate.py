@@ -10,7 +10,7 @@ def validated(case, **options):
 
 
 def share(result, loss):
-    return sum(value == approx(loss) for value in result.losses) / len(result.losses)
+    return sum(weight for value, weight in zip(result.losses, result.weights, strict=True) if value == approx(loss))
 
 
 def only(cause, units):

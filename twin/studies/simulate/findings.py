@@ -7,7 +7,7 @@ from scenarios.plan import COST_GROUPS
 from twin.common.text import count, money, names, number, per_period, percent
 from twin.report.blocks import Finding
 from twin.studies.plan.study import contracts
-from twin.studies.simulate.sentences import days
+from twin.studies.simulate.sentences import chance, days
 from twin.studies.simulate.study import Simulation
 
 Expected = Mapping[str, Estimate]  # cost, re and resilience
@@ -54,7 +54,7 @@ def cost_sentences(run: Simulation, expected: Expected) -> list[str]:
         parts = (f"{COST_GROUPS[group]} ({cost / total:.0%})" for cost, group in groups[:MOST_NAMED])
         sentences.append(f"The largest parts are {names(parts)}.")
     if len(run.episodes) >= TAIL_EPISODES and dear > 1.005 * total:
-        sentences.append(f"One episode in 20 costs {money(dear, case)} {per_period(case)} or more.")
+        sentences.append(f"One window in 20 costs {money(dear, case)} {per_period(case)} or more.")
     return sentences
 
 
@@ -70,8 +70,8 @@ def service_sentences(run: Simulation, expected: Expected) -> list[str]:
         sentences.append(f"With no disruption at all, {number(anyway)} would be.")
     if service.recovery_days:
         sentences.append(
-            f"Disruptions caused a shortfall in {service.short:,} of {count(len(run.episodes), 'episode')}; service "
-            f"then took {'at least ' * bool(service.not_recovered)}{days(service.recovery_days.mean)} days on average "
+            f"Disruptions cause a shortfall in {chance(service.short_chance)} of windows; service "
+            f"then takes {'at least ' * bool(service.not_recovered)}{days(service.recovery_days.mean)} days on average "
             "to recover."
         )
     worst = max(run.episodes, key=lambda episode: episode.re)

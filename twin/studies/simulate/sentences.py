@@ -6,7 +6,7 @@ from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
 from sim.measures.summary import Service
-from twin.common.text import count, interval, money, names, number, per_period
+from twin.common.text import interval, money, names, number, per_period, percent
 
 MOST_REASONS = 4
 OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and episodes use the most likely ones."
@@ -14,6 +14,11 @@ OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and 
 
 def days(value: float) -> str:
     return number(round(value, 1), 3)
+
+
+def chance(share: float) -> str:
+    """With two digits or more, however small."""
+    return f"{number(100 * share, 2)}%" if share < 0.01 else percent(round(share, 3))
 
 
 def times(service: Service, episodes: int) -> str:
@@ -26,7 +31,8 @@ def times(service: Service, episodes: int) -> str:
     recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
     if episodes == 1:
         return f"The time to recover was {recovery}, and {survival}."
-    return f"In the {count(service.short, 'episode')} with a shortfall, {survival} and the time to recover {recovery}."
+    often = f"A disruption causes a shortfall in {chance(service.short_chance)} of windows"
+    return f"{often}. In those, {survival} and the time to recover {recovery}."
 
 
 def struck(events: Sequence[Event], most: int = 6) -> str:
