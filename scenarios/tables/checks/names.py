@@ -61,7 +61,7 @@ def resolve_names(rows: Rows, findings: Findings) -> Names:
     for row, column in _mentions("end", rows):
         _respell(row, column, ends, f"{cause}, and no site has this group" if sure else None, findings)
     for row in (row for row in rows["baseline"] if "mode" in row.values):
-        row.values["mode"] = names.of["mode"].get(name_key(row.values["mode"]), row.values["mode"])
+        row.values["mode"] = names.among("vehicle", "mode").get(name_key(row.values["mode"]), row.values["mode"])
     resolve_targets([row for row, _ in _mentions("target", rows)], names, findings, sure)
     return names
 

@@ -10,6 +10,7 @@ from scenarios.case.disruptions import lane_name
 from scenarios.case.lanes import lane_table
 from scenarios.case.recipes import bom_loop
 from scenarios.case.roads import road_km
+from scenarios.case.shared import shared_legs
 from scenarios.common.wording import figure
 from scenarios.tables.files.findings import Findings, Row, Rows
 
@@ -92,13 +93,14 @@ def _baseline_fault(row: Row, case: Case) -> tuple[str, str] | None:
         )
     if origin in case.suppliers and item.casefold() not in case.derived(_sold)[origin]:
         return f"{origin!r} has no offer of this", "product"
-    carriers = lane_table(case).carriers(origin, destination, item)
-    if any(mode in ("", lane.mode) for lane in carriers) or (not mode and _driven(origin, destination, case)):
+    modes = {lane.mode for lane in lane_table(case).carriers(origin, destination, item)}
+    modes |= _driven(origin, destination, case)
+    if modes and mode in ("", *modes):
         return None
     lane = lane_name(origin, destination)
-    if carriers or (mode and _driven(origin, destination, case)):
-        modes = ", ".join(repr(lane.mode) for lane in carriers if lane.mode)
-        return f"{lane} has no lane of this mode; " + (f"it has {modes}" if modes else "leave it blank"), "mode"
+    if modes:
+        named = ", ".join(map(repr, sorted(modes - {""})))
+        return f"{lane} has no lane of this mode; " + (f"it has {named}" if named else "leave it blank"), "mode"
     return f"no lane carries {item!r} on {lane}, and no vehicle can drive it; add a row with a rate to lanes", "to"
 
 
@@ -109,8 +111,10 @@ def _sold(case: Case) -> dict[str, set[str]]:
     return items
 
 
-def _driven(origin: str, destination: str, case: Case) -> bool:
+def _driven(origin: str, destination: str, case: Case) -> set[str]:
+    """The modes of the vehicles that can drive a leg: a shared type's name, and a blank for own vehicles."""
     if origin in case.suppliers or origin in case.zones or destination in case.suppliers:
-        return False
-    fleet = (vehicle for vehicle in case.vehicles.values() if vehicle.serves_zones or destination not in case.zones)
-    return any(fleet) and road_km(case, origin, destination) < inf
+        return set()
+    fleet = (vehicle for vehicle in case.own_vehicles.values() if vehicle.serves_zones or destination not in case.zones)
+    own = {""} if any(fleet) and road_km(case, origin, destination) < inf else set()
+    return own | {leg.vehicle for leg in shared_legs(case, origin, destination)}
