@@ -14,6 +14,8 @@ class Catalogue:
         self.kind = kind
         self.names: dict[str, str] = {}
         self.group_names: dict[str, str] = {}
+        self.group_rows: dict[str, list[Row]] = defaultdict(list)
+        self._listed: list[tuple[Row, str]] = []
         self._excluded: set[str] = set()
         self._groups: dict[str, list[str]] = defaultdict(list)
 
@@ -27,9 +29,20 @@ class Catalogue:
             self.names[name_key(name)] = name
         return name
 
-    def group(self, name: str, members: Iterable[str]) -> None:
-        self.group_names.setdefault(name_key(name), name)
-        self._groups[name_key(name)] += members
+    def group(self, row: Row, column: str, members: list[str]) -> None:
+        key = name_key(name := row.name(column))
+        self.group_names.setdefault(key, name)
+        self.group_rows[key].append(row)
+        self._groups[key] += members
+        self._listed += [(row, member) for member in members]
+
+    def note_groups(self) -> None:
+        """Once all names are known."""
+        for row, member in self._listed:
+            if not self.knows(member):
+                row.note("left out", f"the export has no {self.kind} {member!r}, which a group lists")
+            elif self.kind != "site":
+                row.note("moved", "only sites have groups, so what was said of others is written out for each member")
 
     def knows(self, name: str) -> bool:
         key = name_key(name)

@@ -3,7 +3,7 @@
 Quantities and fixed costs are for the export's whole horizon, which becomes the case's period.
 """
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from math import inf
@@ -82,13 +82,12 @@ class Draft:
     inbound: dict[Pair, float] = field(default_factory=lambda: defaultdict(float))  # handling, by (site, item)
     outbound: dict[Pair, float] = field(default_factory=lambda: defaultdict(float))
     lane_ends: list[str] = field(default_factory=list)  # the names and groups by which lanes were written
-    group_rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
     risks: list[Cells] = field(default_factory=list)
     events: list[Cells] = field(default_factory=list)
     _way_count: int = 0
 
     def among(self, *kinds: Kind) -> Collection[str]:
-        return self.of_kind[kinds[0]] if len(kinds) == 1 else {n: None for kind in kinds for n in self.of_kind[kind]}
+        return ChainMap(*(self.of_kind[kind] for kind in reversed(kinds)))
 
     def add_site(self, name: str, kind: Kind, place: Row | None, **cells: Any) -> None:
         lat, lon = (place.number("latitude", -90), place.number("longitude", -180)) if place else (None, None)

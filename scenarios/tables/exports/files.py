@@ -9,7 +9,7 @@ from scenarios.tables.columns.schema import Table
 from scenarios.tables.exports.ledger import Export, Page, Row
 from scenarios.tables.files.encodings import Decoder
 from scenarios.tables.files.findings import Findings
-from scenarios.tables.files.sheets import Broken, Formatted, Sheet, shown
+from scenarios.tables.files.sheets import Broken, Sheet, shown
 from scenarios.tables.files.workbooks.opening import is_workbook, read_workbook
 from scenarios.tables.reading.csv_files import read_csv
 from scenarios.tables.size_limits import MAX_FILE_BYTES, check_size
@@ -61,6 +61,8 @@ def read_export(path: Path) -> tuple[str, Export]:
         page = _page(sheet)
         if pages.setdefault(heading_key(page.name), page) is not page:
             raise InputError([Problem("the export holds this table twice; keep one", sheet.name)])
+    if not any(page.rows for page in pages.values()):
+        raise InputError([Problem("the tables of this export have no rows", str(path))])
     return tool, Export(pages, tuple(others))
 
 
@@ -117,6 +119,6 @@ def _page(sheet: Sheet) -> Page:
             if isinstance(cell, Broken):
                 row.fail(cell.cause, column)
             if cell is not None and cell != "NULL":
-                row.cells[column] = shown(cell.value if isinstance(cell, Formatted) and not cell.digits else cell)
+                row.cells[column] = shown(cell)
         page.rows.append(row)
     return page

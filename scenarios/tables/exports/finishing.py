@@ -51,21 +51,21 @@ def tidied(row: Cells) -> Cells:
 def _choose_groups(draft: Draft) -> dict[str, list[str]]:
     """A site has one group. Those by which lanes were written come first, and then the larger."""
     names, ends = draft.site_names, set(map(name_key, draft.lane_ends))
-    members = {key: names.members(key) for key in draft.group_rows}
+    members = {key: names.members(key) for key in names.group_rows}
     chosen, taken = {}, set[str]()
     for key in sorted(members, key=lambda key: (key not in ends, -len(members[key]))):
         if members[key] and key not in names.names and key not in KINDS and taken.isdisjoint(members[key]):
             chosen[names.group_names[key]] = members[key]
             taken.update(members[key])
             continue
-        for row in draft.group_rows[key]:
+        for row in names.group_rows[key]:
             row.note("moved", "a site has one group, so what was said of its others is written out for each site")
     return chosen
 
 
 def _keep_even_handling(draft: Draft) -> None:
     """A hub's `handling_cost` is the same in and out, and for every item. Any other stays to be added to its lanes."""
-    for hub in {site for site, _ in draft.inbound} - set(draft.production):
+    for hub in {site for site, _ in draft.inbound if site in draft.of_kind["facility"]} - set(draft.production):
         costs = {side.get((hub, item), 0.0) for side in (draft.inbound, draft.outbound) for item in draft.products}
         if len(costs) == 1:
             draft.sites[hub]["handling_cost"] = costs.pop()

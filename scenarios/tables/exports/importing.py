@@ -28,7 +28,10 @@ class Converted:
 
 
 def convert(source: Path, scenario: str | None = None) -> Converted:
-    tool, export = read_export(source)
+    return convert_export(*read_export(source), scenario)
+
+
+def convert_export(tool: str, export: Export, scenario: str | None) -> Converted:
     converted = _cosmic_frog(export, scenario) if tool == COSMIC_FROG else _anylogistix(tool, export, scenario)
     return replace(converted, notes=tuple(sorted(converted.notes, key=lambda note: HOWS.index(note.how))))
 

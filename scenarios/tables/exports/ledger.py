@@ -85,6 +85,11 @@ class Row:
             self.fail("is not a number", column)
         return value if value >= least else self.fail(f"cannot be below {least:g}", column)
 
+    def percentage(self, column: str) -> float | None:
+        """17 or 17% as 0.17."""
+        value = as_number(self.text(column).removesuffix("%"), self.page.decimal_mark)
+        return self.number(column) if value is None or value < 0 else value / 100
+
     def flag(self, column: str, default: bool = False) -> bool:
         if not (text := self.text(column).lower().removesuffix(".0")):
             return default

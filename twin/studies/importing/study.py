@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -37,7 +38,7 @@ class Imported(Result):
         lines = [f"Imported the {self.tool} model as {self.path}: {names(found, most=len(found))}."]
         for how in HOWS:
             if notes := [note for note in self.left_out if note.how == how]:
-                lines += [_HEADINGS[how], *_by_cause(notes)]
+                lines += [_HEADINGS[how], *sorted(_by_cause(notes), key=str.casefold)]
         return [*lines, f"Next: twin plan {self.path}"]
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -51,11 +52,10 @@ class Imported(Result):
 
 def _by_cause(notes: list[Note]) -> Iterator[str]:
     """One line for each cause, with the tables and columns that it concerns."""
-    places: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for note in notes:
-        places[note.cause][note.table].append(note.column or "")
-    for cause, tables in places.items():
-        own = [note for note in notes if note.cause == cause]
+    for cause, group in groupby(sorted(notes, key=lambda note: note.cause), lambda note: note.cause):
+        own, tables = list(group), defaultdict(list)
+        for note in own:
+            tables[note.table].append(note.column or "")
         named = (f"{table} ({', '.join(filter(None, some))})" if any(some) else table for table, some in tables.items())
         yield f"- {own[0]}" if len(own) == 1 else f"- {', '.join(named)}: {cause}"
 

@@ -29,8 +29,7 @@ def read_products(model: Model) -> None:
         ("locationgroups", model.place_names, "locations"),
     ):
         for row in rows(table):
-            catalogue.group(row.name("name"), model.listed(row, column))
-            row.note("moved", "only sites have groups, so what was said of others is written out for each member")
+            catalogue.group(row, "name", model.listed(row, column))
     for row in rows("unitconversions"):
         own, other = (
             row.number(column) or row.fail("must be above 0", column) for column in ("amountfrom", "amountto")
@@ -59,7 +58,9 @@ def read_sites(model: Model) -> None:
             elif row.text("location"):
                 row.note("left out", f"the export has no location {row.text('location')!r}", "location")
             draft.add_site(name, kind, place)
-            if row.word("type") == "factory":
+            if row.word("type") not in ("", "supplier", "factory", "dc", "customer"):
+                row.note("left out", "a case has no types of site of your own", "type")
+            elif row.word("type") == "factory":
                 model.factories.add(name)
             if kind != "zone":
                 draft.sites[name]["status"] = {"include": "open", "exclude": "closed"}.get(state)
@@ -77,8 +78,7 @@ def read_sites(model: Model) -> None:
         members = [
             name for column in ("customers", "sites", "suppliers", "groups") for name in model.listed(row, column)
         ]
-        draft.site_names.group(row.name("name"), members)
-        draft.group_rows[name_key(row.name("name"))].append(row)
+        draft.site_names.group(row, "name", members)
 
 
 def is_simulation(model: Model) -> bool:
@@ -160,6 +160,9 @@ def read_expenses(model: Model) -> None:
             for site in sites:
                 draft.add_fixed_cost(site, model.money(row, "value") * days / model.size(row, "timeunit", "day"))
         elif kind == "carryingcost":
+            if not is_simulation(model):
+                cause = "holding stock is charged in simulation, so a first plan chooses its sites without it"
+                row.note("approximated", cause, "value")
             daily = model.money(row, "value") / model.size(row, "timeunit", "day") * days / model.days
             for key in ((site, item) for site in sites for item in draft.products):
                 holding[key] = holding.get(key, (0.0,))[0] + daily / model.units(row, "productunit", key[1]), row

@@ -39,6 +39,8 @@ def read(export: Export) -> Draft:
     transport.read_lanes(model)
     transport.read_limits(model)
     events.read_events(model)
+    for names in (model.draft.site_names, model.draft.item_names, model.place_names, model.period_names):
+        names.note_groups()
     return model.draft
 
 

@@ -24,6 +24,8 @@ def read_supply(model: Model) -> None:
             time = policy.spread("(production)?time.*")
             days = time.mean * (model.rate(policy.take("timeunit|unit") or "day", "day") or 1.0) if time else 0.0
         for item in model.items(row) if model.for_all_time(row) else ():
+            if bom and item not in model.find(bom, "endproduct", draft.item_names, draft.products):
+                bom.note("approximated", f"is used for {item!r}, as the table Production says", "endproduct")
             for plant in plants:
                 draft.add_line(plant, item, cost, bill, row)
                 if days and "capacity" not in draft.production[plant][item]:
@@ -55,7 +57,6 @@ def _narrowest_first(model: Model, table: str, column: str) -> list[Row]:
 def _bill(model: Model, row: Row) -> dict[str, float]:
     """Components are products with their quantities: in the cell, in a list, or on a sheet of their own."""
     names, bill, found = model.draft.item_names, defaultdict[str, float](float), list[tuple[str, float | None]]()
-    row.text("endproduct")
     own = [part for part in model.export.rows("bomcomponents") if row.name("name") in part.cells.values()]
     for part in own:
         part.used.update(column for column, cell in part.cells.items() if cell == row.name("name"))

@@ -30,13 +30,13 @@ def read_lanes(model: Model) -> None:
     ]
     leaving, used = defaultdict(list), set[Row]()
     for path in paths:
+        only = next(iter(path.destinations)) if len(path.destinations) == 1 else None
         for origin in path.origins:
-            leaving[origin].append(path)
-    for table, start, end in (
-        ("productflows", "source", "destination"),
-        ("sourcing", "sources", "deliverydestination"),
-    ):
+            leaving[origin, only].append(path)
+    for table in ("productflows", "sourcing"):
         for row in model.included(table):
+            start = "sources" if "sources" in row.page.headings else "source"
+            end = "deliverydestination" if "deliverydestination" in row.page.headings else "destination"
             origins, destinations = (
                 model.sites(row, start, "supplier", "facility"),
                 model.sites(row, end, "facility", "zone"),
@@ -47,7 +47,8 @@ def read_lanes(model: Model) -> None:
             days = positive(row.number("timelimit")) * model.size(row, "timeunit", "day")
             free = [] if paths else [Carrier(row, dict.fromkeys(items, Rate()), inf)]
             for origin, destination in every_choice(origins, destinations):
-                carriers = [path.carrier for path in leaving[origin] if destination in path.destinations] or free
+                near = (*leaving.get((origin, destination), ()), *leaving[origin, None])
+                carriers = [path.carrier for path in near if destination in path.destinations] or free
                 if not carriers and origin != destination:
                     row.note("left out", "two sites with no path between them have no lane")
                 for carrier in (each for each in carriers if modes is None or each.mode in modes):

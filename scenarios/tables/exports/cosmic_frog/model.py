@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import datetime
+from functools import cached_property
 from itertools import product as every_choice
 
 from scenarios.tables.exports.catalogue import Catalogue
@@ -21,8 +22,7 @@ class Model:
         self.export, self.draft = export, Draft()
         self.settings = next(iter(export.rows("modelsettings")), Row(Page("modelsettings", {}), 1, {}))
         self.measures = Measures(export, self.settings)
-        self.mode_names, self.period_names, self.bom_names = map(Catalogue, ("mode", "period", "bill of materials"))
-        self.prices: dict[str, float] = {}
+        self.mode_names, self.period_names = Catalogue("mode"), Catalogue("period")
         self.days = self._horizon()
         for row in export.rows("periods"):
             self.period_names.add(row, "periodname")
@@ -80,6 +80,8 @@ class Model:
     def periods(self, row: Row) -> list[str]:
         """The periods that a row names; none if it is for the whole horizon."""
         names = self.period_names
+        if row.text("periodname") and not names.names:
+            row.note("approximated", "the export lists no periods, so the row is for the whole horizon", "periodname")
         return (
             self.find(row, "periodname", names, names.names.values()) if row.text("periodname") and names.names else []
         )
@@ -112,12 +114,19 @@ class Model:
             row.note("left out", f"is counted in {row.text(f'{column}uom')}, not in amounts of a product", column)
             return None
         sizes = {item: 1 / self.measures.units(row, f"{column}uom", item) for item in items}
-        wanted = [(sizes[i], c["quantity"]) for own in self.draft.demand.values() for i, c in own.items() if i in sizes]
-        wanted = [each for each in wanted if each[1]] or [(size, 1.0) for size in sizes.values()]
+        size = next(iter(sizes.values()))
         if len(set(sizes.values())) > 1:
             row.note("approximated", "is turned into units at the products' mean size, weighted by demand", column)
-        every = self.measures.measure(row, f"{column}period", "time") or self.days
-        return amount * self.days / every * sum(units for _, units in wanted) / sum(a * b for a, b in wanted)
+            wanted = {item: self._demanded[item] or 1e-9 for item in items}
+            size = sum(sizes[item] * units for item, units in wanted.items()) / sum(wanted.values())
+        return amount / size * self.days / (self.measures.measure(row, f"{column}period", "time") or self.days)
+
+    @cached_property
+    def _demanded(self) -> dict[str, float]:
+        total = dict.fromkeys(self.draft.products, 0.0)
+        for item, cells in (each for own in self.draft.demand.values() for each in own.items()):
+            total[item] += cells["quantity"]
+        return total
 
     def limit(self, row: Row, items: Collection[str]) -> Limit | None:
         """The bounds in a row of a table of constraints."""
@@ -125,7 +134,7 @@ class Model:
         if row.text("periodname") and len(periods) < count:
             row.drop("is for some periods only, and the case has one")
             return None
-        kind, each = row.word("constrainttype"), row.word("periodnamegroupbehavior") == "enumerate"
+        kind, each = row.word("constrainttype"), _apart(row, "periodname")
         if kind not in ("min", "max", "fixed", "conditionalmin", "fixedwithtolerance"):
             row.drop(f"the constraint type {row.text('constrainttype')!r} is not known")
             return None
@@ -146,8 +155,12 @@ def is_excluded(row: Row) -> bool:
 
 def sums(row: Row, **names: list[str]) -> Iterator[tuple[list[str], ...]]:
     """The sums that a constraint bounds: a group counts together, or with Enumerate member by member."""
-    apart = {column: row.word(f"{column}groupbehavior") == "enumerate" for column in names}
+    apart = {column: _apart(row, column) for column in names}
     return every_choice(*([[name] for name in some] if apart[column] else [some] for column, some in names.items()))
+
+
+def _apart(row: Row, column: str) -> bool:
+    return row.choice(f"{column}groupbehavior", "aggregate", "enumerate") == "enumerate"
 
 
 def _date(row: Row, column: str) -> datetime | None:

@@ -28,18 +28,14 @@ def read_names(model: Model) -> None:
         for row in model.export.rows(table):
             _read_site(model, row, own, kind)
     for row in model.included("groups"):
-        of, name = row.word("grouptype"), row.name("groupname")
-        catalogues = {"products": draft.item_names, "periods": model.period_names, "billsofmaterials": model.bom_names}
+        of = row.word("grouptype")
+        catalogues = {"products": draft.item_names, "periods": model.period_names}
         catalogues |= dict.fromkeys(("modes", "transportationmodes"), model.mode_names)
         catalogues |= dict.fromkeys(_SITE_GROUPS, draft.site_names)
         if not (catalogue := catalogues.get(of) or catalogues.get(f"{of}s".replace("ys", "ies"))):
             row.drop(f"a case has no groups of {row.text('grouptype') or 'no type'}")
             continue
-        catalogue.group(name, [row.name("membername")])
-        if catalogue is draft.site_names:
-            draft.group_rows[name_key(name)].append(row)
-        else:
-            row.note("moved", "only sites have groups, so what was said of others is written out for each member")
+        catalogue.group(row, "groupname", [row.name("membername")])
     for row in model.included("productunitsofmeasure"):
         for item in model.items(row):
             units = row.number("quantity") or row.fail("must be above 0", "quantity")
@@ -67,7 +63,8 @@ def _read_site(model: Model, row: Row, own: str, kind: Kind) -> None:
     if excluded:
         row.note("moved", "an excluded site is in the case, with the status closed", "status")
     draft.add_fixed_cost(name, model.number(row, "fixedoperatingcost") or 0.0)
-    if row.word("initialstate") == "potential" and (cost := model.number(row, "fixedstartupcost")):
+    if row.cells.get("initialstate", "").lower() == "potential" and (cost := model.number(row, "fixedstartupcost")):
+        row.text("initialstate")
         draft.add_fixed_cost(name, cost)
         row.note("approximated", "is added to the fixed cost, and so paid in every period", "fixedstartupcost")
 
@@ -89,7 +86,9 @@ def read_demand(model: Model) -> None:
             continue
         if table == "customerorders":
             row.note("approximated", "orders are added up to an even demand over the horizon")
-        share = 1 / len(items) if row.word("productnamegroupbehavior") == "aggregate" else 1.0
+        share = (
+            1 / len(items) if row.choice("productnamegroupbehavior", "enumerate", "aggregate") == "aggregate" else 1.0
+        )
         if share < 1:
             row.note("approximated", "demand for any product of a group is split evenly", "productnamegroupbehavior")
         for item in items:
@@ -160,8 +159,8 @@ def _bill(model: Model, rows: list[Row], product: str) -> dict[str, float]:
 
 def read_stock(model: Model) -> None:
     draft, seen, holding = model.draft, set[Pair](), dict[Pair, tuple[float, Row]]()
-    if rate := model.settings.number("inventorycarryingcostpercentage"):
-        draft.settings["holding_rate"] = rate / 100
+    if rate := model.settings.percentage("inventorycarryingcostpercentage"):
+        draft.settings["holding_rate"] = rate
         cause = "is charged on stock at sites, not on goods on the way"
         model.settings.note("approximated", cause, "inventorycarryingcostpercentage")
     for row in model.narrowest_first("inventorypolicies", "facilityname", "productname"):
@@ -175,8 +174,8 @@ def read_stock(model: Model) -> None:
                     draft.stock[site, item] = held
                 if "carryingcostpercentage" in row.cells or "unitvalue" in row.cells:
                     value = model.unit_cost(row, "unitvalue", item) or draft.products[item]["value"] or 0.0
-                    own = row.number("carryingcostpercentage")
-                    holding[site, item] = value * (rate or 0.0 if own is None else own) / 100 / 365, row
+                    own = row.percentage("carryingcostpercentage")
+                    holding[site, item] = value * (rate or 0.0 if own is None else own) / 365, row
     draft.set_holding_costs(holding, "carryingcostpercentage")
 
 

@@ -20,7 +20,7 @@ _WHY = {  # by "table.column"
 
 def read(export: Export) -> Draft:
     model = Model(export)
-    circuity = 1 + (model.settings.number("circuityfactor") or 0.0) / 100
+    circuity = 1 + (model.settings.percentage("circuityfactor") or 0.0)
     model.draft.settings |= {"period_days": model.days, "circuity": circuity}
     model.draft.settings["currency"] = model.settings.text("primarycurrency")
     network.read_names(model)
@@ -30,6 +30,8 @@ def read(export: Export) -> Draft:
     network.read_handling(model)
     transport.read_lanes(model)
     transport.read_limits(model)
+    for names in (model.draft.site_names, model.draft.item_names, model.mode_names, model.period_names):
+        names.note_groups()
     return model.draft
 
 

@@ -83,7 +83,7 @@ def _carrier(model: Model, policy: Row, mode: Row | None, name: str, items: list
     speed = speed or measures.speed_kmh(model.settings, "averagespeed")
     priced, fixed, sized = stating("unitcost"), stating("fixedcost"), stating("averageshipmentsize")
     cost, per_shipment = model.number(priced, "unitcost") or 0.0, model.number(fixed, "fixedcost") or 0.0
-    duty = (policy.number("dutyrate") or 0.0) / 100
+    duty = policy.percentage("dutyrate") or 0.0
     if duty:
         policy.note("moved", "duty on the product's value is in the lane's unit_cost", "dutyrate")
 

@@ -1,0 +1,57 @@
+"""Change one cell of an export: the tables change, or the column is listed, or there is a clean error."""
+
+import random
+
+import pytest
+
+import twin
+from scenarios.tables.exports.files import read_export
+from scenarios.tables.exports.importing import convert_export
+from tests.scenarios.exports.made_up import FROG, LOGISTIX, write_folder
+
+
+def outcome(tool, export, table, line, column, cell):
+    export = export.copy()
+    export.pages[table].rows[line].cells[column] = cell
+    try:
+        return convert_export(tool, export, "Baseline" if tool == "Cosmic Frog" else None)
+    except twin.InputError:
+        return None
+
+
+def silent_columns(source):
+    """The columns in which a number, put in the first or last row, changes nothing and is not listed."""
+    tool, export = read_export(source)
+    before, silent = convert_export(tool, export.copy(), "Baseline" if tool == "Cosmic Frog" else None), set()
+    for table, page in export.pages.items():
+        listed = {note.column for note in before.notes if note.table == page.name and note.how == "left out"}
+        whole = any(
+            n.table == page.name and n.column is None and n.rows == len(page.rows)
+            for n in before.notes
+            if n.how == "left out"
+        )
+        for column, heading in () if whole else page.headings.items():
+            if heading not in listed and all(
+                outcome(tool, export, table, at, column, "7.5") == before for at in (0, -1)
+            ):
+                silent.add(f"{table}.{column}")
+    return silent
+
+
+@pytest.mark.parametrize("tables", [FROG, LOGISTIX], ids=["Cosmic Frog", "anyLogistix"])
+def test_every_column_counts_or_is_listed(tables, tmp_path):
+    assert silent_columns(write_folder(tables, tmp_path)) <= {"periods.name", "demand.currency"}  # a label; that of a 0
+
+
+@pytest.mark.parametrize("tables", [FROG, LOGISTIX], ids=["Cosmic Frog", "anyLogistix"])
+def test_any_cell_in_any_place_is_read_or_refused_cleanly(tables, tmp_path):
+    tool, export = read_export(write_folder(tables, tmp_path))
+    cells = sorted({cell for page in export.pages.values() for row in page.rows for cell in row.cells.values()})
+    draw, read = random.Random(0), 0
+    for _ in range(600):
+        table, page = draw.choice(list(export.pages.items()))
+        cell = draw.choice(cells if draw.random() < 0.5 else ["", "0", "-1", "1e300", "1e-300", "List 9", "A[", "ALL"])
+        read += bool(
+            outcome(tool, export, table, draw.randrange(len(page.rows)), draw.choice(list(page.headings)), cell)
+        )
+    assert 100 < read < 550

@@ -1,0 +1,67 @@
+"""Real models against the results that their tools stored, and the command."""
+
+import csv
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import twin
+from tests.scenarios.exports.made_up import FROG, LOGISTIX, write_folder, write_workbook
+from twin.cli.commands import app
+
+
+@pytest.fixture
+def exports(shared):
+    return shared / "data" / "exports"
+
+
+def test_cosmic_frog_costs_what_it_stored_in_every_scenario(exports, tmp_path, cost):
+    with (exports / "cosmic-frog/outputs/optimizationnetworksummary.csv").open() as file:
+        stored = {row["scenarioname"]: float(row["totalsupplychaincost"]) for row in csv.DictReader(file)}
+    assert len(stored) == 5
+    for number, (scenario, total) in enumerate(stored.items()):
+        result = twin.import_case(exports / "cosmic-frog", tmp_path / str(number), scenario)
+        assert cost(result) == pytest.approx(total, rel=1e-6), scenario
+        assert {"userdefinedconstraints", "userdefinedvariables"} <= {note.table for note in result.left_out}
+
+
+def test_anylogistix_opens_its_stored_sites_at_its_own_cost_of_stock(exports, tmp_path):
+    """Its results charge half the safety stock, which starts at 0, and its roads are 1.182 times the great circle."""
+    case = twin.import_case(exports / "anylogistix/optimisation.xlsx", tmp_path / "case").case
+    assert sum(row.quantity for row in case.demand.values()) == pytest.approx(168_359_131.28, abs=0.01)
+    tables = twin.case_tables(case)
+    held, hubs = tables.pop("stock").set_index("site")["units"], tables["hubs"]
+    hubs["fixed_cost"] += [held[hub] / 2 * 366 * (0.24 if "Port" in hub else 0.4) for hub in hubs["hub"]]
+    plan = twin.plan(twin.load_case(tables, {"circuity": 1.182}), workers=1).to_json()
+    opened = {hub for hub in plan["hubs"] if "Port" not in hub}
+    assert opened == {"GFA 2 Chicago", "GFA 2 Los Angeles", "GFA Dongguan", "GFA Yangliuqing"}
+    assert plan["cost"] == pytest.approx(589_130_325.18 - 235_969_600.36, rel=0.005)  # its revenue less its profit
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_the_command_lists_what_it_left_out_and_overwrites_nothing(tmp_path):
+    source = write_folder(FROG, tmp_path / "export")
+    printed = json.loads(run("import", source, tmp_path / "case", "--json").stdout)
+    assert printed["path"] == str(tmp_path / "case")
+    assert ("Products", "UnitPrice") in {(note["table"], note["column"]) for note in printed["left_out"]}
+    assert "UnitPrice" in (tmp_path / "case" / "notes.csv").read_text()
+    assert "UnitPrice" in run("import", source, tmp_path / "case.xlsx").stdout
+    assert run("check", tmp_path / "case").stderr == ""
+    assert "already exists" in run("import", source, tmp_path / "case").stderr
+    assert "is not an export" in run("import", tmp_path / "case", tmp_path / "again").stderr
+    assert "UnitPrice" in twin.import_case(source, tmp_path / "third").to_html()
+
+
+def test_other_commands_say_in_one_line_to_import(tmp_path):
+    sources = [write_folder(FROG, tmp_path / "a"), write_folder(FROG, tmp_path / "b", "anura_2_6.{}.csv")]
+    for command, source in zip(
+        ("check", "plan", "check"), [*sources, write_workbook(LOGISTIX, tmp_path / "c.xlsx")], strict=True
+    ):
+        done = run(command, source)
+        (line,) = done.stderr.splitlines()
+        assert done.exit_code == 2
+        assert f"twin import {source}" in line
