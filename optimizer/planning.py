@@ -70,7 +70,7 @@ def make_plan(
 def _search(problem: PlanningProblem, limits: Limits, clock: Clock, runner: Runner, starts: Sequence[Plan]) -> Search:
     """MS-PI contains the other structures. On a small case it also makes their plans, as a call for each would."""
     search = Search(problem, limits, clock, runner)
-    contains = problem.goal.structure == "MS-PI" and plans_every_structure(problem) and not limits.quick
+    contains = problem.goal.structure == "MS-PI" and plans_every_structure(problem) and limits.search != "quick"
 
     def plan_for(structure: Structure) -> list[Plan]:
         goal = replace(problem.goal, structure=structure)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from optimizer.model.problem import PlanningProblem
 from optimizer.solver.limits import Limits
@@ -51,7 +51,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     case, scenarios = problem.case, len(problem.scenarios)
     sites = len(case.zones) + 1
     small = is_small(problem)
-    if limits.quick:
+    if limits.search == "quick":
         return Work(
             lanes=_QUICK_LANES,
             design_nodes=200,
@@ -68,7 +68,7 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
             polished_tours=40,
             polish_nodes=100,
         )
-    return Work(
+    usual = Work(
         lanes=_lanes(limits),
         design_nodes=20_000,
         ties=True,
@@ -83,6 +83,23 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         iterations=min(40, 20_000 // (sites * scenarios)),
         polished_tours=300 if small else 0,
         polish_nodes=2_000,
+    )
+    return usual if limits.search == "normal" else _thorough(usual)
+
+
+def _thorough(usual: Work) -> Work:
+    return replace(
+        usual,
+        design_nodes=10 * usual.design_nodes,
+        first_moves=2 * usual.first_moves,
+        feedback_rounds=2 * usual.feedback_rounds,
+        feedback_gap=usual.feedback_gap / 2,
+        site_trials=3 * usual.site_trials,
+        enough=0.0,
+        pass_gaps=(0.0,) * (len(usual.pass_gaps) + 1),
+        moves=3 * usual.moves,
+        iterations=3 * usual.iterations,
+        polish_nodes=10 * usual.polish_nodes,
     )
 
 
@@ -104,10 +121,10 @@ def check_model_size(problem: PlanningProblem) -> None:
 
 
 def _lanes(limits: Limits) -> float:
-    """A time limit sets how large a model can be solved in it. Without one, a finer gap asks for the whole model."""
+    """A time limit sets how large a model can be solved in it. Without one, a finer gap or more effort does."""
     if limits.time_limit is not None:
         return min(_MOST_LANES, max(_QUICK_LANES, _LANES_A_SECOND * limits.time_limit))
-    return _MOST_LANES if limits.gap < Limits().gap else _USUAL_LANES
+    return _MOST_LANES if limits.gap < Limits().gap or limits.search == "thorough" else _USUAL_LANES
 
 
 def _flows(problem: PlanningProblem) -> int:

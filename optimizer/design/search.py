@@ -78,7 +78,7 @@ class Search:
             plans = [self.best, *(routing.plan for routing in self._routings if routing.plan), *starts]
             if pools := found_tours(self.problem, plans, self._work.polished_tours):
                 self._polish(Polish(compiled, pools, has_all=False))
-        if self._limits.time_limit is not None and not self._limits.quick:
+        if self._limits.time_limit is not None and self._limits.search != "quick":
             self._use_time_left()
 
     def offer(self, plan: Plan | None, step: str) -> None:
@@ -118,7 +118,7 @@ class Search:
         work = Pass(
             starts=starts,
             alike=1,
-            afresh=not (self._limits.quick and self._has_tours_from(starts, compiled, x)),
+            afresh=not (self._limits.search == "quick" and self._has_tours_from(starts, compiled, x)),
             moves=self._work.first_moves,
             iterations=self._work.first_iterations,
             enough=self._work.enough if compiled is self.designer.compiled else 0.0,  # learned rates are no bound

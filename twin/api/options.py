@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypedDict
 
+from optimizer.solver.limits import EFFORTS, EffortLevel
 from scenarios.common.errors import InputError, Problem
 from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
 from scenarios.tables.spelling import closest
@@ -33,11 +34,12 @@ class PlanOptions(Options, total=False):
     min_sustainability: float | None
     time_limit: float | None
     gap: float | None
+    effort: EffortLevel | None
 
 
 GOAL_OPTIONS = ("structure", "objective", "min_resilience", "min_sustainability")
 LIMIT_OPTIONS = ("time_limit", "gap")
-CHOICES = {"structure": STRUCTURES, "objective": OBJECTIVES, "response": ("replan", "hold")}
+CHOICES = {"structure": STRUCTURES, "objective": OBJECTIVES, "effort": EFFORTS, "response": ("replan", "hold")}
 WHOLE_NUMBERS = {
     "seed": (0, 2**31 - 1),
     "episodes": (1, inf),

@@ -47,6 +47,9 @@ PLANNING: dict[str, Any] = {
     "gap": Annotated[
         float | None, typer.Option(parser=share, metavar="SHARE", help="Stop this near the bound (0.0001).")
     ],
+    "effort": Annotated[
+        str | None, typer.Option(metavar="quick|normal|thorough", help="How much work to do (normal).")
+    ],
 }
 COMMON: dict[str, Any] = {
     "settings": Settings,

@@ -103,6 +103,7 @@ def test_all_errors_come_with_their_place(tmp_path):
         (["plan", "tiny", "--gap", "nan"], "--gap"),
         (["plan", "tiny", "--min-resilience", "95"], "from 0 to 1"),
         (["plan", "tiny", "--time-limit", "0"], "--time-limit"),
+        (["plan", "tiny", "--effort", "quik"], "quick, normal, thorough"),
         (["plan", "tiny", "--set", "window_days"], "NAME=VALUE"),
         (["plan", "tiny", "--set", "widow_days=5"], "window_days"),
         (["plan", "tiny", "--seed", "-1"], "--seed"),
