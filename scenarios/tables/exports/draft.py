@@ -159,3 +159,12 @@ class Draft:
         if None in (ends := (a["lat"], a["lon"], b["lat"], b["lon"])):
             return None
         return great_circle_km(*ends) * (1.0 if straight else self.settings.get("circuity", Settings().circuity))
+
+
+def unseen(row: Row, sites: list[str], items: list[str], seen: set[Pair]) -> list[Pair]:
+    """The (site, item) pairs of a row that no earlier, narrower row has covered."""
+    keys = [(site, item) for site in sites for item in items if (site, item) not in seen]
+    if len(keys) < len(sites) * len(items):
+        row.note("approximated", "where rows overlap for one site and product, the narrowest holds")
+    seen.update(keys)
+    return keys

@@ -105,13 +105,15 @@ def _page(sheet: Sheet) -> Page:
     """A column with no heading, or with that of an earlier one, is called by its number."""
     page = Page(_SCHEMA.sub("", sheet.name), {}, "," if sheet.delimiter == ";" else ".")
     headed = bool(sheet.lines) and heading_key(page.name) not in _NO_HEADINGS
-    header = [shown(cell) for cell in sheet.lines[0][1]] if headed else []
+    wide = (at for at, (_, cells) in enumerate(sheet.lines) if len(cells) - list(cells).count(None) > 1)
+    lines = sheet.lines[next(wide, 0) :] if headed else sheet.lines  # without a title
+    header = [shown(cell) for cell in lines[0][1]] if headed else []
     for index in range(max((len(cells) for _, cells in sheet.lines), default=0)):
         heading = header[index] if index < len(header) else ""
         if heading_key(heading) in ("", *page.headings):
             heading = f"Column {index + 1}"
         page.headings[heading_key(heading)] = heading
-    for number, cells in sheet.lines[headed:]:
+    for number, cells in lines[headed:]:
         row = Row(page, number, {})
         if sheet.delimiter and any(cells[len(header) :]) and headed:
             raise InputError([Problem("has more cells than there are headings", page.name, number)])

@@ -164,3 +164,10 @@ def test_a_bad_cell_is_named_and_nothing_is_written(column, value, imported, tmp
     with pytest.raises(twin.InputError, match=f"TransportationPolicies, row 4, column {column}, value '{value}'"):
         imported(route(**{column: value}))
     assert not list(tmp_path.glob("*/case"))
+
+
+def test_lost_headings_do_not_turn_every_row_into_a_wildcard(imported):
+    lanes = FROG["TransportationPolicies"]
+    assert imported(FROG | {"TransportationPolicies": f"Our lanes\n{lanes}"}).case == imported(FROG).case
+    with pytest.raises(twin.InputError, match="TransportationPolicies: its first row must hold"):
+        imported(FROG | {"TransportationPolicies": lanes.partition("\n")[2]})

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from scenarios.tables.exports.anylogistix.model import Model
 from scenarios.tables.exports.anylogistix.policies import Policy, parse_policy
-from scenarios.tables.exports.draft import Pair
+from scenarios.tables.exports.draft import Pair, unseen
 from scenarios.tables.exports.ledger import Row, as_number
 from scenarios.tables.spelling import name_key
 
@@ -100,7 +100,7 @@ def read_stock(model: Model) -> None:
         if least or initial:
             cause = "an open site keeps the greatest of its initial, minimum and safety stock, from the first day on"
             row.note("approximated", cause)
-        for site, item in _unseen(row, sites, items if model.for_all_time(row) else [], seen):
+        for site, item in unseen(row, sites, items if model.for_all_time(row) else [], seen):
             size = model.units(row, "productunit", item) / share
             if units := max(least * size, initial / share):
                 draft.stock[site, item] = {"units": units}
@@ -116,19 +116,11 @@ def read_stock(model: Model) -> None:
         if endless := any(word in policy.kind for word in ("unlimited", "infinite")):
             cause = "a site with unlimited stock becomes a plant that makes the product at its cost"
         row.note("approximated", cause, "policytype")
-        for site, item in _unseen(row, sites, items if model.for_all_time(row) else [], seen):
+        for site, item in unseen(row, sites, items if model.for_all_time(row) else [], seen):
             if endless and item not in draft.production.get(site, ()):
                 draft.add_line(site, item, draft.products[item]["value"] or 0.0, {}, row)
             elif initial or level:
                 draft.stock[site, item] = {"days" if in_days else "units": initial or level}
-
-
-def _unseen(row: Row, sites: list[str], items: list[str], seen: set[Pair]) -> list[Pair]:
-    keys = [(site, item) for site in sites for item in items if (site, item) not in seen]
-    if len(keys) < len(sites) * len(items):
-        row.note("approximated", "where rows overlap for one site and product, the narrowest holds")
-    seen.update(keys)
-    return keys
 
 
 def _mean_level(policy: Policy) -> float | None:

@@ -7,13 +7,14 @@ from datetime import datetime
 from functools import cached_property
 from itertools import product as every_choice
 
+from scenarios.common.errors import InputError, Problem
 from scenarios.tables.exports.catalogue import Catalogue
 from scenarios.tables.exports.cosmic_frog.measures import Measures
 from scenarios.tables.exports.draft import Draft, Kind, Limit
 from scenarios.tables.exports.ledger import Export, Page, Row, as_number
 from scenarios.tables.spelling import name_key
 
-_DATES = ("%m/%d/%Y", "%d.%m.%Y", "%m/%d/%y")
+_DATES = ("%Y/%m/%d", "%m/%d/%Y", "%d.%m.%Y", "%m/%d/%y")
 _DRAWN_OR_LOOKED_UP = re.compile(r"[A-Za-z]\w* ?[(<\[].*")
 
 
@@ -50,7 +51,10 @@ class Model:
         return (end - start).days + 1.0
 
     def included(self, table: str) -> Iterator[Row]:
-        for row in self.export.rows(table):
+        rows = self.export.rows(table)
+        if rows and not any(heading.endswith("name") for heading in rows[0].page.headings):  # else all is a wildcard
+            raise InputError([Problem("its first row must hold Cosmic Frog's headings", rows[0].page.name)])
+        for row in rows:
             if is_excluded(row):
                 row.drop("excluded in the export")
             else:

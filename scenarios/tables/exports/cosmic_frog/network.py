@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import inf
 
 from scenarios.tables.exports.cosmic_frog.model import Model, is_excluded
-from scenarios.tables.exports.draft import Cells, Kind, Pair
+from scenarios.tables.exports.draft import Cells, Kind, Pair, unseen
 from scenarios.tables.exports.ledger import Row
 from scenarios.tables.spelling import name_key
 
@@ -164,18 +164,13 @@ def read_stock(model: Model) -> None:
         cause = "is charged on stock at sites, not on goods on the way"
         model.settings.note("approximated", cause, "inventorycarryingcostpercentage")
     for row in model.narrowest_first("inventorypolicies", "facilityname", "productname"):
-        for site in model.sites(row, "facilityname", "facility"):
-            for item in model.items(row):
-                if (site, item) in seen:
-                    row.note("approximated", "where rows overlap for one site and product, the narrowest holds")
-                    continue
-                seen.add((site, item))
-                if held := _held(model, row, item):
-                    draft.stock[site, item] = held
-                if "carryingcostpercentage" in row.cells or "unitvalue" in row.cells:
-                    value = model.unit_cost(row, "unitvalue", item) or draft.products[item]["value"] or 0.0
-                    own = row.percentage("carryingcostpercentage")
-                    holding[site, item] = value * (rate or 0.0 if own is None else own) / 365, row
+        for site, item in unseen(row, model.sites(row, "facilityname", "facility"), model.items(row), seen):
+            if held := _held(model, row, item):
+                draft.stock[site, item] = held
+            if "carryingcostpercentage" in row.cells or "unitvalue" in row.cells:
+                value = model.unit_cost(row, "unitvalue", item) or draft.products[item]["value"] or 0.0
+                own = row.percentage("carryingcostpercentage")
+                holding[site, item] = value * (rate or 0.0 if own is None else own) / 365, row
     draft.set_holding_costs(holding, "carryingcostpercentage")
 
 
@@ -201,12 +196,7 @@ def _held(model: Model, row: Row, item: str) -> Cells:
 def read_handling(model: Model) -> None:
     draft, seen = model.draft, set[Pair]()
     for row in model.narrowest_first("warehousingpolicies", "facilityname", "productname"):
-        for site in model.sites(row, "facilityname", "facility"):
-            for item in model.items(row):
-                if (site, item) in seen:
-                    row.note("approximated", "where rows overlap for one site and product, the narrowest holds")
-                    continue
-                seen.add((site, item))
-                draft.inbound[site, item] = model.unit_cost(row, "inboundhandlingcost", item)
-                draft.outbound[site, item] = model.unit_cost(row, "outboundhandlingcost", item)
+        for site, item in unseen(row, model.sites(row, "facilityname", "facility"), model.items(row), seen):
+            draft.inbound[site, item] = model.unit_cost(row, "inboundhandlingcost", item)
+            draft.outbound[site, item] = model.unit_cost(row, "outboundhandlingcost", item)
         row.note("moved", "handling that differs by product or direction is in the unit_cost of the site's lanes")
