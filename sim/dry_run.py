@@ -11,7 +11,7 @@ TOLERANCE = 0.01
 
 @dataclass(frozen=True, kw_only=True)
 class Misfit:
-    """The window with no disruption and no noise, beside the plan's undisrupted scenario. Holding is left out."""
+    """The window with no disruption and no noise, beside the plan's undisrupted scenario. Holding and waiting are left out."""
 
     cost: float
     planned_cost: float
@@ -24,13 +24,13 @@ def misfit(simulator: Simulator) -> Misfit | None:
     """None if the plan runs as planned."""
     layout, planned = simulator.layout, simulator.plan.scenarios[0].figures
     episode = (replace(simulator, noise=False) if simulator.noisy else simulator).run(0, 0, ())
-    cost = episode.cost - episode.costs["holding"]
+    cost = episode.cost - episode.costs["holding"] - episode.costs["backorders"]
     planned_cost = planned.cost - planned.costs.get("adjustment", 0.0)
     planned_re = planned.lost_units * layout.window / layout.case.settings.period_days
-    network = empty_network(layout, 0)
+    network = empty_network(layout)
     reasons = overloads(network)
     lost_more = episode.re > planned_re * (1 + TOLERANCE) + 1e-4 * episode.demand
-    if not (reasons or lost_more or abs(cost - planned_cost) > TOLERANCE * planned_cost + 1e-6):
+    if not (reasons or lost_more or abs(cost - planned_cost) > TOLERANCE * planned_cost + 1e-9 * episode.cost):
         return None
     reasons += overpacked(network)
     if not reasons and (lost_more or cost > planned_cost) and episode.dock_wait_hours + episode.fleet_wait_hours > 0:

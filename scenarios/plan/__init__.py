@@ -28,6 +28,7 @@ COST_GROUPS = {
     "sites": "plants and hubs",
     "lost_sales": "lost sales",
     "holding": "holding stock",  # simulations only
+    "backorders": "keeping customers waiting",  # simulations only
     "adjustment": "waiting, holding and other learned costs",  # calibrated plans only
 }
 

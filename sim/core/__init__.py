@@ -1,1 +1,1 @@
-"""What all parts of a run share: the clock, stocks, rates and the log."""
+"""What all parts of a run share: the clock, the tables, rates and the log."""

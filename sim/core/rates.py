@@ -1,14 +1,19 @@
-"""Flows as the simulation runs them: a daily rate on each link."""
+"""Flows as the simulation runs them: a daily rate on each way."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from scenarios.case import Case
+from scenarios.case.network import Node, network_of
 from scenarios.plan.flows import Flows
+from scenarios.plan.schedule import Haul, Way
 
-SMALLEST_RATE = 1e-9
+SMALLEST_SHARE = 1e-9  # of what reaches a node: less is a solver's rounding
+MOST_SWEEPS = 1000
 
 
 class TourKey(NamedTuple):
@@ -16,101 +21,74 @@ class TourKey(NamedTuple):
     sites: tuple[str, ...]
 
 
-class LinkKey(NamedTuple):
-    origin: str
-    destination: str
-    item: str
-    way: Literal["bought", "made", "carrier"] | TourKey
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rates:
-    """Usable units a day by link, trips per period by tour, and the hubs in the order in which goods pass them."""
+    """Usable units a day by way, and trips per period by tour."""
 
-    links: Mapping[LinkKey, float]
-    trips: Mapping[TourKey, int]
-    hubs: tuple[str, ...]
+    links: Mapping[Way, float]
+    trips: Mapping[TourKey, float]
+
+
+def ends_of(case: Case, way: Way) -> tuple[Node, tuple[tuple[Node, float], ...]]:
+    """The node that a way fills, and what a unit on it takes from others."""
+    if isinstance(way, Haul):
+        return Node(way.destination, way.item), ((Node(way.origin, way.item), 1.0),)
+    arc = network_of(case).arcs[way]
+    return arc.head, arc.inputs
 
 
 def rates_of(case: Case, flows: Flows) -> Rates:
-    links: dict[LinkKey, float] = defaultdict(float)
-    trips: dict[TourKey, int] = defaultdict(int)
-    period = case.settings.period_days
-    for key, units in _movements(case, flows):
-        if units > SMALLEST_RATE:
-            links[key] += units / period
+    links: dict[Way, float] = defaultdict(float)
+    trips: dict[TourKey, float] = defaultdict(int)
+    reaching: dict[Node, float] = defaultdict(float)
+    for way, head, units in _movements(case, flows):
+        links[way] += units / case.settings.period_days
+        reaching[head] += units / case.settings.period_days
     for route in flows.routes:
         trips[TourKey(route.vehicle, route.sites)] += route.trips
-    return Rates(dict(links), dict(trips), _hub_order(case, links))
+    kept = {way: rate for way, rate in links.items() if rate > SMALLEST_SHARE * reaching[ends_of(case, way)[0]]}
+    return Rates(kept, {tour: count for tour, count in trips.items() if count > 0})
 
 
 def served_shares(case: Case, flows: Flows) -> dict[tuple[str, str], float]:
     """The share of each demand that the flows mean to serve."""
     served = dict.fromkeys(case.demand, 0.0)
     lost = dict.fromkeys(case.demand, 0.0)
-    for move in flows.transfers():
-        if (key := (move.destination, move.product)) in served:
-            served[key] += move.quantity
+    for _, head, units in _movements(case, flows):
+        if (key := (head.site, head.item)) in served:
+            served[key] += units
     for sale in flows.lost_sales:
         lost[sale.zone, sale.product] += sale.quantity
-    return {key: units / (units + lost[key]) if units > SMALLEST_RATE else 0.0 for key, units in served.items()}
+    return {
+        key: units / (units + lost[key]) if units > SMALLEST_SHARE * lost[key] else 0.0 for key, units in served.items()
+    }
 
 
 def fitted(case: Case, rates: Rates, shares: Mapping[tuple[str, str], float]) -> Rates:
     """Scale the rates to the case's own demand, which differs from the planned one where that was fuzzy."""
-    links = dict(rates.links)
-    for _ in range(len(rates.hubs) + 3):  # each sweep settles one more echelon
-        need = _needs(case, links, shares)
-        inflow: dict[tuple[str, str, bool], float] = defaultdict(float)
-        for key, rate in links.items():
-            inflow[_filled(key)] += rate
-        links = {key: rate * need[_filled(key)] / inflow[_filled(key)] for key, rate in links.items() if rate}
-    return Rates({key: rate for key, rate in links.items() if rate > SMALLEST_RATE}, rates.trips, rates.hubs)
+    index, ends = network_of(case).index, [ends_of(case, way) for way in rates.links]
+    heads, planned = np.array([index[head] for head, _ in ends], np.intp), np.array(list(rates.links.values()))
+    parts = [(link, index[node], quantity) for link, (_, inputs) in enumerate(ends) for node, quantity in inputs]
+    takers, sources, quantities = np.array(parts).reshape(-1, 3).T
+    takers, sources, sales = takers.astype(np.intp), sources.astype(np.intp), np.zeros(len(index))
+    for key, share in shares.items():
+        sales[index[Node(*key)]] = share * case.demand[key].quantity / case.settings.period_days
+    split, flows = planned / np.bincount(heads, planned, len(index))[heads], planned
+    for _ in range(MOST_SWEEPS):  # each settles one more tier
+        before, flows = flows, split * (sales + np.bincount(sources, flows[takers] * quantities, len(index)))[heads]
+        if np.allclose(flows, before, rtol=1e-13, atol=0):
+            break
+    return Rates({way: rate for way, rate in zip(rates.links, flows.tolist(), strict=True) if rate > 0}, rates.trips)
 
 
-def _filled(key: LinkKey) -> tuple[str, str, bool]:
-    return key.destination, key.item, key.way == "bought"
-
-
-def _needs(
-    case: Case, links: Mapping[LinkKey, float], shares: Mapping[tuple[str, str], float]
-) -> dict[tuple[str, str, bool], float]:
-    need: dict[tuple[str, str, bool], float] = defaultdict(float)
-    for (zone, product), share in shares.items():
-        need[zone, product, False] = share * case.demand[zone, product].quantity / case.settings.period_days
-    for key, rate in links.items():
-        if key.way == "made":
-            for (product, material), quantity in case.bom.items():
-                need[key.origin, material, True] += rate * quantity if product == key.item else 0.0
-        elif key.way != "bought":
-            need[key.origin, key.item, False] += rate
-    return need
-
-
-def _movements(case: Case, flows: Flows) -> Iterator[tuple[LinkKey, float]]:
-    for order in flows.orders:
-        usable = order.quantity * (1 - case.offers[order.supplier, order.material].defect_rate)
-        yield LinkKey(order.supplier, order.plant, order.material, "bought"), usable
-    for output in flows.production:
-        yield LinkKey(output.plant, output.plant, output.product, "made"), output.quantity
-    for move in flows.shipments:
-        yield LinkKey(move.origin, move.destination, move.product, "carrier"), move.quantity
+def _movements(case: Case, flows: Flows) -> Iterator[tuple[Way, Node, float]]:
+    """What can reach no zone is not in the network, and is left out."""
+    network = network_of(case)
+    for key, units in flows.by_arc().items():
+        if units > 0 and (arc := network.arcs.get(key)):
+            yield key, arc.head, units * arc.usable
     for route in flows.routes:
-        tour = TourKey(route.vehicle, route.sites)
         for move in route.transfers():
-            yield LinkKey(move.origin, move.destination, move.product, tour), move.quantity
-
-
-def _hub_order(case: Case, links: Mapping[LinkKey, float]) -> tuple[str, ...]:
-    """Senders before receivers. Hubs that send each other different products have no such order, and get any."""
-    senders: dict[str, set[str]] = {hub: set() for hub in case.hubs}
-    for key in links:
-        if key.origin in senders and key.destination in senders:
-            senders[key.destination].add(key.origin)
-    order: list[str] = []
-    while senders:
-        ready = [hub for hub, others in senders.items() if others.isdisjoint(senders)] or [next(iter(senders))]
-        order += ready
-        for hub in ready:
-            del senders[hub]
-    return tuple(order)
+            head = Node(move.destination, move.product)
+            if head in network.index and Node(move.origin, move.product) in network.index:
+                yield Haul(route.vehicle, route.sites, move.origin, move.destination, move.product), head, move.quantity

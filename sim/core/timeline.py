@@ -1,11 +1,13 @@
 """An episode's events as the severity of each site on each day, and as much of that as has been noticed."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from math import ceil, floor, inf, isfinite
 
 from scenarios.case import Case
-from scenarios.case.disruptions import Event, lane_name
+from scenarios.case.disruptions import Event
+from scenarios.case.network import network_of
 from sim.core.world import nearest_day
 
 Severity = Mapping[str, float]
@@ -13,14 +15,8 @@ Severity = Mapping[str, float]
 
 def limited_sites(case: Case) -> frozenset[str]:
     """The sites, lanes and fleets that can be partly down. The others are open or closed for a whole day."""
-    capacities = [
-        *((offer.supplier, offer.capacity) for offer in case.offers.values()),
-        *((line.plant, line.capacity) for line in case.production.values()),
-        *((hub.name, hub.capacity) for hub in case.hubs.values()),
-        *((vehicle.name, vehicle.count) for vehicle in case.vehicles.values()),
-        *((lane_name(*key), lane.capacity) for key, lane in case.lanes.items()),
-    ]
-    return frozenset((*case.zones, *(name for name, capacity in capacities if capacity < inf)))
+    limited = (name for capacity in network_of(case).capacities if capacity.most < inf for name in capacity.struck_by)
+    return frozenset((*case.zones, *limited, *(name for name, kind in case.vehicles.items() if kind.count < inf)))
 
 
 class Timeline:
@@ -29,7 +25,13 @@ class Timeline:
     def __init__(self, events: Iterable[Event], limited: Set[str], detection_days: float, horizon: int) -> None:
         self.events = [event if event.site in limited else _in_whole_days(event) for event in events]
         self._detection_days = detection_days
-        self.changes = {day for event in self.events for day in self._changes(event, horizon) if 0 <= day < horizon}
+        days = (max(0, day) for event in self.events for day in self._changes(event, horizon))
+        self.changes = {day for day in days if day < horizon}
+        self._in_order: list[float] = [*sorted(self.changes), inf]
+
+    def next_change(self, day: int) -> float:
+        """The first after this day."""
+        return self._in_order[bisect_right(self._in_order, day)]
 
     def severity(self, day: int) -> dict[str, float]:
         """The mean over the day. A site struck twice takes the larger."""

@@ -6,7 +6,7 @@ between, so a delivery at exactly midnight counts for the new day.
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from math import ceil, floor
+from math import floor
 from typing import Any
 
 import simpy
@@ -14,7 +14,6 @@ import simpy
 from sim.core.records import LogEntry
 
 MOMENT = 1e-7  # days
-DUST = 1e-9  # units
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -23,18 +22,10 @@ def nearest_day(days: float) -> int:
     return floor(days + 0.5)
 
 
-def days_until_usable(days: float, at_zone: bool) -> int:
-    """Whole days until goods that travel so long can be used: a zone sells at dusk, other sites work at dawn."""
-    return floor(days + MOMENT) if at_zone else ceil(days - MOMENT)
-
-
 @dataclass(slots=True)
 class Meters:
-    """Transport within the window. Waits are in days."""
+    """What SimPy's vehicles and docks have done so far. Waits are in days."""
 
-    trips: float = 0.0
-    carried_kg: float = 0.0
-    payload_kg: float = 0.0
     fleet_wait: float = 0.0
     packed_kg: float = 0.0
     containers: float = 0.0
@@ -43,25 +34,16 @@ class Meters:
 
 
 class World:
-    """`closed` names the sites, lanes and fleets that are fully down. No site acts before `quiet_until`.
+    """`closed` names the sites, lanes and fleets that are fully down. No site acts before `quiet_until`."""
 
-    By `settled_day`, the last change of flows has worked through: handovers are over and every route has run.
-    """
-
-    def __init__(self, first_day: int, window: int, log: list[LogEntry] | None = None) -> None:
+    def __init__(self, first_day: int, log: list[LogEntry] | None = None) -> None:
         self.env = simpy.Environment(first_day)
         self.day = first_day
-        self.window = window
         self.quiet_until = float(first_day)
-        self.settled_day: float = first_day
         self.closed: frozenset[str] = frozenset()
         self.reopening = self.env.event()
         self.meters = Meters()
         self.log = log
-
-    @property
-    def in_window(self) -> bool:
-        return 0 <= self.day < self.window
 
     def at(self, time: float) -> simpy.Event:
         return self.env.timeout(max(0.0, time - self.env.now))

@@ -1,157 +1,159 @@
-"""What a run costs over the window, in the plan's groups.
+"""What a run has cost, lost and held so far.
 
 Purchases, production, handling and carriers are charged when goods are sent, and a trip over the days until the next.
 Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping
+from dataclasses import astuple, fields
+from functools import cached_property, lru_cache
 
+import numpy as np
+
+from scenarios.case.network import ArcKey
 from scenarios.plan import COST_GROUPS
-from sim.core.rates import LinkKey, TourKey
-from sim.core.stock import Link, Stock
+from scenarios.plan.stock import holding_costs, unit_costs, unit_values
+from sim.core.tables import Floats
+from sim.core.world import Meters
 from sim.running.warm_up import empty_network
-from sim.setup.layout import Layout
+from sim.setup.layout import REMEMBERED, Layout
+from sim.setup.links import PRICED, supplier_group
 from sim.setup.network import Network
-from sim.transport.tours import weight_kg
+from sim.setup.wiring import Wiring
 
-Amounts = Mapping[str, float]
-"""Money by cost group, and fuel as `LITRES`."""
+METERS = tuple(field.name for field in fields(Meters))
+NIGHTLY = ("holding", "stock_value", "pipeline_value")
+TRIPS = ("trips", "carried_kg", "payload_kg")
+TOTALS = (*PRICED, *NIGHTLY, *TRIPS, *METERS)
+BY_ROW = ("demand", "lost", "late", "waited")
+TTC, LITRES = PRICED.index("TTC"), PRICED.index("litres")
 
-LITRES = "litres"
-StockKey = tuple[str, str, bool]  # site, item, whether it is a material
+
+class Account:
+    """What a run has done up to one dawn, or, as a difference, between two or beyond another run."""
+
+    def __init__(self, numbers: Floats) -> None:
+        self.numbers = numbers
+
+    def __add__(self, other: "Account") -> "Account":
+        return Account(self.numbers + other.numbers)
+
+    def __sub__(self, other: "Account") -> "Account":
+        return Account(self.numbers - other.numbers)
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        return dict(zip(TOTALS, self.numbers[: len(TOTALS)].tolist(), strict=True))
+
+    @cached_property
+    def rows(self) -> dict[str, Floats]:
+        """For each row of demand. `waited` is in units and days."""
+        return dict(zip(BY_ROW, self.numbers[len(TOTALS) :].reshape(len(BY_ROW), -1), strict=True))
 
 
 class Prices:
-    """`fixed` is per period. `values` holds the cost of a unit in each stock, and by item for stocks not in use."""
+    """`fixed` is per period. `costs` holds what a unit at each node has cost, by `PRICED`."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.case = layout, layout.case
         self.fixed = self._fixed()
-        self._unit: dict[LinkKey, Amounts] = {}
-        self.values = self._values(empty_network(layout, 0))
+        self._of_routes = lru_cache(REMEMBERED)(_route_prices)
+        costs = unit_costs(self.case, layout.plan.normal)
+        values = unit_values(self.case, costs)
+        self.values, self.holding = layout.by_node(values), layout.by_node(holding_costs(self.case, values))
+        self.costs = self._costs(empty_network(layout), layout.by_node(costs))
 
-    def per_unit(self, key: LinkKey) -> Amounts:
-        """For each unit bought, made or sent, trips aside."""
-        if key not in self._unit:
-            self._unit[key] = self._per_unit(key)
-        return self._unit[key]
+    def read(self, network: Network) -> Account:
+        t, wiring = network.t, network.wiring
+        spent = np.einsum("l,lg", t.links["paid"], wiring.prices) - np.einsum("n,ng", positions(network), self.costs)
+        held, trips = t.nodes["held"], (0.0, 0.0, 0.0)
+        if len(routes := t.routes):
+            trip_cost, empty_litres, carrying, payload = self._of_routes(wiring)
+            ahead = np.maximum(routes["paid_until"] - network.world.day, 0.0)
+            charged = routes["trips"] - ahead * routes["ahead_trips"]
+            spent[TTC] += _dot(charged, trip_cost)
+            spent[LITRES] += _dot(charged, empty_litres) + _dot(routes["kg_km"] - ahead * routes["ahead_kg_km"], carrying)
+            trips = (routes["trips"].sum(), routes["carried_kg"].sum(), _dot(routes["trips"], payload))
+        nightly = (_dot(held, self.holding), _dot(held, self.values), _dot(t.nodes["coming"], self.values))
+        meters = astuple(network.world.meters) if network.services else (0.0,) * len(METERS)
+        return Account(np.concatenate([spent, (*nightly, *trips, *meters), *(t.rows[name] for name in BY_ROW)]))
 
-    def value(self, site: str, item: str, material: bool) -> Amounts:
-        return self.values.get((site, item, material)) or self.values.get(("", item, material), {})
+    def running_costs(self, account: Account) -> tuple[dict[str, float], float]:
+        """The money of the groups that go with moving goods, and the kg of CO2."""
+        settings, spent = self.case.settings, {group: account.totals[group] for group in PRICED}
+        litres = spent.pop("litres")
+        co2 = litres * settings.co2_kg_per_litre
+        return spent | {"TFC": litres * settings.fuel_price, "TEC": co2 * settings.co2_price}, co2
 
-    def _per_unit(self, key: LinkKey) -> Amounts:
-        case, lane = self.case, self.case.lanes.get(key[:2])
-        freight = (lane.unit_cost or 0.0) if lane else 0.0
-        if key.way == "bought":
-            return {self._group(key.origin): case.offers[key.origin, key.item].price + freight}
-        if key.way == "made":
-            return {"TPC": case.production[key.origin, key.item].unit_cost}
-        handling = case.stops[key.origin].handling_cost + case.stops[key.destination].handling_cost
-        return {"THC": handling, "TTC": freight if key.way == "carrier" else 0.0}
-
-    def _group(self, supplier: str) -> str:
-        return "BSC" if self.case.suppliers[supplier].role == "backup" else "PSC"
-
-    def _fixed(self) -> Amounts:
+    def _fixed(self) -> dict[str, float]:
         case, costs = self.case, dict.fromkeys(COST_GROUPS, 0.0)
         for name in self.layout.plan.facilities:
-            costs[self._group(name) if name in case.suppliers else "sites"] += case.facilities[name].fixed_cost
+            costs[supplier_group(case, name) if name in case.suppliers else "sites"] += case.facilities[name].fixed_cost
         for extra in self.layout.plan.extra_capacity:
             costs["EPC"] += extra.quantity * case.production[extra.plant, extra.product].extra_cost
         return costs
 
-    def _values(self, network: Network) -> dict[StockKey, Amounts]:
-        by_stock: dict[Stock, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for stock in network.stocks_upstream_first():
-            for link in stock.links:
-                _add(by_stock[stock], self.per_unit(link.key), link.share * link.bulk)
-                _add(by_stock[stock], self._ride(network, link), link.share)
-                for source, quantity in link.inputs:
-                    _add(by_stock[stock], by_stock[source], link.share * quantity)
-        values: dict[StockKey, Amounts] = {}
-        for key, stock in stocks_of(network).items():
-            values[key] = by_stock[stock]
-            if stock.site in self.case.plants:
-                values.setdefault(("", *key[1:]), by_stock[stock])
-        return values
+    def _costs(self, network: Network, elsewhere: Floats) -> Floats:
+        """Along the normal flows. A node that they pass by takes the least cost of its item where they do not."""
+        wiring, links, nodes = network.wiring, network.t.links, self.layout.network.nodes
+        own = wiring.prices * links["bulk"][:, None] + self._rides(network)
+        costs = np.zeros((len(nodes), len(PRICED)))
+        for _ in range(int(network.tiers.max(initial=0)) + 1):
+            each = own.copy()
+            np.add.at(each, wiring.takers, costs[wiring.sources] * wiring.inputs["quantity"][:, None])
+            costs = np.zeros_like(costs)
+            np.add.at(costs, wiring.heads, each * links["weight"][:, None])
+        flowing = network.t.nodes["rate"] > 0
+        dearest_first = sorted(np.flatnonzero(flowing).tolist(), key=lambda number: -elsewhere[number])
+        cheapest = {nodes[number].good: number for number in dearest_first}
+        made = {item for _, item in self.case.production}
+        for number in np.flatnonzero(~flowing).tolist():
+            if (node := nodes[number]).good in cheapest:
+                costs[number] = costs[cheapest[node.good]]
+            else:
+                costs[number, PRICED.index("TPC" if node.item in made and not node.raw else "PSC")] = elsewhere[number]
+        return costs
 
-    def _ride(self, network: Network, link: Link) -> Amounts:
-        """A unit's share of a trip, by weight."""
-        if not isinstance(link.key.way, TourKey):
-            return {}
-        route, kg = network.routes[link.key.way], weight_kg(self.case, link.key.item)
-        tour, share = route.tour, kg / route.weigh(route.usual_load())
-        carrying = kg * tour.km_between(*link.key[:2]) * tour.litres_per_kg_km
-        return {"TTC": share * tour.trip_cost, LITRES: share * tour.empty_litres + carrying}
-
-
-class Ledger:
-    """Opened at the dawn of day 0, and closed when the window ends."""
-
-    def __init__(self, prices: Prices, network: Network) -> None:
-        self.prices, self.network = prices, network
-        self._sent = {link: link.moved for link in network.links.values()}
-        self._stock = {stock: position(stock) for stock in stocks_of(network).values()}
-
-    def close(self, lost_sales: float, holding: float) -> tuple[dict[str, float], float]:
-        """The cost groups and the kg of CO2, per period."""
-        settings = self.network.case.settings
-        spent = self._running()
-        litres = spent.pop(LITRES, 0.0)
-        co2 = litres * settings.co2_kg_per_litre
-        spent.update(
-            TFC=litres * settings.fuel_price, TEC=co2 * settings.co2_price, lost_sales=lost_sales, holding=holding
-        )
-        periods = self.network.layout.window / settings.period_days
-        return {group: fixed + spent[group] / periods for group, fixed in self.prices.fixed.items()}, co2 / periods
-
-    def _running(self) -> dict[str, float]:
-        spent: dict[str, float] = defaultdict(float)
-        for key, link in self.network.links.items():
-            units = link.bought if key.way == "bought" else link.moved - self._sent.get(link, 0.0)
-            _add(spent, self.prices.per_unit(key), units)
-        for route in self.network.routes.values():
-            tour = route.tour
-            spent["TTC"] += route.trips_charged * tour.trip_cost
-            spent[LITRES] += route.trips_charged * tour.empty_litres + route.kg_km_charged * tour.litres_per_kg_km
-        for place, stock in stocks_of(self.network).items():
-            if abs(used := self._stock.get(stock, 0.0) - position(stock)) > 1e-7:
-                _add(spent, self.prices.value(*place), used)
-        return spent
+    def _rides(self, network: Network) -> Floats:
+        """For each link, a unit's share of a trip, by weight."""
+        links, rides = network.t.links, np.zeros((len(network.t.links), len(PRICED)))
+        hauls = np.flatnonzero(links["route"] >= 0)
+        routes, kg = links["route"][hauls], links["kg"][hauls]
+        trip_cost, empty_litres, carrying, _ = self._of_routes(network.wiring)[:, routes]
+        load = network.t.routes["trip_kg"][routes]
+        share = np.divide(kg, load, out=np.zeros(len(kg)), where=load > 0)
+        rides[hauls, TTC] = share * trip_cost
+        rides[hauls, LITRES] = share * empty_litres + kg * links["km"][hauls] * carrying
+        return rides
 
 
 def spend_by_site(prices: Prices) -> dict[str, float]:
     """What each facility costs per period with no disruption: contracts, purchases, production and handling."""
-    case, plan = prices.case, prices.layout.plan
+    case, plan, arcs = prices.case, prices.layout.plan, prices.layout.network.arcs
     spend = {name: case.facilities[name].fixed_cost for name in plan.facilities}
     for extra in plan.extra_capacity:
         spend[extra.plant] += extra.quantity * case.production[extra.plant, extra.product].extra_cost
-    for key, rate in prices.layout.normal.links.items():
-        units = rate * case.settings.period_days
-        if key.way == "bought":
-            units /= 1 - case.offers[key.origin, key.item].defect_rate
-        if key.way in ("bought", "made"):
-            spend[key.origin] += units * sum(prices.per_unit(key).values())
-        else:
-            for site in spend.keys() & key[:2]:
-                spend[site] += units * case.stops[site].handling_cost
+    for way, rate in prices.layout.normal.links.items():
+        units, handled = rate * case.settings.period_days, [way.origin, way.destination]
+        if isinstance(way, ArcKey) and way.kind != "carry":
+            units /= arcs[way].usable
+            spend[way.origin] += units * (arcs[way].price + arcs[way].freight)
+            handled = [way.destination] if arcs[way].handling else []
+        for site in spend.keys() & handled:
+            spend[site] += units * case.stops[site].handling_cost
     return spend
 
 
-def position(stock: Stock) -> float:
-    """What a stock holds, and all that has been sent to it."""
-    return stock.level + sum([link.out for link in stock.links])
+def positions(network: Network) -> Floats:
+    """What each node holds, and all that has been sent to it."""
+    nodes = network.t.nodes
+    return nodes["level"] + np.bincount(network.wiring.heads, network.t.links["out"], len(nodes))
 
 
-def stocks_of(network: Network) -> dict[StockKey, Stock]:
-    return {
-        (*key, material): stock
-        for material, stocks in ((True, network.materials), (False, network.products))
-        for key, stock in stocks.items()
-    }
+def _route_prices(wiring: Wiring) -> Floats:
+    prices = [(t.trip_cost, t.empty_litres, t.litres_per_kg_km, t.vehicle.payload_kg) for t in wiring.tours]
+    return np.array(prices).reshape(-1, 4).T
 
 
-def _add(total: dict[str, float], amounts: Amounts, times: float) -> None:
-    for group, amount in amounts.items():
-        total[group] += amount * times
+def _dot(first: Floats, second: Floats) -> float:
+    """Not by BLAS, whose sums depend on the number of threads."""
+    return float(np.einsum("i,i", first, second))

@@ -9,7 +9,7 @@ from sim.core.timeline import Timeline, worst
 from sim.core.world import nearest_day
 from sim.response.playbook import Answer, Playbook
 from sim.response.steering import follow
-from sim.response.tracer import Tracer
+from sim.response.tracer import Tracers
 from sim.setup.network import Network
 
 RAMP_STEPS = 20  # the most times that the flows follow one ramp
@@ -23,7 +23,6 @@ class Call:
     called_day: int
     ready_day: int
     quantity: float = 0.0
-    delivered_day: int | None = None
 
 
 class Response:
@@ -37,7 +36,7 @@ class Response:
         self.calls: dict[str, Call] = {}
         self.arrived: set[str] = set()
         self.in_force = playbook.normal
-        self.tracers: dict[str, Tracer] = {}
+        self.tracers = Tracers(network)
         self.next_arrival = inf
         case = network.case
         self._days = {name: nearest_day(case.facilities[name].recovery_days) for name in network.layout.plan.facilities}
@@ -47,6 +46,15 @@ class Response:
         self._steps: list[tuple[int, Answer]] = []
         self._gap = 0.0
         self._follow_ramp_from = 0.0
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the undisrupted flows are in force, with nothing known to be wrong."""
+        return not self.known and self.in_force.rates is self.network.layout.normal
+
+    def next_day(self, day: int) -> float:
+        """The first day after this one on which it must act, news aside."""
+        return self.next_arrival
 
     def act(self, day: int) -> bool:
         """Respond to today's news and arrivals. Returns whether a lever has arrived or the flows have changed."""
@@ -65,12 +73,6 @@ class Response:
         self._receive_levers(day)
         self._enforce(day, next(answer for first_day, answer in self._steps if first_day <= day))
         return True
-
-    def trace(self, day: int, at_dusk: bool) -> None:
-        for lever, tracer in list(self.tracers.items()):
-            if tracer.arrived() if at_dusk else tracer.follow():
-                self.calls[lever].delivered_day = day
-                del self.tracers[lever]
 
     def _plan(self, day: int) -> None:
         """Call the levers that the state needs, then faster ones to bridge the wait, and so on down to today."""
@@ -123,11 +125,7 @@ class Response:
             self._surges = surges
             network.world.note(day, "new flows", "", units=self._gap, text="demand left unmet a day")
         self.in_force = answer
-        for lever in [lever for lever, tracer in self.tracers.items() if not tracer.started]:
-            del self.tracers[lever]
-        for lever in answer.levers:
-            if lever in self.arrived and self.calls[lever].delivered_day is None and lever not in self.tracers:
-                self.tracers[lever] = Tracer(network, lever)
+        self.tracers.watch([lever for lever in answer.levers if lever in self.arrived])
 
     def _announce(self, day: int, noticed: list[Event]) -> None:
         for event in noticed:

@@ -11,7 +11,7 @@ from sim.core.rates import Rates, rates_of
 from sim.setup.layout import Layout
 
 REMEMBERED = 256  # states
-SMALLEST_CALL = 1e-6  # product units per period
+SMALLEST_CALL = 1e-9  # of all demand
 
 
 @dataclass(frozen=True)
@@ -41,4 +41,5 @@ class Playbook:
             return self.normal
         flows = self.respond(state)
         levers = above_standing(layout.case, flows, severity, layout.usual_levers)
-        return Answer(layout, flows, {lever: units for lever, units in levers.items() if units > SMALLEST_CALL})
+        least = SMALLEST_CALL * layout.demand.sum() * layout.case.settings.period_days
+        return Answer(layout, flows, {lever: units for lever, units in levers.items() if units > least})

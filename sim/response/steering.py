@@ -1,189 +1,98 @@
-"""Puts flows into force: each stock's sources and target, the timetables, drawdowns and handovers.
+"""Changes from one set of steady flows to another, as a policy asks.
 
-A drawdown lets demand that the flows leave unmet use the stock that lies upstream. A handover keeps an outgoing link
-running until the one that replaces it delivers.
+Steady flows say nothing of stock or of the change itself. So a drawdown lets demand that they leave unmet use the
+stock that lies upstream, and a handover keeps an outgoing link running until the one that replaces it delivers.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from math import ceil, inf
+from math import ceil
 
-from sim.core.limits import Levers
+import numpy as np
+
 from sim.core.rates import Rates
-from sim.core.stock import Link, Stock
+from sim.core.tables import Floats
 from sim.core.timeline import Severity
 from sim.setup.network import Network
-from sim.transport.timetable import Timetable
+from sim.setup.steady import levels, set_rates, set_targets
 
 ROUNDING = 1e-6  # the share of a rate that a solver's rounding can account for
 
 
-def set_up(network: Network) -> None:
-    """Put the undisrupted flows into force, and size the safety stocks on them."""
-    case = network.case
-    _set_rates(network, network.layout.normal, 0)
-    for link in network.links.values():
-        link.normal_rate = link.rate
-    for stock in network.products.values():
-        stock.safety = case.stops[stock.site].stock_days * stock.rate
-    for stock in network.materials.values():
-        stock.safety = case.plants[stock.site].material_stock_days * stock.rate
-    _set_targets(network, network.layout.normal)
-    for stock in network.stocks_upstream_first():
-        stock.normal_target = stock.target
-    _add_sales(network, _wanted(network, {}))
-    network.refresh({}, Levers())
-    connect(network, 0)
-
-
 def follow(network: Network, rates: Rates, known: Severity, day: int) -> float:
     """Put other flows into force. Returns the daily demand that they leave unmet, beyond a normal day's."""
-    before = {
-        link: link.rate + (link.handover if day < link.handover_until else 0.0) for link in network.links.values()
-    }
-    _set_rates(network, rates, day)
-    stocks, wanted = network.stocks_upstream_first(), _wanted(network, known)
-    _hand_over(stocks, before, day)
-    network.world.settled_day = ceil(max([day, *(link.handover_until for link in before)])) + network.cycle()
-    gap = _draw_down(stocks, dict(zip(network.zones.stocks, wanted, strict=True)), known)
-    _set_targets(network, rates)
-    _add_sales(network, wanted)
-    for stock in stocks:
-        fastest = min([link.lag for link in stock.links if link.rate], default=inf)
-        stock.slow = [] if stock.gap else [link for link in stock.links if link.lag > fastest and link.out]
+    network.wire(rates.links)
+    links, nodes = network.t.links, network.t.nodes
+    before = links["rate"] + np.where(day < links["push_until"], links["push"], 0.0)
+    normal = np.zeros(len(links))
+    normal[: len(network.layout.normal.links)] = list(network.layout.normal.links.values())
+    set_rates(network, rates, day)
+    links["push"] = before + normal  # so that all the links that may be used are put in order
+    network.arrange()
+    links["push"] = 0.0
+    graph = _Graph(network)
+    _hand_over(network, graph, before.tolist(), day)
+    gap = _draw_down(network, graph, known, links["rate"] + normal)
+    set_targets(network)
+    nodes["target"] = np.maximum(nodes["target"], np.where(nodes["gap"] > 0, levels(network, normal), 0.0))
+    network.settled_day = ceil(links["push_until"][links["push"] > 0].max(initial=day)) + network.cycle()
+    network.t.routes["eager_until"] = network.settled_day
     return gap
 
 
-def connect(network: Network, day: int) -> None:
-    """Let each stock order on those of its links that are open, and run the services that have work."""
-    idle = set()
-    for stock in network.stocks_upstream_first():
-        stock.sources, stock.standby = [], []
-        for link in stock.links:
-            on_standby = link.drawdown or day < link.handover_until
-            if link.open and link.rate:
-                stock.sources.append(link)
-            if link.open and on_standby:
-                stock.standby.append(link)
-            if not (link.rate or on_standby):
-                idle.add(link)
-    for link in network.links.values():
-        if link in idle and link.staged:
-            link.unstage()
-        if link.key.way not in ("bought", "made"):
-            _enlist(link, link not in idle)
-    network.running = [service for service in network.services() if not idle.issuperset(service.links)]
+class _Graph:
+    """The nodes from the zones up, the links into each node, and each link's inputs."""
+
+    def __init__(self, network: Network) -> None:
+        t = network.t
+        into, starts = t.into.tolist(), t.into_starts.tolist()
+        parts = list(zip(t.inputs["number"].tolist(), t.inputs["quantity"].tolist(), strict=True))
+        self.into = {node: into[starts[node] : starts[node + 1]] for node in t.turn.tolist()}
+        self.inputs = [parts[first:last] for first, last in t.links[["first_input", "last_input"]].tolist()]
 
 
-def _enlist(link: Link, active: bool) -> None:
-    customers = link.origin.customers
-    if active != (link in customers):
-        (customers.append if active else customers.remove)(link)
-
-
-def _set_rates(network: Network, rates: Rates, day: int) -> None:
-    for link in network.links.values():
-        link.rate = link.drawdown = link.handover_until = 0.0
-    for key, rate in rates.links.items():
-        network.link(key).rate = rate
-    network.senders = [*network.plants.values(), *(network.hubs[hub] for hub in rates.hubs if hub in network.hubs)]
-    for stock in network.stocks_upstream_first():
-        stock.rate, stock.gap = sum([link.rate for link in stock.links]), 0.0
-        for link in stock.links:
-            link.share = link.rate / stock.rate if link.rate else 0.0
-    _schedule(network, rates, day)
-
-
-def _schedule(network: Network, rates: Rates, day: int) -> None:
-    """A new route starts at once. Queues are known for the undisrupted flows alone, so others get an allowance."""
-    layout, disrupted = network.layout, rates is not network.layout.normal
-    for key, trips in rates.trips.items():
-        if (route := network.routes.get(key)) and any(link.rate for link in route.links):
-            if (timetable := layout.timetables.get(key)) is None:
-                first_day = route.timetable.first_day if route in network.running else day
-                timetable = Timetable(trips, layout.case.settings.period_days, first_day)
-            route.schedule(Timetable(trips, timetable.period_days, timetable.first_day))
-            _allow(network, route.links, ceil(route.tour.days[-1] + 1e-6) if disrupted and route.tour.queued else 0)
-    for lane in network.docked_lanes.values():
-        if any(link.rate for link in lane.links):
-            lane.schedule()
-            _allow(network, lane.links, int(disrupted and lane.queued))
-
-
-def _allow(network: Network, links: Sequence[Link], days: int) -> None:
-    queue_days = network.layout.queue_days
-    for link in links if days or queue_days else ():
-        link.lag += days + queue_days.get(link.key, 0.0)
-
-
-def _wanted(network: Network, known: Severity) -> list[float]:
-    """What each zone means to sell a day: its normal share of the demand, or more if the flows bring more."""
-    zones, wanted = network.zones, []
-    usual = zip(zones.stocks, network.layout.demand.tolist(), network.layout.shares.values(), strict=True)
-    for number, (stock, demand, share) in enumerate(usual):
-        demand *= 1 + known.get(stock.site, 0.0)
-        zones.shares[number] = max(share, min(1.0, stock.rate / demand)) if demand else 0.0
-        wanted.append(zones.shares[number] * demand)
-    return wanted
-
-
-def _hand_over(stocks: Sequence[Stock], before: Mapping[Link, float], day: int) -> None:
-    until = {stock: max(0.0, stock.ready_day - day) for stock in stocks}  # days until its new sources deliver
-    for stock in stocks:
-        for link in stock.links:
-            if link.rate > before.get(link, 0.0) * (1 + ROUNDING):
-                upstream = max([until[source] for source, _ in link.inputs], default=0.0)
-                until[stock] = max(until[stock], upstream + link.lag)
-                stock.ready_day = day + until[stock]
-    for stock in reversed(stocks):
-        for link in stock.links if until[stock] else ():
-            days, given_up = until[stock] - link.lag, before.get(link, 0.0) - link.rate
-            if days > 0 and given_up > ROUNDING * link.rate:
-                link.handover, link.handover_until = given_up, day + days
-                for source, _ in link.inputs:
+def _hand_over(network: Network, graph: _Graph, before: list[float], day: int) -> None:
+    links = network.t.links
+    rates, lags = links["rate"].tolist(), links["lag"].tolist()
+    until = dict.fromkeys(graph.into, 0.0)  # days until a node's new sources deliver
+    for node, into in reversed(graph.into.items()):
+        for link in into:
+            if rates[link] > before[link] * (1 + ROUNDING):
+                upstream = max([until[source] for source, _ in graph.inputs[link]], default=0.0)
+                until[node] = max(until[node], upstream + lags[link])
+            if before[link] and day < links["push_until"][link]:
+                until[node] = max(until[node], links["push_until"][link] - day + lags[link])
+    links["push_until"] = 0.0
+    for node, into in graph.into.items():
+        for link in into if until[node] else ():
+            days, given_up = until[node] - lags[link], before[link] - rates[link]
+            if days > 0 and given_up > ROUNDING * rates[link]:
+                links["push"][link], links["push_until"][link] = given_up, day + days
+                for source, _ in graph.inputs[link]:
                     until[source] = max(until[source], days)
 
 
-def _draw_down(stocks: Sequence[Stock], wanted: Mapping[Stock, float], known: Severity) -> float:
-    for stock, units in wanted.items():
-        stock.gap = units - stock.rate if stock.rate < units * (1 - ROUNDING) else 0.0
-    gap = sum(stock.gap for stock in wanted)
-    for stock in reversed(stocks) if gap else ():
-        if stock.gap:
-            _spread_gap(stock, known)
-    return gap
-
-
-def _spread_gap(stock: Stock, known: Severity) -> None:
-    """Ask each site upstream for the whole gap, since any of them may be empty."""
-    by_origin: dict[str, list[Link]] = defaultdict(list)
-    for link in stock.links:
-        if link.inputs and (link.rate or link.normal_rate) and all(known.get(gate, 0.0) < 1 for gate in link.gates):
-            by_origin[link.key.origin].append(link)
-    for links in by_origin.values():
-        total = sum([link.rate + link.normal_rate for link in links])
-        for link in links:
-            link.drawdown = stock.gap * (link.rate + link.normal_rate) / total
-            for source, quantity in link.inputs:
-                source.gap += link.drawdown * quantity
-
-
-def _set_targets(network: Network, rates: Rates) -> None:
-    """Safety stock, and all that can be on order at once."""
-    for stock in network.stocks_upstream_first():
-        stock.target = stock.safety + sum([link.rate * link.lag for link in stock.links])
-        if stock.gap:
-            stock.target = max(stock.target, stock.normal_target)
-    turn = {hub: number for number, hub in enumerate(rates.hubs)}
-    for hub in network.hubs.values():
-        for stock in hub.stocks:
-            for link in stock.links:
-                if turn.get(link.key.origin, -1) > turn[stock.site]:  # its orders and its goods are both a day late
-                    link.origin.target += link.rate
-                    stock.target += link.rate if link.instant else 0.0
-
-
-def _add_sales(network: Network, wanted: Sequence[float]) -> None:
-    """A zone orders at dawn for what it will sell by dusk."""
-    for stock, units in zip(network.zones.stocks, wanted, strict=True):
-        stock.target += units
+def _draw_down(network: Network, graph: _Graph, known: Severity, weights: Floats) -> float:
+    """A node that the flows leave short asks each site upstream for its whole gap, since any of them may be empty."""
+    t, layout, ways = network.t, network.layout, network.wiring.ways
+    demand, brought = layout.demand.copy(), t.nodes["rate"][t.rows["node"]]
+    for zone in known.keys() & layout.zone_rows.keys():
+        demand[layout.zone_rows[zone]] *= 1 + known[zone]
+    covered = np.divide(brought, demand, out=np.zeros(len(demand)), where=demand > 0)
+    t.rows["share"] = np.maximum(layout.rows["share"], np.where(covered < 1 - 1e-9, covered, 1.0))
+    wanted, gaps = t.rows["share"] * demand, t.nodes["gap"]
+    gaps[t.rows["node"]] = unmet = np.where(brought < wanted * (1 - ROUNDING), wanted - brought, 0.0)
+    shut = {link for name, level in known.items() if level >= 1 for link in network.wiring.gates.get(name, ())}
+    for node, into in graph.into.items() if unmet.any() else ():
+        if not gaps[node]:
+            continue
+        t.links["weight"][into] = 0.0
+        by_origin = defaultdict(list)
+        for link in into:
+            if graph.inputs[link] and weights[link] and link not in shut:
+                by_origin[ways[link].origin].append(link)
+        for some in by_origin.values():
+            t.links["weight"][some] = shares = weights[some] / weights[some].sum()
+            for link, share in zip(some, shares.tolist(), strict=True):
+                for source, quantity in graph.inputs[link]:
+                    gaps[source] += gaps[node] * share * quantity
+    return float(unmet.sum())

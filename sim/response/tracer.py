@@ -1,48 +1,44 @@
-"""Follows a lever's first unit to a zone. A stock passes it on with the next goods that leave."""
+"""Has the daily step follow each lever's first unit to a zone."""
 
-from sim.core.stock import Link, Stock
-from sim.core.world import DUST
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenarios.case import Case
+from scenarios.plan.schedule import Haul, Way
+from sim.core.tables import NOT_RIDING, OWN
 from sim.setup.network import Network
 
 
-class Tracer:
-    """Made at dawn, before the lever first carries more than usual."""
+class Tracers:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._levers: list[str] = []
 
-    def __init__(self, network: Network, lever: str) -> None:
-        self.network = network
-        self.started = False
-        self._own = {link for link in network.links.values() if _belongs(network, link, lever)}
-        self._riding: dict[Link, float] = {}  # with all that the link had sent before the unit
-        self._reached: set[Stock] = set()
-        self._at_dawn: dict[Link, float] = {}
+    def watch(self, levers: Sequence[str]) -> None:
+        """From today these levers carry more than usual, and no others. A unit that has set out is still followed."""
+        network = self._network
+        if new := [lever for lever in levers if lever not in self._levers]:
+            t = network.t
+            self._levers += new
+            network.t = t._replace(
+                found=np.concatenate([t.found, np.full(len(new), -1.0)]),
+                reached=np.vstack([t.reached, np.zeros((len(new), len(t.nodes)))]),
+                riding=np.vstack([t.riding, np.full((len(new), len(t.links)), NOT_RIDING)]),
+            )
+        for lever, riding in zip(self._levers, network.t.riding, strict=True):
+            if lever in levers:
+                own = np.array([_belongs(network.case, way, lever) for way in network.wiring.ways], bool)
+                riding[own & (riding < 0)] = OWN
+            else:
+                riding[riding == OWN] = NOT_RIDING
 
-    def wake(self) -> None:
-        """Call at dawn."""
-        self._at_dawn = {link: link.moved for link in self.network.links.values()}
-
-    def follow(self) -> bool:
-        """Call once the sites have shipped. Returns whether the unit is in a zone."""
-        for stock in self.network.stocks_upstream_first():
-            for link in stock.links:
-                before = self._at_dawn[link]
-                carries = link in self._own or any(source in self._reached for source, _ in link.inputs)
-                if carries and link.moved > before + DUST:
-                    self._riding.setdefault(link, before)
-                    self.started = True
-                if self._delivered(link):
-                    self._reached.add(stock)
-        return self.arrived()
-
-    def arrived(self) -> bool:
-        zones = self.network.case.zones
-        return any(link.key.destination in zones and self._delivered(link) for link in self._riding)
-
-    def _delivered(self, link: Link) -> bool:
-        return link in self._riding and link.moved - link.out > self._riding[link] * (1 + 1e-12) + DUST
+    def delivered_day(self, lever: str) -> float | None:
+        day = float(self._network.t.found[self._levers.index(lever)]) if lever in self._levers else -1.0
+        return day if day >= 0 else None
 
 
-def _belongs(network: Network, link: Link, lever: str) -> bool:
-    key, hubs = link.key, network.case.hubs
-    if lever in hubs:
-        return key.destination == lever and key.origin in hubs
-    return key.origin == lever and key.way in ("bought", "made")
+def _belongs(case: Case, way: Way, lever: str) -> bool:
+    if lever in case.hubs:
+        return way.destination == lever and way.origin in case.hubs
+    return way.origin == lever and not isinstance(way, Haul) and way.kind != "carry"

@@ -1,23 +1,21 @@
-"""One run of the network, day by day."""
+"""One run of the network. SimPy keeps its clock, and the daily step leaps over the days on which nothing else acts."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scenarios.case.disruptions import Event
-from sim.core.limits import Levers
 from sim.core.records import LogEntry
-from sim.core.timeline import Severity, Timeline, mean_severity
+from sim.core.tables import NOISY, RECEIVE, SELL, STEPS, WORK, Floats
+from sim.core.timeline import Timeline
 from sim.core.world import MOMENT, Process, World
 from sim.response.calls import Response
-from sim.response.playbook import Playbook
-from sim.response.steering import connect, set_up
-from sim.running.warm_up import warm_up
-from sim.setup.chance import Chance
-from sim.setup.layout import Layout
+from sim.running.warm_up import Start
+from sim.setup.limits import Levers
 from sim.setup.network import Network
+
+NO_EVENTS = Timeline((), frozenset(), 0.0, 0)
 
 
 class Observer(Protocol):
@@ -25,108 +23,116 @@ class Observer(Protocol):
 
     log: list[LogEntry] | None
 
-    def started(self, run: "Run") -> None: ...
-    def ordered(self, run: "Run") -> None: ...
-    def shipped(self, run: "Run") -> None: ...
-    def sold(self, run: "Run") -> None: ...
+    def started(self, run: Run) -> None: ...
+    def stepped(self, run: Run, step: int) -> None: ...
 
 
 class Run:
-    """With no `playbook` nobody responds, and with no `chance` there is no noise. It starts at the dawn of day 0."""
+    """It starts undisrupted, at the dawn of day 0. With no `luck` there is no noise.
 
-    def __init__(
-        self,
-        layout: Layout,
-        events: Sequence[Event] = (),
-        playbook: Playbook | None = None,
-        chance: Chance | None = None,
-        observer: Observer | None = None,
-    ) -> None:
-        self.layout, self.observer = layout, observer
-        self.timeline = Timeline(events, layout.limited, layout.case.settings.detection_days, layout.horizon)
-        self.world = World(-layout.warm_up_days, layout.window, observer.log if observer else None)
-        self.network = Network(layout, self.world, self._demand(chance), chance.defects if chance else None)
-        self.response = Response(self.network, playbook, self.timeline) if playbook and events else None
-        self.severity: Severity = {}
-        self.holding_cost = 0.0  # within the window
-        rates = {name: row.holding_cost for name, row in layout.case.products.items()}
-        self._holding = rates if any(rates.values()) else {}
-        set_up(self.network)
+    `response`, if there is one, acts after the day's receipts: on each day of the timeline's changes, and on the days
+    that it names itself.
+    """
+
+    def __init__(self, start: Start, luck: int | None, safety: Floats | None = None, like: Run | None = None) -> None:
+        self.start, self.layout, self.luck = start, start.layout, luck
+        if like:
+            self.network = Network(self.layout, World(like.day), like=like.network)
+            self.network.t = self.network.t._replace(daily=like.daily.copy())
+        else:
+            self.network = start.network(luck, safety)
+        if luck is not None:
+            self.network.mode, self.network.luck = NOISY, luck
+        self.world, self.timeline = self.network.world, NO_EVENTS
+        self.response: Response | None = None
+        self.observer: Observer | None = None
+        self._until = self.world.day
         self.world.start(self._days())
         self.advance(0)
 
-    def advance(self, days: int) -> None:
+    @property
+    def day(self) -> int:
+        return self.world.day
+
+    @property
+    def daily(self) -> Floats:
+        """The table of that name, for the days so far."""
+        return self.network.t.daily[: self.day]
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether it is now run as an undisrupted network is."""
+        network, response = self.network, self.response
+        calm = not network.severity and network.programme is None and self.day >= network.settled_day
+        return calm and (response is None or response.at_rest)
+
+    def fork(self) -> Run:
+        """An undisrupted run's double. Vehicles in mid-drive cannot be copied, so with those its days are run again."""
+        if not self.network.services:
+            return Run(self.start, self.luck, like=self)
+        run = Run(self.start, self.luck)
+        run.advance(self.day)
+        return run
+
+    def watch(self, observer: Observer) -> None:
+        self.observer, self.world.log = observer, observer.log
+        observer.started(self)
+
+    def advance(self, days: int, keep_days: bool = True) -> None:
         """Run until so many days are over."""
-        if self.world.day < days:
-            self.world.env.run(until=days - MOMENT / 2)
+        if self.day >= days:
+            return
+        if keep_days and len(self.network.t.daily) < days:
+            daily = np.empty((max(2 * self.day, days, self.layout.window), *self.daily.shape[1:]))
+            daily[: self.day] = self.daily
+            self.network.t = self.network.t._replace(daily=daily)
+        self._until = days
+        self.world.env.run(until=days - MOMENT / 2)
 
     def _days(self) -> Process:
-        world, changes = self.world, self.timeline.changes
-        yield from warm_up(self.network)
-        if self.observer:
-            self.observer.started(self)
-        while (day := world.day) < self.layout.horizon:
-            if day in changes:
-                yield world.at(day - MOMENT / 4)
-                self._strike(day)
+        world, network = self.world, self.network
+        while True:
+            day = world.day
+            yield world.at(day - MOMENT / 4)
+            if news := day in self.timeline.changes:
+                self._refresh(day)
             yield world.dawn()
-            self._work(day)
-            yield world.at(world.quiet_until)
-            self._sell(day)
-            world.day += 1
+            begin = RECEIVE
+            if network.programme and day >= network.programme.end_day:
+                network.follow(None)
+            if self.response and (news or day >= self.response.next_day(day - 1)):
+                begin = self._step(RECEIVE, WORK)
+                if self.response.act(day):
+                    self._refresh(day)
+            if network.services or self.observer:
+                network.services.report()
+                self._step(begin, SELL)
+                network.services.depart(day)
+                yield world.at(world.quiet_until)
+                self._step(SELL, STEPS)
+                world.day += 1
+            else:
+                world.day = self._next_stop(day)
+                network.step(day, begin, STEPS * (world.day - day))
 
-    def _strike(self, day: int) -> None:
-        self.severity = self.timeline.severity(day)
-        self._refresh(day)
+    def _step(self, begin: int, end: int) -> int:
+        if self.observer is None:
+            self.network.step(self.day, begin, end)
+            return end
+        for step in range(begin, end):
+            self.network.step(self.day, step, step + 1)
+            self.observer.stepped(self, step)
+        return end
+
+    def _next_stop(self, day: int) -> int:
+        programme, stops = self.network.programme, [self._until, self.timeline.next_change(day)]
+        stops += [programme.end_day] if programme else []
+        stops += [self.response.next_day(day)] if self.response else []
+        return max(day + 1, int(min(stops)))
 
     def _refresh(self, day: int) -> None:
-        arrived, known = (self.response.arrived, self.response.known) if self.response else (set(), {})
-        self.network.refresh(self.severity, Levers(arrived, answered=self.severity.keys() <= known.keys()))
-        connect(self.network, day)
-
-    def _work(self, day: int) -> None:
-        network, response, observer = self.network, self.response, self.observer
-        network.pipeline.arrive(day)
-        if response and (day in self.timeline.changes or day >= response.next_arrival) and response.act(day):
-            self._refresh(day)
-        elif day == self.world.settled_day:
-            connect(network, day)
-        tracers = response.tracers.values() if response else ()
-        for tracer in tracers:
-            tracer.wake()
-        network.order(day)
-        if observer:
-            observer.ordered(self)
-        network.ship(day)
-        if observer:
-            observer.shipped(self)
-        if response and tracers:
-            response.trace(day, at_dusk=False)
-        network.depart(day)
-
-    def _sell(self, day: int) -> None:
-        if self.response and self.response.tracers:
-            self.response.trace(day, at_dusk=True)
-        self.network.zones.sell(day)
-        if self._holding and day < self.layout.window:
-            self._hold_overnight()
-        if self.observer:
-            self.observer.sold(self)
-
-    def _hold_overnight(self) -> None:
-        cost, rates = 0.0, self._holding
-        for stock in self.network.products.values():
-            units = stock.level
-            for link in stock.customers:
-                units += link.staged
-            cost += units * rates[stock.item]
-        self.holding_cost += cost
-
-    def _demand(self, chance: Chance | None) -> NDArray[np.float64]:
-        layout = self.layout
-        demand = chance.demand if chance else np.broadcast_to(layout.demand, (layout.horizon, len(layout.demand)))
-        for zone in dict.fromkeys(event.site for event in self.timeline.events if event.site in layout.case.zones):
-            surges = [event for event in self.timeline.events if event.site == zone]
-            factor = [1 + max(mean_severity(event, day) for event in surges) for day in range(layout.horizon)]
-            demand = demand * np.where([key[0] == zone for key in layout.case.demand], np.array(factor)[:, None], 1.0)
-        return demand
+        """Levers that have arrived stand down while nothing is wrong, and are at hand again when something is."""
+        severity, response = self.timeline.severity(day), self.response
+        known = response.known if response else {}
+        arrived = frozenset(response.arrived if response and not response.at_rest else ())
+        self.network.refresh(severity, Levers(arrived, answered=severity.keys() <= known.keys()))

@@ -1,34 +1,45 @@
 """All that the episodes of one plan have in common, worked out once."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from math import ceil
+from functools import lru_cache
+from math import ceil, floor, inf
 
 import numpy as np
 
 from scenarios.case import Case
-from scenarios.case.disruptions import lane_name
+from scenarios.case.network import Node, network_of
+from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import lever_parts
-from sim.core.rates import LinkKey, TourKey, fitted, rates_of, served_shares
+from scenarios.plan.schedule import Way
+from scenarios.plan.stock import held_stock
+from scenarios.risks.draws import lognormal_shape
+from sim.core.rates import TourKey, fitted, rates_of, served_shares
+from sim.core.tables import NODE, ROW, Floats, Records
 from sim.core.timeline import limited_sites
 from sim.core.world import nearest_day
+from sim.setup.limits import Limits
+from sim.setup.links import digest
+from sim.setup.wiring import Wiring
 from sim.transport.timetable import Timetable
-from sim.transport.tours import Tour, measure_tour
 
 HORIZON = 3  # windows
 LONGEST_PATTERN = 28  # days
+LONGEST_WAIT = 36_500  # days: any more is for ever
+DUST = 1e-9  # of a day's flow
+REMEMBERED = 64  # wirings
 
 
 class Layout:
     """`used` names every site, lane and fleet that a normal day needs. Rates are per day.
 
-    `warm_up.prepare` sets `queue_days`, what queues add to each link's lag, `warm_up_days`, and `depth_days`, the
-    longest time from an order to a sale.
+    `nodes` and `rows` are their tables before anything has moved, and `safety` is the safety stock by node. An event
+    that is never repaired is watched until `horizon`.
     """
 
     def __init__(self, case: Case, plan: Plan) -> None:
         self.case, self.plan, settings = case, plan, case.settings
+        self.network = network_of(case)
         self.window = max(1, nearest_day(settings.window_days))
         self.horizon = HORIZON * self.window
         self.limited = limited_sites(case)
@@ -36,62 +47,77 @@ class Layout:
         self.shares = served_shares(case, plan.normal)
         self.normal = fitted(case, rates_of(case, plan.normal), self.shares)
         self.demand = np.array([row.quantity / settings.period_days for row in case.demand.values()])
-        self.recipes: dict[str, list[tuple[str, float]]] = defaultdict(list)
-        for (product, material), quantity in case.bom.items():
-            self.recipes[product] += [(material, quantity)] if quantity > 0 else []
-        self._tours: dict[TourKey, Tour] = {}
-        self.used = frozenset((*case.zones, *(gate for key in self.normal.links for gate in self.gates(key))))
+        self.wiring = Wiring(case, Limits(case, plan, self.normal)).extended(list(self.normal.links))
+        self.extended = lru_cache(REMEMBERED)(Wiring.extended)
+        self.used = frozenset((*case.zones, *self.wiring.gates))
         self.timetables = self._staggered_timetables()
-        self.queue_days: dict[LinkKey, float] = {}
-        self.warm_up_days = 0
-        self.depth_days = 0.0
+        self.queue_days: dict[Way, float] = {}  # what queues add to a link's lag, which only a rehearsal can tell
         self.usual_levers = lever_parts(case, plan.normal, {})
-        self.usual_purchases = self._usual_purchases()
+        self.rows = self._rows()
+        self.nodes = self._nodes()
+        self.zone_rows: dict[str, list[int]] = {}
+        for number, (zone, _) in enumerate(case.demand):
+            self.zone_rows.setdefault(zone, []).append(number)
+        self.safety = self._safety()
 
-    def tour(self, key: TourKey) -> Tour:
-        if key not in self._tours:
-            self._tours[key] = measure_tour(self.case, key)
-        return self._tours[key]
+    def by_node(self, values: Mapping[Node, float]) -> Floats:
+        array = np.zeros(len(self.network.nodes))
+        array[[self.network.index[node] for node in values]] = list(values.values())
+        return array
 
-    def gates(self, key: LinkKey) -> tuple[str, ...]:
-        """The sites, lanes and fleet that must be open for a link to run."""
-        way = (key.way.vehicle, *self.tour(key.way).lanes) if isinstance(key.way, TourKey) else (lane_name(*key[:2]),)
-        return tuple(name for name in (key.origin, key.destination, *way) if name not in self.case.zones)
-
-    def reserved(self, plant: str) -> dict[str, float]:
-        """The plan's extra capacity at a plant, by product."""
-        reserved: dict[str, float] = defaultdict(float)
-        for extra in self.plan.extra_capacity:
-            if extra.plant == plant:
-                reserved[extra.product] += extra.quantity / self.case.settings.period_days
-        return reserved
-
-    def usual(self, facility: str) -> dict[str, float]:
-        """What each part of a plant's or hub's lever carries on a normal day."""
-        period = self.case.settings.period_days
-        return {part: units / period for (name, part), units in self.usual_levers.items() if name == facility}
-
-    def _usual_purchases(self) -> Mapping[tuple[str, str], float]:
-        planned: dict[tuple[str, str], float] = defaultdict(float)
-        needed: dict[tuple[str, str], float] = defaultdict(float)
-        for order in self.plan.normal.orders:
-            planned[order.supplier, order.material] += order.quantity / self.case.settings.period_days
-        for key, rate in self.normal.links.items():
-            if key.way == "bought":
-                needed[key.origin, key.item] += rate / (1 - self.case.offers[key.origin, key.item].defect_rate)
-        return {offer: max(units, needed[offer]) for offer, units in planned.items()}
-
-    def _staggered_timetables(self) -> dict[TourKey, Timetable]:
-        """Routes that run less than daily and share docks or vehicles start on different days."""
-        period, timetables = self.case.settings.period_days, {}
-        queued = {key: turn for turn, key in enumerate(key for key in self.normal.trips if self.tour(key).queued)}
-        for key, trips in self.normal.trips.items():
-            first_day = int(period / trips * queued[key] / len(queued)) if key in queued else 0
-            timetables[key] = Timetable(trips, period, first_day)
-        return timetables
+    @property
+    def noisy(self) -> bool:
+        """Whether anything that the plan may use varies from day to day."""
+        case, idle = self.case, self.idle
+        offers = (offer for offer in case.offers.values() if offer.supplier not in idle)
+        return (
+            any(row.cv for row in case.demand.values())
+            or any(offer.lead_cv * offer.lead_days or offer.defect_cv * offer.defect_rate for offer in offers)
+            or any(line.lead_cv * line.lead_days for line in case.production.values() if line.plant not in idle)
+            or any(lane.transit_cv for lane in case.lanes.values())
+        )
 
     @property
     def pattern_days(self) -> int:
         """The days in which queues show their whole pattern: a period, or of a long one enough for every route."""
         gaps = [timetable.gap_days for timetable in self.timetables.values()]
         return ceil(min(self.case.settings.period_days, max(LONGEST_PATTERN, *gaps))) if gaps else 1
+
+    def _safety(self) -> Floats:
+        """A site that the plan does not open holds nothing."""
+        held = held_stock(self.case, self.plan.normal, self.plan.chosen_stock)
+        return self.by_node({node: units for node, units in held.items() if node.site not in self.idle})
+
+    def _rows(self) -> Records:
+        demand, rows = self.case.demand, np.zeros(len(self.case.demand), ROW)
+        rows["mean"], rows["share"], rows["surge"], rows["column"] = self.demand, list(self.shares.values()), 1.0, -1
+        rows["node"] = [self.network.index[Node(*key)] for key in demand]
+        rows["name"] = [digest("demand", *key) for key in demand]
+        rows["cv"] = [row.cv for row in demand.values()]
+        rows["shape"] = [lognormal_shape(row.cv) for row in demand.values()]
+        rows["wait"] = [floor(row.wait_days + 1e-9) if row.wait_days < LONGEST_WAIT else -1 for row in demand.values()]
+        slots = np.maximum(rows["wait"], 0)
+        rows["ring"] = np.cumsum(slots) - slots
+        rows["recent"] = np.where(rows["wait"] < 0, inf, slots * rows["mean"] * rows["share"])
+        return rows
+
+    def _nodes(self) -> Records:
+        """What counts as rounding goes by a node's own flow, or where it has none, by the need of its item."""
+        recipes, nodes = recipes_of(self.case), np.zeros(len(self.network.nodes), NODE)
+        need = recipes.need(recipes.demand)
+        whole = np.array([need.get(node.good, 0.0) for node in self.network.nodes]) / self.case.settings.period_days
+        flow = np.bincount(self.wiring.heads, list(self.normal.links.values()), len(nodes))
+        nodes["dust"], nodes["row"], nodes["column"] = DUST * np.where(flow > 0, flow, whole), -1, -1
+        nodes["row"][self.rows["node"]] = np.arange(len(self.rows))
+        return nodes
+
+    def _staggered_timetables(self) -> dict[TourKey, Timetable]:
+        """Routes that run less than daily and share docks or vehicles start on different days."""
+        period, timetables = self.case.settings.period_days, {}
+        tours = dict(zip(self.wiring.tour_numbers, self.wiring.tours, strict=True))
+        queued = {key: turn for turn, key in enumerate(key for key, tour in tours.items() if tour.queued)}
+        for key in tours.keys() & self.normal.trips.keys():
+            trips = self.normal.trips[key]
+            first_day = int(period / trips * queued[key] / len(queued)) if key in queued else 0
+            timetables[key] = Timetable(trips, period, first_day)
+        return timetables

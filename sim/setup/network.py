@@ -1,179 +1,213 @@
-"""The sites, stocks and links of one episode. A link is built when flows first use it."""
+"""The state of one run: its tables, what is closed, and the programme that it follows."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
 from math import ceil, inf
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scenarios.case.disruptions import lane_name, remaining
-from sim.core.limits import Levers, Limit
-from sim.core.rates import LinkKey, TourKey
-from sim.core.stock import Link, Stock
+from scenarios.plan.schedule import Way
+from sim.core.book import Book
+from sim.core.tables import NOT_RIDING, QUIET, STATE, STEPS, Floats, Numbers, Tables, copied, grouped
 from sim.core.timeline import Severity
-from sim.core.world import World, days_until_usable
+from sim.core.world import World
 from sim.setup.layout import Layout
-from sim.sites.hubs import HubSite
-from sim.sites.plants import PlantSite
-from sim.sites.suppliers import DefectDraws, Suppliers
-from sim.sites.zones import Zones
-from sim.transport.carriers import DockedLane, Pipeline
-from sim.transport.pool import Docks, Fleet
-from sim.transport.tours import docks_at
-from sim.transport.vehicles import RouteService
+from sim.setup.limits import Levers
+from sim.setup.services import Services
+from sim.setup.tiers import tiers_of
+from sim.setup.wiring import Names, joined
+
+NO_DAYS = np.zeros((0, 0))
+NOBODY = np.zeros(0, np.intp)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Programme:
+    """What differs from the steady flows in force, with a row for each day from `first_day`.
+
+    `sent` is bought (defects included), started or shipped on the `ways`. `position` is what each of the `nodes` should
+    have at dusk, on hand and on the way, less its backlog: it orders more or less than is planned, on the links that
+    have a quantity that day, to get there. `allowance` is the most that each of the `rows` of demand may get.
+    """
+
+    first_day: int
+    ways: Sequence[Way]
+    sent: Floats
+    nodes: Numbers
+    position: Floats
+    rows: Numbers
+    allowance: Floats
+
+    @property
+    def end_day(self) -> int:
+        return self.first_day + len(self.sent)
 
 
 class Network:
-    """`products` and `materials` hold the stocks by site and item. `senders` run upstream first."""
+    """It begins empty, with nothing in force. `luck` is the episode's, for its noise.
 
-    def __init__(self, layout: Layout, world: World, demand: NDArray[np.float64], defects: DefectDraws | None) -> None:
-        case = layout.case
-        self.layout, self.case, self.world = layout, case, world
-        self.products = {key: Stock(*key) for key in case.demand}
-        self.materials: dict[tuple[str, str], Stock] = {}
-        self.links: dict[LinkKey, Link] = {}
-        self.zones = Zones(list(self.products.values()), list(layout.shares.values()), demand)
-        self.suppliers = Suppliers(case, layout.usual_purchases, defects)
-        self.plants: dict[str, PlantSite] = {}
-        self.hubs: dict[str, HubSite] = {}
-        self.senders: list[PlantSite | HubSite] = []
-        self.pipeline = Pipeline(world)
-        self.routes: dict[TourKey, RouteService] = {}
-        self.docked_lanes: dict[tuple[str, str], DockedLane] = {}
-        self.running: list[RouteService | DockedLane] = []
-        self.fleets = {name: Fleet(world, vehicle.count) for name, vehicle in case.vehicles.items()}
-        self.docks = {site: Docks(world, docks_at(case, site)) for site in case.stops if case.settings.dock_minutes}
-        self._lanes: dict[tuple[str, str], Limit] = {}
-        self._outside = Stock("", "")  # the origin of what is bought or made
+    By `settled_day`, the last change of flows has worked through: handovers are over and every route has run.
+    """
 
-    def order(self, day: int) -> None:
-        self.zones.order(day)
-        for site in reversed(self.senders):
-            site.order(day)
+    def __init__(self, layout: Layout, world: World, like: Network | None = None) -> None:
+        """With `like`, it is a copy of that one, in which SimPy must be carrying nothing."""
+        self.layout, self.case, self.world = layout, layout.case, world
+        self.wiring = like.wiring if like else layout.wiring
+        self.safety = like.safety if like else layout.safety
+        self.mode, self.luck = (like.mode, like.luck) if like else (QUIET, 0)
+        self.tiers = like.tiers if like else NOBODY
+        self.severity: Severity = {}
+        self.levers = Levers()
+        self.programme: Programme | None = None
+        self.settled_day = -inf
+        self.book = Book()
+        self.services = Services(self.case, world, self.book)
+        if like:
+            self.t = like.t._replace(**{name: copied(getattr(like.t, name)) for name in STATE})
+        else:
+            self.t = self._empty_tables()
+            self._open(0)
 
-    def ship(self, day: int) -> None:
-        self.suppliers.supply(day)
-        for site in self.senders:
-            site.ship()
+    def step(self, day: int, begin: int, end: int) -> None:
+        """Do the steps from `begin` to before `end`, counted from this day's first."""
+        first_day = self.programme.first_day if self.programme else 0
+        _kernel()(self.t, STEPS * day + begin, STEPS * day + end, self.mode, self.luck, first_day)
 
-    def depart(self, day: int) -> None:
-        self.world.begin_driving()
-        self.pipeline.depart(day)
-        for service in self.running:
-            service.depart(day)
+    def wire(self, ways: Iterable[Way]) -> Numbers:
+        """The numbers of these ways' links, which are added where they are new."""
+        ways, before, t = list(ways), self.wiring, self.t
+        if new := tuple(dict.fromkeys(way for way in ways if way not in before.numbers)):
+            self.wiring = wiring = self.layout.extended(before, new)
+            self.t = t._replace(
+                links=joined(t.links, wiring.links[len(t.links) :]),
+                limits=joined(t.limits, wiring.limits[len(t.limits) :]),
+                routes=joined(t.routes, wiring.routes[len(t.routes) :]),
+                calendar=np.concatenate([t.calendar, np.zeros(wiring.slots - before.slots)]),
+                riding=np.hstack([t.riding, np.full((len(t.riding), len(new)), NOT_RIDING)]),
+                **wiring.connections,
+            )
+            self._open(len(t.links))
+        return np.array([self.wiring.numbers[way] for way in ways], np.intp)
 
-    def services(self) -> list[RouteService | DockedLane]:
-        return [*self.routes.values(), *self.docked_lanes.values()]
+    def follow(self, programme: Programme | None) -> None:
+        """Put a programme in force in place of the last, or with None go back to the steady flows alone."""
+        links = self.wire(programme.ways) if programme else NOBODY
+        t, self.programme = self.t, programme
+        t.links["column"] = t.nodes["column"] = t.rows["column"] = -1
+        if programme is None:
+            self.t = t._replace(planned=NO_DAYS, position=NO_DAYS, allowance=NO_DAYS)
+            self.settled_day = self.world.day + self.cycle()
+        else:
+            for table, listed in ((t.links, links), (t.nodes, programme.nodes), (t.rows, programme.rows)):
+                table["column"][listed] = np.arange(len(listed))
+            self.t = t._replace(
+                planned=np.array(programme.sent / t.links["bulk"][links], float, order="C"),
+                position=np.array(programme.position, float, order="C"),
+                allowance=np.array(programme.allowance, float, order="C"),
+            )
+            self.settled_day = programme.end_day + self.cycle()
+        t.routes["eager_until"] = self.settled_day
+        self.arrange()
+
+    def arrange(self) -> list[int]:
+        """Set the order of turns by the links in force. Returns the links that go against it."""
+        t, wiring, count = self.t, self.wiring, len(self.t.nodes)
+        links, listed = t.links, t.links["column"] >= 0
+        active = links["rate"] + links["weight"] + links["push"] > 0
+        active[listed] = t.planned.any(axis=0)[links["column"][listed]]
+        self.tiers, aside = tiers_of(wiring, active, count)
+        live = (t.nodes["row"] >= 0) | (self.safety > 0)
+        live[wiring.heads] = live[wiring.sources] = True
+        nodes, tiers = np.flatnonzero(live), int(self.tiers.max(initial=0)) + 1
+        turn_starts, turn = grouped(self.tiers[nodes], tiers)
+        check_starts, checks = grouped(wiring.last_tiers(self.tiers), tiers)
+        self.t = t._replace(turn_starts=turn_starts, turn=nodes[turn], check_starts=check_starts, checks=checks)
+        fastest, slowest = np.full(count, inf), np.zeros(count)
+        np.minimum.at(fastest, wiring.heads, links["lag"])
+        np.maximum.at(slowest, wiring.heads, links["lag"])
+        t.nodes["mixed"] = (fastest < slowest) & (fastest > self.patience())
+        return aside
+
+    def patience(self) -> Floats:
+        """For each node, the longest lag on which it keeps no pipeline: a zone with no stock lets its customers wait."""
+        rows, days = self.t.rows, np.full(len(self.safety), -1.0)
+        days[rows["node"]] = np.where(rows["wait"] < 0, inf, np.where(rows["wait"] > 0, rows["wait"], -1))
+        return np.where(self.safety > 0, -1.0, days)
 
     def cycle(self) -> int:
         """The days in which every route in force runs at least once, or the window if that is shorter."""
-        gaps = [route.timetable.gap_days for route in self.routes.values() if any(link.rate for link in route.links)]
-        return min(ceil(max(gaps, default=1) - 1e-9), self.layout.window)
-
-    def stocks_upstream_first(self) -> list[Stock]:
-        return [*self.materials.values(), *(s for site in self.senders for s in site.stocks), *self.zones.stocks]
+        links = self.t.links[["route", "rate"]] if len(self.t.routes) else None
+        if links is None:
+            return 1
+        gaps = self.t.routes["gap"][links["route"][(links["route"] >= 0) & (links["rate"] > 0)]]
+        return ceil(min(gaps.max(initial=1.0) - 1e-9, self.layout.window))
 
     def refresh(self, severity: Severity, levers: Levers) -> None:
         """Set every capacity, and close what is fully down. Goods staged for a closed link go back into stock."""
-        case = self.case
-        closed = frozenset(name for name, level in severity.items() if level >= 1 and name not in case.zones)
+        t, wiring, zones = self.t, self.wiring, self.layout.zone_rows
+        for lever in self.levers.arrived - levers.arrived:  # it keeps giving for as long as it is asked
+            t.limits["days_asked"][list(wiring.levers.get(lever, ()))] = inf
+        self.severity, self.levers = severity, levers
+        closed = frozenset(name for name, level in severity.items() if level >= 1 and name not in self.case.zones)
+        t.links["open"], t.links["blocked"], t.rows["surge"] = 1, 0, 1.0
+        t.links["open"][shut := _listed(wiring.gates, closed)] = 0
+        t.links["blocked"][_listed(wiring.blockers, closed)] = 1
+        if stranded := np.array(shut, np.intp)[t.links["staged"][shut] > 0].tolist():
+            self.book.open(t)
+            for link in stranded:
+                self.book.unstage(link)
+        for zone in severity.keys() & zones.keys():
+            t.rows["surge"][zones[zone]] = 1 + severity[zone]
+        self._set_limits()
         self.world.close(closed)
-        for link in self.links.values():
-            link.open = closed.isdisjoint(link.gates)
-            if link.staged and not link.open:
-                link.unstage()
-        for ends, limit in self._lanes.items():
-            capacity = case.lanes[ends].capacity / case.settings.period_days
-            limit.set(remaining(capacity, severity.get(lane_name(*ends), 0.0)))
-        for name, fleet in self.fleets.items():
-            fleet.resize(remaining(case.vehicles[name].count, severity.get(name, 0.0)))
-        self.suppliers.refresh(severity, levers)
-        for sites in (self.plants, self.hubs):
-            for name, site in sites.items():
-                site.refresh(severity.get(name, 0.0), levers)
+        self.services.resize(severity)
 
-    def link(self, key: LinkKey) -> Link:
-        if (link := self.links.get(key)) is None:
-            build = self._purchase if key.way == "bought" else self._line if key.way == "made" else self._haul
-            self.links[key] = link = build(key)
-            link.destination.links.append(link)
-        return link
+    def _set_limits(self) -> None:
+        limits, left = self.t.limits, np.ones(len(self.t.limits))
+        for name, level in self.severity.items():
+            struck = list(self.wiring.struck.get(name, ()))
+            left[struck] = np.minimum(left[struck], max(0.0, 1 - level))
+        regular = np.multiply(limits["most"], left, out=np.zeros(len(left)), where=left > 0)
+        limits["room"] = regular + limits["reserved"] * left
+        limits["notice"] = limits["lever_days"] if self.levers.answered else inf
+        limits["notice"][_listed(self.wiring.levers, self.levers.arrived)] = 0.0
+        usual = limits["normal"] + np.where(limits["is_line"] > 0, regular, 0.0)
+        limits["usual"] = np.where((limits["notice"] > 0) & (usual < limits["room"]), usual, inf)
 
-    def _purchase(self, key: LinkKey) -> Link:
-        link = Link(key, self._outside, self._material(key.destination, key.item), self.layout.gates(key))
-        self.suppliers.add(link)
-        lane = self.case.lanes.get(key[:2])
-        self._pipe(link, self.case.offers[key.origin, key.item].lead_days + (lane.transit_days if lane else 0.0))
-        self._limit(link, self.plants[key.destination].limits)
-        return link
+    def _open(self, first_link: int) -> None:
+        self.book.open(self.t)
+        self.services.add(self.wiring, first_link)
+        self.refresh(self.severity, self.levers)
 
-    def _line(self, key: LinkKey) -> Link:
-        link = Link(key, self._outside, self._product(key.origin, key.item), (key.origin,))
-        link.inputs = [(self._material(key.origin, item), quantity) for item, quantity in self.layout.recipes[key.item]]
-        self.plants[key.origin].lines[link] = Limit(link)
-        return link
+    def _empty_tables(self) -> Tables:
+        layout, wiring, rows = self.layout, self.wiring, self.layout.rows
+        return Tables(
+            nodes=copied(layout.nodes),
+            links=copied(wiring.links),
+            rows=copied(rows),
+            limits=copied(wiring.limits),
+            routes=copied(wiring.routes),
+            calendar=np.zeros(wiring.slots),
+            admissions=np.repeat(rows["mean"] * rows["share"], np.maximum(rows["wait"], 0)),
+            daily=np.zeros((0, 3, len(rows))),
+            **wiring.connections,
+            **dict.fromkeys(("turn_starts", "turn", "check_starts", "checks"), NOBODY),
+            **dict.fromkeys(("planned", "position", "allowance"), NO_DAYS),
+            found=np.zeros(0),
+            reached=np.zeros((0, len(layout.nodes))),
+            riding=np.zeros((0, len(wiring.links))),
+        )
 
-    def _haul(self, key: LinkKey) -> Link:
-        origin, destination = self._product(key.origin, key.item), self._product(key.destination, key.item)
-        link = Link(key, origin, destination, self.layout.gates(key))
-        link.inputs = [(origin, 1.0)]
-        if hub := self.hubs.get(key.destination):
-            hub.add(link)
-        if isinstance(key.way, TourKey):
-            link.instant = False
-            self._route(key.way).add(link)
-        else:
-            self._limit(link, hub.limits if hub else self.zones.limits)
-            self._carry(link, key[:2])
-        return link
 
-    def _carry(self, link: Link, ends: tuple[str, str]) -> None:
-        if not self.docks:
-            self._pipe(link, self.case.lanes[ends].transit_days)
-            return
-        link.instant = False
-        if ends not in self.docked_lanes:
-            self.docked_lanes[ends] = DockedLane(self.world, self.case, ends, self.docks)
-        self.docked_lanes[ends].links.append(link)
+def _listed(names: Names, some: Iterable[str]) -> list[int]:
+    return sorted({number for name in some for number in names.get(name, ())})
 
-    def _pipe(self, link: Link, days: float) -> None:
-        link.lag = days_until_usable(days, link.key.destination in self.case.zones)
-        if link.lag:
-            link.instant = False
-            self.pipeline.links.append(link)
 
-    def _limit(self, link: Link, limits: list[Limit]) -> None:
-        ends = link.key[:2]
-        if ends in self.case.lanes and self.case.lanes[ends].capacity < inf:
-            if ends not in self._lanes:
-                self._lanes[ends] = Limit()
-                limits.append(self._lanes[ends])
-            self._lanes[ends].links.append(link)
+@cache
+def _kernel() -> Callable[[Tables, int, int, int, int, int], int]:
+    from sim.kernel.days import run_steps  # Numba takes a while to import
 
-    def _route(self, key: TourKey) -> RouteService:
-        if key not in self.routes:
-            tour, fleet = self.layout.tour(key), self.fleets[key.vehicle]
-            self.routes[key] = RouteService(self.world, self.case, tour, fleet, self.docks)
-        return self.routes[key]
-
-    def _product(self, site: str, product: str) -> Stock:
-        if (stock := self.products.get((site, product))) is None:
-            self.products[site, product] = stock = Stock(site, product)
-            if site not in self.case.zones:
-                (self._hub(site) if site in self.case.hubs else self._plant(site)).stocks.append(stock)
-        return stock
-
-    def _material(self, plant: str, material: str) -> Stock:
-        if (stock := self.materials.get((plant, material))) is None:
-            self.materials[plant, material] = stock = Stock(plant, material)
-            self._plant(plant).materials.append(stock)
-        return stock
-
-    def _plant(self, name: str) -> PlantSite:
-        if name not in self.plants:
-            self.plants[name] = PlantSite(self.case, name, self.layout.reserved(name), self.layout.usual(name))
-        return self.plants[name]
-
-    def _hub(self, name: str) -> HubSite:
-        if name not in self.hubs:
-            self.hubs[name] = HubSite(self.case, name, sum(self.layout.usual(name).values()))
-        return self.hubs[name]
+    return run_steps

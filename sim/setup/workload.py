@@ -1,12 +1,13 @@
 """What the undisrupted flows ask of docks, fleets and containers, which the planning model does not see."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from math import ceil, inf
 
 from sim.setup.network import Network
 from sim.transport.containers import places
 from sim.transport.tours import MINUTES_A_DAY
-from sim.transport.vehicles import RouteService
+from sim.transport.vehicles import Cargo, RouteService
 
 FULL = 1 + 1e-6
 
@@ -16,15 +17,15 @@ def overloads(network: Network) -> list[str]:
     docks, fleets = _busy(network)
     return [
         *(
-            f"{site} needs {_rounded_up(busy)} docks in constant use and has {network.docks[site].size:g}"
+            f"{site} needs {_rounded_up(busy)} docks in constant use and has {network.services.docks[site].size:g}"
             for site, busy in docks.items()
-            if busy > network.docks[site].size * FULL
+            if busy > network.services.docks[site].size * FULL
         ),
         *(
             f"{_rounded_up(busy)} vehicles of type {name} are needed, loading included, "
-            f"and there are {network.fleets[name].size:g}"
+            f"and there are {network.services.fleets[name].size:g}"
             for name, busy in fleets.items()
-            if busy > network.fleets[name].size * FULL
+            if busy > network.services.fleets[name].size * FULL
         ),
     ]
 
@@ -32,10 +33,10 @@ def overloads(network: Network) -> list[str]:
 def overpacked(network: Network) -> list[str]:
     """The routes whose planned load does not fit in whole containers."""
     return [
-        f"a {route.tour.vehicle.name} on {' → '.join(route.tour.sites)} would need {_containers(route)} containers "
+        f"a {route.tour.vehicle.name} on {' → '.join(route.tour.sites)} would need {containers} containers "
         f"and takes {_places(route):g}"
-        for route in network.routes.values()
-        if _containers(route) > _places(route)
+        for route, _, load in _usual_trips(network)
+        if (containers := sum(route.containers_by_stop(load)) // 2) > _places(route)
     ]
 
 
@@ -44,22 +45,26 @@ def _busy(network: Network) -> tuple[dict[str, float], dict[str, float]]:
     docks: dict[str, float] = defaultdict(float)
     fleets: dict[str, float] = defaultdict(float)
     dock_days = network.case.settings.dock_minutes / MINUTES_A_DAY
-    for route in network.routes.values():
-        trips = 1 / route.timetable.gap_days
-        days = [containers * dock_days for containers in route.containers_by_stop(route.usual_load())]
+    for route, trips, load in _usual_trips(network):
+        days = [containers * dock_days for containers in route.containers_by_stop(load)]
         for site, at_dock in zip(route.tour.sites, days, strict=True) if dock_days else ():
             docks[site] += trips * at_dock
-        load_kg = route.weigh(route.usual_load())
+        load_kg = route.weigh(load)
         driven = route.tour.days[-1] * max(1.0, load_kg / route.tour.capacity_kg)
         fleets[route.tour.vehicle.name] += trips * (driven + sum(days))
-    for lane in network.docked_lanes.values():
+    rates = network.t.links["rate"].tolist()
+    for lane in network.services.lanes.values():
         for site in lane.ends:
-            docks[site] += lane.usual_dock_days()
+            docks[site] += lane.usual_dock_days(rates)
     return docks, fleets
 
 
-def _containers(route: RouteService) -> int:
-    return sum(route.containers_by_stop(route.usual_load())) // 2
+def _usual_trips(network: Network) -> Iterator[tuple[RouteService, float, Cargo]]:
+    """Each route with its trips a day and their load."""
+    rates = network.t.links["rate"].tolist()
+    for number, route in network.services.routes.items():
+        if (gap := float(network.t.routes["gap"][number])) < inf:
+            yield route, 1 / gap, route.usual_load(rates, gap)
 
 
 def _places(route: RouteService) -> float:

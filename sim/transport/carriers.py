@@ -1,118 +1,74 @@
-"""Goods that others carry: suppliers' deliveries and carriers' shipments. They wait at a closed lane or site."""
+"""Carriers that call at docks. Their goods wait at a closed lane or site."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 
 from scenarios.case import Case
-from scenarios.case.disruptions import lane_name
-from sim.core.stock import Link
-from sim.core.world import Process, World, days_until_usable
+from scenarios.case.network import ArcKey
+from scenarios.plan.schedule import haul_days
+from sim.core.book import Book
+from sim.core.world import Process, World
 from sim.transport.containers import containers_for
 from sim.transport.pool import Docks
 from sim.transport.tours import MINUTES_A_DAY, weight_kg
 
-
-class Pipeline:
-    """Deliveries that take a fixed number of days."""
-
-    def __init__(self, world: World) -> None:
-        self.world = world
-        self.links: list[Link] = []
-        self._arrivals: dict[int, list[tuple[Link, float]]] = defaultdict(list)
-        self._stuck: list[tuple[Link, float]] = []
-
-    def depart(self, day: int) -> None:
-        arrivals = self._arrivals
-        for link in self.links:
-            if link.staged:
-                arrivals[day + int(link.lag)].append((link, link.staged))
-                link.staged = 0.0
-
-    def arrive(self, day: int) -> None:
-        world = self.world
-        if self._stuck:
-            self._free_stuck(day)
-        for link, units in self._arrivals.pop(day, ()):
-            if not link.open and _blocked(world, link):
-                link.give_up(units)
-                self._stuck.append((link, units))
-                world.note(day, "held up", *link.key[:3], units)
-            else:
-                link.deliver(units)
-                if world.log is not None:
-                    world.note(day, "delivery", *link.key[:3], units)
-
-    def _free_stuck(self, day: int) -> None:
-        stuck, self._stuck = self._stuck, []
-        for link, units in stuck:
-            if _blocked(self.world, link):
-                self._stuck.append((link, units))
-            else:
-                link.count_on(units)
-                link.deliver(units)
-                self.world.note(day, "delivery", *link.key[:3], units)
+Cargo = list[tuple[int, float]]
+"""Links, with their units."""
 
 
 class DockedLane:
     """A carrier's lane where loading takes time. Each day's goods are one call at the docks at either end."""
 
-    def __init__(self, world: World, case: Case, ends: tuple[str, str], docks: Mapping[str, Docks]) -> None:
-        self.world, self.case, self.ends, self.docks = world, case, ends, docks
-        self.links: list[Link] = []
+    def __init__(
+        self, world: World, book: Book, case: Case, ends: tuple[str, str], days: float, docks: Mapping[str, Docks]
+    ) -> None:
+        self.world, self.book, self.case, self.ends, self.docks = world, book, case, ends, docks
+        self.links: dict[int, ArcKey] = {}
         self.queued = any(docks[site].size < inf for site in ends)
-        self._transit_days = case.lanes[ends].transit_days
+        self._transit_days = days
 
-    def schedule(self) -> None:
-        """Tell the links how long goods take at their rates, queues aside."""
-        at_zone = self.ends[1] in self.case.zones
-        days = days_until_usable(self._transit_days + 2 * self.usual_dock_days(), at_zone)
-        for link in self.links:
-            link.lag = days if at_zone else max(1, days)
+    def lag(self, rates: Sequence[float]) -> int:
+        """How long goods take at these rates, by link, queues aside."""
+        return haul_days(self._transit_days + 2 * self.usual_dock_days(rates), self.ends[1] in self.case.zones)
 
-    def usual_dock_days(self) -> float:
-        return self._dock_days([(link, link.rate) for link in self.links])
+    def usual_dock_days(self, rates: Sequence[float]) -> float:
+        return self._dock_days([(link, rates[link]) for link in self.links])
 
     def depart(self, day: int) -> None:
-        if cargo := [(link, link.staged) for link in self.links if link.staged]:
-            for link in self.links:
-                link.staged = 0.0
-            self.world.start(self._carry(day, cargo))
+        staged = self.book.staged
+        if cargo := [(link, staged[link]) for link in self.links if staged[link]]:
+            for link, _ in cargo:
+                staged[link] = 0.0
+            self.world.start(self._carry(day, self.book.took[cargo[0][0]], cargo))
 
-    def _dock_days(self, cargo: list[tuple[Link, float]]) -> float:
+    def _dock_days(self, cargo: Cargo) -> float:
         settings = self.case.settings
         return containers_for(self._weigh(cargo), settings.container_kg) * settings.dock_minutes / MINUTES_A_DAY
 
-    def _weigh(self, cargo: list[tuple[Link, float]]) -> float:
-        return sum(units * weight_kg(self.case, link.key.item) for link, units in cargo)
+    def _weigh(self, cargo: Cargo) -> float:
+        return sum(units * weight_kg(self.case, self.links[link].item) for link, units in cargo)
 
-    def _carry(self, clock: float, cargo: list[tuple[Link, float]]) -> Process:
+    def _carry(self, clock: float, transit_days: float, cargo: Cargo) -> Process:
         world, days = self.world, self._dock_days(cargo)
-        if world.in_window and (container_kg := self.case.settings.container_kg):
+        if container_kg := self.case.settings.container_kg:
             world.meters.packed_kg += self._weigh(cargo)
             world.meters.containers += containers_for(self._weigh(cargo), container_kg)
-        clock = self._transit_days + (yield from self.docks[self.ends[0]].call(clock, days))
+        clock = transit_days + (yield from self.docks[self.ends[0]].call(clock, days))
         yield world.at(clock)
-        if _blocked(world, cargo[0][0]):
+        if self.book.blocked[cargo[0][0]]:
             yield from self._hold(clock, cargo)
             clock = world.day
         clock = yield from self.docks[self.ends[1]].call(clock, days)
         yield world.at(clock)
         for link, units in cargo:
-            link.deliver(units)
-            world.note(clock, "delivery", *link.key[:3], units)
+            self.book.deliver(link, units)
+            world.note(clock, "delivery", *self.ends, self.links[link].item, units)
 
-    def _hold(self, clock: float, cargo: list[tuple[Link, float]]) -> Process:
+    def _hold(self, clock: float, cargo: Cargo) -> Process:
         for link, units in cargo:
-            link.give_up(units)
-            self.world.note(clock, "held up", *link.key[:3], units)
-        while _blocked(self.world, cargo[0][0]):
+            self.book.give_up(link, units)
+            self.world.note(clock, "held up", *self.ends, self.links[link].item, units)
+        while self.book.blocked[cargo[0][0]]:
             yield self.world.reopening
         for link, units in cargo:
-            link.count_on(units)
-
-
-def _blocked(world: World, link: Link) -> bool:
-    """Goods that have left go on even if their origin is down."""
-    key = link.key
-    return key.destination in world.closed or lane_name(key.origin, key.destination) in world.closed
+            self.book.count_on(link, units)

@@ -49,9 +49,8 @@ class Docks(Pool):
             return clock + days
         world = self.world
         start = yield from self.take(clock)
-        if world.in_window:
-            world.meters.dock_calls += 1
-            world.meters.dock_wait += start - clock
+        world.meters.dock_calls += 1
+        world.meters.dock_wait += start - clock
         yield world.at(start + days)
         self.give_back()
         return start + days

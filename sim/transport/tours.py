@@ -5,26 +5,26 @@ from itertools import accumulate
 from math import inf
 
 from scenarios.case import Case, Vehicle
-from scenarios.case.disruptions import lane_name
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
-from scenarios.case.roads import legs, road_km
+from scenarios.case.roads import lanes_driven, legs, road_km
 from sim.core.rates import TourKey
 from sim.transport.containers import places
 
 MINUTES_A_DAY = 1440
-LIGHTEST_KG = 1e-9  # goods that weigh nothing still need a trip
+LIGHTEST_KG = 1e-30  # goods that weigh nothing still need a trip
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tour:
-    """`km` and `days` run from the start to each stop, and last to the start again; `lanes` are the legs between.
+    """`km` and `days` run from the start to each stop, and last to the start again; `lanes` close each leg between.
 
-    A `queued` tour can meet a queue, for a dock or for a vehicle. `capacity_kg` is what whole containers can hold.
+    A `queued` tour can meet a queue, for a dock or for a vehicle. SimPy drives those, and all whose loads are
+    packed or take time at a dock. `capacity_kg` is what whole containers can hold.
     """
 
     vehicle: Vehicle
     sites: tuple[str, ...]
-    lanes: tuple[str, ...]
+    lanes: tuple[tuple[str, ...], ...]
     km: tuple[float, ...]
     days: tuple[float, ...]
     capacity_kg: float
@@ -33,6 +33,7 @@ class Tour:
     litres_per_kg_km: float
     docked: bool
     queued: bool
+    by_simpy: bool
 
     def km_between(self, origin: str, destination: str) -> float:
         return self.km[self.sites.index(destination)] - self.km[self.sites.index(origin)]
@@ -46,7 +47,7 @@ def measure_tour(case: Case, key: TourKey) -> Tour:
     return Tour(
         vehicle=vehicle,
         sites=key.sites,
-        lanes=tuple(lane_name(*leg) for leg in legs(key.sites)),
+        lanes=tuple(lanes_driven(case, *leg) for leg in legs(key.sites)),
         km=km,
         days=tuple(distance / vehicle.speed_kmh / settings.driving_hours_per_day for distance in km),
         capacity_kg=payload if box is None else min(payload, box * places(payload, box)),
@@ -55,6 +56,7 @@ def measure_tour(case: Case, key: TourKey) -> Tour:
         litres_per_kg_km=litres_per_kg_km(vehicle),
         docked=docked,
         queued=docked or vehicle.count < inf,
+        by_simpy=vehicle.count < inf or settings.dock_minutes > 0 or box is not None,
     )
 
 
@@ -63,4 +65,4 @@ def docks_at(case: Case, site: str) -> float:
 
 
 def weight_kg(case: Case, product: str) -> float:
-    return max(LIGHTEST_KG, case.products[product].weight_kg)
+    return max(LIGHTEST_KG, case.items[product].weight_kg)

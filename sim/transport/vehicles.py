@@ -1,69 +1,59 @@
-"""Own vehicles: they load, drive their route's legs, queue at docks, unload and return."""
+"""Own vehicles in continuous time: they load, drive their route's legs, queue at docks, unload and return."""
 
-from collections.abc import Mapping
-from math import ceil, inf
+from collections.abc import Mapping, Sequence
+from math import ceil, floor, inf
 
 from scenarios.case import Case
-from sim.core.stock import Link
-from sim.core.world import DUST, Process, World, days_until_usable
+from scenarios.plan.schedule import Haul, haul_days
+from sim.core.book import Book
+from sim.core.world import Process, World
 from sim.transport.containers import containers_for, pack, places
 from sim.transport.pool import Docks, Fleet
-from sim.transport.timetable import Timetable, trips_by_day
 from sim.transport.tours import MINUTES_A_DAY, Tour, weight_kg
 
-RUSH_LOAD = 0.25  # of a usual one
+SMALLEST_LOAD = 1e-12  # of a full one
 
 Cargo = list[float]
 """Units on board, by the route's links."""
 
 
 class RouteService:
-    """The trips of one route. Those of one day leave as a convoy, unless they can meet a queue.
+    """Drives the trips that the daily step sends on one route: as a convoy, unless they can meet a queue."""
 
-    `trips_charged` and `kg_km_charged` are what the window bears. `waiting` trips have not been loaded yet.
-    """
-
-    def __init__(self, world: World, case: Case, tour: Tour, fleet: Fleet, docks: Mapping[str, Docks]) -> None:
-        self.world, self.case, self.tour, self.fleet, self.docks = world, case, tour, fleet, docks
-        self.links: list[Link] = []
-        self.timetable = Timetable(1, case.settings.period_days)
-        self._trips_on = trips_by_day(self.timetable, world.window)
-        self.trips_charged = self.kg_km_charged = 0.0
-        self.waiting = 0
-        self._freight: list[tuple[Link, float, float]] = []  # each link, with a unit's kg and kg-km
-        self._consignments: dict[tuple[int, int], list[int]] = {}  # links by their pickup and drop
+    def __init__(
+        self, world: World, book: Book, case: Case, number: int, tour: Tour, fleet: Fleet, docks: Mapping[str, Docks]
+    ) -> None:
+        self.world, self.book, self.case, self.number = world, book, case, number
+        self.tour, self.fleet, self.docks = tour, fleet, docks
+        self.links: list[int] = []
+        self._hauls: list[Haul] = []
+        self._kg: list[float] = []
+        self._km: list[float] = []
+        self._consignments: dict[tuple[int, int], list[int]] = {}  # places in a cargo, by their pickup and drop
         self._drops: list[list[int]] = [[] for _ in tour.sites]
-        self._trip_kg = self._overflow_kg = tour.capacity_kg
         self._container_kg = case.settings.container_kg
         self._dock_days = case.settings.dock_minutes / MINUTES_A_DAY
-        slowed = tour.queued or self._dock_days or self._container_kg
-        self._same_day = not (slowed or days_until_usable(tour.days[-2], at_zone=True))
 
-    def add(self, link: Link) -> None:
-        key, number = link.key, len(self.links)
-        pickup, drop = self.tour.sites.index(key.origin), self.tour.sites.index(key.destination)
+    def add(self, link: int, haul: Haul) -> None:
+        pickup, drop = self.tour.sites.index(haul.origin), self.tour.sites.index(haul.destination)
+        self._consignments.setdefault((pickup, drop), []).append(len(self.links))
+        self._drops[drop].append(len(self.links))
         self.links.append(link)
-        kg = weight_kg(self.case, key.item)
-        self._freight.append((link, kg, kg * self.tour.km_between(key.origin, key.destination)))
-        self._consignments.setdefault((pickup, drop), []).append(number)
-        self._drops[drop].append(number)
+        self._hauls.append(haul)
+        self._kg.append(weight_kg(self.case, haul.item))
+        self._km.append(self.tour.km_between(haul.origin, haul.destination))
 
-    def schedule(self, timetable: Timetable) -> None:
-        """Run to this timetable, with the links' rates, and tell the links how long goods then take."""
-        self.timetable, self._trips_on = timetable, trips_by_day(timetable, self.world.window)
-        load = self.usual_load()
-        self._trip_kg = self.weigh(load)
-        self._overflow_kg = self._trip_kg * timetable.wait_days / timetable.gap_days + self.tour.capacity_kg / 2
-        days = 1 - 1 / ceil(1 / timetable.gap_days - 1e-9) if self.tour.docked else 0.0
-        for stop, containers in enumerate(self.containers_by_stop(load)):
+    def travel_days(self, rates: Sequence[float], gap_days: float) -> dict[int, int]:
+        """From loading to use, for each link, with a trip every so many days at these rates. Queues are left out."""
+        days, travel = 1 - 1 / ceil(1 / gap_days - 1e-9) if self.tour.docked else 0.0, {}
+        for stop, containers in enumerate(self.containers_by_stop(self.usual_load(rates, gap_days))):
             days += containers * self._dock_days
-            at_zone = self.tour.sites[stop] in self.case.zones
-            travel = days_until_usable(days + self.tour.days[stop], at_zone)
-            for number in self._drops[stop]:
-                self.links[number].lag = timetable.wait_days + (travel if at_zone else max(1, travel))
+            whole = haul_days(days + self.tour.days[stop], self.tour.sites[stop] in self.case.zones)
+            travel.update({self.links[place]: whole for place in self._drops[stop]})
+        return travel
 
-    def usual_load(self) -> Cargo:
-        return [link.rate * self.timetable.gap_days for link in self.links]
+    def usual_load(self, rates: Sequence[float], gap_days: float) -> Cargo:
+        return [rates[link] * gap_days for link in self.links]
 
     def containers_by_stop(self, cargo: Cargo) -> list[int]:
         """The containers that one vehicle loads or unloads at each stop."""
@@ -75,97 +65,58 @@ class RouteService:
                 counts[drop] += containers
         return counts
 
+    def report(self) -> None:
+        """Tell the daily step how many extra trips there are vehicles for."""
+        if (size := self.fleet.size) < inf:
+            self.book.routes["most_extra"][self.number] = 0.0 if self.fleet.queue else float(floor(size + 0.5))
+
     def depart(self, day: int) -> None:
-        """Send the timetable's trips, as far as there is freight, and extra ones for freight that is piling up."""
-        kg = 0.0
-        for link, weight, _ in self._freight:
-            if link.staged > DUST:
-                kg += link.staged * weight
-        if not kg:
+        routes = self.book.routes
+        if not (trips := int(routes["leaving"][self.number])):
             return
-        trips, charged = self._trips_on(day)
-        if self.waiting or kg < (trips - 0.99) * self._trip_kg:
-            trips = max(0, min(trips, ceil(kg / self._trip_kg - 1e-6) - self.waiting))
-        overflow = kg - trips * self.tour.capacity_kg - self._overflow_kg
-        if overflow > 0 and not self.waiting and not self.fleet.queue:
-            extra = int(min(ceil(overflow / self.tour.capacity_kg), self.fleet.size + 0.5))
-            charged = (trips * charged + extra * self.world.in_window) / max(1, trips + extra)
-            trips += extra
-        if not trips and day < self.world.settled_day and self._worth_a_rush(kg):
-            trips, charged = 1, float(self.world.in_window)
-        if trips:
-            self._send(day, trips, charged, kg)
-
-    def _worth_a_rush(self, kg: float) -> bool:
-        """Whether a change of timetable would let a site run dry while a fair load of its goods waits here."""
-        if kg < RUSH_LOAD * self._trip_kg or self.waiting or self.fleet.queue:
-            return False
-        return any(
-            link.staged > DUST and link.destination.runs_dry(link.lag - self.timetable.wait_days) for link in self.links
-        )
-
-    def _send(self, day: int, trips: int, charged: float, kg: float) -> None:
+        ahead = routes["ahead_share"][self.number]
         if self.tour.queued:
-            self.waiting += trips
+            routes["waiting"][self.number] += trips
             for trip in range(trips):
-                self.world.start(self._queued_trip(day + (trip / trips if self.tour.docked else 0.0), charged))
-            return
-        room = trips * self.tour.capacity_kg
-        share = 1.0 if kg <= room else room / kg
-        if self._same_day and self.world.log is None:
-            self._deliver_today(trips, share, charged)
+                self.world.start(self._queued_trip(day + (trip / trips if self.tour.docked else 0.0), ahead))
         else:
-            self.world.start(self._drive(day, trips, self._load(day, trips, share, charged)))
+            share = min(1.0, trips * self.tour.capacity_kg / self.weigh(self._staged()))
+            self.world.start(self._drive(day, trips, self._load(day, trips, share, ahead)))
 
-    def _deliver_today(self, trips: int, share: float, charged: float) -> None:
-        """Loading and driving in one step, where nothing can happen on the way and nobody looks."""
-        kg = kg_km = 0.0
-        for link, weight, haul in self._freight:
-            units = link.staged * share
-            link.staged -= units
-            link.deliver(units)
-            kg += units * weight
-            kg_km += units * haul
-        self._meter(trips, charged, kg, kg_km)
+    def weigh(self, cargo: Cargo) -> float:
+        return sum([units * kg for units, kg in zip(cargo, self._kg, strict=True)])
 
-    def _meter(self, trips: int, charged: float, kg: float, kg_km: float) -> None:
-        world = self.world
-        self.trips_charged += trips * charged
-        self.kg_km_charged += kg_km * charged
-        if 0 <= world.day < world.window:
-            world.meters.trips += trips
-            world.meters.carried_kg += kg
-            world.meters.payload_kg += trips * self.tour.vehicle.payload_kg
+    def _staged(self) -> Cargo:
+        staged = self.book.staged
+        return [staged[link] for link in self.links]
 
-    def _queued_trip(self, planned: float, charged: float) -> Process:
+    def _queued_trip(self, planned: float, ahead: float) -> Process:
         world, fleet = self.world, self.fleet
         start = yield from fleet.take(planned)
-        kg = self.weigh([link.staged if link.staged > DUST else 0.0 for link in self.links])
-        share, self.waiting = 1 / self.waiting, self.waiting - 1
-        if kg:
-            world.meters.fleet_wait += (start - planned) * world.in_window
-            cargo = self._load(start, 1, min(share, self.tour.capacity_kg / kg), charged)
+        kg, waiting = self.weigh(self._staged()), self.book.routes["waiting"]
+        share = 1 / waiting[self.number]
+        waiting[self.number] -= 1
+        if kg > SMALLEST_LOAD * self.tour.capacity_kg or (kg > 0 and max(self._kg) < SMALLEST_LOAD):
+            world.meters.fleet_wait += start - planned
+            cargo = self._load(start, 1, min(share, self.tour.capacity_kg / kg), ahead)
             yield from self._drive(start, 1, cargo)
             if fleet.size < inf and (rest := fleet.rest_days(world.env.now - start)):
                 yield world.env.timeout(rest)
         fleet.give_back()
 
-    def _load(self, clock: float, trips: int, share: float, charged: float) -> Cargo:
+    def _load(self, clock: float, trips: int, share: float, ahead: float) -> Cargo:
         """Put a share of the freight that is waiting on board of `trips` vehicles."""
-        world = self.world
-        cargo = [link.staged * share for link in self.links]
+        cargo, staged = [units * share for units in self._staged()], self.book.staged
         if self._container_kg:
             self._pack(cargo, trips, self._container_kg)
         kg = kg_km = 0.0
-        for (link, weight, haul), units in zip(self._freight, cargo, strict=True):
-            link.staged -= units
+        for link, weight, km, units in zip(self.links, self._kg, self._km, cargo, strict=True):
+            staged[link] -= units
             kg += units * weight
-            kg_km += units * haul
-        self._meter(trips, charged, kg, kg_km)
-        if world.log is not None:
-            text = f"{' → '.join(self.tour.sites)}, {kg / trips / self.tour.vehicle.payload_kg:.0%} full"
-            for _ in range(trips):
-                world.note(clock, "trip", self.tour.sites[0], "", self.tour.vehicle.name, sum(cargo) / trips, text)
+            kg_km += units * weight * km
+        self.book.meter(self.number, trips, kg, kg_km, ahead)
+        if self.world.log is not None:
+            note_trips(self.world, clock, self.tour, trips, sum(cargo), kg)
         return cargo
 
     def _pack(self, cargo: Cargo, trips: int, container_kg: float) -> None:
@@ -175,21 +126,19 @@ class RouteService:
         for numbers, before, after in zip(self._consignments.values(), wanted, packed, strict=True):
             for number in numbers if after < before else ():
                 cargo[number] *= after / before
-        if self.world.in_window:
-            self.world.meters.packed_kg += trips * sum(packed)
-            self.world.meters.containers += trips * sum(containers_for(kg, container_kg) for kg in packed)
+        self.world.meters.packed_kg += trips * sum(packed)
+        self.world.meters.containers += trips * sum(containers_for(kg, container_kg) for kg in packed)
 
     def _drive(self, clock: float, trips: int, cargo: Cargo) -> Process:
         """A vehicle passes a closed site, turns at a closed lane, and brings home what it could not deliver."""
         world, tour = self.world, self.tour
-        cargo_each = [units / trips for units in cargo] if self._dock_days else None
-        containers = self.containers_by_stop(cargo_each) if cargo_each else None
+        containers = self.containers_by_stop([units / trips for units in cargo]) if self._dock_days else None
         way_home = tour.days[-1] - tour.days[-2]
         for stop, site in enumerate(tour.sites):
             clock += tour.days[stop] - tour.days[stop - 1] if stop else 0.0
             if clock > world.quiet_until:
                 yield world.at(clock)
-            if stop and tour.lanes[stop - 1] in world.closed:
+            if stop and not world.closed.isdisjoint(tour.lanes[stop - 1]):
                 way_home = tour.days[stop]
                 break
             if containers and containers[stop] and site not in world.closed:
@@ -202,24 +151,31 @@ class RouteService:
             yield from self._return(clock, way_home, cargo)
 
     def _unload(self, clock: float, stop: int, cargo: Cargo) -> None:
-        for number in self._drops[stop]:
-            if number < len(cargo) and (units := cargo[number]):
-                link, cargo[number] = self.links[number], 0.0
-                link.deliver(units)
+        for place in self._drops[stop]:
+            if place < len(cargo) and (units := cargo[place]):
+                cargo[place] = 0.0
+                self.book.deliver(self.links[place], units)
                 if self.world.log is not None:
-                    self.world.note(clock, "delivery", *link.key[:3], units, self.tour.vehicle.name)
+                    self._note(clock, "delivery", place, units)
 
     def _return(self, clock: float, days: float, cargo: Cargo) -> Process:
-        undelivered = [(link, units) for link, units in zip(self.links, cargo, strict=False) if units]
-        for link, units in undelivered:
-            link.give_up(units)
-            self.world.note(clock, "turned back", *link.key[:3], units, self.tour.vehicle.name)
+        undelivered = [(place, units) for place, units in enumerate(cargo) if units]
+        for place, units in undelivered:
+            self.book.give_up(self.links[place], units)
+            self._note(clock, "turned back", place, units)
         yield self.world.at(clock + days)
-        for link, units in undelivered:
-            link.take_back(units)
+        for place, units in undelivered:
+            self.book.take_back(self.links[place], units)
 
-    def weigh(self, cargo: Cargo) -> float:
-        return sum(units * kg for units, (_, kg, _) in zip(cargo, self._freight, strict=True))
+    def _note(self, clock: float, kind: str, place: int, units: float) -> None:
+        haul = self._hauls[place]
+        self.world.note(clock, kind, haul.origin, haul.destination, haul.item, units, haul.vehicle)
 
     def _consignments_kg(self, cargo: Cargo) -> list[float]:
-        return [sum(cargo[n] * self._freight[n][1] for n in numbers) for numbers in self._consignments.values()]
+        return [sum(cargo[place] * self._kg[place] for place in some) for some in self._consignments.values()]
+
+
+def note_trips(world: World, clock: float, tour: Tour, trips: int, units: float, kg: float) -> None:
+    text = f"{' → '.join(tour.sites)}, {kg / trips / tour.vehicle.payload_kg:.0%} full"
+    for _ in range(trips):
+        world.note(clock, "trip", tour.sites[0], "", tour.vehicle.name, units / trips, text)

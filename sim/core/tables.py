@@ -1,0 +1,132 @@
+"""The flat tables on which the daily step works. Goods are counted in usable units, and rates are for a day."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+Floats = NDArray[np.float64]
+Numbers = NDArray[np.intp]
+
+RECEIVE, WORK, SELL, STEPS = range(4)  # the steps of a day, and how many there are
+FILLING, QUIET, NOISY = range(3)  # while pipelines are filled, each link sends its rate whatever is in stock
+DUE, LOST, BACKLOG = range(3)  # the layers of `Tables.daily`
+NOT_RIDING, OWN = -1.0, -2.0  # see `Tables.riding`
+
+
+def _record(**kinds: str) -> np.dtype:
+    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
+
+
+NODE = _record(f8="level due asked target rate gap dust held coming", i4="row column mixed")
+"""One item at one site. It orders up to `target`, counting what is `due` and what is `asked` of it today.
+
+`rate` is what its links bring, and `gap` how far that falls short of the demand downstream. `held` and `coming` add up
+what was on hand, and on the way, each night. Less than `dust` is rounding. A `mixed` node has links of several speeds.
+"""
+
+LINK = _record(
+    i4="head first_input last_input column open blocked route by_simpy ring mask delay days_home",
+    f8="firm extra rate weight push push_until bulk ordered sent paid moved out staged stuck returned lag "
+    "lead transit lead_shape transit_shape defects_a defects_b took kg km",
+    u8="name offer",
+)
+"""One way in which the node `head` is filled: an arc, or a haul on a `route`.
+
+An order has two parts. The `firm` part, up to the day's planned quantity, is served first. The `extra` part rebuilds
+stock: `weight` is the link's share of it. What is not served the same day lapses, and is ordered again tomorrow.
+`push` is ordered on top, whatever the need, before `push_until`. `bulk` is the units bought for a usable one.
+
+A link that is not `open` takes no orders, and one that is `blocked` delivers nothing. `ordered` and `sent` are today's.
+`paid` is all that was ever sent, defects included, and `moved` the usable part. Of that, `out` has not arrived, of which
+`staged` still waits for a vehicle, and `stuck` is no longer counted on. `lag` is the days of flow that can be on order.
+
+Arrivals wait in the calendar at `ring + (day & mask)`. A haul arrives at dusk after `delay` days, and has a second ring
+for what is turned back, which takes `days_home`. Where SimPy carries the goods, `took` is today's transit time.
+"""
+
+ROW = _record(
+    f8="mean shape cv surge share today admitted falling_due recent backlog demand lost late sold waited",
+    u8="name",
+    i4="node column wait ring",
+)
+"""A row of demand. Of `today`'s, the `share` that the flows mean to serve is `admitted`, and the rest turned away.
+
+It waits up to `wait` days, or with -1 for ever. `recent` is what was admitted in those days, so any more `backlog` is
+too old. `waited` adds up each night's backlog.
+"""
+
+LIMIT = _record(f8="room usual notice days_asked most reserved normal lever_days is_line")
+"""A capacity that links share, with `room` for today.
+
+A lever gives no more than `usual` until it has been asked for more on `notice` days in a row. That is how stock is
+rebuilt, and noise made up for, with no change in the flows. The other fields are what those three are set from.
+"""
+
+ROUTE = _record(
+    f8="gap first_day capacity_kg trip_kg overflow_kg eager_until most_extra waiting leaving "
+    "trips carried_kg kg_km paid_until ahead_share ahead_trips ahead_kg_km",
+    i4="by_simpy",
+)
+"""A tour whose trips leave every `gap` days, and before `eager_until` also as soon as they are wanted.
+
+A timetabled trip's cost accrues until the next one, on `paid_until`: the `ahead_` fields are a day's part of it.
+"""
+
+PART = _record(f8="quantity", i4="number")
+"""A node or a link, with what a unit takes of something."""
+
+
+class Tables(NamedTuple):
+    """All that the daily step reads and writes. A `_starts` table says where each one's stretch of the next begins."""
+
+    # What changes from day to day.
+    nodes: Records
+    links: Records
+    rows: Records
+    limits: Records
+    routes: Records
+    calendar: Floats
+    admissions: Floats  # a ring for each row that waits a limited time
+    daily: Floats  # by day from 0, layer and row
+    # How it is connected.
+    inputs: Records
+    into_starts: Numbers
+    into: Numbers
+    use_starts: Numbers
+    uses: Records
+    member_starts: Numbers
+    members: Records
+    load_starts: Numbers
+    loads: Numbers
+    pipes: Numbers  # the arcs that take time
+    # In which order nodes order and limits are enforced, tier by tier from the zones up.
+    turn_starts: Numbers
+    turn: Numbers
+    check_starts: Numbers
+    checks: Numbers
+    # The programme, by day and `column`.
+    planned: Floats
+    position: Floats
+    allowance: Floats
+    # For each lever whose first unit is followed: on which day it reached a zone (else -1), the nodes that it has
+    # reached, and for each link what had been sent before it, else NOT_RIDING or, on the lever's own links, OWN.
+    found: Floats
+    reached: Floats
+    riding: Floats
+
+
+STATE = ("nodes", "links", "rows", "limits", "routes", "calendar", "admissions", "found", "reached", "riding")
+
+
+def grouped(owners: Numbers, count: int) -> tuple[Numbers, Numbers]:
+    """Where each owner's stretch starts, and the order that puts things in those stretches."""
+    starts = np.zeros(count + 1, np.intp)
+    np.cumsum(np.bincount(owners, minlength=count), out=starts[1:])
+    return starts, np.argsort(owners, kind="stable")
+
+
+def copied(table: Records) -> Records:
+    """NumPy copies records field by field, and bytes much faster."""
+    return table.view(np.uint8).copy().view(table.dtype) if table.dtype.names else table.copy()

@@ -1,0 +1,26 @@
+"""Follows a lever's first unit to a zone. A stock passes it on with the next goods that leave."""
+
+from sim.core.tables import OWN, Tables
+from sim.kernel.compiling import compiled
+
+
+@compiled
+def trace(t: Tables, day: int, just_sent: bool) -> None:
+    for lever in range(len(t.found)):
+        for place in range(len(t.turn) - 1 if t.found[lever] < 0 else -1, -1, -1):
+            number = t.turn[place]
+            node = t.nodes[number]
+            for each in range(t.into_starts[number], t.into_starts[number + 1]):
+                way = t.into[each]
+                link = t.links[way]
+                if just_sent and t.riding[lever, way] < 0 and link.sent > node.dust:
+                    carries = t.riding[lever, way] == OWN
+                    for part in range(link.first_input, link.last_input):
+                        carries |= t.reached[lever, t.inputs[part].number] > 0
+                    if carries:
+                        t.riding[lever, way] = max(0.0, link.moved - link.sent)
+                before = t.riding[lever, way]
+                if before >= 0 and link.moved - link.out > before * (1 + 1e-12) + node.dust:
+                    t.reached[lever, number] = 1.0
+                    if node.row >= 0:
+                        t.found[lever] = day

@@ -1,0 +1,106 @@
+"""When own vehicles leave, and the trips that meet no queue. SimPy drives the others."""
+
+from math import ceil, floor, inf
+from typing import Any
+
+from sim.core.tables import Tables
+from sim.kernel.compiling import compiled
+
+RUSH_LOAD = 0.25  # of a usual one
+
+
+@compiled
+def depart(t: Tables, day: int) -> None:
+    """The trips of one day leave as a convoy."""
+    for number in range(len(t.routes)):
+        route, first, last = t.routes[number], t.load_starts[number], t.load_starts[number + 1]
+        kg, wanted = 0.0, False
+        for each in range(first, last):
+            link = t.links[t.loads[each]]
+            if link.staged > t.nodes[link.head].dust:
+                kg += link.staged * link.kg
+                wanted = wanted or (day < route.eager_until and _runs_dry(t, link))
+        route.leaving = _trips(route, day, kg, wanted) if kg else 0.0
+        if route.by_simpy or not route.leaving:
+            continue
+        share, kg_km = min(1.0, route.leaving * route.capacity_kg / kg), 0.0
+        for each in range(first, last):
+            link = t.links[t.loads[each]]
+            units = link.staged * share
+            link.staged -= units
+            t.calendar[link.ring + ((day + link.delay) & link.mask)] += units
+            kg_km += units * link.kg * link.km
+        route.trips += route.leaving
+        route.carried_kg += kg * share
+        route.kg_km += kg_km
+        route.ahead_trips += route.ahead_share * route.leaving
+        route.ahead_kg_km += route.ahead_share * kg_km
+
+
+@compiled
+def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
+    """The timetable's trips, as far as there is freight, and extra ones for freight that piles up or is wanted."""
+    eager, trips, extra = day < route.eager_until, 0.0, 0.0
+    if route.gap < inf:
+        first = ceil((day - route.first_day) / route.gap - 1e-9)
+        last = ceil((day + 1 - route.first_day) / route.gap - 1e-9)
+        trips = float(last - first)
+        if route.waiting or kg < (trips - 0.99) * route.trip_kg:
+            trips = max(0.0, min(trips, ceil(kg / route.trip_kg - 1e-6) - route.waiting))
+    else:
+        first = last = 0
+        wanted = wanted or not eager
+    if not route.waiting:
+        loads = kg / route.capacity_kg - trips
+        extra = float(max(0, ceil(loads - route.overflow_kg / route.capacity_kg - 1e-9)))
+        if eager and not trips:
+            extra = max(extra, floor(loads + 1e-9))
+        if wanted and not trips and kg >= RUSH_LOAD * route.trip_kg:
+            extra = max(extra, ceil(loads - 1e-9), 1.0)
+        extra = min(extra, route.most_extra)
+    route.ahead_share = 0.0
+    if trips:
+        route.paid_until = route.first_day + last * route.gap
+        route.ahead_share = trips / (trips + extra) / ((last - first) * route.gap)
+        route.ahead_trips = route.ahead_kg_km = 0.0
+    return trips + extra
+
+
+@compiled
+def _runs_dry(t: Tables, link: Any) -> bool:
+    """Whether what a stop has, and has on the road, would be gone before tomorrow's trip could get there."""
+    head = t.nodes[link.head]
+    on_its_way = head.due
+    for each in range(t.into_starts[link.head], t.into_starts[link.head + 1]):
+        on_its_way -= t.links[t.into[each]].staged
+    backlog = t.rows[head.row].backlog if head.row >= 0 else 0.0
+    lasts = head.level + on_its_way - backlog >= head.rate * (link.delay + 1) - head.dust
+    return not head.gap and not (lasts and head.rate)
+
+
+@compiled
+def unload(t: Tables, day: int) -> None:
+    """A vehicle passes a closed site, turns at a closed lane, and brings home what it could not deliver."""
+    for number in t.loads:
+        link = t.links[number]
+        head, origin = t.nodes[link.head], t.nodes[t.inputs[link.first_input].number]
+        if not link.by_simpy:
+            slot, homeward = link.ring + (day & link.mask), link.mask + 1
+            units, t.calendar[slot] = t.calendar[slot], 0.0
+            head.due -= units
+            if link.blocked:
+                link.stuck += units
+                link.returned += units
+                t.calendar[link.ring + homeward + ((day + link.days_home) & link.mask)] += units
+            else:
+                head.level += units
+                link.out -= units
+            if units := t.calendar[slot + homeward]:
+                t.calendar[slot + homeward] = 0.0
+                origin.level += units
+                link.stuck -= units
+                link.out -= units
+                link.moved -= units
+                link.paid -= units
+        origin.held += link.staged
+        head.coming += link.stuck - link.staged

@@ -1,0 +1,102 @@
+"""What never changes about a way: what closes it, how long it takes and what a unit on it costs."""
+
+from hashlib import blake2b
+from math import ceil, exp, floor
+from typing import NamedTuple
+
+from scenarios.case import Case
+from scenarios.case.network import Arc
+from scenarios.plan.schedule import Haul, haul_days
+from scenarios.risks.draws import lognormal_shape
+from sim.transport.tours import Tour, weight_kg
+
+PRICED = ("PSC", "BSC", "TPC", "TTC", "THC", "litres")
+LONGEST_DRAW = 4.5  # standard deviations, where a random time is cut off
+LEAST_CONCENTRATION = 0.01  # of a defect rate's beta distribution: there, a lot is all good or all bad
+
+
+class Terms(NamedTuple):
+    """`fields` are those of its `LINK`, and `slots` its days in the calendar. `prices` are by `PRICED`.
+
+    With one of its `gates` closed it takes no orders, and with one of its `blockers` it delivers nothing.
+    """
+
+    fields: dict[str, float]
+    slots: int
+    gates: tuple[str, ...]
+    blockers: tuple[str, ...]
+    prices: tuple[float, ...]
+
+
+def digest(*name: object) -> int:
+    """63 bits that stand for a name in every process."""
+    return int.from_bytes(blake2b("\0".join(map(str, name)).encode(), digest_size=8).digest()) >> 1
+
+
+def supplier_group(case: Case, supplier: str) -> str:
+    return "BSC" if case.suppliers[supplier].role == "backup" else "PSC"
+
+
+def arc_terms(case: Case, arc: Arc) -> Terms:
+    """A zone sells what reaches it before midnight, so part of a day on the way there does not count."""
+    key, transit, fields = arc.key, arc.transit_days, {"bulk": 1 / arc.usable, "lead": arc.lead_days}
+    transit_cv = arc.lane.transit_cv if arc.lane and transit else 0.0
+    docked = key.kind == "carry" and case.settings.dock_minutes > 0
+    if key.destination in case.zones and not (transit_cv or docked):
+        transit = floor(transit + 1e-9)
+    fields |= {"transit": transit, "lag": arc.lead_days + transit, "by_simpy": docked}
+    longest = 0.0
+    for name, days, cv in (("lead_shape", arc.lead_days, arc.lead_cv), ("transit_shape", transit, transit_cv)):
+        if days and cv:
+            fields |= {name: lognormal_shape(cv), "name": digest("time", *key)}
+        longest += days * exp(LONGEST_DRAW * fields.get(name, 0.0))
+    slots = _ring_size(longest) if longest and not docked else 0
+    fields["mask"] = max(0, slots - 1)
+    prices = dict.fromkeys(PRICED, 0.0) | {"THC": arc.handling, "litres": arc.litres}
+    if key.kind == "buy":
+        fields |= _defects(case, key.origin, key.item)
+        prices[supplier_group(case, key.origin)] = arc.price + arc.freight
+    else:
+        prices |= {"TPC": arc.price, "TTC": arc.freight}
+    ends = () if key.destination in case.zones else (key.destination,)
+    blockers = () if key.kind == "make" else (*ends, *(name for name in arc.lanes if name != arc.vehicle))
+    return Terms(fields, slots, (key.origin, *ends, *arc.lanes), blockers, tuple(prices.values()))
+
+
+def haul_terms(case: Case, haul: Haul, tour: Tour) -> Terms:
+    drop, to_zone = tour.sites.index(haul.destination), haul.destination in case.zones
+    lag, home = haul_days(tour.days[drop], to_zone), tour.days[-1]
+    delay = lag - (not to_zone)
+    days_home = max(0, ceil(home - 1e-9) - 1 - delay)
+    slots = 0 if tour.by_simpy else _ring_size(max(delay, days_home))
+    fields = {
+        "bulk": 1.0,
+        "lag": lag,
+        "delay": delay,
+        "days_home": days_home,
+        "mask": max(0, slots - 1),
+        "by_simpy": tour.by_simpy,
+        "kg": weight_kg(case, haul.item),
+        "km": tour.km_between(haul.origin, haul.destination),
+    }
+    ends = () if to_zone else (haul.destination,)
+    gates = (haul.origin, *ends, haul.vehicle, *(lane for leg in tour.lanes for lane in leg))
+    blockers = (*ends, *(lane for leg in tour.lanes[:drop] for lane in leg))
+    handling = case.stops[haul.origin].handling_cost + case.stops[haul.destination].handling_cost
+    return Terms(fields, 2 * slots, gates, blockers, tuple(handling * (group == "THC") for group in PRICED))
+
+
+def _ring_size(days: float) -> int:
+    """A power of two."""
+    return 1 << (ceil(days) + 1).bit_length()
+
+
+def _defects(case: Case, supplier: str, item: str) -> dict[str, float]:
+    """The beta distribution with the offer's mean and cv, or the widest that there is."""
+    offer = case.offers[supplier, item]
+    if not (offer.defect_rate and offer.defect_cv):
+        return {}
+    rate = offer.defect_rate
+    concentration = max(LEAST_CONCENTRATION, (1 - rate) / (rate * offer.defect_cv**2) - 1)
+    name = digest("defects", supplier, item)
+    return {"defects_a": rate * concentration, "defects_b": (1 - rate) * concentration, "offer": name}

@@ -1,0 +1,175 @@
+"""Which links a run has, and how they are connected. It starts with a normal day's, and grows as others are used."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from scenarios.case import Case
+from scenarios.case.network import network_of
+from scenarios.plan.schedule import Haul, Way
+from sim.core.rates import TourKey, ends_of
+from sim.core.tables import LIMIT, LINK, PART, ROUTE, Numbers, Records, grouped
+from sim.setup.limits import Limit, Limits
+from sim.setup.links import PRICED, Terms, arc_terms, haul_terms
+from sim.transport.tours import Tour, measure_tour
+
+Names = dict[str, tuple[int, ...]]
+"""The links or limits that each site, lane or fleet bears on."""
+
+
+class Wiring:
+    """Never changed once it is made. Links, limits and routes keep their numbers in a wiring that extends it.
+
+    `links`, `limits` and `routes` are their tables before anything has moved.
+    """
+
+    def __init__(self, case: Case, finder: Limits) -> None:
+        self.case, self._finder = case, finder
+        self.numbers: dict[Way, int] = {}
+        self.tour_numbers: dict[TourKey, int] = {}
+        self.tours: list[Tour] = []
+        self._limit_numbers: dict[Limit, int] = {}
+        self.links, self.limits, self.routes = np.zeros(0, LINK), np.zeros(0, LIMIT), np.zeros(0, ROUTE)
+        self.inputs, self._members = np.zeros(0, PART), np.zeros(0, PART)
+        self.takers = self._member_of = np.zeros(0, np.intp)  # the link of each input, and the limit of each member
+        self.prices = np.zeros((0, len(PRICED)))
+        self.slots = 0
+        self.gates: Names = {}
+        self.blockers: Names = {}
+        self.struck: Names = {}
+        self.levers: Names = {}
+
+    def extended(self, ways: Sequence[Way]) -> Wiring:
+        """With these ways too, which must be new."""
+        wiring = Wiring(self.case, self._finder)
+        for name in vars(wiring):
+            value = getattr(self, name)
+            setattr(wiring, name, value.copy() if isinstance(value, dict | list) else value)
+        wiring._add_links(ways)
+        wiring._add_limits(ways)
+        return wiring
+
+    @cached_property
+    def ways(self) -> list[Way]:
+        return list(self.numbers)
+
+    @cached_property
+    def heads(self) -> Numbers:
+        return self.links["head"].astype(np.intp)
+
+    @cached_property
+    def sources(self) -> Numbers:
+        """The node of each input."""
+        return self.inputs["number"].astype(np.intp)
+
+    @cached_property
+    def connections(self) -> dict[str, Records]:
+        """Its part of the `Tables`."""
+        nodes, links = len(network_of(self.case).nodes), self.links
+        into_starts, into = grouped(self.heads, nodes)
+        use_starts, uses = grouped(self.sources, nodes)
+        member_starts, members = grouped(self._member_of, len(self.limits))
+        hauls = np.flatnonzero(links["route"] >= 0)
+        load_starts, loads = grouped(links["route"][hauls].astype(np.intp), len(self.routes))
+        return {
+            "inputs": self.inputs,
+            "into_starts": into_starts,
+            "into": into,
+            "use_starts": use_starts,
+            "uses": _parts(self.takers[uses], self.inputs["quantity"][uses]),
+            "member_starts": member_starts,
+            "members": self._members[members],
+            "load_starts": load_starts,
+            "loads": hauls[loads],
+            "pipes": np.flatnonzero((links["mask"] > 0) & (links["route"] < 0)),
+        }
+
+    def last_tiers(self, tiers: Numbers) -> Numbers:
+        """For each limit, the highest of the tiers of the nodes that order on it."""
+        last = np.zeros(len(self.limits), np.intp)
+        np.maximum.at(last, self._member_of, tiers[self.heads[self._members["number"]]])
+        return last
+
+    def _add_links(self, ways: Sequence[Way]) -> None:
+        index, links, first = network_of(self.case).index, np.zeros(len(ways), LINK), len(self.numbers)
+        columns: dict[str, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
+        parts: list[tuple[int, int, float]] = []
+        every = [self._terms(way) for way in ways]
+        for place, (way, terms) in enumerate(zip(ways, every, strict=True)):
+            self.numbers[way] = first + place
+            head, inputs = ends_of(self.case, way)
+            start = len(self.inputs) + len(parts)
+            parts += [(first + place, index[node], quantity) for node, quantity in inputs]
+            own = {"head": index[head], "first_input": start, "last_input": start + len(inputs), "ring": self.slots}
+            route = self.tour_numbers[TourKey(way.vehicle, way.sites)] if isinstance(way, Haul) else -1
+            for name, value in (terms.fields | own | {"route": route}).items():
+                columns[name][0].append(place)
+                columns[name][1].append(value)
+            self.slots += terms.slots
+        for name, (places, values) in columns.items():
+            links[name][places] = values
+        links["open"], links["column"] = 1, -1
+        takers, sources, quantities = np.array(parts).reshape(-1, 3).T
+        self.links, self.inputs = joined(self.links, links), joined(self.inputs, _parts(sources, quantities))
+        self.takers = np.concatenate([self.takers, takers.astype(np.intp)])
+        self.prices = np.vstack([self.prices, np.array([terms.prices for terms in every]).reshape(-1, len(PRICED))])
+        _enlist(self.gates, first, (terms.gates for terms in every))
+        _enlist(self.blockers, first, (terms.blockers for terms in every))
+        routes = np.zeros(len(self.tours) - len(self.routes), ROUTE)
+        routes["gap"] = routes["most_extra"] = inf
+        routes["eager_until"] = -inf
+        routes["capacity_kg"] = [tour.capacity_kg for tour in self.tours[len(self.routes) :]]
+        routes["by_simpy"] = [tour.by_simpy for tour in self.tours[len(self.routes) :]]
+        self.routes = joined(self.routes, routes)
+
+    def _terms(self, way: Way) -> Terms:
+        if not isinstance(way, Haul):
+            return arc_terms(self.case, network_of(self.case).arcs[way])
+        if (key := TourKey(way.vehicle, way.sites)) not in self.tour_numbers:
+            self.tour_numbers[key] = len(self.tours)
+            self.tours.append(measure_tour(self.case, key))
+        return haul_terms(self.case, way, self.tours[self.tour_numbers[key]])
+
+    def _add_limits(self, ways: Sequence[Way]) -> None:
+        numbers, first = self._limit_numbers, len(self.limits)
+        members = [
+            (numbers.setdefault(limit, len(numbers)), self.numbers[way], weight)
+            for way in ways
+            for limit, weight in self._finder.on(way)
+        ]
+        owners, links, weights = np.array(members).reshape(-1, 3).T
+        self._member_of = np.concatenate([self._member_of, owners.astype(np.intp)])
+        self._members = joined(self._members, _parts(links, weights))
+        new = list(numbers)[first:]
+        limits = np.zeros(len(new), LIMIT)
+        for name in ("most", "reserved", "normal", "lever_days"):
+            limits[name] = [getattr(limit, name) for limit in new]
+        limits["is_line"] = [limit.key[0] == "line" for limit in new]
+        self.limits = joined(self.limits, limits)
+        _enlist(self.struck, first, (limit.struck_by for limit in new))
+        _enlist(self.levers, first, ((limit.lever,) if limit.lever else () for limit in new))
+
+
+def joined(first: Records, second: Records) -> Records:
+    """`np.concatenate` is slow on records, and may repack their fields."""
+    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)
+
+
+def _parts(numbers: Records, quantities: Records) -> Records:
+    parts = np.zeros(len(numbers), PART)
+    parts["number"], parts["quantity"] = numbers, quantities
+    return parts
+
+
+def _enlist(names: Names, first: int, each: Iterable[Sequence[str]]) -> None:
+    new = defaultdict(list)
+    for number, some in enumerate(each, first):
+        for name in some:
+            new[name].append(number)
+    names.update({name: (*names.get(name, ()), *numbers) for name, numbers in new.items()})

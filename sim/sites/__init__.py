@@ -1,1 +1,0 @@
-"""Suppliers, plants, hubs and zones."""
