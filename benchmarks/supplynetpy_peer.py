@@ -12,6 +12,7 @@ from scenarios.risks.draws import lognormal_shape
 
 # The peer's day runs from one sale to the next. Zones review first, and a hub's goods arrive before they do.
 ZONES_REVIEW, HUBS_REVIEW, HUBS_RECEIVE = 0.1, 0.2, 0.05
+ZONES_EARLY = 0.5  # so that goods are in a zone before the sale of the day on which they are due
 
 
 def peer_network(case, seed):
@@ -32,7 +33,7 @@ def run_peer(network, days):
 
 def _stock_point(case, lane, rate):
     site, at_zone = lane.destination, lane.destination in case.zones
-    level = rate * (case.stops[site].stock_days + lane.transit_days + at_zone)
+    level = rate * (case.stops[site].stock_days + lane.transit_days)
     review = ZONES_REVIEW if at_zone else HUBS_REVIEW
     return {
         "ID": site,
@@ -49,7 +50,7 @@ def _stock_point(case, lane, rate):
 
 
 def _link(case, lane):
-    days = lane.transit_days - (HUBS_REVIEW - HUBS_RECEIVE) * (lane.destination in case.hubs)
+    days = lane.transit_days - (HUBS_REVIEW - HUBS_RECEIVE if lane.destination in case.hubs else ZONES_EARLY)
     name = f"{lane.origin}->{lane.destination}"
     return {"ID": name, "source": lane.origin, "sink": lane.destination, "cost": 1, "lead_time": lambda: days}
 

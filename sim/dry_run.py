@@ -11,7 +11,7 @@ TOLERANCE = 0.01
 
 @dataclass(frozen=True, kw_only=True)
 class Misfit:
-    """The window with no disruption and no noise, beside the plan's undisrupted scenario. Holding and waiting are left out."""
+    """A quiet window beside the plan's undisrupted scenario. The costs of holding and waiting are left out."""
 
     cost: float
     planned_cost: float

@@ -11,20 +11,22 @@ from scenarios.plan.response import Responder
 from scenarios.risks.draws import draw_events
 from scenarios.risks.scales import Scales, disruption_scales
 from sim.core.records import Episode, Outcome, Trace
+from sim.measures.outcome import outcome_of
 from sim.measures.recorder import Recorder
 from sim.measures.trial import Trial, Yardstick
+from sim.response.calls import Response
 from sim.response.playbook import Playbook
 from sim.running.run import Run
-from sim.running.warm_up import prepare
-from sim.setup.chance import Chance, has_noise
+from sim.running.warm_up import Start
 from sim.setup.layout import Layout
+from sim.setup.links import digest
 
 REMEMBERED = 128  # outcomes without noise
 
 
 @dataclass(frozen=True)
 class Simulator:
-    """With no `respond`, the flows never change. Without `noise`, demand and defects are always at their means."""
+    """With no `respond`, the flows never change. Without `noise`, all that has a cv is always at its mean."""
 
     case: Case
     plan: Plan
@@ -38,30 +40,39 @@ class Simulator:
     def outcome(self, seed: int, number: int, events: Sequence[Event] | None = None) -> Outcome:
         """An episode with its curve, and its measures by zone and product."""
         events = draw_events(self.case, seed, number) if events is None else tuple(events)
-        felt = self._felt(events)
-        outcome = self._trial(felt, Chance(self.layout, seed, number)).outcome() if self.noisy else self._quiet(felt)
+        felt, luck = self._felt(events), self.luck(seed, number)
+        outcome = self._quiet(felt) if luck is None else outcome_of(self._trial(felt, luck))
         return replace(outcome, episode=self._named(outcome.episode, number, events))
 
     def replay(self, seed: int, number: int, events: Sequence[Event] | None = None, log: bool = True) -> Trace:
         """The same episode with its daily frames, and its log if that is wanted."""
         events = draw_events(self.case, seed, number) if events is None else tuple(events)
         recorder = Recorder(log)
-        trial = self._trial(self._felt(events), Chance(self.layout, seed, number) if self.noisy else None, recorder)
-        episode = self._named(trial.outcome().episode, number, events)
-        return recorder.trace(episode, trial.run, trial.shortfall, self.yardstick.groups)
+        trial = self._trial(self._felt(events), self.luck(seed, number), recorder)
+        episode = self._named(outcome_of(trial).episode, number, events)
+        assert trial.run is not None
+        trial.run.advance(self.layout.window)
+        return recorder.trace(episode, trial.run, trial.twin.daily(trial.run.day), self.yardstick.groups)
+
+    def luck(self, seed: int, number: int) -> int | None:
+        """What an episode's noise is drawn from, if it has any."""
+        return digest("noise", seed, number) if self.noisy else None
 
     @cached_property
     def noisy(self) -> bool:
-        return self.noise and has_noise(self.case, self.plan)
+        return self.noise and self.layout.noisy
 
     @cached_property
     def layout(self) -> Layout:
-        prepare(layout := Layout(self.case, self.plan))
-        return layout
+        return Layout(self.case, self.plan)
+
+    @cached_property
+    def start(self) -> Start:
+        return Start(self.layout)
 
     @cached_property
     def yardstick(self) -> Yardstick:
-        return Yardstick(self.layout)
+        return Yardstick(self.start)
 
     def __reduce__(self) -> tuple[type["Simulator"], tuple[Case, Plan, Responder | None, bool]]:
         """What was worked out stays behind."""
@@ -77,7 +88,7 @@ class Simulator:
 
     @cached_property
     def _quiet(self) -> Callable[[tuple[Event, ...]], Outcome]:
-        return lru_cache(REMEMBERED)(lambda events: self._trial(events, None).outcome())
+        return lru_cache(REMEMBERED)(lambda events: outcome_of(self._trial(events, None)))
 
     def _felt(self, events: Sequence[Event]) -> tuple[Event, ...]:
         """The events that can matter: none, unless one strikes what a normal day uses."""
@@ -89,10 +100,11 @@ class Simulator:
         )
         return felt if any(event.site in layout.used for event in felt) else ()
 
-    def _trial(self, events: tuple[Event, ...], chance: Chance | None, recorder: Recorder | None = None) -> Trial:
-        run = Run(self.layout, events, self._playbook, chance, recorder)
-        twin = run if not events else Run(self.layout, chance=chance) if chance else self.yardstick.quiet_twin
-        return Trial(self.yardstick, run, twin, noisy=chance is not None)
+    def _trial(self, events: tuple[Event, ...], luck: int | None, recorder: Recorder | None = None) -> Trial:
+        return Trial(self.yardstick, events, luck, self._response, recorder)
+
+    def _response(self, run: Run) -> Response | None:
+        return Response(run.network, self._playbook, run.timeline) if self._playbook else None
 
     def _named(self, episode: Episode, number: int, events: tuple[Event, ...]) -> Episode:
         scale = self._scales.of({event.site: event.severity for event in events if event.severity})

@@ -91,6 +91,7 @@ class Frame:
     lost: float
     fill_rate: float
     undisrupted_fill_rate: float
+    backlog: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ stock: `weight` is the link's share of it. What is not served the same day lapse
 `push` is ordered on top, whatever the need, before `push_until`. `bulk` is the units bought for a usable one.
 
 A link that is not `open` takes no orders, and one that is `blocked` delivers nothing. `ordered` and `sent` are today's.
-`paid` is all that was ever sent, defects included, and `moved` the usable part. Of that, `out` has not arrived, of which
+`paid` is all that was ever sent, defects included, and `moved` the usable part. Of that, `out` has not arrived:
 `staged` still waits for a vehicle, and `stuck` is no longer counted on. `lag` is the days of flow that can be on order.
 
 Arrivals wait in the calendar at `ring + (day & mask)`. A haul arrives at dusk after `delay` days, and has a second ring

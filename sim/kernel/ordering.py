@@ -15,7 +15,7 @@ def order(t: Tables, day: int, today: int) -> None:
         for place in range(t.turn_starts[tier], t.turn_starts[tier + 1]):
             number = t.turn[place]
             node, first, last = t.nodes[number], t.into_starts[number], t.into_starts[number + 1]
-            scheduled, planned, prompt = today >= 0 and node.column >= 0, 0.0, False
+            scheduled, planned = today >= 0 and node.column >= 0, 0.0
             target = t.position[today, node.column] if scheduled else node.target
             for each in range(first, last):
                 link = t.links[t.into[each]]
@@ -23,11 +23,13 @@ def order(t: Tables, day: int, today: int) -> None:
                 if today >= 0 and link.column >= 0:
                     link.firm, scheduled = t.planned[today, link.column], True
                 planned += link.firm
-                prompt |= link.lag < 1 and link.firm + link.weight > 0
             if node.row >= 0:
                 row = t.rows[node.row]
-                most = t.allowance[today, row.column] if today >= 0 and row.column >= 0 else inf
-                node.asked = min(row.backlog + row.admitted, row.recent + (most if prompt else min(most, node.level)))
+                node.asked = row.backlog + row.admitted
+                if node.asked > row.recent + node.level:  # it does not order for demand that will be lost tonight
+                    node.asked = min(node.asked, row.recent + _by_dusk(t, number, day))
+                if today >= 0 and row.column >= 0:
+                    node.asked = min(node.asked, row.recent + t.allowance[today, row.column])
             need = target + node.asked - node.level - node.due
             need = need if need > node.dust else 0.0
             kept, over = need / planned if need < planned else 1.0, max(0.0, need - planned)
@@ -48,6 +50,21 @@ def order(t: Tables, day: int, today: int) -> None:
             limit = t.checks[place]
             first, last = t.member_starts[limit], t.member_starts[limit + 1]
             _enforce(t.limits[limit], t.members, first, last, t.links, t.nodes, t.inputs)
+
+
+@compiled
+def _by_dusk(t: Tables, number: int, day: int) -> float:
+    """The most that a zone can have to sell today."""
+    units = t.nodes[number].level
+    for each in range(t.into_starts[number], t.into_starts[number + 1]):
+        link = t.links[t.into[each]]
+        if link.lag < 1 and link.firm + link.weight > 0:
+            return inf
+        if link.by_simpy:
+            units += link.out - link.stuck
+        elif link.route >= 0:
+            units += t.calendar[link.ring + (day & link.mask)] + (0.0 if link.delay else link.staged + link.firm)
+    return units
 
 
 @compiled

@@ -95,12 +95,11 @@ def unload(t: Tables, day: int) -> None:
             else:
                 head.level += units
                 link.out -= units
-            if units := t.calendar[slot + homeward]:
-                t.calendar[slot + homeward] = 0.0
-                origin.level += units
-                link.stuck -= units
-                link.out -= units
-                link.moved -= units
-                link.paid -= units
+            back, t.calendar[slot + homeward] = t.calendar[slot + homeward], 0.0
+            origin.level += back
+            link.stuck -= back
+            link.out -= back
+            link.moved -= back
+            link.paid -= back
         origin.held += link.staged
         head.coming += link.stuck - link.staged

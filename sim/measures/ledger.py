@@ -71,7 +71,9 @@ class Prices:
             ahead = np.maximum(routes["paid_until"] - network.world.day, 0.0)
             charged = routes["trips"] - ahead * routes["ahead_trips"]
             spent[TTC] += _dot(charged, trip_cost)
-            spent[LITRES] += _dot(charged, empty_litres) + _dot(routes["kg_km"] - ahead * routes["ahead_kg_km"], carrying)
+            spent[LITRES] += _dot(charged, empty_litres) + _dot(
+                routes["kg_km"] - ahead * routes["ahead_kg_km"], carrying
+            )
             trips = (routes["trips"].sum(), routes["carried_kg"].sum(), _dot(routes["trips"], payload))
         nightly = (_dot(held, self.holding), _dot(held, self.values), _dot(t.nodes["coming"], self.values))
         meters = astuple(network.world.meters) if network.services else (0.0,) * len(METERS)

@@ -1,9 +1,11 @@
 """The measures of a trial."""
 
 from math import isnan
+from typing import Any
 
 import numpy as np
 
+from scenarios.plan import COST_GROUPS
 from sim.core.records import Episode, LeverCall, Outcome
 from sim.core.tables import Floats
 from sim.measures.ledger import Account
@@ -15,39 +17,26 @@ Days = tuple[float | None, ...]
 
 def outcome_of(trial: Trial) -> Outcome:
     """The episode's number, events and scale are left for the caller to fill in."""
-    yardstick, layout, totals = trial.yardstick, trial.layout, trial.yardstick.groups.totals
-    window, added = trial.normal + trial.within, trial.within + trial.beyond
-    demand, normal = window.rows["demand"], trial.normal.rows["lost"]
-    dust = 1e-9 * layout.window * layout.demand
-    in_window = np.maximum(normal + _beyond(trial.within.rows["lost"] + trial.written_off[0], dust), 0.0)
-    lost = np.maximum(in_window + _beyond(trial.beyond.rows["lost"] + trial.written_off[1], dust), 0.0)
-    late = np.maximum(trial.normal.rows["late"] + _beyond(added.rows["late"], dust), 0.0)
-    spent, co2 = _money(trial, trial.normal + added, lost, window)
-    periods = layout.window / layout.case.settings.period_days
-    costs = {group: fixed + spent.get(group, 0.0) / periods for group, fixed in yardstick.prices.fixed.items()}
-    event_cost = sum(_money(trial, added, lost - normal, trial.within)[0].values()) if trial.events else 0.0
-    rows = {
-        "demand": demand,
-        "re": lost,
-        "re_disruption": lost - normal,
-        "re_window": in_window,
-        "lost_value": lost * yardstick.lost_sale_costs,
-        "late_units": late,
-    }
+    layout, totals = trial.layout, trial.yardstick.groups.totals
+    twin_rows = rows = _normal_rows(trial)
+    twin_figures = figures = _figures(trial, rows, trial.normal, trial.normal)
+    window, event_cost = trial.normal, 0.0
+    if trial.events:
+        window, rows = trial.normal + trial.within, _disrupted_rows(trial, twin_rows)
+        figures = _figures(trial, rows, window + trial.beyond, window)
+        extra = figures["cost"] - twin_figures["cost"]
+        event_cost = extra * layout.window / layout.case.settings.period_days * (abs(extra) > 1e-11 * figures["cost"])
     grouped = {name: tuple(totals(values).tolist()) for name, values in rows.items()}
     survival, recovery, censored, deepest = _times(trial)
     episode = Episode(
         number=0,
         events=(),
         scale="none",
-        **{name: values[0] for name, values in grouped.items()},
-        unpriced_units=float(lost[yardstick.unpriced].sum()),
-        cost=sum(costs.values()),
-        costs=costs,
-        event_cost=event_cost if abs(event_cost) > 1e-10 * sum(spent.values()) else 0.0,
-        co2_kg=co2 / periods,
-        stock_value=window.totals["stock_value"] / layout.window,
-        pipeline_value=max(0.0, window.totals["pipeline_value"] / layout.window),
+        **{name: grouped[name][0] for name in ("demand", "re", "re_disruption")},
+        **{name: value for name, value in figures.items() if name not in COST_GROUPS},
+        costs={group: figures[group] for group in COST_GROUPS},
+        event_cost=event_cost,
+        undisrupted=twin_figures,
         survival_days=survival[0],
         recovery_days=recovery[0],
         censored=censored[0],
@@ -65,28 +54,62 @@ def outcome_of(trial: Trial) -> Outcome:
         survival_days=survival,
         recovery_days=recovery,
         censored=censored,
-        row_demand=tuple(demand.tolist()),
-        row_re=tuple(lost.tolist()),
+        row_demand=tuple(rows["demand"].tolist()),
+        row_re=tuple(rows["re"].tolist()),
         row_re_disruption=tuple(rows["re_disruption"].tolist()),
     )
 
 
-def _beyond(units: Floats, dust: Floats) -> Floats:
-    return np.where(abs(units) > dust, units, 0.0)
+def _normal_rows(trial: Trial) -> dict[str, Floats]:
+    rows = trial.normal.rows
+    return _rows(trial, rows["demand"], rows["lost"], rows["lost"], rows["late"])
+
+
+def _disrupted_rows(trial: Trial, normal: dict[str, Floats]) -> dict[str, Floats]:
+    within, beyond, dust = trial.within.rows, trial.beyond.rows, 1e-9 * trial.layout.window * trial.layout.demand
+
+    def added(units: Floats, more: Floats) -> Floats:
+        return np.maximum(units + np.where(abs(more) > dust, more, 0.0), 0.0)
+
+    in_window = added(normal["re"], within["lost"] + trial.written_off[0])
+    lost = added(in_window, beyond["lost"] + trial.written_off[1])
+    late = added(normal["late_units"], within["late"] + beyond["late"])
+    return _rows(trial, added(normal["demand"], within["demand"]), lost, in_window, late)
+
+
+def _rows(trial: Trial, demand: Floats, lost: Floats, in_window: Floats, late: Floats) -> dict[str, Floats]:
+    """The measures that each row of demand has."""
+    return {
+        "demand": demand,
+        "re": lost,
+        "re_disruption": lost - trial.normal.rows["lost"],
+        "re_window": in_window,
+        "lost_value": lost * trial.yardstick.lost_sale_costs,
+        "late_units": late,
+    }
 
 
 def _curve(daily: Floats) -> tuple[float, ...]:
     return tuple(fill_rates(daily.sum(axis=2)).tolist())
 
 
-def _money(trial: Trial, account: Account, lost: Floats, window: Account) -> tuple[dict[str, float], float]:
-    """By cost group, and the kg of CO2. Holding counts within the window alone."""
-    yardstick = trial.yardstick
-    spent, co2 = yardstick.prices.running_costs(account)
-    spent["lost_sales"] = float((lost * yardstick.lost_sale_costs).sum())
-    spent["backorders"] = float((account.rows["waited"] * yardstick.backorder_costs).sum())
-    spent["holding"] = window.totals["holding"]
-    return spent, co2
+def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, window: Account) -> dict[str, Any]:
+    """The cost groups, and the other measures that a twin has too. Stock counts within the window alone."""
+    yardstick, days = trial.yardstick, trial.layout.window
+    periods = days / trial.layout.case.settings.period_days
+    figures = {name: float(rows[name].sum()) for name in ("re_window", "lost_value", "late_units")}
+    spent, co2 = yardstick.prices.running_costs(whole)
+    spent["lost_sales"], spent["holding"] = figures["lost_value"], window.totals["holding"]
+    spent["backorders"] = max(0.0, float((whole.rows["waited"] * yardstick.backorder_costs).sum()))
+    costs = {group: fixed + spent.get(group, 0.0) / periods for group, fixed in yardstick.prices.fixed.items()}
+    return {
+        **figures,
+        **costs,
+        "cost": sum(costs.values()),
+        "co2_kg": co2 / periods,
+        "unpriced_units": float(rows["re"][yardstick.unpriced].sum()),
+        **{name: max(0.0, window.totals[name] / days) for name in ("stock_value", "pipeline_value")},
+    }
 
 
 def _times(trial: Trial) -> tuple[Days, Days, tuple[bool, ...], float]:
@@ -100,9 +123,11 @@ def _times(trial: Trial) -> tuple[Days, Days, tuple[bool, ...], float]:
     return *times, tuple(shortfall.censored(cycle).tolist()), shortfall.deepest_loss()
 
 
-def _transport(trial: Trial, window: Account) -> dict:
+def _transport(trial: Trial, window: Account) -> dict[str, Any]:
     totals, container_kg = window.totals, trial.layout.case.settings.container_kg
-    packed = totals["packed_kg"] / totals["containers"] / container_kg if container_kg and totals["containers"] else None
+    packed = (
+        totals["packed_kg"] / totals["containers"] / container_kg if container_kg and totals["containers"] else None
+    )
     return {
         "vehicle_fill": totals["carried_kg"] / totals["payload_kg"] if totals["trips"] else None,
         "container_fill": packed,

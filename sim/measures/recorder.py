@@ -153,7 +153,9 @@ class Recorder:
         units["opening"] = self._opening
         items: dict[tuple[str, bool], list[int]] = {}
         for number in sorted(t.turn.tolist()):
-            items.setdefault((run.layout.network.nodes[number].item, bool(self._is_material[number])), []).append(number)
+            items.setdefault((run.layout.network.nodes[number].item, bool(self._is_material[number])), []).append(
+                number
+            )
         return tuple(
             Balance(item=item, is_material=material, **{name: float(each[nodes].sum()) for name, each in units.items()})
             for (item, material), nodes in sorted(items.items())

@@ -1,6 +1,5 @@
 """An episode's undisrupted twin, and how to tell that a run has rejoined it."""
 
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -48,7 +48,10 @@ class Run:
         self.observer: Observer | None = None
         self._until = self.world.day
         self.world.start(self._days())
-        self.advance(0)
+        if self.day < 0:
+            self.advance(0, keep_days=False)
+            for counter in ("demand", "lost", "late", "sold", "waited"):  # so that no sum depends on the warm-up's
+                self.network.t.rows[counter] = 0.0
 
     @property
     def day(self) -> int:

@@ -132,16 +132,14 @@ class Network:
         return aside
 
     def patience(self) -> Floats:
-        """For each node, the longest lag on which it keeps no pipeline: a zone with no stock lets its customers wait."""
+        """For each node, the longest lag with no pipeline: a zone that has no stock lets its customers wait."""
         rows, days = self.t.rows, np.full(len(self.safety), -1.0)
         days[rows["node"]] = np.where(rows["wait"] < 0, inf, np.where(rows["wait"] > 0, rows["wait"], -1))
         return np.where(self.safety > 0, -1.0, days)
 
     def cycle(self) -> int:
         """The days in which every route in force runs at least once, or the window if that is shorter."""
-        links = self.t.links[["route", "rate"]] if len(self.t.routes) else None
-        if links is None:
-            return 1
+        links = self.t.links
         gaps = self.t.routes["gap"][links["route"][(links["route"] >= 0) & (links["rate"] > 0)]]
         return ceil(min(gaps.max(initial=1.0) - 1e-9, self.layout.window))
 

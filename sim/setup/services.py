@@ -37,7 +37,9 @@ class Services:
             if isinstance(way, Haul):
                 if (number := int(wiring.links["route"][link])) not in self.routes:
                     fleet = self.fleets.setdefault(way.vehicle, Fleet(world, case.vehicles[way.vehicle].count))
-                    self.routes[number] = RouteService(world, book, case, number, wiring.tours[number], fleet, self.docks)
+                    self.routes[number] = RouteService(
+                        world, book, case, number, wiring.tours[number], fleet, self.docks
+                    )
                 self.routes[number].add(link, way)
                 continue
             ends, days = (way.origin, way.destination), network_of(case).arcs[way].transit_days

@@ -144,7 +144,7 @@ def test_holding_is_charged_and_stock_run_down_is_paid_for():
 
 
 def test_defects_are_bought_and_scrapped_at_their_rate():
-    offers = [{"supplier": "P", "material": "Steel", "price": 2, "defect_rate": 0.2}]
+    offers = [{"supplier": "P", "material": "Steel", "price": 2, "defect_rate": 0.2, "defect_cv": 0.2}]
     simulator = chain(bom=SUPPLY["bom"], offers=offers, plants=[{"plant": "N", "material_stock_days": 2}])
     steel = [next(b for b in simulator.replay(0, number).balances if b.item == "Steel") for number in range(10)]
     assert len({units.scrapped for units in steel}) == 10
@@ -201,9 +201,10 @@ def test_a_disruption_at_the_end_of_the_horizon_ends(start_day):
     assert episode.censored == (start_day < 300)
 
 
-def test_recovery_after_the_window_is_measured_but_loses_nothing_more():
+def test_an_event_is_followed_past_the_window():
     episode = run(chain(), Event("N", 1, 50, 130))
-    assert (episode.re, episode.recovery_days, episode.censored) == (pytest.approx(5000), 130, False)
+    assert (episode.re, episode.re_window, episode.recovery_days) == pytest.approx((13_000, 5000, 130))
+    assert not episode.censored
 
 
 def test_stock_that_runs_out_after_the_window_is_seen():

@@ -18,7 +18,7 @@ SURE = 0.999
 
 def mean_dock_wait(docks, load, service, seed):
     """With Poisson arrivals and a mean service time of 1."""
-    draw, world = Random(seed), World(0, 1)
+    draw, world = Random(seed), World(0)
     pool, clock = Docks(world, docks), 0.0
     for _ in range(3000):
         clock += draw.expovariate(load)
@@ -79,6 +79,7 @@ def test_the_fill_rate_follows_the_order_up_to_formula(cv, stock_days):
     simulator = chain(
         demand=row("demand", cv=cv),
         production=row("production", capacity=None),
+        lanes=[carrier("N", "Z", transit_days=1)],
         zones=[{"zone": "Z", "stock_days": stock_days}],
     )
     lost, formula = lost_share(simulator, 150), shortage(1 + stock_days, cv)
@@ -87,11 +88,11 @@ def test_the_fill_rate_follows_the_order_up_to_formula(cv, stock_days):
 
 
 def test_with_a_lead_time_the_loss_lies_within_the_order_up_to_bounds():
-    """Over L + 1 days, lost sales lie between the backorder system's E(D − S)⁺ / (L + 1) and E(D − S)⁺."""
+    """Over L days, lost sales lie between the backorder system's E(D − S)⁺ / L and E(D − S)⁺."""
     simulator = chain(
         demand=row("demand", cv=0.4),
         production=row("production", capacity=None),
-        lanes=[carrier("N", "Z", transit_days=2)],
+        lanes=[carrier("N", "Z", transit_days=3)],
         zones=[{"zone": "Z", "stock_days": 0.75}],
     )
     shape = sqrt(log(1.16))

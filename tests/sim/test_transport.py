@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.transport.containers import containers_for, pack
-from sim.transport.timetable import Timetable
 from tests.sim.networks import carrier, chain, road, row
 from twin.studies.simulate.sentences import run_cautions
 
@@ -31,10 +30,11 @@ def test_packing_takes_the_fullest_containers_that_fit(consignments, size, room)
     assert sum(packed) == pytest.approx(sum(boxes[-room:]), abs=1e-2)
 
 
-@given(st.integers(1, 30), st.sampled_from([1, 3.5, 7, 30]), st.integers(0, 6), st.integers(1, 120))
-def test_a_window_bears_its_share_of_a_timetables_trips(trips, period, first_day, window):
-    days = [Timetable(trips, period, first_day).on(day, window) for day in range(-40, window + 40)]
-    assert sum(count * share for count, share in days) == pytest.approx(trips * window / period)
+@pytest.mark.parametrize("count", [None, 9])
+@pytest.mark.parametrize(("trips", "period", "window"), [(1, 30, 7), (2, 7, 45), (3, 3.5, 1), (29, 7, 100), (5, 1, 13)])
+def test_a_window_bears_its_share_of_a_timetables_trips(trips, period, window, count):
+    episode = trucked({"period_days": period, "window_days": window}, quantity=124 * trips, count=count).run(0, 0)
+    assert (episode.costs["TTC"], episode.re) == pytest.approx((50 * trips, 0))
 
 
 def test_vehicle_and_container_fill():

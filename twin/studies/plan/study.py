@@ -93,7 +93,11 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),
         "stock": pd.DataFrame(stock_rows(plan, case), columns=["site", "product", "units", "days"]),
         "costs": _table(
-            ((group, COST_GROUPS[group], cost) for group, cost in plan.figures.costs.items() if group != "holding"),
+            (
+                (group, COST_GROUPS[group], cost)
+                for group, cost in plan.figures.costs.items()
+                if group not in ("holding", "backorders")
+            ),
             ("group", "meaning", "cost"),
         ),
         "scenarios": _table(

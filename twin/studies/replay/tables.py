@@ -17,6 +17,7 @@ def replay_tables(plan: Plan, trace: Trace) -> dict[str, pd.DataFrame]:
             **{name: getattr(day, name) for name in ("day", "demand", "lost", "fill_rate", "undisrupted_fill_rate")},
             "stock": sum(day.stock.values()),
             "materials": sum(day.materials.values()),
+            "backlog": day.backlog,
             "struck": ", ".join(f"{site} {severity:.0%}" for site, severity in day.severity.items()),
         }
         for day in trace.frames

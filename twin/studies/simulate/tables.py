@@ -104,7 +104,8 @@ def _levers(measures: Summary) -> pd.DataFrame:
 
 def cost_table(plan: Plan, costs: Mapping[str, float]) -> pd.DataFrame:
     rows = [
-        (group, meaning, plan.figures.costs.get(group, 0.0), costs[group]) for group, meaning in COST_GROUPS.items()
+        (group, meaning, plan.figures.costs.get(group, 0.0), costs.get(group, 0.0))
+        for group, meaning in COST_GROUPS.items()
     ]
     return pd.DataFrame(rows, columns=["group", "meaning", "planned_cost", "cost"])
 
