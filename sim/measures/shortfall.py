@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
-from sim.core.tables import BACKLOG, DUE, LOST
+from sim.core.tables import BACKLOG, DUE, LOST, grouped
 
 Table = NDArray[np.float64]
 ROUNDING = 1e-6  # of a day's demand
@@ -22,16 +22,17 @@ class Groups:
         self.zone_of = np.array([zones[zone] for zone, _ in case.demand], np.intp)
         self.product_of = np.array([products[product] for _, product in case.demand], np.intp)
         self.count = 1 + len(zones) + len(products)
-        self._members = np.concatenate([0 * self.zone_of, 1 + self.zone_of, 1 + len(zones) + self.product_of])
-        self._by_product = np.argsort(self.product_of, kind="stable")
-        self._starts = np.searchsorted(self.product_of[self._by_product], np.arange(len(products)))
+        members = np.concatenate([0 * self.zone_of, 1 + self.zone_of, 1 + len(zones) + self.product_of])
+        starts, order = grouped(members, self.count)
+        self._starts, self._rows = starts[:-1], order % len(case.demand)
 
-    def totals(self, rows: Table) -> Table:
-        return np.bincount(self._members, np.concatenate([rows, rows, rows]), self.count)
+    def totals(self, table: Table) -> Table:
+        """Its last axis is the rows."""
+        return np.add.reduceat(table[..., self._rows], self._starts, axis=-1)
 
     def by_product(self, table: Table) -> Table:
-        """Adds up the last axis."""
-        return np.add.reduceat(table[..., self._by_product], self._starts, axis=-1)
+        starts = self._starts[1 + len(self.zones) :]
+        return np.add.reduceat(table[..., self._rows[starts[0] :]], starts - starts[0], axis=-1)
 
 
 def fill_rates(daily: Table) -> Table:

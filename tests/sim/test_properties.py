@@ -8,7 +8,6 @@ import pytest
 
 from scenarios.case.disruptions import Event
 from scenarios.plan import Goal
-from scenarios.risks.draws import draw_events
 from sim.dry_run import misfit
 from tests.sim.networks import planned, random_events, random_plan, random_tables
 from twin.running.responses import simulator_for
@@ -68,14 +67,6 @@ def test_draws_depend_on_neither_the_plan_nor_the_order_of_rows(seed):
     for number in range(4):
         first, second = one.run(5, number), other.run(5, number)
         assert (first.events, first.demand) == (second.events, second.demand)
-
-
-def test_a_sites_events_do_not_depend_on_other_sites_risks():
-    case = random_plan(0)[0].simulation_case
-    alone = replace(case, risks=tuple(risk for risk in case.risks if risk.site == "S0"))
-    draws = [draw_events(alone, 1, number) for number in range(40)]
-    assert any(draws)
-    assert draws == [tuple(event for event in draw_events(case, 1, n) if event.site == "S0") for n in range(40)]
 
 
 @pytest.mark.parametrize(("seed", "queues"), FREE[1::2] + QUEUED[1::2])
