@@ -5,19 +5,16 @@ strike by their own chance. Some episodes have two leaders, since a backup hides
 calm. `scenarios.risks.sample` weighs the episodes back to their true chances.
 """
 
-import struct
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from hashlib import blake2b
 from itertools import combinations_with_replacement
 from math import ceil, exp, log, log1p
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
@@ -25,7 +22,7 @@ from scenarios.risks.keyed import key_of, uniform, uniforms
 from scenarios.risks.strikes import Strike, lognormal_shape, strikes_of
 from scenarios.risks.turns import Turns
 
-__all__ = ["SERIES", "Design", "Draw", "daily_normals", "design_of", "draw_episode", "draw_events", "lognormal_shape"]
+__all__ = ["SERIES", "Design", "Draw", "design_of", "draw_episode", "draw_events", "lognormal_shape"]
 
 SERIES = 10**9  # episodes from each multiple of this number on are a sample of their own
 CALM_SHARE = 0.15  # of the episodes, times the chance of a calm window
@@ -168,13 +165,6 @@ def draw_episode(case: Case, seed: int, number: int) -> Draw:
 def draw_events(case: Case, seed: int, episode: int) -> tuple[Event, ...]:
     """An episode's disruptions, earliest first. A plain mean over episodes is wrong: use a `Sample`."""
     return draw_episode(case, seed, episode).events
-
-
-def daily_normals(seed: int, episode: int, name: Sequence[str], days: int) -> NDArray[np.float64]:
-    """A standard normal number for each day. Asking for more days leaves the first ones as they were."""
-    digest = blake2b("\0".join((str(seed), str(episode), *name)).encode(), digest_size=24).digest()
-    words = np.array(struct.unpack("<6I", digest), dtype=np.uint32)
-    return np.random.Generator(np.random.PCG64(words)).standard_normal(days)
 
 
 def _pairs(strikes: Sequence[Strike]) -> list[tuple[int, int]]:

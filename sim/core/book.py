@@ -7,7 +7,7 @@ from sim.core.tables import Records, Tables
 
 def _column(table: Records, name: str) -> Any:
     """A view that reads and writes plain numbers, several times faster than NumPy's own."""
-    return memoryview(table[name])
+    return table[name].data
 
 
 class Book:

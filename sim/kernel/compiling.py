@@ -1,7 +1,7 @@
 """How the kernel's functions are compiled."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import njit
 
@@ -13,4 +13,5 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def compiled(function: Function) -> Function:
     """For a function that only the kernel calls."""
-    return njit(no_cpython_wrapper=True, **OPTIONS)(function)
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, njit(**options)(function))

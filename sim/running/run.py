@@ -34,6 +34,8 @@ class Run:
     that it names itself.
     """
 
+    network: Network
+
     def __init__(self, start: Start, luck: int | None, safety: Floats | None = None, like: Run | None = None) -> None:
         self.start, self.layout, self.luck = start, start.layout, luck
         if like:

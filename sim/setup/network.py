@@ -18,7 +18,7 @@ from sim.setup.layout import Layout
 from sim.setup.limits import Levers
 from sim.setup.services import Services
 from sim.setup.tiers import tiers_of
-from sim.setup.wiring import Names, joined
+from sim.setup.wiring import Names, Wiring, joined
 
 NO_DAYS = np.zeros((0, 0))
 NOBODY = np.zeros(0, np.intp)
@@ -51,6 +51,13 @@ class Network:
 
     By `settled_day`, the last change of flows has worked through: handovers are over and every route has run.
     """
+
+    t: Tables
+    wiring: Wiring
+    safety: Floats
+    tiers: Numbers
+    mode: int
+    luck: int
 
     def __init__(self, layout: Layout, world: World, like: Network | None = None) -> None:
         """With `like`, it is a copy of that one, in which SimPy must be carrying nothing."""
@@ -117,7 +124,7 @@ class Network:
         t, wiring, count = self.t, self.wiring, len(self.t.nodes)
         links, listed = t.links, t.links["column"] >= 0
         active = links["rate"] + links["weight"] + links["push"] > 0
-        active[listed] = t.planned.any(axis=0)[links["column"][listed]]
+        active[listed] = np.asarray(t.planned.any(axis=0))[links["column"][listed]]
         self.tiers, aside = tiers_of(wiring, active, count)
         live = (t.nodes["row"] >= 0) | (self.safety > 0)
         live[wiring.heads] = live[wiring.sources] = True
@@ -192,8 +199,13 @@ class Network:
             admissions=np.repeat(rows["mean"] * rows["share"], np.maximum(rows["wait"], 0)),
             daily=np.zeros((0, 3, len(rows))),
             **wiring.connections,
-            **dict.fromkeys(("turn_starts", "turn", "check_starts", "checks"), NOBODY),
-            **dict.fromkeys(("planned", "position", "allowance"), NO_DAYS),
+            turn_starts=NOBODY,
+            turn=NOBODY,
+            check_starts=NOBODY,
+            checks=NOBODY,
+            planned=NO_DAYS,
+            position=NO_DAYS,
+            allowance=NO_DAYS,
             found=np.zeros(0),
             reached=np.zeros((0, len(layout.nodes))),
             riding=np.zeros((0, len(wiring.links))),

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from scenarios.common.estimate import estimate
-from scenarios.risks.draws import daily_normals
 from scenarios.risks.sample import sample_of
 from scenarios.tables.loading import case_from_tables
 from tests.sim.networks import CHAIN
@@ -81,12 +80,6 @@ def test_with_no_risks_one_whole_scenario_is_drawn():
     episodes = draws(scenarios=[*rows, {"scenario": "calm", "probability": 0.75}])
     assert shares(episodes) == pytest.approx({(): 0.75, (("N", 1), ("Z", 1)): 0.25}, abs=NEAR)
     assert all(event.duration_days == inf for events in events_of(episodes) for event in events)
-
-
-def test_streams_differ_by_seed_episode_and_name_and_not_by_length():
-    streams = [daily_normals(*key, 2000) for key in ((0, 0, "a"), (1, 0, "a"), (0, 1, "a"), (0, 0, "b"))]
-    assert np.corrcoef(streams) == pytest.approx(np.eye(4), abs=0.08)
-    assert daily_normals(0, 0, "a", 10).tolist() == streams[0][:10].tolist()
 
 
 def test_intervals_cover_the_mean_of_rare_and_uneven_losses():

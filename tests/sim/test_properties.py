@@ -40,7 +40,7 @@ def test_a_normal_window_is_as_planned_or_says_why_not(seed, queues):
         assert found.reasons
         return
     episode, settings = simulator.run(0, 0, ()), study.case.settings
-    assert episode.cost - episode.costs["holding"] - episode.costs["backorders"] == pytest.approx(promise.cost, rel=0.01)
+    assert episode.cost - episode.costs["holding"] == pytest.approx(promise.cost, rel=0.01)
     assert episode.co2_kg == pytest.approx(promise.co2_kg, rel=0.01)
     assert episode.re == pytest.approx(promise.lost_units * settings.window_days / settings.period_days, abs=0.01)
     assert (episode.re_disruption, episode.survival_days, episode.levers) == (0, None, ())

@@ -69,10 +69,10 @@ def test_a_short_list_of_pairs_finds_the_worst_of_all(monkeypatch):
     assert any("a worse one may exist" in warning for warning in few.warnings())
 
 
-def test_an_outage_longer_than_the_horizon_is_censored():
+def test_an_outage_longer_than_the_window_is_followed_to_its_end():
     result = stress(CHAIN, days=1000)
-    assert (result.sites[0].re, result.sites[0].censored) == (10_000, True)
-    assert "more than 300" in repr(result) and "raise window_days" in repr(result)
+    assert (result.sites[0].re, result.sites[0].censored) == (100_000, False)
+    assert "1,000 to recover" in repr(result)
 
 
 @pytest.mark.parametrize("days", [0, -5, float("nan")])
