@@ -30,6 +30,10 @@ def loss_unit(case: Case) -> str:
     return f"units in {count(case.settings.window_days, 'day')}"
 
 
+def value_unit(case: Case) -> str:
+    return f"{case.settings.currency or 'money'} in {count(case.settings.window_days, 'day')}"
+
+
 def plain_name(key: str) -> str:
     words = key.replace("_", " ")
     return words[:1].upper() + words[1:]
@@ -61,7 +65,8 @@ def _entry(entries: dict[str, list[str]], name: str) -> list[str] | None:
 
 def _filled(text: str, case: Case) -> str:
     window = number(case.settings.window_days)
-    return text.format(cost=cost_unit(case), loss=loss_unit(case), per=per_period(case), window=window)
+    units = {"cost": cost_unit(case), "loss": loss_unit(case), "value": value_unit(case)}
+    return text.format(**units, per=per_period(case), window=window, money=case.settings.currency)
 
 
 @cache

@@ -1,19 +1,31 @@
 """Which sites stand in for each other, so that it matters whether they fail together."""
 
-from collections.abc import Sequence
-from math import isfinite
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
+from scenarios.case.network import Node, network_of
+from scenarios.case.recipes import Good, recipes_of
 from scenarios.risks.hazards import Hazard
 from scenarios.suppliers.pfcm import Array
 
-SUPPLIER, PLANT, HUB, ZONE, TRANSPORT = KINDS = range(5)
+SUPPLIER, PLANT, HUB, ZONE, TRANSPORT = range(5)
 UNRELATED = 0.25  # how much a pair matters, where two that can replace each other count 1
 SAME_SITE = 2.0
 NEIGHBOURS = 48  # the pairs kept for each hazard
+DEEPEST = 4  # tiers further from the finished product count as this one
+
+
+class Role(NamedTuple):
+    """A site's kind and tier, and its capacity against the largest of those. An unlimited one counts 1."""
+
+    layer: tuple[int, int]
+    share: float
 
 
 def kind_of(case: Case, site: str) -> int:
@@ -21,37 +33,48 @@ def kind_of(case: Case, site: str) -> int:
     return next((kind for kind, table in enumerate(tables) if site in table), TRANSPORT)
 
 
-def shares(case: Case, sites: Sequence[str]) -> dict[str, float]:
-    """Each site's capacity, or a zone's demand, against the largest of its kind. An unlimited one counts 1."""
-    size = dict.fromkeys(sites, 0.0)
-    for site, amount in (
-        *((offer.supplier, offer.capacity) for offer in case.offers.values()),
-        *((line.plant, line.capacity) for line in case.production.values()),
-        *((hub.name, hub.capacity) for hub in case.hubs.values()),
-        *((demand.zone, demand.quantity) for demand in case.demand.values()),
-    ):
-        if site in size:
-            size[site] += amount
-    limited = {site: kind_of(case, site) for site in sites if size[site] > 0 and isfinite(size[site])}
-    largest = [max((size[site] for site in limited if limited[site] == kind), default=1.0) for kind in KINDS]
-    return {site: size[site] / largest[limited[site]] if site in limited else 1.0 for site in sites}
+def roles(case: Case, sites: Sequence[str]) -> dict[str, Role]:
+    """Units of one tier are never set against those of another: a mill's tonnes say nothing of a plant's engines."""
+    size, tier, depths = defaultdict[str, float](float), defaultdict[str, int](int), _depths(case)
+    for offer in case.offers.values():
+        size[offer.supplier] += offer.capacity
+        tier[offer.supplier] = max(1, tier[offer.supplier], depths[recipes_of(case).bought(offer.material)])
+    for line in case.production.values():
+        size[line.plant] = min(size[line.plant] + line.capacity, case.plants[line.plant].capacity)
+        tier[line.plant] = max(tier[line.plant], depths[Good(line.product)])
+    for demand in case.demand.values():
+        size[demand.zone] += demand.quantity
+    size |= {hub.name: hub.capacity for hub in case.hubs.values()}
+    layers = {site: (kind_of(case, site), min(DEEPEST, tier[site])) for site in sites}
+    limited, largest = {site for site in sites if 0 < size[site] < inf}, defaultdict[tuple[int, int], float](float)
+    for site in limited:
+        largest[layers[site]] = max(largest[layers[site]], size[site])
+    return {
+        site: Role(layer, size[site] / largest[layer] if site in limited else 1.0) for site, layer in layers.items()
+    }
 
 
 def ties(case: Case, draws: Sequence[Hazard]) -> tuple[NDArray[np.intp], Array]:
     """The pairs of hazards that matter most, and how much each does.
 
-    Suppliers matter to each other where they sell the same material; plants where they make the same product and
-    lie near; hubs and zones where they lie near; lanes where they end at the same site.
+    Suppliers and plants matter to each other where they provide the same item, and plants more where they lie near.
+    So do hubs and zones that lie near, and lanes and modes that bring the same goods to the same site.
     """
     struck = [sorted({blow.site for blows in hazard.outcomes for blow in blows}) for hazard in draws]
     sites = [site for group in struck for site in group]
     starts = np.cumsum([0, *map(len, struck)])
-    names, kinds = np.array(sites), np.array([kind_of(case, site) for site in sites])
-    trades, places = _trades(case, sites), np.array([_place(case, site) for site in sites])
+    _, names = np.unique(sites, return_inverse=True)
+    sells, places = np.array([site in case.suppliers for site in sites]), np.array([_place(case, s) for s in sites])
+    jobs, rows_with = _jobs(case, set(sites)), defaultdict[Hashable, list[int]](list)
+    for row, site in enumerate(sites):
+        for job in jobs[site]:
+            rows_with[job].append(row)
 
     def matter(row: int) -> Array:
-        alike = (kinds == kinds[row]) & trades[:, trades[row]].any(axis=1)
-        near = np.ones(len(sites)) if kinds[row] == SUPPLIER else _nearness(places, row, alike)
+        alike = np.zeros(len(sites), dtype=bool)
+        for job in jobs[sites[row]]:
+            alike[rows_with[job]] = True
+        near = 1.0 if sells[row] else np.where(sells, 1.0, _nearness(places, row, alike & ~sells))
         return np.where(names == names[row], SAME_SITE, UNRELATED + (1 - UNRELATED) * alike * near)
 
     pairs: dict[tuple[int, int], float] = {}
@@ -65,17 +88,33 @@ def ties(case: Case, draws: Sequence[Hazard]) -> tuple[NDArray[np.intp], Array]:
     return np.array(list(pairs), dtype=np.intp).reshape(-1, 2), np.array(list(pairs.values()))
 
 
-def _trades(case: Case, sites: Sequence[str]) -> NDArray[np.bool_]:
-    """A row a site, a column a thing that sites deal in: a material, a product, or a lane's destination."""
-    deals: dict[str, list[str]] = {}
-    for site, thing in (*case.offers, *case.production):
-        deals.setdefault(site, []).append(thing)
-    things = [deals.get(site) or [site.partition("->")[2]] for site in sites]
-    column = {thing: number for number, thing in enumerate(sorted({thing for row in things for thing in row}))}
-    table = np.zeros((len(sites), len(column)), dtype=bool)
-    for number, row in enumerate(things):
-        table[number, [column[thing] for thing in row]] = True
-    return table
+def _depths(case: Case) -> dict[Good, int]:
+    """The most steps of making between each good and a finished one."""
+    recipes, depths = recipes_of(case), defaultdict[Good, int](int)
+    for good in reversed(recipes.order):
+        for part, _ in () if good.raw else recipes.inputs.get(good.item, ()):
+            depths[part] = max(depths[part], depths[good] + 1)
+    return depths
+
+
+def _jobs(case: Case, sites: set[str]) -> dict[str, set[Hashable]]:
+    """What each site does that another could do: provide a good, pass it on, or bring it to a node."""
+    network, jobs = network_of(case), defaultdict[str, set[Hashable]](set)
+    for arc in network.arcs.values():
+        if arc.key.kind != "carry":
+            jobs[arc.key.origin].add(("provides", arc.head.good))
+        for lane in sites.intersection(arc.lanes):
+            jobs[lane].add(("brings", arc.head))
+    for node in network.nodes:
+        if node.site in case.hubs:
+            jobs[node.site].add(("passes on", node.good))
+    for site in sites:
+        if site in case.zones or site in case.vehicles:
+            jobs[site].add("sells" if site in case.zones else "drives")
+        elif site not in case.sites and (destination := site.partition("->")[2]) in case.stops:
+            unloaded = network.unloaded_at.get(destination, ())
+            jobs[site] |= {("brings", Node(destination, item)) for item in unloaded}
+    return jobs
 
 
 def _place(case: Case, name: str) -> tuple[float, float, float]:

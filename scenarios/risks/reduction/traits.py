@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scenarios.case import Case
 from scenarios.risks.hazards import Hazard, calm_chance, sample_disrupted
 from scenarios.risks.reduction.events import EVENTS
-from scenarios.risks.reduction.ties import KINDS, kind_of, shares, ties
+from scenarios.risks.reduction.ties import roles, ties
 from scenarios.risks.scales import Scales
 from scenarios.suppliers.pfcm import Array
 
@@ -34,8 +34,8 @@ class Traits:
 
     - `own`: the hazard's loss, then whether each of its events happens, all relative to their means.
     - `swing`: its loss, centred. The product of two, for each of the `pairs`, is their covariance.
-    - `load`: the sites that it strikes, then the capacity that it takes from each kind of site. Summed over
-      hazards, these give the network's traits: its scale, and how far each total passes its `knots`.
+    - `load`: the sites that it strikes, then the capacity that it takes from each kind and tier of site. Summed
+      over hazards, these give the network's traits: its scale, and how far each total passes its `knots`.
     """
 
     own: Array
@@ -98,16 +98,17 @@ def traits_of(case: Case, draws: Sequence[Hazard], scales: Scales, rng: np.rando
 
 def _tabulate(case: Case, draws: Sequence[Hazard]) -> tuple[Array, Array, Array]:
     """Each outcome's probability, loss and load."""
-    share = shares(case, sorted({blow.site for hazard in draws for blows in hazard.outcomes for blow in blows}))
+    role = roles(case, sorted({blow.site for hazard in draws for blows in hazard.outcomes for blow in blows}))
+    layers = sorted({each.layer for each in role.values()})
     chance, loss = np.zeros((2, len(draws), EVENTS + 1))
-    load = np.zeros((len(draws), EVENTS + 1, 1 + len(KINDS)))
+    load = np.zeros((len(draws), EVENTS + 1, 1 + len(layers)))
     for row, hazard in enumerate(draws):
         chance[row, : len(hazard.outcomes) + 1] = hazard.calm, *hazard.probabilities
         for column, blows in enumerate(hazard.outcomes, 1):
             loss[row, column] = max(blow.severity for blow in blows)
             load[row, column, 0] = len(blows)
             for blow in blows:
-                load[row, column, 1 + kind_of(case, blow.site)] += share[blow.site] * blow.severity
+                load[row, column, 1 + layers.index(role[blow.site].layer)] += role[blow.site].share * blow.severity
     return chance, loss, load[:, :, load.any(axis=(0, 1))]
 
 

@@ -7,7 +7,7 @@ from scenarios.plan import COST_GROUPS
 from twin.common.text import count, money, names, number, per_period, percent
 from twin.report.blocks import Finding
 from twin.studies.plan.study import contracts
-from twin.studies.simulate.sentences import chance, days
+from twin.studies.simulate.sentences import below_their_floor, chance, days, largest_risks, money_and_waits
 from twin.studies.simulate.study import Simulation
 
 Expected = Mapping[str, Estimate]  # cost, re and resilience
@@ -61,13 +61,16 @@ def cost_sentences(run: Simulation, expected: Expected) -> list[str]:
 def service_sentences(run: Simulation, expected: Expected) -> list[str]:
     service, window = run.measures.service, count(run.case.settings.window_days, "day")
     if max(service.re.mean, expected["re"].mean) < 1e-6:
-        return [f"All demand was met over {window}, in every episode."]
+        return [f"All demand was met over {window}, in every episode.", *money_and_waits(run.measures, run.case)]
     sentences = [
         f"On average {percent(expected['resilience'].mean)} of demand is met over {window}, and "
         f"{number(expected['re'].mean)} units are lost."
     ]
-    if (anyway := service.re.mean - service.re_disruption.mean) > 0.02 * service.re.mean:
+    sentences += run.everyday
+    if not run.everyday and (anyway := service.re.mean - service.re_disruption.mean) > 0.02 * service.re.mean:
         sentences.append(f"With no disruption at all, {number(anyway)} would be.")
+    sentences += [*money_and_waits(run.measures, run.case), *largest_risks(run.measures, run.case)]
+    sentences += below_their_floor(run.measures)
     if service.recovery_days:
         sentences.append(
             f"Disruptions cause a shortfall in {chance(service.short_chance)} of windows; service "

@@ -28,7 +28,7 @@ def recovery_chart(simulation: Simulation) -> Chart:
     if banded:
         _draw_band(panels[-1], curve)
     for axes, depth in zip(panels, (near, max(depths)), strict=False):
-        _draw_loss(axes, curve, simulation.measures.service.re.mean, promise)
+        _draw_loss(axes, curve, simulation.measures.re_window.mean, promise)
         _frame(axes, depth, days)
     if apart:
         panels[0].set_title("The average, close up")
@@ -50,15 +50,13 @@ def _days_shown(curve: Curve, promise: Staircase | None) -> int:
 
 
 def _draw_band(axes: Axes, curve: Curve) -> None:
-    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 episodes")
+    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 windows")
     axes.stairs(curve.high, baseline=None, color=SKY, lw=0.8, zorder=2.5)  # its top, which the loss may cover
 
 
 def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None) -> None:
     axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered", zorder=3)
-    axes.stairs(
-        curve.mean, baseline=1, fill=True, label=f"Loss (RE): {number(loss)} units", fc="#f6d3b8", lw=0, zorder=2
-    )
+    axes.stairs(curve.mean, baseline=1, fill=True, label=f"Lost: {number(loss)} units", fc="#f6d3b8", lw=0, zorder=2)
     if promise:
         axes.stairs(
             promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised on paper", zorder=4
@@ -80,8 +78,10 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
         f"The solid line is the share of each day’s demand that was met, averaged over {count(episodes, 'episode')}"
         f"{scope}. The shaded area above it is the loss."
     ]
+    if simulation.measures.re_window.mean < 0.995 * simulation.measures.service.re.mean:
+        sentences.append("What is lost after the window is not drawn, but counts in RE.")
     if banded:
-        sentences.append("On any day, 9 in 10 episodes lie within the pale band.")
+        sentences.append("On any day, 9 in 10 windows lie within the pale band.")
     if promise:
         sentences.append(
             "The dashed staircase is the plan’s promise, which steps up as each lever arrives. "

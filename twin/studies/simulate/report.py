@@ -10,10 +10,13 @@ from twin.report.style import house_style
 from twin.report.tables import Shelf
 from twin.report.wording import cost_unit, loss_unit
 from twin.studies.plan.report import network_section
-from twin.studies.simulate.charts import lever_chart, loss_chart, zone_chart
+from twin.studies.simulate.charts import lever_chart, loss_chart, risk_chart, zone_chart
 from twin.studies.simulate.findings import Expected, averages, simulation_findings
 from twin.studies.simulate.recovery_chart import recovery_chart
+from twin.studies.simulate.sentences import chance
 from twin.studies.simulate.study import Simulation
+
+DRAWN = "disruptions drawn from the case. Rare and long ones are drawn more often, and weighted back to their chances"
 
 
 @house_style()
@@ -45,7 +48,7 @@ def simulation_headlines(result: Simulation, expected: Expected, *, promises: bo
     ]
     if service.recovery_days:
         unit = "days or more" if service.not_recovered else "days"
-        beside = f"In the {count(service.short, 'episode')} with a shortfall"
+        beside = f"In the {chance(service.short_chance)} of windows with a shortfall"
         mean = service.recovery_days.mean
         days = service.recovery_days if service.short > 1 else Estimate(mean, mean, mean)
         headlines.append(estimate_headline("Time to recover", days, unit, lambda value: number(value, 3), beside))
@@ -53,15 +56,22 @@ def simulation_headlines(result: Simulation, expected: Expected, *, promises: bo
 
 
 def service_section(result: Simulation, shelf: Shelf) -> Section:
-    source = "the scripted events" if result.events is not None else "disruptions drawn at random from the case"
-    scales = shelf.take("scales", without=("demand", "re_disruption", "not_recovered"))
+    source = "the scripted events" if result.events is not None else DRAWN
+    scales = shelf.take("scales", without=("demand", "re_disruption", "not_recovered", "late_units", "short_chance"))
     response = {"replan": "Flows were planned again after each change.", "hold": "Nobody responded."}
     return Section(
         "service",
         "Service to expect",
         f"The plan was run day by day through {count(len(result.episodes), 'episode')}, with {source}. "
         + response.get(result.response, ""),
-        [recovery_chart(result), loss_chart(result), zone_chart(result), lever_chart(result), scales],
+        [
+            recovery_chart(result),
+            loss_chart(result),
+            risk_chart(result),
+            zone_chart(result),
+            lever_chart(result),
+            scales,
+        ],
     )
 
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
-from sim.measures.summary import Service
-from twin.common.text import interval, money, names, number, per_period, percent
+from sim.measures.shares import all_priced
+from sim.measures.summary import RiskShare, Service, Summary
+from twin.common.text import count, interval, money, names, number, per_period, percent
+from twin.studies.simulate.cautions import beyond_the_window
 
-MOST_REASONS = 4
+MOST_REASONS, MOST_RISKS = 4, 3
 OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and episodes use the most likely ones."
 
 
@@ -35,6 +38,42 @@ def times(service: Service, episodes: int) -> str:
     return f"{often}. In those, {survival} and the time to recover {recovery}."
 
 
+def money_and_waits(measures: Summary, case: Case) -> list[str]:
+    """The loss in money, its part after the window, and what came late."""
+    service, lines = measures.service, []
+    if service.lost_value.mean > 0:
+        lines.append(f"The lost sales are worth {interval(service.lost_value, unit=case.settings.currency)}.")
+    if (after := service.re.mean - measures.re_window.mean) > 0.005 * service.re.mean > 0:
+        lines.append(f"Of the loss, {count(after, 'unit')} fall after the window, from events that start within it.")
+    if service.late_units.mean > 1e-6 * service.demand:
+        lines.append(f"A further {interval(service.late_units, unit='units')} were delivered after a wait.")
+    return lines
+
+
+def largest_risks(measures: Summary, case: Case) -> list[str]:
+    priced = all_priced(case) and measures.service.lost_value.mean > 0
+    whole = (measures.service.lost_value if priced else measures.service.re).mean
+    sizes = [(risk, risk.lost_value if priced else risk.re) for risk in measures.risks]
+    parts = [f"{risk_name(risk)} {size / whole:.0%}" for risk, size in sizes[:MOST_RISKS] if size > 0.005 * whole > 0]
+    if len(measures.risks) < 2 or not parts:
+        return []
+    return [f"The largest shares of the expected loss, in {'money' if priced else 'units'}: {names(parts)}."]
+
+
+def risk_name(risk: RiskShare) -> str:
+    return f"{risk.site} ({risk.event})" if risk.event else risk.site
+
+
+def below_their_floor(measures: Summary) -> list[str]:
+    """The rows of demand whose fill rate is clearly under its `min_fill_rate`."""
+    missed = [row for row in measures.fill_rates if row.fill_rate.high < row.min_fill_rate - 1e-9]
+    rows = (
+        f"{row.product} at {row.zone} ({percent(row.fill_rate.mean)}, for {percent(row.min_fill_rate)})"
+        for row in sorted(missed, key=lambda row: row.fill_rate.mean - row.min_fill_rate)
+    )
+    return [f"The fill rate is below its min_fill_rate for {names(rows, 4)}."] * bool(missed)
+
+
 def struck(events: Sequence[Event], most: int = 6) -> str:
     return names((f"{event.site} ({event.severity:.0%})" for event in events), most)
 
@@ -46,7 +85,7 @@ def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) ->
         cautions.append(f"The plan does not use {names(idle)}, so the events there change nothing.")
     if late := [event for event in events or () if event.start_day >= layout.window]:
         cautions.append(f"Events that start after the {layout.window}-day window add no loss or cost: {struck(late)}.")
-    return (*_not_as_planned(simulator), *cautions)
+    return (*_not_as_planned(simulator), *cautions, *beyond_the_window(simulator, events))
 
 
 def unpriced_caution(units: float) -> list[str]:

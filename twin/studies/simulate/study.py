@@ -16,6 +16,7 @@ from scenarios.risks.sample import quantile
 from scenarios.tables.size_limits import check_episodes
 from sim.core.records import Episode, Trace
 from sim.measures.runs import Runs
+from sim.measures.shares import all_priced
 from sim.measures.summary import Summary
 from sim.measures.tally import Tally
 from twin.common.text import count, interval, money_interval, number, percent
@@ -25,7 +26,16 @@ from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usu
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.plan.study import plan_warnings
-from twin.studies.simulate.sentences import run_cautions, struck, times, unpriced_caution
+from twin.studies.simulate.cautions import everyday_loss
+from twin.studies.simulate.sentences import (
+    below_their_floor,
+    largest_risks,
+    money_and_waits,
+    run_cautions,
+    struck,
+    times,
+    unpriced_caution,
+)
 from twin.studies.simulate.tables import simulation_tables, worst_first
 
 MOST_FOR_PRECISION = 100_000
@@ -47,6 +57,7 @@ class Simulation(Result):
     worst: Trace | None = None
     typical: Trace | None = None
     cautions: tuple[str, ...] = ()
+    everyday: tuple[str, ...] = ()  # sentences on what is lost with no disruption
 
     def summary(self) -> list[str]:
         service, planned, episodes = self.measures.service, self.plan.figures, len(self.episodes)
@@ -58,6 +69,10 @@ class Simulation(Result):
             f"{money_interval(self.measures.cost, self.case)} and lost {interval(service.re, unit='units')} in "
             f"{number(self.case.settings.window_days)} days: a resilience of {interval(service.resilience, percent)}.",
             *([promise] if drawn else []),
+            *self.everyday,
+            *money_and_waits(self.measures, self.case),
+            *(largest_risks(self.measures, self.case) if drawn else []),
+            *below_their_floor(self.measures),
             times(service, episodes),
             *self._extremes(),
         ]
@@ -76,13 +91,23 @@ class Simulation(Result):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return simulation_tables(self.plan, self.episodes, self.measures)
+        return simulation_tables(self.plan, self.episodes, self.measures, all_priced(self.case))
 
     def content(self) -> dict[str, Any]:
         measures, service, planned = self.measures, self.measures.service, self.plan.figures
-        own = ("re", "re_disruption", "resilience", "recovery_days", "survival_days")
-        others = ("cost", "co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
-        parts = ("costs", "unpriced_units", "tails", "zones", "products", "levers", "scales")
+        own = ("re", "re_disruption", "resilience", "recovery_days", "survival_days", "lost_value", "late_units")
+        others = (
+            "cost",
+            "co2_kg",
+            "vehicle_fill",
+            "container_fill",
+            "dock_wait_hours",
+            "fleet_wait_hours",
+            "re_window",
+            "stock_value",
+            "pipeline_value",
+        )
+        parts = ("costs", "unpriced_units", "tails", "zones", "products", "levers", "scales", "risks")
         return {
             "episodes": len(self.episodes),
             "response": self.response,
@@ -92,6 +117,8 @@ class Simulation(Result):
             "planned": {"cost": planned.cost, "re": planned.re, "resilience": planned.resilience},
             "realised": {name: getattr(service if name in own else measures, name) for name in (*own, *others)},
             **{name: getattr(measures, name) for name in parts},
+            "service": measures.fill_rates,
+            "short_chance": service.short_chance,
             "worst_episode": worst_first(self.episodes)[0].number,
         }
 
@@ -103,7 +130,7 @@ class Simulation(Result):
         if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
             return []
         return [
-            f"The worst 5% of episodes lost {number(tail.worst_mean)} units on average. The worst, number "
+            f"The worst 5% of windows lose {number(tail.worst_mean)} units on average. The worst episode, number "
             f"{worst.number}, struck {struck(worst.events)} and lost {number(worst.re)}."
         ]
 
@@ -150,6 +177,7 @@ def simulate(
         events=script.events,
         worst=worst,
         typical=typical,
+        everyday=tuple(everyday_loss(measures.fill_rates, quiet)),
         cautions=(*run_cautions(script.simulator, events), *_doubts(script, runs, precision)),
     )
 

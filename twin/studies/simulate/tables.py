@@ -9,15 +9,16 @@ import pandas as pd
 from scenarios.common.estimate import Estimate
 from scenarios.plan import COST_GROUPS, Plan
 from sim.core.records import Episode
-from sim.measures.summary import Service, Summary
+from sim.measures.summary import FillRate, Service, Summary
 
 EPISODE_COLUMNS = (
     *("re", "re_disruption", "resilience", "cost", "co2_kg"),
     *("survival_days", "recovery_days", "censored", "deepest_loss"),
+    *("re_window", "lost_value", "late_units", "event_cost"),
 )
 LEVER_COLUMNS = (
     *("lever", "kind", "called", "delivered", "planned_days"),
-    *("realised_days", "realised_days_low", "realised_days_high", "quantity"),
+    *("realised_days", "realised_days_low", "realised_days_high", "quantity", "called_chance"),
 )
 
 
@@ -25,17 +26,28 @@ def worst_first(episodes: Iterable[Episode]) -> list[Episode]:
     return sorted(episodes, key=lambda row: (-round(row.re, 6), -round(row.cost, 6), not row.events, row.number))
 
 
-def simulation_tables(plan: Plan, episodes: Sequence[Episode], measures: Summary) -> dict[str, pd.DataFrame]:
+def simulation_tables(
+    plan: Plan, episodes: Sequence[Episode], measures: Summary, priced: bool
+) -> dict[str, pd.DataFrame]:
+    """Where all demand is `priced`, zones and products are ranked by money."""
     scales = (
-        {"scale": scale, "episodes": part.episodes, **_with_interval("cost", part.cost), **_service(part.service)}
+        {
+            "scale": scale,
+            "episodes": part.episodes,
+            "probability": part.probability,
+            **_with_interval("cost", part.cost),
+            **_service(part.service),
+        }
         for scale, part in measures.scales.items()
     )
     curve = {"day": range(len(measures.curve.mean)), **asdict(measures.curve)}
     return {
         "measures": _measures(plan, measures),
         "episodes": pd.DataFrame(map(_episode, worst_first(episodes))),
-        "zones": _services("zone", measures.zones),
-        "products": _services("product", measures.products),
+        "zones": _services("zone", measures.zones, priced),
+        "products": _services("product", measures.products, priced),
+        "service": pd.DataFrame(map(_fill_rate, sorted(measures.fill_rates, key=lambda row: row.fill_rate.mean))),
+        "risks": pd.DataFrame(map(asdict, measures.risks), columns=["site", "event", "re", "lost_value", "cost"]),
         "levers": _levers(measures),
         "scales": pd.DataFrame(scales),
         "costs": cost_table(plan, measures.costs),
@@ -44,8 +56,17 @@ def simulation_tables(plan: Plan, episodes: Sequence[Episode], measures: Summary
 
 
 def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
-    service = ("re", "re_disruption", "resilience", "survival_days", "recovery_days")
-    others = ("co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
+    service = ("re", "re_disruption", "resilience", "survival_days", "recovery_days", "lost_value", "late_units")
+    others = (
+        "co2_kg",
+        "vehicle_fill",
+        "container_fill",
+        "dock_wait_hours",
+        "fleet_wait_hours",
+        "re_window",
+        "stock_value",
+        "pipeline_value",
+    )
     estimates = {
         "cost": measures.cost,
         **{name: getattr(measures.service, name) for name in service},
@@ -75,8 +96,8 @@ def _episode(row: Episode) -> dict[str, Any]:
     }
 
 
-def _services(column: str, services: Mapping[str, Service]) -> pd.DataFrame:
-    ranked = sorted(services.items(), key=lambda item: -item[1].re.mean)
+def _services(column: str, services: Mapping[str, Service], priced: bool) -> pd.DataFrame:
+    ranked = sorted(services.items(), key=lambda item: (-item[1].lost_value.mean * priced, -item[1].re.mean))
     return pd.DataFrame({column: name, **_service(service)} for name, service in ranked)
 
 
@@ -90,6 +111,20 @@ def _service(service: Service) -> dict[str, Any]:
         **_with_interval("recovery_days", service.recovery_days),
         "short": service.short,
         "not_recovered": service.not_recovered,
+        "short_chance": service.short_chance,
+        **_with_interval("lost_value", service.lost_value),
+        "late_units": service.late_units.mean,
+    }
+
+
+def _fill_rate(row: FillRate) -> dict[str, Any]:
+    return {
+        "zone": row.zone,
+        "product": row.product,
+        "demand": row.demand,
+        **_with_interval("fill_rate", row.fill_rate),
+        "min_fill_rate": row.min_fill_rate or None,
+        "everyday_re": row.everyday_re,
     }
 
 

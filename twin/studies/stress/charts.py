@@ -1,6 +1,6 @@
 """The stress test: which site would hurt most, and whether spend would have told."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 
@@ -9,25 +9,26 @@ from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
 from twin.report.style import BLUE, GREEN, INK, RED, new_figure, number_axis, short
-from twin.report.wording import cost_unit, loss_unit
-from twin.studies.stress.study import Knockout, StressTest
+from twin.report.wording import cost_unit
+from twin.studies.stress.study import Knockout, StressTest, harm_in, ranks_by_money
 
 MOST_ROWS = 15
 HIDDEN = "Small spend, large exposure"
 
 
 def exposure_chart(test: StressTest) -> Chart | None:
-    hurt = [site for site in test.sites if site.re > 1e-6]
+    hurt = [site for site in test.sites if site.re > 0]
     shown = hurt[:MOST_ROWS]
     if not shown:
         return None
     figure = new_figure(style.rows_height(len(shown)) + 0.2)
     loss, times = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-    _draw_losses(loss, shown)
+    _draw_losses(loss, shown, harm_in(test.case))
     _draw_times(times, shown)
+    unit = (test.case.settings.currency or "money") if ranks_by_money(test.case) else "units"
     for axes in (loss, times):
         style.name_rows(axes, list(map(_label, shown)))
-    number_axis(loss.xaxis, f"Loss ({loss_unit(test.case)})", ticks=4)
+    number_axis(loss.xaxis, f"Lost sales ({unit})", ticks=4)
     number_axis(times.xaxis, "Days from the knock-out", ticks=5)
     style.legend_above(figure)
     caption = (
@@ -46,15 +47,15 @@ def _label(site: Knockout) -> str:
     return short(site.site) if site.kind in site.site.lower() else f"{short(site.site)} ({site.kind})"
 
 
-def _draw_losses(axes: Axes, sites: Sequence[Knockout]) -> None:
+def _draw_losses(axes: Axes, sites: Sequence[Knockout], harm: Callable[[Knockout], float]) -> None:
     for hidden in {site.hidden for site in sites}:
         rows = {row: site for row, site in enumerate(sites) if site.hidden == hidden}
         colour, hatch, label = (RED, "////", HIDDEN) if hidden else (BLUE, "", "_")
-        losses = [site.re for site in rows.values()]
+        losses = [harm(site) for site in rows.values()]
         bars = axes.barh(list(rows), losses, 0.66, color=colour, hatch=hatch, ec="white", label=label)
-        labels = [f"{number(site.re, 3)} ({site.exposure:.0%})" for site in rows.values()]
+        labels = [f"{number(harm(site), 3)} ({site.exposure:.0%})" for site in rows.values()]
         axes.bar_label(bars, labels, padding=3, fontsize=8.5)
-    axes.set_xlim(0, 1.42 * max(site.re for site in sites))
+    axes.set_xlim(0, 1.55 * (max(map(harm, sites)) or 1.0))
 
 
 def _draw_times(axes: Axes, sites: Sequence[Knockout]) -> None:

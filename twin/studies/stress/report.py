@@ -1,10 +1,9 @@
 """The report of a stress test."""
 
-from twin.common.text import count, number
+from twin.common.text import count, money, number
 from twin.report.blocks import Headline, Outline, Section
 from twin.report.style import house_style
 from twin.report.tables import Shelf
-from twin.report.wording import loss_unit
 from twin.studies.plan.report import network_section
 from twin.studies.stress.charts import exposure_chart, spend_chart
 from twin.studies.stress.study import StressTest
@@ -21,19 +20,24 @@ def stress_section(result: StressTest, shelf: Shelf) -> Section:
         "weakest",
         "Weakest sites",
         "The stress test asks what each site’s failure would lose, however unlikely it is.",
-        [exposure_chart(result), spend_chart(result), shelf.take("sites"), shelf.take("pairs")],
+        [
+            exposure_chart(result),
+            spend_chart(result),
+            *(shelf.take(name, ("extra_cost",)) for name in ("sites", "pairs")),
+        ],
     )
 
 
 def _headlines(result: StressTest) -> list[Headline]:
-    hurt = [site for site in result.sites if site.re > 1e-6]
+    hurt = [site for site in result.sites if site.re > 0]
     share = Headline("Sites whose failure loses sales", f"{len(hurt)} of {len(result.sites)}")
     if not hurt:
         return [share]
     worst = hurt[0]
+    worth = f"Worth {money(worst.lost_value, result.case)}" * (worst.lost_value > 0)
     headlines = [
         Headline("Weakest site", worst.site, worst.kind, f"When shut for {count(result.days, 'day')}"),
-        Headline("Its loss (RE)", number(worst.re), loss_unit(result.case)),
+        Headline("Its loss (RE)", number(worst.re), "units", worth),
     ]
     if worst.survival_days is not None and worst.recovery_days is not None:
         back = "Still short at the end" if worst.censored else f"Time to recover: {count(worst.recovery_days, 'day')}"

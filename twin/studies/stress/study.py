@@ -1,38 +1,51 @@
 """The stress test: knock out each site in turn, however unlikely that is, and rank the sites by what is lost."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from functools import cached_property
 from math import isfinite
 from statistics import median
 from typing import Any, ClassVar
 
 import pandas as pd
 
+from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
-from scenarios.plan.levers import displaced
-from scenarios.plan.response import State
+from sim.core.records import Episode
 from sim.episode import Simulator
 from sim.measures.ledger import spend_by_site
+from sim.measures.shares import all_priced
 from twin.common.text import count, money, names, number, per_period, percent
 from twin.results.result import Result
 from twin.running.responses import Policy, response_name, simulator_for
 from twin.running.study import Study
 from twin.studies.simulate.sentences import days as in_days
 from twin.studies.simulate.sentences import run_cautions
+from twin.studies.stress.pairs import promising_pairs
 
-MOST_PAIRS = 300
 LARGE_EXPOSURE = 0.25
-COLUMNS = ("site", "kind", "survival_days", "recovery_days", "censored", "re", "exposure", "extra_cost", "spend")
+COLUMNS = (
+    "site",
+    "kind",
+    "survival_days",
+    "recovery_days",
+    "censored",
+    "re",
+    "exposure",
+    "extra_cost",
+    "spend",
+    "lost_value",
+    "event_cost",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Knockout:
-    """One site, or a pair, shut. `re` and `extra_cost` are what that adds to an undisrupted window.
+    """One site, or a pair, shut. `re`, `lost_value` and `event_cost` are all that the outage adds, followed to its end.
 
+    `extra_cost` is what it adds to the cost per period of one window.
     `spend` is what the plan pays for the site on a normal day, per period. A `hidden` risk has small spend and large
     exposure. A `censored` time to recover is a lower bound.
     """
@@ -46,6 +59,8 @@ class Knockout:
     extra_cost: float
     spend: float
     fill_rate: tuple[float, ...]
+    lost_value: float = 0.0
+    event_cost: float = 0.0
     exposure: float = 0.0
     hidden: bool = False
 
@@ -56,7 +71,10 @@ class Knockout:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StressTest(Result):
-    """`sites` and `pairs` are ranked, the worst first. A pair's exposure is its loss over the worst pair's."""
+    """`sites` and `pairs` are ranked, the worst first: in money where all demand is priced, and else in units.
+
+    A pair's exposure is its loss over the worst pair's.
+    """
 
     command: ClassVar[str] = "stress"
     report_module: ClassVar[str] = f"{__package__}.report"
@@ -69,14 +87,19 @@ class StressTest(Result):
 
     def summary(self) -> list[str]:
         hurt, shut = [site for site in self.sites if site.re > 0], f"Shut for {count(self.days, 'day')}"
-        lines = [f"{shut}, no single site loses any sales in the window."]
+        lines = [f"{shut}, no single site loses any sales."]
         if hurt:
-            lines = [f"{shut}, {hurt[0].site} is the weakest site: it {_effect(hurt[0])}."]
-            lines += [f"{site.site} {_effect(site)}; its exposure is {percent(site.exposure)}." for site in hurt[1:3]]
+            lines = [f"{shut}, {hurt[0].site} is the weakest site: it {self._effect(hurt[0])}."]
+            lines += [
+                f"{site.site} {self._effect(site)}; its exposure is {percent(site.exposure)}." for site in hurt[1:3]
+            ]
             lines.append(f"Sales are lost for {len(hurt)} of {count(len(self.sites), 'site')}.")
+        if (dearest := max(self.sites, key=lambda site: site.event_cost, default=None)) and dearest.event_cost > 0:
+            cost = money(dearest.event_cost, self.case)
+            lines.append(f"The dearest outage is that of {dearest.site}: {cost} in all, lost sales included.")
         if hidden := [site for site in self.sites if site.hidden]:
             spend = (f"{site.site} ({money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
-            lines.append(f"Small spend, large exposure: {names(spend)}.")
+            lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
         return lines + self._worst_pair()
 
     def warnings(self) -> list[str]:
@@ -96,17 +119,36 @@ class StressTest(Result):
         if (worst := self.pairs[0]).re <= 0:
             return ["No pair that was tried loses any sales either."]
         alone = {site.site: site.re for site in self.sites}
-        lines = [f"The worst two at once are {names(worst.sites)}: that {_effect(worst)}."]
+        lines = [f"The worst two at once are {names(worst.sites)}: that {self._effect(worst)}."]
         pair = max(self.pairs, key=lambda pair: pair.re - sum(alone[site] for site in pair.sites))
         if pair.re > 1.01 * (apart := sum(alone[site] for site in pair.sites)):
             lines.append(f"{names(pair.sites)} lose {number(pair.re)} units together, and {number(apart)} apart.")
         return lines
+
+    def _effect(self, result: Knockout) -> str:
+        worth = f" worth {money(result.lost_value, self.case)}" * (result.lost_value > 0)
+        loss = f"loses {number(result.re)} units{worth}"
+        if result.survival_days is None or result.recovery_days is None:
+            return loss
+        back = f"{'more than ' * result.censored}{in_days(result.recovery_days)}"
+        return f"{loss}, with {count(round(result.survival_days, 1), 'day')} to survive and {back} to recover"
 
 
 @dataclass(frozen=True)
 class _Rig:
     simulator: Simulator
     days: float
+
+    @cached_property
+    def spend(self) -> Mapping[str, float]:
+        return spend_by_site(self.simulator.yardstick.prices)
+
+    @cached_property
+    def normal(self) -> Episode:
+        return self.simulator.run(0, 0, ())
+
+    def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float]]:
+        return _Rig, (self.simulator, self.days)
 
 
 def stress(
@@ -118,13 +160,13 @@ def stress(
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
     rig = _Rig(simulator_for(study, plan, response, noise=False), float(days))
-    sites = _mark_hidden(_ranked(_knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")))
-    chosen = _promising_pairs(rig.simulator, sites) if pairs else []
-    cautions = list(run_cautions(rig.simulator))
-    if days > window:
-        cautions.append(
-            f"Losses count over the {number(window)}-day window alone: raise window_days to count them all."
-        )
+    harm = harm_in(study.case)
+    singles = _knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")
+    sites = _mark_hidden(_ranked(singles, harm))
+    chosen = (
+        promising_pairs(rig.simulator.case, plan, {s.site: s.re for s in sites}, response != "hold") if pairs else []
+    )
+    cautions = list(run_cautions(rig.simulator, ()))
     if pairs and len(chosen) < (total := len(sites) * (len(sites) - 1) // 2):
         cautions.append(f"The {len(chosen)} most likely of {total:,} pairs were tried, so a worse one may exist.")
     return StressTest(
@@ -134,7 +176,7 @@ def stress(
         days=rig.days,
         response=response_name(response),
         sites=sites,
-        pairs=_ranked(_knock_outs(study, rig, chosen, "Knocking out pairs"), sites),
+        pairs=_ranked(_knock_outs(study, rig, chosen, "Knocking out pairs"), harm, sites),
         cautions=tuple(cautions),
     )
 
@@ -142,31 +184,49 @@ def stress(
 def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
     simulator = rig.simulator
     outcome = simulator.outcome(0, 0, [Event(site, 1.0, duration_days=rig.days) for site in sites])
-    episode, spend = outcome.episode, spend_by_site(simulator.yardstick.prices)
+    episode, normal = outcome.episode, rig.normal
     return Knockout(
         sites=sites,
         kind="pair" if len(sites) > 1 else type(simulator.case.facilities[sites[0]]).__name__.lower(),
         survival_days=episode.survival_days,
         recovery_days=episode.recovery_days,
         censored=episode.censored,
-        re=round(max(0.0, episode.re_disruption), 6),
-        extra_cost=round(episode.cost - simulator.run(0, 0, ()).cost, 6),
-        spend=sum(spend[site] for site in sites),
+        re=_tidy(max(0.0, episode.re_disruption), episode.demand),
+        extra_cost=_tidy(episode.cost - normal.cost, normal.cost),
+        lost_value=_tidy(max(0.0, episode.lost_value - normal.lost_value), normal.cost),
+        event_cost=_tidy(episode.event_cost, normal.cost),
+        spend=sum(rig.spend[site] for site in sites),
         fill_rate=outcome.fill_rate,
     )
+
+
+def _tidy(value: float, whole: float) -> float:
+    """Without the dust of rounding, so that equal losses tie."""
+    return float(f"{value:.10g}") if abs(value) > 1e-9 * whole else 0.0
 
 
 def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> list[Knockout]:
     return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
 
 
-def _ranked(results: Sequence[Knockout], singles: Sequence[Knockout] = ()) -> tuple[Knockout, ...]:
+def harm_in(case: Case) -> Callable[[Knockout], float]:
+    """The loss by which sites are ranked."""
+    return (lambda result: result.lost_value) if ranks_by_money(case) else (lambda result: result.re)
+
+
+def ranks_by_money(case: Case) -> bool:
+    return all_priced(case) and any(row.lost_sale_cost for row in case.demand.values())
+
+
+def _ranked(
+    results: Sequence[Knockout], harm: Callable[[Knockout], float], singles: Sequence[Knockout] = ()
+) -> tuple[Knockout, ...]:
     """Of pairs that lose the same, the one whose sites lose least alone comes first: it is the news."""
-    alone = {single.site: single.re for single in singles}
+    alone = {single.site: harm(single) for single in singles}
     results = sorted(
-        results, key=lambda r: (-r.re, sum(alone.get(site, 0) for site in r.sites), -r.extra_cost, r.sites)
+        results, key=lambda r: (-harm(r), -r.re, sum(alone.get(site, 0) for site in r.sites), -r.event_cost, r.sites)
     )
-    return tuple(replace(result, exposure=result.re / results[0].re if result.re else 0.0) for result in results)
+    return tuple(replace(each, exposure=harm(each) / harm(results[0]) if harm(each) else 0.0) for each in results)
 
 
 def _mark_hidden(sites: Sequence[Knockout]) -> tuple[Knockout, ...]:
@@ -182,33 +242,5 @@ def _mark_hidden(sites: Sequence[Knockout]) -> tuple[Knockout, ...]:
     )
 
 
-def _promising_pairs(simulator: Simulator, sites: Sequence[Knockout]) -> list[tuple[str, ...]]:
-    """All pairs, or if there are too many, those with the most loss alone plus flow that each takes from the other."""
-    pairs = list(combinations(sorted(site.site for site in sites), 2))
-    if len(pairs) > MOST_PAIRS:
-        alone, covered = {site.site: site.re for site in sites}, _cover(simulator)
-        pairs.sort(key=lambda pair: -(alone[pair[0]] + alone[pair[1]] + covered[pair] + covered[pair[::-1]]))
-    return list(pairs[:MOST_PAIRS])
-
-
-def _cover(simulator: Simulator) -> Mapping[tuple[str, ...], float]:
-    """By (struck site, other site), the units in a window that the other takes over."""
-    case, plan = simulator.case, simulator.plan
-    covered: dict[tuple[str, ...], float] = defaultdict(float)
-    if (respond := simulator.respond) is not None:
-        for site in simulator.layout.used.intersection(plan.facilities):
-            for other, units in displaced(case, plan.normal, respond(State(((site, 1.0),)))).items():
-                covered[site, other] = units * case.settings.window_days / case.settings.period_days
-    return covered
-
-
 def _rows(results: Sequence[Knockout]) -> list[dict[str, Any]]:
     return [{name: getattr(result, name) for name in (*COLUMNS, "hidden")} for result in results]
-
-
-def _effect(result: Knockout) -> str:
-    loss = f"loses {number(result.re)} units"
-    if result.survival_days is None or result.recovery_days is None:
-        return loss
-    back = f"{'more than ' * result.censored}{in_days(result.recovery_days)}"
-    return f"{loss}, with {count(round(result.survival_days, 1), 'day')} to survive and {back} to recover"

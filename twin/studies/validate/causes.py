@@ -14,6 +14,7 @@ from scenarios.common.estimate import Estimate
 from sim.episode import Simulator
 from sim.measures.runs import Runs
 from twin.loop.observing import Observer
+from twin.running.responses import simulator_for
 from twin.running.study import Study
 from twin.studies.validate.metrics import modelled_re
 
@@ -34,18 +35,19 @@ def causes(study: Study, observer: Observer, runs: Runs) -> tuple[Cause, ...]:
     """Each switch stays off for the later ones, so the causes add up to the bias."""
     case, episodes = observer.case, runs.episodes
     bare = _without_stock(case)
-    alert = replace(bare, settings=replace(bare.settings, detection_days=0.0))
+    impatient = replace(bare, demand={key: replace(row, wait_days=0.0) for key, row in bare.demand.items()})
+    alert = replace(impatient, settings=replace(bare.settings, detection_days=0.0))
     drawn = [[episode.events] for episode in episodes]
-    lasting = [
-        [tuple(replace(e, start_day=0.0, duration_days=inf, ramp_days=0.0) for e in whole)] for (whole,) in drawn
-    ]
+    window = case.settings.window_days
+    lasting = [[tuple(sorted({_lasting(event, window) for event in whole}, key=repr))] for (whole,) in drawn]
     alone = [[(event,) for event in _strongest(whole)] for (whole,) in lasting]
     numbers = runs.sample.keys.tolist()
     errors = [np.array([modelled_re(case, observer.answer(e.events)) - e.re_disruption for e in episodes])]
     steps: dict[str, tuple[Case, Sequence[Sequence[tuple[Event, ...]]], bool]] = {
-        "stock": (bare, drawn, bare != case),
-        "early repair": (bare, lasting, lasting != drawn),
-        "late detection": (alert, lasting, alert != bare),
+        "stock": (bare, drawn, bare != case or bool(observer.plan.chosen_stock)),
+        **({"waiting": (impatient, drawn, True)} if impatient != bare else {}),
+        "early repair": (impatient, lasting, any(set(a) != set(b) for (a,), (b,) in zip(lasting, drawn, strict=True))),
+        "late detection": (alert, lasting, alert != impatient),
         "overlap": (alert, alone, any(len(parts) > 1 for parts in alone)),
     }
     for name, (world, scripts, differs) in steps.items():
@@ -68,7 +70,7 @@ def _errors(
     """Each episode's error in a changed world, added up over the parts that it is split into."""
     runs = [(number, events) for number, parts in zip(numbers, scripts, strict=True) for events in parts if events]
     batches = [(study.seed, runs[start : start + BATCH]) for start in range(0, len(runs), BATCH)]
-    simulator = Simulator(world, observer.plan, observer.replan)
+    simulator = simulator_for(replace(study, case=world), replace(observer.plan, chosen_stock=()), "replan")
     losses = [loss for batch in study.runner.map(_losses, simulator, batches, f"Without {name}") for loss in batch]
     errors = dict.fromkeys(numbers, 0.0)
     for (number, events), loss in zip(runs, losses, strict=True):
@@ -81,6 +83,11 @@ def _losses(simulator: Simulator, batch: tuple[int, Sequence[Script]]) -> list[f
     return [simulator.run(seed, number, events).re_disruption for number, events in scripts]
 
 
+def _lasting(event: Event, window: float) -> Event:
+    """As the model sees it: from day 0, for the whole window."""
+    return replace(event, start_day=0.0, duration_days=inf if event.duration_days == inf else window, ramp_days=0.0)
+
+
 def _strongest(events: Sequence[Event]) -> list[Event]:
     return list({event.site: event for event in sorted(events, key=lambda event: event.severity)}.values())
 
@@ -90,5 +97,9 @@ def _without_stock(case: Case) -> Case:
         return {name: replace(site, stock_days=0.0, **more) for name, site in sites.items()}
 
     return replace(
-        case, zones=emptied(case.zones), hubs=emptied(case.hubs), plants=emptied(case.plants, material_stock_days=0.0)
+        case,
+        stock={},
+        zones=emptied(case.zones),
+        hubs=emptied(case.hubs),
+        plants=emptied(case.plants, material_stock_days=0.0),
     )

@@ -1,4 +1,4 @@
-"""The resilience metrics. Each predicts the units that one episode's disruption loses in the window."""
+"""The resilience metrics. Each predicts the units that one episode's disruption loses."""
 
 from collections.abc import Callable
 
