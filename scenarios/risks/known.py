@@ -16,7 +16,7 @@ Array = NDArray[np.float64]
 MOST_FIGURES, MOST_CELLS = 400, 2e7
 EPISODES_A_FIGURE = 2.5
 FEWEST_HITS = 1.5  # expected in the sample, for a strike's count to be held
-HITS_A_CURVE = 10  # for each further figure of a strike's length or onset
+HITS_A_CURVE = 7  # for each further figure of a strike's length or onset
 CAPS = (0.9999, 0.5, 0.2, 0.8, 0.05, 0.95, 0.35, 0.65)  # quantiles of a leader's length, in the order of use
 MOST_PAIRED = 30
 ROUGH = 0.3  # a loss follows a length or an onset only roughly: it may bend where no episode fell
@@ -31,16 +31,16 @@ class Known(NamedTuple):
     rough: float = 0.0  # the share of its fitted effect that counts as unexplained
 
 
-def known_figures(design: Design, draws: Sequence[Draw]) -> list[Known]:
+def known_figures(design: Design, draws: Sequence[Draw], weights: Array) -> list[Known]:
     """As many as a sample of this size can bear, the best supported first. All are 0 in a calm window."""
     most = int(min(MOST_FIGURES, MOST_CELLS / len(draws), len(draws) / EPISODES_A_FIGURE - 1))
-    found = sorted(_Hits(design, draws).figures(max(0, most)), key=lambda known: -known.support)
+    found = sorted(_Hits(design, draws, weights).figures(max(0, most)), key=lambda known: -known.support)
     return [known for known in found if known.values.any()][: max(0, most)]
 
 
 class _Hits:
-    def __init__(self, design: Design, draws: Sequence[Draw]) -> None:
-        self._design, self._size = design, len(draws)
+    def __init__(self, design: Design, draws: Sequence[Draw], weights: Array) -> None:
+        self._design, self._size, self._weights = design, len(draws), weights
         table = np.array([(row, *hit) for row, draw in enumerate(draws) for hit in draw.hits])
         self._rows, self._strikes = table[:, :2].astype(int).T
         self._onsets, self._lengths = table[:, 2:].T
@@ -74,7 +74,8 @@ class _Hits:
     def _curves(self, number: int) -> Iterator[Known]:
         """Lengths up to several caps, so that any broken line in the duration is held, and the onset."""
         strike, own = self._design.strikes[number], self._strikes == number
-        shape, support = strike.shape, self._support[number]
+        weights = self._weights[self._rows[own]]  # episodes of little weight cannot be moved to hold a curve
+        shape, support = strike.shape, weights.sum() ** 2 / (weights @ weights) if own.any() else 0.0
         for order, quantile in enumerate(CAPS[: int(support / HITS_A_CURVE)] if shape else (), 1):
             cap = exp(shape * (normal_quantile(quantile) + self._design.shifts[number]) - shape**2 / 2)
             lengths = np.minimum(cap, np.exp(shape * self._lengths - shape**2 / 2)) - capped_mean(shape, cap)

@@ -110,7 +110,7 @@ class _Raking:
     def __init__(self, design: Design, draws: Sequence[Draw]) -> None:
         first = np.array([1 / design.lift(draw.hits) for draw in draws])
         first /= first.sum()
-        known = known_figures(design, draws)
+        known = known_figures(design, draws, first)
         table = np.column_stack([np.ones(len(draws)), *(figure.values for figure in known)])
         struck = max(1 - design.calm, design.expected.max() * (design.calm > 1 - 1e-9))
         means = np.array([1.0, *(figure.mean / struck for figure in known)])

@@ -14,9 +14,10 @@ from scenarios.risks.hazards import all_states, calm_chance, expected_losses, ha
 from scenarios.risks.reduction import is_reduced, planning_scenarios
 from scenarios.risks.reduction.events import three_events
 from scenarios.risks.reduction.fidelity import misstated_sites, scale_shares, site_losses
+from scenarios.risks.reduction.ties import roles, ties
 from scenarios.risks.sample import sample_of
 from scenarios.risks.scales import disruption_scales
-from scenarios.tables.loading import load_case
+from scenarios.tables.loading import case_from_tables, load_case
 
 NETWORK = for_simulation(generate_case(carriers=True))
 MIXED = (
@@ -175,3 +176,38 @@ def test_many_closures_of_unequal_chance_keep_their_expected_losses():
     network, rng = for_simulation(generate_case(10)), np.random.default_rng(0)
     case = replace(network, risks=tuple(Risk(site, 1, 10 ** rng.uniform(-3, -1)) for site in network.facilities))
     assert not misstated_sites(case, planning_scenarios(case))
+
+
+def test_ties_follow_items_and_modes_at_any_depth():
+    """A frame is made or bought, and comes by sea or by air. Ore and bikes have nothing in common with it."""
+    case = case_from_tables(
+        {
+            "demand": [{"zone": "Z", "product": "Bike", "quantity": 10, "lost_sale_cost": 900}],
+            "bom": [
+                {"product": a, "material": b, "quantity": n}
+                for a, b, n in (("Bike", "Frame", 1), ("Frame", "Ore", 900))
+            ],
+            "production": [
+                {"plant": "Works", "product": "Bike", "capacity": 12},
+                {"plant": "Forge", "product": "Frame", "capacity": 15},
+            ],
+            "offers": [
+                {"supplier": "Mine", "material": "Ore", "capacity": 9e4},
+                {"supplier": "Trader", "material": "Frame", "capacity": 9},
+            ],
+            "lanes": [
+                {"from": "plants", "to": "zones", "unit_cost": 1},
+                *({"from": "Forge", "to": "Works", "mode": mode, "unit_cost": 1} for mode in ("sea", "air")),
+            ],
+        }
+    )
+    sites = ["Forge", "Forge->Works:air", "Forge->Works:sea", "Mine", "Trader", "Works", "Works->Z"]
+    pairs, weights = ties(case, hazards(Risk(site, 1.0, 0.1) for site in sites))
+    tied = {(sites[one], sites[other]) for one, other in pairs[weights == 1]}
+    assert tied == {("Forge", "Trader"), ("Forge->Works:air", "Forge->Works:sea")}
+    assert {role.share for role in roles(case, sites).values()} == {1.0}
+
+
+def test_a_real_chain_keeps_every_sites_expected_loss(case_folder):
+    case = load_case(case_folder("public/chain-12-risky"))
+    assert is_reduced(case) and not misstated_sites(case, planning_scenarios(case))

@@ -4,7 +4,7 @@ import pytest
 
 import twin
 from tests.sim.networks import CHAIN, carrier, row
-from twin.studies.stress import study as stressing
+from twin.studies.stress import pairs
 
 
 def stress(case, **options):
@@ -61,7 +61,8 @@ def test_a_short_list_of_pairs_finds_the_worst_of_all(monkeypatch):
         "lanes": [carrier(plant, zone) for plant, zone, _ in plants],
     }
     every = stress(case, pairs=True)
-    monkeypatch.setattr(stressing, "MOST_PAIRS", 2)
+    monkeypatch.setattr(pairs, "MOST_SITES", 2)
+    monkeypatch.setattr(pairs, "MOST_PAIRS", 2)
     few = stress(case, pairs=True)
     assert (len(every.pairs), len(few.pairs)) == (15, 2)
     assert every.pairs[0] == few.pairs[0]
