@@ -49,7 +49,8 @@ def all_priced(case: Case) -> bool:
 
 def _added(runs: Runs, measure: str) -> Array:
     values, twins = runs.values(measure), runs.twins(measure)
-    return values - (values[runs.sample.calm.argmax()] if twins is None else twins)
+    assert twins is not None
+    return values - twins
 
 
 def _leanings(

@@ -5,7 +5,7 @@ from pytest import approx
 
 import twin
 from tests.optimizer.tiered_cases import tiered_tables
-from tests.sim.networks import CHAIN, row
+from tests.sim.networks import CHAIN, carrier, row
 
 NOISY = CHAIN | {"demand": row("demand", cv=0.4), "production": row("production", capacity=110)}
 
@@ -35,8 +35,11 @@ def test_a_site_is_struck_many_times(cases):
 
 
 @pytest.mark.parametrize("window", [20, 100, 365])
-def test_the_share_lost_does_not_depend_on_the_window(cases, window):
-    case = twin.change(cases / "time/long-lead", "risks", probability=None, per_year=0.2, duration_days=5)
+def test_the_share_lost_does_not_depend_on_the_window(window):
+    case = CHAIN | {
+        "lanes": [carrier("N", "Z") | {"transit_days": 120}],
+        "risks": [outage(per_year=0.2, duration_days=5)],
+    }
     service = simulate(case, settings={"window_days": window}, episodes=60, response="hold").measures.service
     assert service.re.mean / service.demand == approx(0.2 * 5 / 365, rel=0.02)
 
