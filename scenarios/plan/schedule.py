@@ -37,30 +37,56 @@ def haul_days(driving_days: float, to_zone: bool) -> int:
     return floor(driving_days + 1e-9) if to_zone else max(1, ceil(driving_days - 1e-9))
 
 
-class Outage(NamedTuple):
-    """What is known of an event that has been detected and is not over. Its day of repair is not.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Routine:
+    """A normal day as the simulation runs it: what each way carries, and what each row of demand is meant to get.
 
-    Once it is repaired, `ramp_days_left` says how long today's `severity` takes to fall evenly to 0.
+    A node's `position` at dusk is its stock and what is on its way there, less its backlog. `delays` are the days that
+    a way loses in queues. With `noisy`, demand varies.
+    """
+
+    rates: Mapping[Way, float]
+    sales: Units
+    position: Units
+    delays: Mapping[Way, float] = field(default_factory=dict)
+    noisy: bool = False
+
+
+class Outage(NamedTuple):
+    """What is known of an event that has been detected and is not over. Its day of repair is not, until it has come.
+
+    From then on, `severity` falls evenly to 0 over `ramp_days`.
     """
 
     site: str
     severity: float
     days_gone: int
-    ramp_days_left: float | None = None
+    days_since_repair: float | None = None
+    ramp_days: float = 0.0
+
+
+class Stuck(NamedTuple):
+    """Goods that are due at a node in so many days, but cannot pass `gate` while that is closed."""
+
+    gate: str
+    node: int
+    days: int
+    units: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Situation:
     """The network at dawn, after the day's receipts and before its demand, with every random quantity at its mean.
 
-    `due[node, k]` is what becomes usable in k days, from 0 for what waits at a closed gate. Goods that wait for a trip
-    count as if it left today. `backlog[row, k]` is demand that has waited k + 1 days; the last column holds all that
-    is older too. `called` gives the days until each lever that has been called is ready, 0 once it is.
+    `due[node, k]` is what becomes usable in k days, the `stuck` goods aside. Goods that wait for a trip count as if it
+    left today. `backlog` is the demand that waits, by row. `called` gives the days until each lever that has been
+    called is ready, 0 once it is.
     """
 
     stock: Units
     due: Units
     backlog: Units
+    stuck: tuple[Stuck, ...] = ()
     outages: tuple[Outage, ...] = ()
     called: Mapping[str, int] = field(default_factory=dict)
 
@@ -71,21 +97,19 @@ class Schedule:
 
     `sent[day, way]` is bought (defects included), started or shipped. What is sent on a haul waits for a trip, which
     leaves by the timetable, when a load is full, or when a stop would otherwise run out. `sales[day, row]` is what a
-    row of demand is meant to get, backlog included. `stock[day, node]` is on hand at dusk, and `position[day, node]`
-    adds what is on its way there and takes off its backlog. `calls` are the levers to call today, each with the most
-    that is asked of it, in product units per period.
+    row of demand is meant to get, backlog included, and `position[day, node]` is as in the `Routine`. `calls` are the
+    levers to call, each with the most that is asked of it, in product units per period.
 
     The scheduler is asked again when there is news (an event is detected or repaired), and else after `review_days`.
-    With None it has brought the network back to normal. `shortcut` says what was done in place of the full method.
+    With None it expects no more news. `shortcut` says what was done in place of the full method.
     """
 
-    ways: tuple[Way, ...]
-    sent: Units
-    rows: Numbers
-    sales: Units
-    nodes: Numbers
-    stock: Units
-    position: Units
+    ways: tuple[Way, ...] = ()
+    sent: Units = field(default_factory=lambda: np.zeros((0, 0)))
+    rows: Numbers = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    sales: Units = field(default_factory=lambda: np.zeros((0, 0)))
+    nodes: Numbers = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    position: Units = field(default_factory=lambda: np.zeros((0, 0)))
     calls: Mapping[str, float] = field(default_factory=dict)
     review_days: int | None = None
     shortcut: str = ""
@@ -95,5 +119,5 @@ class Schedule:
         return len(self.sent)
 
 
-Scheduler = Callable[[Situation], Schedule]
-"""The answer must depend on the situation alone."""
+Scheduler = Callable[[Routine, Situation], Schedule]
+"""The answer must depend on its arguments alone."""

@@ -1,0 +1,103 @@
+"""The part of the network that a disruption can reach, and the ways that might help there."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from optimizer.response.schedule.outlook import Outlook
+from optimizer.response.schedule.prices import Prices
+from optimizer.response.schedule.stocks import Projection, Stocks
+from optimizer.response.schedule.ways import Mask, Ways
+from scenarios.plan.schedule import Numbers
+
+DUST = 1e-6  # of a node's unit
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Every way that fills one of the nodes on a normal day is among the ways, and so is every input of those."""
+
+    nodes: Numbers
+    ways: Numbers
+
+
+class Reach:
+    """`disturbed` nodes are off their level or lose supply. `short` ones would run out if nothing were done."""
+
+    def __init__(self, ways: Ways, prices: Prices, stocks: Stocks, outlook: Outlook, projection: Projection) -> None:
+        self._ways, self._prices, self._usual = ways, prices, ways.normal > 0
+        self.first_days = outlook.first_days()
+        every, days = np.arange(len(ways.nodes)), max(outlook.last_day, 1)
+        severity = outlook.severity(days)
+        self.missed = self._missed(outlook, severity, days)
+        loss = np.bincount(ways.head, self.missed * ways.usable, len(every)).astype(float)
+        loss[ways.row_nodes] += projection.surge(ways.row_nodes, severity, days).sum(axis=1)
+        ahead = max(projection.days, ceil(ways.days[self._usual].max(initial=0.0))) + 1
+        lowest = projection.off_level(every, ahead).min(axis=1) - loss
+        self.short = lowest + stocks.room < -DUST * ways.unit
+        self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)
+        self._struck = self.below(self.short)
+
+    def _missed(self, outlook: Outlook, severity: dict[str, np.ndarray], days: int) -> np.ndarray:
+        """The most that each way may fail to send."""
+        ways, struck = self._ways, np.flatnonzero(outlook.struck_limits())
+        over = np.zeros(len(ways.limits))
+        over[struck] = np.maximum(-outlook.headroom(struck.tolist(), severity, days), 0.0).sum(axis=1)
+        missed = ways.normal * self.first_days
+        np.maximum.at(missed, ways.uses.way, over[ways.uses.account] / ways.uses.amount)
+        return np.minimum(missed, ways.normal * days)
+
+    def below(self, nodes: Mask) -> Mask:
+        """These nodes, and all that they supply on a normal day."""
+        inputs = self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        return _spread(nodes, inputs.account, self._ways.head[inputs.way])
+
+    def region(self, alternatives: int, *, shared: bool = False) -> Region:
+        """What is disturbed or below a shortage, with its sources. If `shared`, also their other customers."""
+        ways, listed = self._ways, self._shortlist(alternatives)
+        inputs = ways.inputs.where(listed[ways.inputs.way])
+        heads, idle = ways.head[inputs.way], ways.inflow[inputs.account] == 0
+        nodes = _spread(self.disturbed, inputs.account[idle], heads[idle]) | self._struck
+        nodes = _spread(nodes, heads, inputs.account)
+        for _ in range(2 * shared):
+            busy = np.zeros(len(ways.limits), dtype=bool)
+            busy[ways.uses.account[(listed & nodes[ways.head])[ways.uses.way]]] = True
+            nodes[ways.head[ways.uses.way[busy[ways.uses.account] & self._usual[ways.uses.way]]]] = True
+            nodes = _spread(self.below(nodes), heads, inputs.account)
+        return Region(np.flatnonzero(nodes), np.flatnonzero(listed & nodes[ways.head]))
+
+    def _shortlist(self, alternatives: int) -> Mask:
+        """The usual ways, and to each node the cheapest few others and the fastest. Twice as many to plants and hubs.
+
+        Ways that are closed, or come from a node that is short itself, rank last. Stock that is left where nothing
+        normally flows gets ways out.
+        """
+        ways, inputs = self._ways, self._ways.inputs
+        listed, rank = self._usual | ways.is_loss, self._prices.more / ways.usable
+        poor = (self.first_days > 0) | (inputs.by_way(self._struck.astype(float), ways.count) > 0)
+        others = np.lexsort((rank, poor, ways.head))
+        others = others[~listed[others]]
+        open_others = others[self.first_days[others] == 0]
+        like = ways.likeness[others] * 2 + (self.first_days[others] > 0)
+        others = others[np.sort(np.unique(like, return_index=True)[1])]
+        heads = ways.head[others]
+        listed[others[_turns(heads) < np.where(ways.is_zone[heads], alternatives, 2 * alternatives)]] = True
+        fastest = open_others[np.lexsort((ways.days[open_others], ways.head[open_others]))]
+        listed[fastest[_turns(ways.head[fastest]) == 0]] = True
+        left = inputs.where((self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way])
+        order = np.lexsort((rank[left.way], left.account))
+        listed[left.way[order[_turns(left.account[order]) < 2 * alternatives]]] = True
+        return listed
+
+
+def _turns(groups: Numbers) -> Numbers:
+    """Each entry's place within its group, where the groups are sorted."""
+    return np.arange(len(groups)) - np.searchsorted(groups, groups)
+
+
+def _spread(nodes: Mask, origins: Numbers, targets: Numbers) -> Mask:
+    nodes = nodes.copy()
+    while (new := nodes[origins] & ~nodes[targets]).any():
+        nodes[targets[new]] = True
+    return nodes

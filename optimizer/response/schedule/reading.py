@@ -1,0 +1,62 @@
+"""Turns the program's solution into a schedule."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from optimizer.response.schedule.problem import Problem
+from scenarios.plan.levers import worth
+from scenarios.plan.schedule import Schedule, Units
+
+
+def read_schedule(problem: Problem, change: Units, shortcut: str = "") -> Schedule:
+    """Up to the last day on which any way departs from normal, and in an outage at least until the next review."""
+    ways, nodes, review = problem.ways, problem.region.nodes, problem.outlook.review_days
+    real = ~problem.is_loss
+    busy = np.flatnonzero(change[real].any(axis=0))
+    days = min(problem.days, int(busy.max(initial=-1)) + 1 if review is None else review)
+    position, lost = _follow(problem, change * real[:, None])
+    listed = np.flatnonzero(real & ((problem.normal > 0) | change[:, :days].any(axis=1)))
+    zones = problem.head[problem.is_loss]
+    rows = problem.region.ways[problem.is_loss] - len(ways.keys)
+    return Schedule(
+        ways=tuple(ways.keys[way] for way in problem.region.ways[listed].tolist()),
+        sent=np.maximum(problem.normal[listed, None] + change[listed, :days], 0.0).T.copy(),
+        rows=rows,
+        sales=np.maximum(ways.sales[rows, None] + (problem.surge - lost)[zones, :days], 0.0).T.copy(),
+        nodes=nodes,
+        position=position[:, :days].T.copy(),
+        calls=_calls(problem, change),
+        review_days=review,
+        shortcut=shortcut,
+    )
+
+
+def _follow(problem: Problem, change: Units) -> tuple[Units, Units]:
+    """Each node's position and lost demand, by day. A zone sells whatever it has, and loses demand as late as it can."""
+    ways, stocks, nodes, days = problem.ways, problem.stocks, problem.region.nodes, problem.days
+    inputs, sent = problem.inputs, change * ways.usable[problem.region.ways, None]
+    ordered, arrived = np.zeros((len(nodes), days)), np.zeros((len(nodes), problem.days_watched + 1))
+    for way in np.flatnonzero(sent.any(axis=1)).tolist():
+        head, (whole, late) = problem.head[way], divmod(problem.lag[way], 1)
+        ordered[head] += sent[way]
+        arrived[head, int(whole) :][:days] += (1 - late) * sent[way]
+        if late:
+            arrived[head, int(whole) + 1 :][:days] += late * sent[way]
+    np.subtract.at(ordered, inputs.account, inputs.amount[:, None] * change[inputs.way])
+    below = -(stocks.room + stocks.patience)[nodes, None] - problem.off_level[:, :days] - arrived[:, :days].cumsum(axis=1)
+    lost = np.maximum.accumulate(np.maximum(below, 0.0), axis=1) * ways.is_zone[nodes, None]
+    start = (ways.position + problem.projection.off_position)[nodes, None]
+    position = start + (ordered - problem.surge[:, :days]).cumsum(axis=1) + lost
+    return position, np.diff(lost, axis=1, prepend=0.0, append=lost[:, -1:].repeat(problem.days_watched - days, axis=1))
+
+
+def _calls(problem: Problem, change: Units) -> dict[str, float]:
+    """A call is free, so every lever in reach is called that takes time and has anything to give."""
+    ways, case = problem.ways, problem.ways.case
+    limits, uses, headroom = problem.limits
+    extra = np.zeros((len(limits), problem.days))
+    np.add.at(extra, uses.account, uses.amount[:, None] * change[uses.way])
+    asked = dict(zip(limits.tolist(), extra.max(axis=1, initial=0.0).tolist(), strict=True))
+    calls: dict[str, float] = defaultdict(float)
+    return dict(calls)

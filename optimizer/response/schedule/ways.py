@@ -1,0 +1,178 @@
+"""The network that a plan may use, as arrays: its ways to fill a node, and the limits on them. Units are a day's."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.response.schedule.hauls import Terms, hauls_of
+from scenarios.case import Case
+from scenarios.case.network import ArcKey, Node, network_of
+from scenarios.case.recipes import recipes_of
+from scenarios.plan import Plan
+from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way
+
+Mask = NDArray[np.bool_]
+
+
+class Entries(NamedTuple):
+    """A unit on `way` takes `amount` of `account`, which is a node or a limit."""
+
+    way: Numbers
+    account: Numbers
+    amount: Units
+
+    @classmethod
+    def of(cls, entries: Iterable[tuple[int, int, float]]) -> "Entries":
+        table = np.array(list(entries), dtype=float).reshape(-1, 3)
+        return cls(table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2].copy())
+
+    def where(self, kept: Mask) -> "Entries":
+        return Entries(self.way[kept], self.account[kept], self.amount[kept])
+
+    def by_account(self, rates: Units, count: int) -> Units:
+        return np.bincount(self.account, self.amount * rates[self.way], count).astype(float)
+
+    def by_way(self, prices: Units, count: int) -> Units:
+        return np.bincount(self.way, self.amount * prices[self.account], count).astype(float)
+
+
+class Limit(NamedTuple):
+    """`regular` is there at once, and `extra` once the `lever` is ready. Both lose what `struck_by` loses.
+
+    Until then, a `capped` limit gives no more than on a normal day.
+    """
+
+    regular: float
+    struck_by: tuple[str, ...]
+    lever: str = ""
+    extra: float = 0.0
+    capped: bool = False
+
+
+class _Row(NamedTuple):
+    head: Node
+    inputs: tuple[tuple[Node, float], ...]
+    usable: float
+    cost: float
+    days: float
+    gates: tuple[str, ...]
+
+
+class Ways:
+    """Arcs and hauls, then one more way for each row of demand: losing it, which fills the zone's node like any other.
+
+    `closes[name]` are the ways that stop while that site or lane is closed. `unlimited[name]` have no capacity to lose,
+    so they stay closed for half of a ramp. `unit` is a usual day's quantity at a node, which makes the program the same
+    in any unit of measure.
+    """
+
+    def __init__(self, case: Case, plan: Plan, routine: Routine) -> None:
+        self.case, self.plan, self.network = case, plan, network_of(case)
+        self.nodes, index = self.network.nodes, self.network.index
+        hauls = hauls_of(case, plan, routine, self._passing(routine))
+        rows = dict(self._rows(hauls))
+        self.keys: tuple[Way, ...] = tuple(rows)
+        self.row_nodes = np.array([index[Node(*key)] for key in case.demand], dtype=np.intp)
+        self.sales, self.position = routine.sales, routine.position
+        losses = np.zeros(len(self.row_nodes))
+        self.count = len(rows) + len(losses)
+        self.is_loss = np.arange(self.count) >= len(rows)
+        self.head = np.array([*(index[row.head] for row in rows.values()), *self.row_nodes], dtype=np.intp)
+        self.usable = np.array([*(row.usable for row in rows.values()), *(losses + 1)])
+        self.cost = np.array([*(row.cost for row in rows.values()), *losses])
+        self.days = np.array([*(row.days + routine.delays.get(key, 0.0) for key, row in rows.items()), *losses]).round(9)
+        self.normal = np.array([*(routine.rates.get(key, 0.0) for key in rows), *losses])
+        self.inputs = Entries.of(
+            (way, index[node], amount) for way, row in enumerate(rows.values()) for node, amount in row.inputs
+        )
+        self.inflow = np.bincount(self.head, self.normal * self.usable, len(self.nodes))
+        self.is_zone = np.zeros(len(self.nodes), dtype=bool)
+        self.is_zone[self.row_nodes] = True
+        components = recipes_of(case).components
+        self.is_component = np.array([node.good in components for node in self.nodes]) & ~self.is_zone
+        self.unit = self._units()
+        self.limits: list[Limit] = []
+        self.closes, self.unlimited = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+        self.uses = Entries.of(self._uses(hauls))
+        self.normal_use = self.uses.by_account(self.normal, len(self.limits))
+        self._add_gates(rows)
+        self.likeness = self._likeness()
+
+    def _passing(self, routine: Routine) -> dict[Node, float]:
+        passing: dict[Node, float] = defaultdict(float)
+        for way, rate in routine.rates.items():
+            passing[Node(way.destination, way.item)] += rate
+        return passing
+
+    def _rows(self, hauls: Mapping[Haul, Terms]) -> Iterator[tuple[Way, _Row]]:
+        sites = {*self.plan.facilities, *self.case.zones}
+        for key, arc in self.network.arcs.items():
+            if key.origin in sites and key.destination in sites and arc.usable > 0:
+                yield key, _Row(arc.head, arc.inputs, arc.usable, arc.cost, arc.days, arc.lanes)
+        for haul, terms in hauls.items():
+            head, source = Node(haul.destination, haul.item), Node(haul.origin, haul.item)
+            yield haul, _Row(head, ((source, 1.0),), 1.0, terms.cost, terms.days, terms.gates)
+
+    def _units(self) -> Units:
+        """The mean flow of the nodes that carry the same good, else what demand would need of it."""
+        recipes, flows = recipes_of(self.case), defaultdict(list)
+        for node, flow in zip(self.nodes, self.inflow.tolist(), strict=True):
+            flows[node.good] += [flow] * (flow > 0)
+        need, period = recipes.need(recipes.demand), self.case.settings.period_days
+        units = {good: sum(some) / len(some) if some else need[good] / period or 1.0 for good, some in flows.items()}
+        return np.array([units[node.good] for node in self.nodes])
+
+    def _uses(self, hauls: Mapping[Haul, Terms]) -> Iterator[tuple[int, int, float]]:
+        number = {key: way for way, key in enumerate(self.keys)}
+        for limit, weights in self._limits(hauls):
+            used = [(number[key], weight) for key, weight in weights.items() if key in number]
+            if limit.regular == inf:
+                for name in limit.struck_by:
+                    self.unlimited[name] += [way for way, _ in used]
+            if used and (limit.regular < inf or limit.capped):
+                self.limits.append(limit)
+                yield from ((way, len(self.limits) - 1, weight) for way, weight in used if weight)
+
+    def _limits(self, hauls: Mapping[Haul, Terms]) -> Iterator[tuple[Limit, dict[Way, float]]]:
+        case, period = self.case, self.case.settings.period_days
+        reserved = {(extra.plant, extra.product): extra.quantity / period for extra in self.plan.extra_capacity}
+        hauled_to, driven_by = defaultdict[str, dict[Way, float]](dict), defaultdict[str, dict[Way, float]](dict)
+        for haul, terms in hauls.items():
+            hauled_to[haul.destination][haul], driven_by[haul.vehicle][haul] = 1.0, terms.hours
+        for each in self.network.capacities:
+            site, most = each.key[0], each.most / period
+            weights: dict[Way, float] = dict(zip(each.arcs, each.weights, strict=True))
+            if each.kind == "offer":
+                yield Limit(most, each.struck_by, site, capped=True), weights
+            elif each.kind == "line" and (extra := reserved.get((site, each.key[1]))):
+                yield Limit(most, each.struck_by, site, extra), weights
+            elif each.kind == "hub":
+                weights |= hauled_to[site]
+                yield Limit(most, each.struck_by), weights
+                yield Limit(inf, (), site, capped=True), {way: 1.0 for way in weights if way.origin in case.hubs}
+            else:
+                yield Limit(most, each.struck_by), weights
+        for name, weights in driven_by.items():
+            yield Limit(case.vehicles[name].count * case.settings.driving_hours_per_day, (name,)), weights
+
+    def _add_gates(self, rows: Mapping[Way, _Row]) -> None:
+        for way, (key, row) in enumerate(rows.items()):
+            for site in dict.fromkeys(site for site in (key.origin, key.destination) if site not in self.case.zones):
+                self.closes[site].append(way)
+            lane = self.network.arcs[key].lane if isinstance(key, ArcKey) else None
+            for name in row.gates:
+                limited = name in self.case.vehicles or (lane is not None and lane.capacity < inf)
+                (self.closes if limited else self.unlimited)[name].append(way)
+
+    def _likeness(self) -> Numbers:
+        """Hauls get the same number where they differ in cost alone, so that only the cheapest is worth a look."""
+        first, likeness = dict[tuple[object, ...], int](), np.arange(self.count)
+        for way, key in enumerate(self.keys):
+            if isinstance(key, Haul):
+                fleet = key.vehicle if self.case.vehicles[key.vehicle].count < inf else ""
+                likeness[way] = first.setdefault((*key[2:], self.days[way], fleet), way)
+        return likeness
