@@ -12,6 +12,7 @@ from optimizer.response.schedule.problem import Problem
 from optimizer.response.schedule.program import Program
 from optimizer.response.schedule.reach import Reach
 from optimizer.response.schedule.reading import read_schedule
+from optimizer.response.schedule.stakes import Stakes
 from optimizer.response.schedule.stocks import Projection, Stocks
 from optimizer.response.schedule.ways import Ways
 from scenarios.case import Case
@@ -40,13 +41,13 @@ class Rescheduler:
             return Schedule(review_days=outlook.review_days)
         problem = Problem(ways, prices, stocks, outlook, projection, reach, reach.region(FEW))
         cuts = first_cuts(problem, max(FEWEST_BUCKETS, FIRST_SIZE // len(problem.region.ways)))
-        change = Program(problem, way_cuts(problem, cuts), np.ones(len(problem.region.nodes), bool)).solve().change
+        change = Program(Stakes(problem), way_cuts(problem, cuts)).solve().change
         losses = change[problem.is_loss]
         if losses.any():
             problem = Problem(ways, prices, stocks, outlook, projection, reach, reach.region(MANY, shared=True))
             cuts = first_cuts(problem, len(cuts) - 1)
             cuts = finer_cuts(problem, cuts, losses, FINE_SIZE // len(problem.region.ways))
-            change = Program(problem, way_cuts(problem, cuts), np.zeros(len(problem.region.nodes), bool)).solve().change
+            change = Program(Stakes(problem, int(losses.any(axis=0).argmax()), ways.is_zone), way_cuts(problem, cuts)).solve().change
         return read_schedule(problem, change)
 
 

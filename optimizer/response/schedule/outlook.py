@@ -124,12 +124,12 @@ class Outlook:
                     first[numbers] = np.maximum(first[numbers], self.reopens(name, unlimited=unlimited))
         return first
 
-    def headroom(self, limits: Sequence[int], severity: Mapping[str, Units], days: int) -> Units:
-        """How far each of these limits is above a normal day's use, by day."""
+    def headroom(self, limits: Sequence[int], severity: Mapping[str, Units], days: int, *, levers: bool = True) -> Units:
+        """How far each of these limits is above a normal day's use, by day: with the `levers`, or if none came."""
         ways, room = self._ways, np.empty((len(limits), days))
         for line, number in zip(room, limits, strict=True):
             limit, usual = ways.limits[number], ways.normal_use[number]
-            ready, whole = self.ready.get(limit.lever, 0), max(limit.regular + limit.extra, usual)
+            ready, whole = self.ready.get(limit.lever, 0) if levers else days, max(limit.regular + limit.extra, usual)
             struck = [severity[name] for name in limit.struck_by if name in severity] if whole < inf else []
             left = 1 - np.minimum(np.max(struck, axis=0), 1) if struck else np.ones(days)
             line[:] = whole * left - usual

@@ -40,6 +40,7 @@ class Prices:
         premium = costs + ways.inputs.by_way(worth, ways.count) - worth[ways.head] * ways.usable
         self.more = np.maximum(premium, np.where(self._usual, CHANGE, NEW_WAY) * value)
         self.less = CHANGE * value * np.where(premium > TIGHT * value, 3, 1)
+        self.lost_sale = np.array([inf if r.lost_sale_cost is None else r.lost_sale_cost for r in ways.case.demand.values()])
         self.margin = self.more[ways.is_loss] = self._margins(worth[ways.row_nodes])
         values = unit_values(ways.case, dict(zip(ways.nodes, self._worth(ways.cost).tolist(), strict=True)))
         self.holding = np.array(list(holding_costs(ways.case, values).values()))
@@ -111,12 +112,11 @@ class Prices:
     def _margins(self, worth: Units) -> Units:
         """Demand with no price comes before all else. With a goal beyond cost, all demand comes before cost."""
         ways, goal = self._ways, self._ways.plan.goal
-        rows, value = ways.case.demand.values(), self.value[ways.row_nodes]
-        prices = np.array([np.nan if row.lost_sale_cost is None else row.lost_sale_cost for row in rows])
-        margins = np.maximum(np.nan_to_num(prices) - worth, LEAST_MARGIN * value)
+        value, unpriced = self.value[ways.row_nodes], np.isinf(self.lost_sale)
+        margins = np.maximum(np.where(unpriced, 0.0, self.lost_sale) - worth, LEAST_MARGIN * value)
         dearest = max(np.max(margins + worth, initial=0.0), np.max(value, initial=0.0))
         promised = goal.min_resilience, goal.min_sustainability, goal.survive_days
         beyond_cost = goal.objective != "cost" or any(each is not None for each in promised)
         if beyond_cost:
             margins, dearest = RANK * (margins + dearest), 2 * RANK * dearest
-        return margins + RANK * dearest * np.isnan(prices)
+        return margins + RANK * dearest * unpriced

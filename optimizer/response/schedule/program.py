@@ -11,15 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from optimizer.response.schedule.problem import Problem
+from optimizer.response.schedule.stakes import DOUBT, OFF_LEVEL, Stakes
 from optimizer.response.schedule.ways import Mask
 from optimizer.solver.arrays import Arrays, solve_arrays
 from scenarios.plan.schedule import Numbers, Units
 
-SOONER = 0.05  # how much more a cost or a loss counts today than at the schedule's end, so that both are put off
-DOUBT = 0.4  # what one counts that comes only if an outage lasts longer than expected
-OFF_LEVEL = 4e-3  # of a unit's value, for being missing or left over throughout a schedule
-LEFT_OVER = 0.5  # of its value, for still being there at the end
+LEFT_OVER = 0.5  # of a unit's value, for being above the level at the end
 THIN = 0.02  # of a sale's margin, for each day that a unit is missing from the buffer against noise
 AVERAGE_COST = 1e3  # of a node's unit, as the solver sees it
 
@@ -41,10 +38,11 @@ class _Terms(NamedTuple):
 
 
 class Program:
-    """`begins[way, day]` marks the buckets. Only the `guarded` nodes keep their buffer against noise at a price."""
+    """`begins[way, day]` marks the buckets."""
 
-    def __init__(self, problem: Problem, begins: Mask, guarded: Mask) -> None:
-        self._problem, self._guarded, nodes = problem, guarded, problem.region.nodes
+    def __init__(self, stakes: Stakes, begins: Mask) -> None:
+        self._stakes, self._problem = stakes, (problem := stakes.problem)
+        nodes = problem.region.nodes
         way, day = np.nonzero(begins)
         inner = way[1:] == way[:-1]
         self._way, self._start, self._stop = way[:-1][inner], day[:-1][inner], day[1:][inner]
@@ -122,32 +120,21 @@ class Program:
         amounts = terms.amount[term[pair]] * (self._end - self._begin)[row]
         self._entries = sparse.csc_array((amounts, (row, bucket[pair])), (self.size, len(self._way)))
 
-    def _weight(self, day: Units) -> Units:
-        """By the day of the sale that something serves."""
-        return 1 + SOONER * (1 - day / (self._problem.days + self._problem.offset.max(initial=0)))
-
     def _add_ways(self) -> tuple[Numbers, Numbers]:
         """Columns for sending more, and less. Returns the buckets of each."""
         problem, way, start = self._problem, self._way, self._start
         prices, ways, unit = problem.prices, problem.region.ways[way], self._unit[problem.head[way]]
         is_open, is_loss, usual = start >= problem.first_days[way], problem.is_loss[way], problem.normal[way] / unit
-        weight = self._weight((start + self._stop) / 2 + problem.offset[way]) * (self._stop - start) * unit
-        price = np.where(start >= problem.outlook.doubtful_from, DOUBT, 1.0) * prices.more[ways]
+        weight = self._stakes.weight((start + self._stop) / 2 + problem.offset[way]) * (self._stop - start) * unit
+        price = self._stakes.sending(start) * prices.more[ways]
         if is_loss.any():
-            price[is_loss] = self._loss_prices(ways[is_loss], start[is_loss], self._stop[is_loss])
+            price[is_loss] = self._stakes.loss_prices(ways[is_loss], start[is_loss], self._stop[is_loss])
         patient = is_loss & np.isinf(problem.stocks.patience[problem.ways.head[ways]])
-        more, less = np.flatnonzero(is_open & ~patient), np.flatnonzero(usual)
+        more, less = np.flatnonzero(is_open & ~patient & self._stakes.pays()[way]), np.flatnonzero(usual)
         self._add_block(price[more] * weight[more], 0 * usual[more], np.full(len(more), inf), self._entries[:, more])
         giving_up = (prices.less[ways] * weight)[less]
         self._add_block(giving_up, (usual * ~is_open)[less], usual[less], -self._entries[:, less])
         return more, less
-
-    def _loss_prices(self, ways: Numbers, start: Numbers, stop: Numbers) -> Units:
-        """A doubtful loss is cheaper than any sure one, so no sale is given up for its sake."""
-        problem, margin = self._problem, self._problem.prices.more[ways]
-        price = np.where(start >= problem.doubtful_sales_from, DOUBT * margin.min(), margin)
-        early = 1 - (start + stop) / 2 / problem.days
-        return price + 4 * OFF_LEVEL * problem.prices.value[problem.ways.head[ways]] * early
 
     def _add_stocks(self) -> None:
         """An account's balance is a sum of stretches above and below its level, each dearer than the one before."""
@@ -166,7 +153,7 @@ class Program:
         margin[problem.ways.row_nodes] = prices.margin
         sure = self._end[rows] <= problem.doubtful_sales_from
         buffer, room = stocks.buffer[node], np.where(is_position, inf, stocks.room[node])
-        thin = 2 * off + THIN * margin[node] * days * (self._guarded[own] & sure)
+        thin = 2 * off + THIN * margin[node] * days * (sure if self._stakes.short is None else sure & ~self._stakes.short[node])
         waiting = 3 * off + stocks.backorder_cost[node] * days + DOUBT * margin[node] * last
         stretches = (
             (1, off / 2 + left_over, np.where(is_position, 7 * problem.ways.inflow[node], 0.0)),
@@ -203,7 +190,7 @@ class Program:
         priced = (price > 0) & (upper[limit] < inf)
         lower[limit] = np.where(priced, upper[limit], -inf)
         rows, ones = limit[priced], np.ones(np.count_nonzero(priced))
-        costs = price[priced] * np.where(self._begin[rows] >= problem.outlook.doubtful_from, DOUBT, 1.0)
+        costs = price[priced] * self._stakes.sending(self._begin[rows]) * self._stakes.weight(self._end[rows] + problem.offset.max())
         self._columns.append((costs, 0 * ones, inf * ones, ones.astype(np.intp), rows, ones))
         return lower, upper
 

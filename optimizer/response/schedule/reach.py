@@ -53,6 +53,14 @@ class Reach:
         inputs = self._ways.inputs.where(self._usual[self._ways.inputs.way])
         return _spread(nodes, inputs.account, self._ways.head[inputs.way])
 
+    def levers(self) -> list[str]:
+        """Those that take time to come, and could help what is disturbed. A call is free, so all are called."""
+        ways, inputs = self._ways, self._ways.inputs
+        helping = _spread(self.below(self.disturbed), ways.head[inputs.way], inputs.account)
+        limits = (ways.limits[n] for n in np.unique(ways.uses.account[helping[ways.head[ways.uses.way]]]).tolist())
+        names = dict.fromkeys(limit.lever for limit in limits if limit.lever)
+        return [name for name in names if ways.case.facilities[name].recovery_days]
+
     def region(self, alternatives: int, *, shared: bool = False) -> Region:
         """What is disturbed or below a shortage, with its sources. If `shared`, also their other customers."""
         ways, listed = self._ways, self._shortlist(alternatives)

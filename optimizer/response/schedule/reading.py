@@ -1,11 +1,9 @@
 """Turns the program's solution into a schedule."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from optimizer.response.schedule.problem import Problem
-from scenarios.plan.levers import worth
+from optimizer.response.schedule.reach import DUST
 from scenarios.plan.schedule import Schedule, Units
 
 
@@ -26,7 +24,7 @@ def read_schedule(problem: Problem, change: Units, shortcut: str = "") -> Schedu
         sales=np.maximum(ways.sales[rows, None] + (problem.surge - lost)[zones, :days], 0.0).T.copy(),
         nodes=nodes,
         position=position[:, :days].T.copy(),
-        calls=_calls(problem, change),
+        calls=_calls(problem, change[:, :days]),
         review_days=review,
         shortcut=shortcut,
     )
@@ -52,11 +50,16 @@ def _follow(problem: Problem, change: Units) -> tuple[Units, Units]:
 
 
 def _calls(problem: Problem, change: Units) -> dict[str, float]:
-    """A call is free, so every lever in reach is called that takes time and has anything to give."""
-    ways, case = problem.ways, problem.ways.case
-    limits, uses, headroom = problem.limits
-    extra = np.zeros((len(limits), problem.days))
+    """Those that the schedule uses, and those that might help later, which are asked for nothing yet."""
+    ways, (limits, uses, _), days = problem.ways, problem.limits, change.shape[1]
+    calls = dict.fromkeys(problem.reach.levers(), 0.0)
+    extra = np.zeros((len(limits), days))
     np.add.at(extra, uses.account, uses.amount[:, None] * change[uses.way])
-    asked = dict(zip(limits.tolist(), extra.max(axis=1, initial=0.0).tolist(), strict=True))
-    calls: dict[str, float] = defaultdict(float)
-    return dict(calls)
+    busy = np.flatnonzero(change.any(axis=1)[uses.way])
+    busy = np.array([n for n in np.unique(uses.account[busy]) if ways.limits[limits[n]].lever], dtype=np.intp)
+    free = problem.outlook.headroom(limits[busy].tolist(), problem.outlook.severity(days), days, levers=False)
+    for number, units in zip(limits[busy], (extra[busy] - free).max(axis=1, initial=0.0).tolist(), strict=True):
+        limit = ways.limits[number]
+        if units > DUST * (ways.normal_use[number] or units):
+            calls[limit.lever] = max(calls.get(limit.lever, 0.0), units * limit.worth * ways.case.settings.period_days)
+    return calls

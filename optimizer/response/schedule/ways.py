@@ -13,6 +13,7 @@ from scenarios.case import Case
 from scenarios.case.network import ArcKey, Node, network_of
 from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
+from scenarios.plan.levers import worth
 from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way
 
 Mask = NDArray[np.bool_]
@@ -43,7 +44,7 @@ class Entries(NamedTuple):
 class Limit(NamedTuple):
     """`regular` is there at once, and `extra` once the `lever` is ready. Both lose what `struck_by` loses.
 
-    Until then, a `capped` limit gives no more than on a normal day.
+    Until then, a `capped` limit gives no more than on a normal day. A unit of it stands for `worth` products.
     """
 
     regular: float
@@ -51,6 +52,7 @@ class Limit(NamedTuple):
     lever: str = ""
     extra: float = 0.0
     capped: bool = False
+    worth: float = 1.0
 
 
 class _Row(NamedTuple):
@@ -147,13 +149,15 @@ class Ways:
             site, most = each.key[0], each.most / period
             weights: dict[Way, float] = dict(zip(each.arcs, each.weights, strict=True))
             if each.kind == "offer":
-                yield Limit(most, each.struck_by, site, capped=True), weights
+                usable = 1 - case.offers[site, each.key[1]].defect_rate
+                yield Limit(most, each.struck_by, site, 0.0, True, usable * worth(case, (site, each.key[1]))), weights
             elif each.kind == "line" and (extra := reserved.get((site, each.key[1]))):
-                yield Limit(most, each.struck_by, site, extra), weights
+                yield Limit(most, each.struck_by, site, extra, False, worth(case, (site, each.key[1]))), weights
             elif each.kind == "hub":
                 weights |= hauled_to[site]
                 yield Limit(most, each.struck_by), weights
-                yield Limit(inf, (), site, capped=True), {way: 1.0 for way in weights if way.origin in case.hubs}
+                relays = {way: worth(case, (site, way.item)) for way in weights if way.origin in case.hubs}
+                yield Limit(inf, (), site, capped=True), relays
             else:
                 yield Limit(most, each.struck_by), weights
         for name, weights in driven_by.items():

@@ -1,0 +1,64 @@
+"""Random made-up networks with uneven stock and lead times, several materials, and 10 to 40% of spare capacity."""
+
+from random import Random
+
+from scenarios.tables.loading import case_from_tables
+
+PRICE = 100  # of every lost sale
+
+
+def random_network(seed, cv=0.0, zones=8):
+    random = Random(seed)
+    plants, hubs = ([f"{kind}{n}" for n in range(random.randint(2, 3))] for kind in "NH")
+    zones, products, materials = [f"Z{n}" for n in range(zones)], ["A", "B"], ["K", "L", "M"]
+    demand = {(zone, product): random.randint(20, 120) for zone in zones for product in products}
+    sold = {product: sum(units for key, units in demand.items() if key[1] == product) for product in products}
+    bom = {(p, m): random.choice([1, 1, 2]) for p in products for m in materials if m == "K" or random.random() < 0.7}
+
+    def shares(names, need):
+        """Uneven capacities that add up to the need and a little more."""
+        weights, total = [random.uniform(1, 3) for _ in names], need * random.uniform(1.1, 1.4)
+        return [(name, round(total * weight / sum(weights), 1)) for name, weight in zip(names, weights, strict=True)]
+
+    def lane(origin, destination, low, high):
+        cost, days = round(random.uniform(low, high), 2), random.randint(1, 4)
+        return {"from": origin, "to": destination, "unit_cost": cost, "transit_days": days}
+
+    def days(*choices):
+        return random.choice(choices)
+
+    offers = [
+        {"supplier": name, "material": m, "capacity": most, "price": round(random.uniform(2, 4), 2), "lead_days": lead}
+        for m in materials
+        if (need := sum(sold[p] * amount for (p, part), amount in bom.items() if part == m))
+        for name, most in shares([f"{m} supplier {n}" for n in range(random.randint(2, 3))], need)
+        for lead in [days(1, 2, 4, 7, 12, 20)]
+    ]
+    lanes = [lane(plant, hub, 0.5, 2) for plant in plants for hub in hubs]
+    lanes += [lane(a, b, 1, 2) for a in hubs for b in hubs if a != b and random.random() < 0.6]
+    lanes += [lane(hub, zone, 0.5, 3) for zone in zones for hub in random.sample(hubs, 2)]
+    lanes += [lane(random.choice(plants), zone, 4, 7) for zone in zones if random.random() < 0.3]
+    tables = {
+        "demand": [
+            {"zone": zone, "product": product, "quantity": units, "lost_sale_cost": PRICE, "cv": cv}
+            for (zone, product), units in demand.items()
+        ],
+        "bom": [{"product": p, "material": m, "quantity": amount} for (p, m), amount in bom.items()],
+        "production": [
+            {"plant": name, "product": product, "capacity": most, "unit_cost": round(random.uniform(4, 7), 2)}
+            for product in products
+            for name, most in shares(plants, sold[product])
+        ],
+        "offers": offers,
+        "suppliers": [{"supplier": offer["supplier"], "recovery_days": days(0, 0, 5, 10)} for offer in offers],
+        "plants": [
+            {"plant": name, "stock_days": days(0, 2, 5, 15), "material_stock_days": days(0, 3, 8, 20)} for name in plants
+        ],
+        "hubs": [{"hub": name, "stock_days": days(0, 2, 6, 15), "recovery_days": days(0, 0, 3)} for name in hubs],
+        "zones": [{"zone": name, "stock_days": days(0, 1, 3, 8)} for name in zones],
+        "lanes": lanes,
+    }
+    for table in ("suppliers", "plants", "hubs"):
+        for row in tables[table]:
+            row["status"] = "open"
+    return case_from_tables(tables)
