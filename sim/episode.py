@@ -8,14 +8,19 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.response import Responder
+from scenarios.plan.schedule import Schedule, Scheduler
 from scenarios.risks.draws import draw_events
 from scenarios.risks.scales import Scales, disruption_scales
 from sim.core.records import Episode, Outcome, Trace
+from sim.core.timeline import Timeline
 from sim.measures.outcome import outcome_of
 from sim.measures.recorder import Recorder
 from sim.measures.trial import Trial, Yardstick
+from sim.response.agenda import Agenda
 from sim.response.calls import Response
 from sim.response.playbook import Playbook
+from sim.response.policies import PolicyResponse
+from sim.response.scheduled import Decider, ScheduledResponse
 from sim.running.run import Run
 from sim.running.warm_up import Start
 from sim.setup.layout import Layout
@@ -26,12 +31,16 @@ REMEMBERED = 128  # outcomes without noise
 
 @dataclass(frozen=True)
 class Simulator:
-    """With no `respond`, the flows never change. Without `noise`, all that has a cv is always at its mean."""
+    """It follows a `scheduler`, else the steady flows that `respond` gives. With neither, the flows never change.
+
+    Without `noise`, all that has a cv is always at its mean.
+    """
 
     case: Case
     plan: Plan
     respond: Responder | None
     noise: bool = True
+    scheduler: Scheduler | None = None
 
     def run(self, seed: int, number: int, events: Sequence[Event] | None = None) -> Episode:
         """With no `events`, they are drawn."""
@@ -74,13 +83,17 @@ class Simulator:
     def yardstick(self) -> Yardstick:
         return Yardstick(self.start)
 
-    def __reduce__(self) -> tuple[type["Simulator"], tuple[Case, Plan, Responder | None, bool]]:
+    def __reduce__(self) -> tuple[type["Simulator"], tuple[Case, Plan, Responder | None, bool, Scheduler | None]]:
         """What was worked out stays behind."""
-        return Simulator, (self.case, self.plan, self.respond, self.noise)
+        return Simulator, (self.case, self.plan, self.respond, self.noise, self.scheduler)
 
     @cached_property
     def _playbook(self) -> Playbook | None:
         return None if self.respond is None else Playbook(self.layout, self.respond)
+
+    @cached_property
+    def _agenda(self) -> Agenda | None:
+        return None if self.scheduler is None else Agenda(self.start.network(None), self.scheduler, self.noisy)
 
     @cached_property
     def _scales(self) -> Scales:
@@ -104,8 +117,24 @@ class Simulator:
         return Trial(self.yardstick, events, luck, self._response, recorder)
 
     def _response(self, run: Run) -> Response | None:
-        return Response(run.network, self._playbook, run.timeline) if self._playbook else None
+        if self._agenda:
+            shadow = None if run.luck is None else _shadow(self.start, run.timeline, self._agenda)
+            return ScheduledResponse(run.network, run.timeline, self._agenda, shadow)
+        return PolicyResponse(run.network, self._playbook, run.timeline) if self._playbook else None
 
     def _named(self, episode: Episode, number: int, events: tuple[Event, ...]) -> Episode:
         scale = self._scales.of({event.site: event.severity for event in events if event.severity})
         return replace(episode, number=number, events=events, scale=scale)
+
+
+def _shadow(start: Start, timeline: Timeline, agenda: Agenda) -> Decider:
+    """The decisions of a run with the same events and no noise, which is run as far as it is asked."""
+    run = Run(start, None)
+    run.timeline = timeline
+    run.response = response = ScheduledResponse(run.network, timeline, agenda)
+
+    def decision(day: int) -> Schedule | None:
+        run.advance(day + 1, keep_days=False)
+        return response.decisions.get(day)
+
+    return decision

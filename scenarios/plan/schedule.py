@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.case.network import ArcKey
+from scenarios.case import Case
+from scenarios.case.network import Arc, ArcKey
 
 Units = NDArray[np.float64]
 Numbers = NDArray[np.intp]
@@ -37,18 +38,27 @@ def haul_days(driving_days: float, to_zone: bool) -> int:
     return floor(driving_days + 1e-9) if to_zone else max(1, ceil(driving_days - 1e-9))
 
 
+def arc_days(case: Case, arc: Arc) -> float:
+    """From sending to use. Part of a day on the way to a zone does not count, unless that time is random."""
+    to_zone = arc.key.destination in case.zones
+    if arc.key.kind == "carry" and case.settings.dock_minutes > 0:
+        return haul_days(arc.transit_days, to_zone)
+    fixed = not (arc.lane and arc.lane.transit_cv)
+    return arc.lead_days + (floor(arc.transit_days + 1e-9) if to_zone and fixed else arc.transit_days)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Routine:
     """A normal day as the simulation runs it: what each way carries, and what each row of demand is meant to get.
 
-    A node's `position` at dusk is its stock and what is on its way there, less its backlog. `delays` are the days that
-    a way loses in queues. With `noisy`, demand varies.
+    A node's `position` at dusk is its stock and what is on its way there, less its backlog. `days` are those that
+    each way takes, queues included. With `noisy`, demand varies.
     """
 
     rates: Mapping[Way, float]
     sales: Units
     position: Units
-    delays: Mapping[Way, float] = field(default_factory=dict)
+    days: Mapping[Way, float] = field(default_factory=dict)
     noisy: bool = False
 
 
@@ -96,9 +106,10 @@ class Schedule:
     """What differs from normal days. All that is not listed, and everything after the last day, runs as normal.
 
     `sent[day, way]` is bought (defects included), started or shipped. What is sent on a haul waits for a trip, which
-    leaves by the timetable, when a load is full, or when a stop would otherwise run out. `sales[day, row]` is what a
-    row of demand is meant to get, backlog included, and `position[day, node]` is as in the `Routine`. `calls` are the
-    levers to call, each with the most that is asked of it, in product units per period.
+    leaves by the timetable, when a load is full, or when a stop would otherwise run out. `allowance[day, row]` is how
+    much of the day's demand a row may order for, which is limited only where a loss is planned. `position[day, node]`
+    is as in the `Routine`. `calls` are the levers to call, each with the most that is asked of it, in product units per
+    period.
 
     The scheduler is asked again when there is news (an event is detected or repaired), and else after `review_days`.
     With None it expects no more news. `shortcut` says what was done in place of the full method.
@@ -107,7 +118,7 @@ class Schedule:
     ways: tuple[Way, ...] = ()
     sent: Units = field(default_factory=lambda: np.zeros((0, 0)))
     rows: Numbers = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    sales: Units = field(default_factory=lambda: np.zeros((0, 0)))
+    allowance: Units = field(default_factory=lambda: np.zeros((0, 0)))
     nodes: Numbers = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     position: Units = field(default_factory=lambda: np.zeros((0, 0)))
     calls: Mapping[str, float] = field(default_factory=dict)

@@ -45,7 +45,7 @@ def _entry() -> Callable[[Tables, int, int, int, int, int], int]:
             if step == WORK:
                 depart(t, day)
             elif mode != FILLING:
-                sell(t, day, today)
+                sell(t, day)
         return version
 
     try:

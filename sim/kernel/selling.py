@@ -25,13 +25,11 @@ def take_orders(t: Tables, day: int, luck: Bits, noisy: bool) -> None:
 
 
 @compiled
-def sell(t: Tables, day: int, today: int) -> None:
+def sell(t: Tables, day: int) -> None:
     for number in range(len(t.rows)):
         row = t.rows[number]
         node, owed, dust = t.nodes[row.node], row.backlog + row.admitted, ROUNDING * row.mean
         sold = min(owed, node.level)
-        if today >= 0 and row.column >= 0:
-            sold = min(sold, t.allowance[today, row.column])
         node.level -= sold
         row.sold += sold
         row.late += min(sold, row.backlog)

@@ -42,6 +42,7 @@ def outcome_of(trial: Trial) -> Outcome:
         censored=censored[0],
         deepest_loss=deepest,
         levers=_levers(trial),
+        shortcut=trial.run.response.shortcut if trial.run and trial.run.response else "",
         **_transport(trial, window),
     )
     run, twin = trial.daily
@@ -141,6 +142,8 @@ def _levers(trial: Trial) -> tuple[LeverCall, ...]:
         return ()
     calls = []
     for lever, call in sorted(response.calls.items()):
+        if not call.quantity:
+            continue
         day = response.tracers.delivered_day(lever)
         realised = None if day is None else max(0.0, day - call.onset)
         calls.append(LeverCall(lever, float(call.called_day), float(call.ready_day), realised, call.quantity))

@@ -73,15 +73,16 @@ class Recorder:
         network, response, t = run.network, run.response, run.network.t
         staged = t.links["staged"][network.wiring.takers]
         held = t.nodes["level"] + np.bincount(network.wiring.sources, staged, len(t.nodes))
-        if response and response.in_force.flows not in self._flows:
-            self._flows.append(response.in_force.flows)
+        flows = response.flows(run.day) if response else self._flows[0]
+        if flows not in self._flows:
+            self._flows.append(flows)
         self._days.append(
             {
                 "day": run.day,
                 "severity": dict(network.severity),
                 "called": tuple(sorted(response.calls.keys() - response.arrived)) if response else (),
                 "arrived": tuple(sorted(response.arrived)) if response else (),
-                "flows": self._flows.index(response.in_force.flows) if response else 0,
+                "flows": self._flows.index(flows),
                 "stock": self._by_site(held, t.turn[~self._is_material[t.turn]]),
                 "materials": self._by_site(held, t.turn[self._is_material[t.turn]]),
                 "demand": float(t.rows["today"].sum()),

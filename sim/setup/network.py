@@ -30,7 +30,7 @@ class Programme:
 
     `sent` is bought (defects included), started or shipped on the `ways`. `position` is what each of the `nodes` should
     have at dusk, on hand and on the way, less its backlog: it orders more or less than is planned, on the links that
-    have a quantity that day, to get there. `allowance` is the most that each of the `rows` of demand may get.
+    have a quantity that day, to get there. `allowance` is the most that each of the `rows` of demand may order.
     """
 
     first_day: int
@@ -99,8 +99,11 @@ class Network:
             self._open(len(t.links))
         return np.array([self.wiring.numbers[way] for way in ways], np.intp)
 
-    def follow(self, programme: Programme | None) -> None:
-        """Put a programme in force in place of the last, or with None go back to the steady flows alone."""
+    def follow(self, programme: Programme | None) -> list[int]:
+        """Put a programme in force in place of the last, or with None go back to the steady flows alone.
+
+        Returns the links that go against the order of turns.
+        """
         links = self.wire(programme.ways) if programme else NOBODY
         t, self.programme = self.t, programme
         t.links["column"] = t.nodes["column"] = t.rows["column"] = -1
@@ -117,7 +120,7 @@ class Network:
             )
             self.settled_day = programme.end_day + self.cycle()
         t.routes["eager_until"] = self.settled_day
-        self.arrange()
+        return self.arrange()
 
     def arrange(self) -> list[int]:
         """Set the order of turns by the links in force. Returns the links that go against it."""

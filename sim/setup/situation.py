@@ -1,21 +1,54 @@
-"""Reads a run's stock, goods due and backlog at dawn, after the day's receipts."""
+"""Reads a run for the scheduler: its normal day, and its goods at dawn, after the day's receipts."""
 
 from math import ceil
 
 import numpy as np
 
-from sim.core.tables import Floats
+from scenarios.plan.schedule import Routine, Situation, Stuck
+from sim.core.tables import Floats, Numbers
 from sim.setup.network import Network
 
 
-def stock_due_backlog(network: Network) -> tuple[Floats, Floats, Floats]:
-    """As in a `Situation`. What SimPy's vehicles carry is taken to arrive evenly over its usual time."""
-    return network.t.nodes["level"].copy(), _due(network), _backlog(network)
+def routine_of(network: Network, noisy: bool) -> Routine:
+    """Of an undisrupted network. The wait for a timetabled trip is left out, since a trip can leave sooner."""
+    t, layout, ways = network.t, network.layout, network.wiring.ways
+    waits = [
+        layout.timetables[key].wait_days if key in layout.timetables else 0.0 for key in network.wiring.tour_numbers
+    ]
+    days = np.maximum(t.links["lag"] - np.array([*waits, 0.0])[t.links["route"]], 0.0)
+    return Routine(
+        rates=dict(zip(ways, (t.links["rate"] * t.links["bulk"]).tolist(), strict=True)),
+        days=dict(zip(ways, days.tolist(), strict=True)),
+        sales=t.rows["mean"] * t.rows["share"],
+        position=t.nodes["target"].copy(),
+        noisy=noisy,
+    )
 
 
-def _due(network: Network) -> Floats:
+def situation_of(network: Network) -> Situation:
+    """Without its outages and levers. A vehicle that cannot get through brings its load home."""
+    t, wiring = network.t, network.wiring
+    links, ahead, units = _on_the_way(network)
+    nodes, hauled, blocked = wiring.heads[links], t.links["route"][links] >= 0, t.links["blocked"][links] > 0
+    home = hauled & (blocked | (ahead < 0))
+    nodes[home] = wiring.sources[t.links["first_input"][links[home]]]
+    ahead[home] += t.links["days_home"][links[home]] + 1
+    free, ahead = hauled | ~blocked, np.maximum(ahead, 0)
+    due = np.zeros((len(t.nodes), ahead[free].max(initial=0) + 1))
+    np.add.at(due, (nodes[free], ahead[free]), units[free])
+    gates = {link: name for name in sorted(network.world.closed) for link in wiring.blockers.get(name, ())}
+    waiting = zip(*(each[~free].tolist() for each in (links, nodes, ahead, units)), strict=True)
+    stuck = tuple(Stuck(gates[link], node, days, float(f"{quantity:.9g}")) for link, node, days, quantity in waiting)
+    return Situation(stock=t.nodes["level"].copy(), due=due, backlog=t.rows["backlog"].copy(), stuck=stuck)
+
+
+def _on_the_way(network: Network) -> tuple[Numbers, Numbers, Floats]:
+    """Each lot's link, the days until it can be used, and its units. What is stuck already has -1 days.
+
+    What SimPy carries is taken to arrive evenly over its usual time.
+    """
     t, wiring, day = network.t, network.wiring, network.world.day
-    links, heads = t.links, wiring.heads
+    links, heads, every = t.links, wiring.heads, np.arange(len(t.links))
     hauled, travel = links["route"] >= 0, np.ceil(np.where(links["route"] >= 0, wiring.links["lag"], links["lag"]))
     piped = np.flatnonzero(links["mask"])
     sizes = links["mask"][piped].astype(np.intp) + 1
@@ -23,30 +56,12 @@ def _due(network: Network) -> Floats:
     ahead = np.arange(len(owners)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     units = t.calendar[links["ring"][owners] + ((day + ahead) & links["mask"][owners])]
     ahead += hauled[owners] & (t.nodes["row"][heads[owners]] < 0)  # a haul that comes by dusk is used the next day
-    owners, ahead, units = owners[units > 0], ahead[units > 0], units[units > 0]
-    due = np.zeros((len(t.nodes), ceil(max(ahead.max(initial=0), travel[links["out"] > 0].max(initial=0))) + 1))
-    np.add.at(due, (heads[owners], ahead), units)
-    np.add.at(due[:, 0], heads[~hauled], links["stuck"][~hauled])
-    staged = np.flatnonzero((links["staged"] > 0) & (links["out"] > 0))
-    np.add.at(due, (heads[staged], travel[staged].astype(np.intp)), links["staged"][staged])
+    lots = [(owners, ahead, units), (every, 0 * every - 1, links["stuck"]), (every, travel, links["staged"])]
     driven = links["out"] - links["staged"] - links["stuck"]
     for link in np.flatnonzero((links["by_simpy"] > 0) & (driven > t.nodes["dust"][heads])):
         first = int(t.nodes["row"][heads[link]] < 0)
-        last = max(first, int(travel[link]) - 1)
-        due[heads[link], first : last + 1] += driven[link] / (last + 1 - first)
-    return due
-
-
-def _backlog(network: Network) -> Floats:
-    """Demand is served oldest first, so what still waits is the newest. Without a limit, its age does not matter."""
-    t, day = network.t, network.world.day
-    waiting = np.flatnonzero(t.rows["backlog"] > 0)
-    backlog = np.zeros((len(t.rows), max(1, t.rows["wait"][waiting].max(initial=1))))
-    for number in waiting:
-        wait, ring, units = t.rows[["wait", "ring", "backlog"]][number].item()
-        if wait < 0:
-            backlog[number, -1] = units
-        else:
-            admitted = t.admissions[ring + (day - 1 - np.arange(wait)) % wait]
-            backlog[number, :wait] = np.diff(np.minimum(np.cumsum(admitted), units), prepend=0.0)
-    return backlog
+        days = np.arange(first, max(first, ceil(travel[link]) - 1) + 1)
+        lots.append((0 * days + link, days, np.full(len(days), driven[link] / len(days))))
+    owners, ahead, units = (np.concatenate(part) for part in zip(*lots, strict=True))
+    kept = units > t.nodes["dust"][heads[owners]]
+    return owners[kept], ahead[kept].astype(np.intp), units[kept]

@@ -52,7 +52,8 @@ def random_network(seed, cv=0.0, zones=8):
         "offers": offers,
         "suppliers": [{"supplier": offer["supplier"], "recovery_days": days(0, 0, 5, 10)} for offer in offers],
         "plants": [
-            {"plant": name, "stock_days": days(0, 2, 5, 15), "material_stock_days": days(0, 3, 8, 20)} for name in plants
+            {"plant": name, "stock_days": days(0, 2, 5, 15), "material_stock_days": days(0, 3, 8, 20)}
+            for name in plants
         ],
         "hubs": [{"hub": name, "stock_days": days(0, 2, 6, 15), "recovery_days": days(0, 0, 3)} for name in hubs],
         "zones": [{"zone": name, "stock_days": days(0, 1, 3, 8)} for name in zones],

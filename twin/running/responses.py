@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from optimizer.audit.checks import broken_in_state
 from optimizer.audit.names import unknown_in_flows
+from optimizer.response.schedule import Rescheduler
 from optimizer.response.steady import Replanner
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
@@ -24,7 +25,9 @@ def simulator_for(study: Study, plan: Plan, response: str | Policy, noise: bool 
         return Simulator(case, plan, CheckedPolicy(response, Replanner(case, plan)), noise)
     if response not in ("replan", "hold"):
         raise InputError(f"response must be 'replan', 'hold' or a function of your own, not {response!r}")
-    return Simulator(case, plan, Replanner(case, plan) if response == "replan" else None, noise)
+    if response == "hold":
+        return Simulator(case, plan, None, noise)
+    return Simulator(case, plan, Replanner(case, plan), noise, Rescheduler(case, plan))
 
 
 def response_name(response: str | Policy) -> str:

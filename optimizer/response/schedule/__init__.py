@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from optimizer.response.schedule.buckets import finer_cuts, first_cuts, way_cuts
 from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
@@ -37,7 +35,7 @@ class Rescheduler:
         outlook = Outlook(ways, situation)
         projection = Projection(ways, stocks, situation, outlook)
         reach = Reach(ways, prices, stocks, outlook, projection)
-        if not reach.disturbed.any():
+        if reach.mends_itself:
             return Schedule(review_days=outlook.review_days)
         problem = Problem(ways, prices, stocks, outlook, projection, reach, reach.region(FEW))
         cuts = first_cuts(problem, max(FEWEST_BUCKETS, FIRST_SIZE // len(problem.region.ways)))
@@ -47,7 +45,11 @@ class Rescheduler:
             problem = Problem(ways, prices, stocks, outlook, projection, reach, reach.region(MANY, shared=True))
             cuts = first_cuts(problem, len(cuts) - 1)
             cuts = finer_cuts(problem, cuts, losses, FINE_SIZE // len(problem.region.ways))
-            change = Program(Stakes(problem, int(losses.any(axis=0).argmax()), ways.is_zone), way_cuts(problem, cuts)).solve().change
+            change = (
+                Program(Stakes(problem, int(losses.any(axis=0).argmax()), ways.is_zone), way_cuts(problem, cuts))
+                .solve()
+                .change
+            )
         return read_schedule(problem, change)
 
 

@@ -70,7 +70,7 @@ def _loads(case: Case, tour: TourKey, load_kg: float) -> Iterator[tuple[Haul, Te
         origin, destination = sites[first], sites[last]
         driving = km[last] / vehicle.speed_kmh / case.settings.driving_hours_per_day
         days = haul_days(driving, destination in case.zones)
-        gates = (name, *(lane for leg in legs(sites)[:last] for lane in lanes_driven(case, *leg)))
+        gates = (name, *(lane for leg in legs(sites) for lane in lanes_driven(case, *leg)))
         per_kg = tariff.trip(km[-1]) / load_kg + tariff.per_kg_km * (km[last] - km[first])
         handling = case.stops[origin].handling_cost + case.stops[destination].handling_cost
         for item in network.loaded_at.get(origin, ()):

@@ -87,14 +87,17 @@ class Outlook:
         expected = []
         for outage in situation.outages:
             if outage.days_since_repair is None:
-                expected.append(each := expect(case, outage, ways.plan.goal.survive_days))
+                each = expect(case, outage, ways.plan.goal.survive_days)
+                expected += [each] * (outage.site in ways.in_use)
                 self._ends.append((outage._replace(ramp_days=each.ramp_days), each.days * (1 + each.uncertain)))
             else:
                 self._ends.append((outage, -outage.days_since_repair))
         self.review_days = min((each.days for each in expected), default=None)
         self.doubtful_from = max(each.days for each in expected) if any(e.uncertain for e in expected) else inf
-        self.last_day = max([0, *(ceil(end + outage.ramp_days) for outage, end in self._ends)])
-        self.ready = {name: round(case.facilities[name].recovery_days + 1e-9) for name in ways.plan.facilities}
+        self.last_day = max(
+            [0, *(ceil(end + outage.ramp_days) for outage, end in self._ends if outage.site in ways.in_use)]
+        )
+        self.ready = {name: int(case.facilities[name].recovery_days + 0.5) for name in ways.plan.facilities}
         self.ready |= situation.called
 
     def severity(self, days: int) -> dict[str, Units]:
@@ -124,7 +127,9 @@ class Outlook:
                     first[numbers] = np.maximum(first[numbers], self.reopens(name, unlimited=unlimited))
         return first
 
-    def headroom(self, limits: Sequence[int], severity: Mapping[str, Units], days: int, *, levers: bool = True) -> Units:
+    def headroom(
+        self, limits: Sequence[int], severity: Mapping[str, Units], days: int, *, levers: bool = True
+    ) -> Units:
         """How far each of these limits is above a normal day's use, by day: with the `levers`, or if none came."""
         ways, room = self._ways, np.empty((len(limits), days))
         for line, number in zip(room, limits, strict=True):

@@ -40,7 +40,9 @@ class Prices:
         premium = costs + ways.inputs.by_way(worth, ways.count) - worth[ways.head] * ways.usable
         self.more = np.maximum(premium, np.where(self._usual, CHANGE, NEW_WAY) * value)
         self.less = CHANGE * value * np.where(premium > TIGHT * value, 3, 1)
-        self.lost_sale = np.array([inf if r.lost_sale_cost is None else r.lost_sale_cost for r in ways.case.demand.values()])
+        self.lost_sale = np.array(
+            [inf if r.lost_sale_cost is None else r.lost_sale_cost for r in ways.case.demand.values()]
+        )
         self.margin = self.more[ways.is_loss] = self._margins(worth[ways.row_nodes])
         values = unit_values(ways.case, dict(zip(ways.nodes, self._worth(ways.cost).tolist(), strict=True)))
         self.holding = np.array(list(holding_costs(ways.case, values).values()))

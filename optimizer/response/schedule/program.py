@@ -103,7 +103,11 @@ class Program:
         days, watched, headroom = problem.days, problem.days_watched, problem.limits[2]
         first = np.searchsorted(self._way, np.arange(len(problem.head) + 1))
         term, bucket = _ranges(first[terms.way], first[terms.way + 1])
-        account, start, stop = terms.account[term], self._start[bucket] + terms.lag[term], self._stop[bucket] + terms.lag[term]
+        account, start, stop = (
+            terms.account[term],
+            self._start[bucket] + terms.lag[term],
+            self._stop[bucket] + terms.lag[term],
+        )
         checked = np.zeros((len(self._node) + len(headroom), watched + 1), dtype=bool)
         checked[account, start] = checked[account, stop] = True
         checked[:count, 2:watched] |= np.diff(problem.off_level, 2) > 1e-7 * self._unit[:, None]
@@ -153,7 +157,9 @@ class Program:
         margin[problem.ways.row_nodes] = prices.margin
         sure = self._end[rows] <= problem.doubtful_sales_from
         buffer, room = stocks.buffer[node], np.where(is_position, inf, stocks.room[node])
-        thin = 2 * off + THIN * margin[node] * days * (sure if self._stakes.short is None else sure & ~self._stakes.short[node])
+        thin = 2 * off + THIN * margin[node] * days * (
+            sure if self._stakes.short is None else sure & ~self._stakes.short[node]
+        )
         waiting = 3 * off + stocks.backorder_cost[node] * days + DOUBT * margin[node] * last
         stretches = (
             (1, off / 2 + left_over, np.where(is_position, 7 * problem.ways.inflow[node], 0.0)),
@@ -183,14 +189,20 @@ class Program:
         off = problem.off_level[account[stock], self._end[stock] - 1] / self._unit[account[stock]]
         upper[stock] = np.where(self._first[stock], 0.0, np.roll(off, 1)) - off
         opening = self._first & (account >= count) & (account < len(self._node))
-        upper[opening] = -problem.projection.off_position[problem.region.nodes[self._tracked]] / self._unit[self._tracked]
+        upper[opening] = (
+            -problem.projection.off_position[problem.region.nodes[self._tracked]] / self._unit[self._tracked]
+        )
         lower, own = upper.copy(), account[limit] - len(self._node)
         upper[limit] = headroom[own, self._begin[limit]] * (self._end - self._begin)[limit] / self._limit_unit[own]
         price = problem.prices.unused[limits[own]] * self._limit_unit[own]
         priced = (price > 0) & (upper[limit] < inf)
         lower[limit] = np.where(priced, upper[limit], -inf)
         rows, ones = limit[priced], np.ones(np.count_nonzero(priced))
-        costs = price[priced] * self._stakes.sending(self._begin[rows]) * self._stakes.weight(self._end[rows] + problem.offset.max())
+        costs = (
+            price[priced]
+            * self._stakes.sending(self._begin[rows])
+            * self._stakes.weight(self._end[rows] + problem.offset.max())
+        )
         self._columns.append((costs, 0 * ones, inf * ones, ones.astype(np.intp), rows, ones))
         return lower, upper
 

@@ -34,7 +34,10 @@ class Reach:
         loss = np.bincount(ways.head, self.missed * ways.usable, len(every)).astype(float)
         loss[ways.row_nodes] += projection.surge(ways.row_nodes, severity, days).sum(axis=1)
         ahead = max(projection.days, ceil(ways.days[self._usual].max(initial=0.0))) + 1
-        lowest = projection.off_level(every, ahead).min(axis=1) - loss
+        off_level = projection.off_level(every, ahead)
+        lowest = off_level.min(axis=1) - loss
+        self._dips = (off_level < np.maximum.accumulate(off_level, axis=1) - DUST * ways.unit[:, None]).any(axis=1)
+        self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
         self.short = lowest + stocks.room < -DUST * ways.unit
         self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)
         self._struck = self.below(self.short)
@@ -47,6 +50,20 @@ class Reach:
         missed = ways.normal * self.first_days
         np.maximum.at(missed, ways.uses.way, over[ways.uses.account] / ways.uses.amount)
         return np.minimum(missed, ways.normal * days)
+
+    @property
+    def mends_itself(self) -> bool:
+        """Whether ordering up to the normal levels will do, as it loses no sale and leaves no stock stranded.
+
+        It will not if a node is refilled from stock that must bridge a gap in its source's pipeline.
+        """
+        ways, inputs = self._ways, self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        drawing = np.zeros(len(ways.nodes), dtype=bool)
+        drawing[ways.head[inputs.way[self._dips[inputs.account]]]] = True
+        stranded = (self._off > 0) & (ways.inflow == 0)
+        return not (
+            self.missed.any() or self.short.any() or stranded.any() or (self.below(drawing) & (self._off < 0)).any()
+        )
 
     def below(self, nodes: Mask) -> Mask:
         """These nodes, and all that they supply on a normal day."""
@@ -93,7 +110,9 @@ class Reach:
         listed[others[_turns(heads) < np.where(ways.is_zone[heads], alternatives, 2 * alternatives)]] = True
         fastest = open_others[np.lexsort((ways.days[open_others], ways.head[open_others]))]
         listed[fastest[_turns(ways.head[fastest]) == 0]] = True
-        left = inputs.where((self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way])
+        left = inputs.where(
+            (self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way]
+        )
         order = np.lexsort((rank[left.way], left.account))
         listed[left.way[order[_turns(left.account[order]) < 2 * alternatives]]] = True
         return listed

@@ -1,5 +1,7 @@
 """Turns the program's solution into a schedule."""
 
+from math import inf
+
 import numpy as np
 
 from optimizer.response.schedule.problem import Problem
@@ -17,11 +19,12 @@ def read_schedule(problem: Problem, change: Units, shortcut: str = "") -> Schedu
     listed = np.flatnonzero(real & ((problem.normal > 0) | change[:, :days].any(axis=1)))
     zones = problem.head[problem.is_loss]
     rows = problem.region.ways[problem.is_loss] - len(ways.keys)
+    sold = problem.stocks.outflow[nodes, None] + problem.surge - lost
     return Schedule(
         ways=tuple(ways.keys[way] for way in problem.region.ways[listed].tolist()),
         sent=np.maximum(problem.normal[listed, None] + change[listed, :days], 0.0).T.copy(),
         rows=rows,
-        sales=np.maximum(ways.sales[rows, None] + (problem.surge - lost)[zones, :days], 0.0).T.copy(),
+        allowance=np.where(lost > DUST * ways.unit[nodes, None], np.maximum(sold, 0.0), inf)[zones, :days].T.copy(),
         nodes=nodes,
         position=position[:, :days].T.copy(),
         calls=_calls(problem, change[:, :days]),
@@ -42,10 +45,14 @@ def _follow(problem: Problem, change: Units) -> tuple[Units, Units]:
         if late:
             arrived[head, int(whole) + 1 :][:days] += late * sent[way]
     np.subtract.at(ordered, inputs.account, inputs.amount[:, None] * change[inputs.way])
-    below = -(stocks.room + stocks.patience)[nodes, None] - problem.off_level[:, :days] - arrived[:, :days].cumsum(axis=1)
+    below = (
+        -(stocks.room + stocks.patience)[nodes, None] - problem.off_level[:, :days] - arrived[:, :days].cumsum(axis=1)
+    )
     lost = np.maximum.accumulate(np.maximum(below, 0.0), axis=1) * ways.is_zone[nodes, None]
     start = (ways.position + problem.projection.off_position)[nodes, None]
     position = start + (ordered - problem.surge[:, :days]).cumsum(axis=1) + lost
+    for node, due, free, units in problem.projection.held_up:
+        position[nodes == node, due:free] -= units
     return position, np.diff(lost, axis=1, prepend=0.0, append=lost[:, -1:].repeat(problem.days_watched - days, axis=1))
 
 

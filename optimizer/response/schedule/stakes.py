@@ -58,7 +58,11 @@ class Stakes:
         problem, ways = self.problem, self.problem.ways
         if not self.puts_off_all_losses:
             return np.ones(len(problem.head), dtype=bool)
-        more, usable, inputs = problem.prices.more[problem.region.ways], ways.usable[problem.region.ways], problem.inputs
+        more, usable, inputs = (
+            problem.prices.more[problem.region.ways],
+            ways.usable[problem.region.ways],
+            problem.inputs,
+        )
         saved = np.zeros(len(problem.region.nodes))
         saved[problem.head[problem.is_loss]] = more[problem.is_loss]
         for _ in saved:

@@ -57,14 +57,17 @@ class Stocks:
 class Projection:
     """Where stock goes if every way carries what it does on a normal day, whatever has failed.
 
-    `off_position` is how far each node's stock and pipeline together are from normal.
+    `off_position` is how far each node's stock and pipeline together are from normal. `held_up` goods come with
+    their node, the day on which they are due and the day on which they are expected to get through.
     """
 
     def __init__(self, ways: Ways, stocks: Stocks, situation: Situation, outlook: Outlook) -> None:
         self._ways, self._stocks, self._due = ways, stocks, situation.due
         self._now = situation.stock.copy()
         self._now[ways.row_nodes] -= situation.backlog
-        self._stuck = [(each.node, max(each.days, outlook.reopens(each.gate)), each.units) for each in situation.stuck]
+        reopens = {gate: outlook.reopens(gate) for gate in {each.gate for each in situation.stuck}}
+        self.held_up = [(node, days, max(days, reopens[gate]), units) for gate, node, days, units in situation.stuck]
+        self._stuck = [(node, free, units) for node, _, free, units in self.held_up]
         self.off_position = self._now + situation.due.sum(axis=1) - ways.position
         for node, _, units in self._stuck:
             self.off_position[node] += units

@@ -14,7 +14,7 @@ from scenarios.case.network import ArcKey, Node, network_of
 from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import worth
-from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way
+from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way, arc_days
 
 Mask = NDArray[np.bool_]
 
@@ -86,7 +86,7 @@ class Ways:
         self.head = np.array([*(index[row.head] for row in rows.values()), *self.row_nodes], dtype=np.intp)
         self.usable = np.array([*(row.usable for row in rows.values()), *(losses + 1)])
         self.cost = np.array([*(row.cost for row in rows.values()), *losses])
-        self.days = np.array([*(row.days + routine.delays.get(key, 0.0) for key, row in rows.items()), *losses]).round(9)
+        self.days = np.array([*(routine.days.get(key, row.days) for key, row in rows.items()), *losses]).round(9)
         self.normal = np.array([*(routine.rates.get(key, 0.0) for key in rows), *losses])
         self.inputs = Entries.of(
             (way, index[node], amount) for way, row in enumerate(rows.values()) for node, amount in row.inputs
@@ -102,6 +102,12 @@ class Ways:
         self.uses = Entries.of(self._uses(hauls))
         self.normal_use = self.uses.by_account(self.normal, len(self.limits))
         self._add_gates(rows)
+        self.in_use = {
+            *case.zones,
+            *(name for n in np.flatnonzero(self.normal_use) for name in self.limits[n].struck_by),
+        }
+        for stopped in (self.closes, self.unlimited):
+            self.in_use.update(name for name, numbers in stopped.items() if self.normal[numbers].any())
         self.likeness = self._likeness()
 
     def _passing(self, routine: Routine) -> dict[Node, float]:
@@ -114,7 +120,7 @@ class Ways:
         sites = {*self.plan.facilities, *self.case.zones}
         for key, arc in self.network.arcs.items():
             if key.origin in sites and key.destination in sites and arc.usable > 0:
-                yield key, _Row(arc.head, arc.inputs, arc.usable, arc.cost, arc.days, arc.lanes)
+                yield key, _Row(arc.head, arc.inputs, arc.usable, arc.cost, arc_days(self.case, arc), arc.lanes)
         for haul, terms in hauls.items():
             head, source = Node(haul.destination, haul.item), Node(haul.origin, haul.item)
             yield haul, _Row(head, ((source, 1.0),), 1.0, terms.cost, terms.days, terms.gates)

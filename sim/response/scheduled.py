@@ -1,0 +1,146 @@
+"""The response that follows a scheduler.
+
+It decides on the network without noise, so that episodes share their schedules. A noisy run has such a shadow beside
+it and follows the shadow's decisions, and each node's orders correct for the noise.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from math import ceil, floor, inf
+
+import numpy as np
+
+from scenarios.case.disruptions import Event
+from scenarios.case.network import ArcKey
+from scenarios.plan.flows import Flows, Route, Stop
+from scenarios.plan.schedule import Haul, Outage, Schedule, Way
+from sim.core.timeline import Timeline, mean_severity, worst
+from sim.response.agenda import Agenda
+from sim.response.calls import Response
+from sim.setup.network import Network, Programme
+from sim.setup.situation import situation_of
+
+Decider = Callable[[int], Schedule | None]
+"""The schedule that starts on a day, if one does. It is asked in the order of the days."""
+
+
+class ScheduledResponse(Response):
+    """With a `shadow`, it takes its decisions from there. `decisions` holds them by day."""
+
+    def __init__(self, network: Network, timeline: Timeline, agenda: Agenda, shadow: Decider | None = None) -> None:
+        super().__init__(network, timeline)
+        self._agenda, self._decide = agenda, shadow or self._own_decision
+        self.decisions: dict[int, Schedule] = {}
+        self._heard: set[tuple[Event, bool]] = set()  # each with whether it was its repair
+        self._review_day: float = inf
+        self._pieces: list[Programme] = []  # those still to come, the last first
+
+    @property
+    def at_rest(self) -> bool:
+        return not self.known and self.network.programme is None and not self._pieces
+
+    def next_day(self, day: int) -> float:
+        return min(self.next_arrival, self._review_day, self._pieces[-1].first_day if self._pieces else inf)
+
+    def act(self, day: int) -> bool:
+        self.announce(day, [event for event in self.timeline.events if self.timeline.detected(event) <= day])
+        self.known = worst(self.timeline.noticed(day), day)
+        if (schedule := self._decide(day)) is not None:
+            self.decisions[day] = schedule
+            self._start(day, schedule)
+        if self._pieces and self._pieces[-1].first_day <= day:
+            self.network.follow(self._pieces.pop())
+        self.receive_levers(day)
+        self.tracers.watch([lever for lever, call in self.calls.items() if call.quantity and lever in self.arrived])
+        return True
+
+    def flows(self, day: int) -> Flows:
+        layout, programme = self.network.layout, self.network.programme
+        if programme is None:
+            return layout.plan.normal
+        arcs = layout.network.arcs
+        rates = {way: rate / arcs[way].usable if way in arcs else rate for way, rate in layout.normal.links.items()}
+        rates |= dict(zip(programme.ways, programme.sent[day - programme.first_day].tolist(), strict=True))
+        period = layout.case.settings.period_days
+        return _as_flows(self.network, {way: float(f"{rate * period:.6g}") for way, rate in rates.items() if rate})
+
+    def _own_decision(self, day: int) -> Schedule | None:
+        if not (self._has_news(day) or day >= self._review_day):
+            return None
+        outages = tuple(_outage(event, day) for event in self._detected if mean_severity(event, day) > 0)
+        called = {lever: max(0, call.ready_day - day) for lever, call in self.calls.items()}
+        return self._agenda.schedule(replace(situation_of(self.network), outages=outages, called=called))
+
+    def _has_news(self, day: int) -> bool:
+        """A site that a normal day does not use matters if the schedule uses it, or loses sales and might."""
+        facts = {(event, _repair(event) < day + 1) for event in self._detected}
+        news, self._heard = facts - self._heard, facts
+        network, programmes = self.network, [self.network.programme, *self._pieces]
+        for event, repaired in news:
+            ways = {network.wiring.ways[link] for link in network.wiring.gates.get(event.site, ())}
+            if event.site in network.layout.used or any(
+                np.isfinite(programme.allowance).any() if repaired else not ways.isdisjoint(programme.ways)
+                for programme in programmes
+                if programme
+            ):
+                return True
+        return False
+
+    def _start(self, day: int, schedule: Schedule) -> None:
+        network = self.network
+        self._review_day = inf if schedule.review_days is None else day + schedule.review_days
+        self.shortcut = schedule.shortcut or self.shortcut
+        for lever, units in schedule.calls.items():
+            self.call(lever, day, units)
+        self._pieces = []
+        if schedule.days:
+            network.world.note(day, "new flows", "", text=f"scheduled until day {day + schedule.days}")
+            if network.follow(_piece(schedule, day, 0, schedule.days)):
+                self._pieces = _pieces(schedule, day)[::-1]
+        elif network.programme or network.cycle() > 1:  # a trip that was missed need not wait for the timetable
+            if network.programme:
+                network.world.note(day, "new flows", "", text="back to the normal flows")
+            network.follow(None)
+
+
+def _repair(event: Event) -> float:
+    return event.start_day + event.duration_days
+
+
+def _outage(event: Event, day: int) -> Outage:
+    gone = day - floor(event.start_day)
+    if _repair(event) >= day + 1:
+        return Outage(event.site, event.severity, gone)
+    return Outage(event.site, event.severity, gone, round(day - _repair(event), 9), event.ramp_days)
+
+
+def _piece(schedule: Schedule, day: int, start: int, stop: int) -> Programme:
+    days = {name: getattr(schedule, name)[start:stop] for name in ("sent", "position", "allowance")}
+    return Programme(first_day=day + start, ways=schedule.ways, nodes=schedule.nodes, rows=schedule.rows, **days)
+
+
+def _pieces(schedule: Schedule, day: int) -> list[Programme]:
+    """Two sites may send each other an item on different days. Each stretch then needs its own order of turns."""
+    used = schedule.sent > 0
+    starts = [0, *(np.flatnonzero((used[1:] != used[:-1]).any(axis=1)) + 1).tolist()]
+    return [_piece(schedule, day, *span) for span in zip(starts, [*starts[1:], schedule.days], strict=True)]
+
+
+def _as_flows(network: Network, units: dict[Way, float]) -> Flows:
+    tours: dict[tuple[str, tuple[str, ...]], dict[Haul, float]] = defaultdict(dict)
+    for way, quantity in units.items():
+        if isinstance(way, Haul):
+            tours[way.vehicle, way.sites][way] = quantity
+    routes = []
+    for (vehicle, sites), hauls in tours.items():
+        loads, unloads = ({site: defaultdict[str, float](float) for site in sites} for _ in range(2))
+        for haul, quantity in hauls.items():
+            loads[haul.origin][haul.item] += quantity
+            unloads[haul.destination][haul.item] += quantity
+        kg = sum(quantity * network.case.items[haul.item].weight_kg for haul, quantity in hauls.items())
+        trips = max(1, ceil(kg / network.case.vehicles[vehicle].payload_kg - 1e-4))
+        routes.append(Route(vehicle, trips, tuple(Stop(s, dict(loads[s]), dict(unloads[s])) for s in sites)))
+    return Flows.on_arcs({way: quantity for way, quantity in units.items() if isinstance(way, ArcKey)}, tuple(routes))
