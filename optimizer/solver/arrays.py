@@ -26,7 +26,7 @@ class Arrays(NamedTuple):
 
 
 def solve_arrays(lp: Arrays) -> Vector:
-    """The best x. Meant for programs in which x = 0 is nearly right, so that presolving would cost more than it saves."""
+    """The best x. Meant for programs in which x = 0 is nearly right, so that presolving does not pay."""
     return np.array(_solved(lp).col_value)
 
 

@@ -1,7 +1,7 @@
 """The least that a closure can lose: a plain day-by-day LP that knows the day of repair.
 
-It reads the case's tables and the plan's normal flows, and shares no code with the scheduler or the simulation. It takes
-lanes between named sites, and no own vehicles. With hindsight or not, a lever takes its `recovery_days`.
+It reads the case's tables and the plan's normal flows, and shares no code with the scheduler or the simulation. It
+takes lanes between named sites, and no own vehicles. With hindsight or not, a lever takes its `recovery_days`.
 """
 
 from collections import defaultdict

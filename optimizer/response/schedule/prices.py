@@ -112,13 +112,14 @@ class Prices:
         return np.maximum(-row_prices(lp)[len(sides) :], 0.0) * self.money / used
 
     def _margins(self, worth: Units) -> Units:
-        """Demand with no price comes before all else. With a goal beyond cost, all demand comes before cost."""
+        """Demand with no price comes before all else. What a goal or a fill rate promises comes before cost."""
         ways, goal = self._ways, self._ways.plan.goal
         value, unpriced = self.value[ways.row_nodes], np.isinf(self.lost_sale)
         margins = np.maximum(np.where(unpriced, 0.0, self.lost_sale) - worth, LEAST_MARGIN * value)
         dearest = max(np.max(margins + worth, initial=0.0), np.max(value, initial=0.0))
-        promised = goal.min_resilience, goal.min_sustainability, goal.survive_days
-        beyond_cost = goal.objective != "cost" or any(each is not None for each in promised)
-        if beyond_cost:
-            margins, dearest = RANK * (margins + dearest), 2 * RANK * dearest
+        floors = goal.min_resilience, goal.min_sustainability, goal.survive_days
+        beyond_cost = goal.objective != "cost" or any(each is not None for each in floors)
+        promised = np.array([beyond_cost or row.min_fill_rate > 0 for row in ways.case.demand.values()])
+        if promised.any():
+            margins, dearest = np.where(promised, RANK * (margins + dearest), margins), 2 * RANK * dearest
         return margins + RANK * dearest * unpriced

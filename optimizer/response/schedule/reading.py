@@ -34,7 +34,7 @@ def read_schedule(problem: Problem, change: Units, shortcut: str = "") -> Schedu
 
 
 def _follow(problem: Problem, change: Units) -> tuple[Units, Units]:
-    """Each node's position and lost demand, by day. A zone sells whatever it has, and loses demand as late as it can."""
+    """Each node's position and lost demand, by day. A zone sells all it can, and loses demand as late as it can."""
     ways, stocks, nodes, days = problem.ways, problem.stocks, problem.region.nodes, problem.days
     inputs, sent = problem.inputs, change * ways.usable[problem.region.ways, None]
     ordered, arrived = np.zeros((len(nodes), days)), np.zeros((len(nodes), problem.days_watched + 1))
