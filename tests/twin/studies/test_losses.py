@@ -36,12 +36,13 @@ def test_a_site_is_struck_many_times(cases):
 
 @pytest.mark.parametrize("window", [20, 100, 365])
 def test_the_share_lost_does_not_depend_on_the_window(window):
+    """The risk must be rare: goods sent to make up for one outage can cover a second."""
     case = CHAIN | {
         "lanes": [carrier("N", "Z") | {"transit_days": 120}],
-        "risks": [outage(per_year=0.2, duration_days=5)],
+        "risks": [outage(per_year=0.05, duration_days=5)],
     }
     service = simulate(case, settings={"window_days": window}, episodes=60, response="hold").measures.service
-    assert service.re.mean / service.demand == approx(0.2 * 5 / 365, rel=0.02)
+    assert service.re.mean / service.demand == approx(0.05 * 5 / 365, rel=0.02)
 
 
 def test_risks_shares_add_up_and_spare_a_harmless_site():

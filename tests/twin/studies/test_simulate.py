@@ -115,9 +115,9 @@ def test_measures_by_zone_scale_and_tail_add_up(known):
 
 def test_precision_runs_until_the_interval_is_that_narrow(cases):
     case = twin.change(cases / "short-outage", "risks", duration_cv=1.0)
-    result = simulate(case, precision=0.004)
+    result = simulate(case, precision=0.003)
     re = result.measures.service.re
-    assert len(result.episodes) > 200 and 0.001 < (re.high - re.mean) / re.mean <= 0.004
+    assert len(result.episodes) > 200 and 0.001 < (re.high - re.mean) / re.mean <= 0.003
     capped = simulate(case, precision=0.0001, episodes=201)
     assert capped.episodes == result.episodes[:201]
     assert any("short of the ±0.01%" in warning for warning in capped.warnings())

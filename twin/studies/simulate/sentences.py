@@ -1,5 +1,6 @@
 """What simulations say in words."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from scenarios.case import Case
@@ -75,7 +76,8 @@ def below_their_floor(measures: Summary) -> list[str]:
 
 
 def struck(events: Sequence[Event], most: int = 6) -> str:
-    return names((f"{event.site} ({event.severity:.0%})" for event in events), most)
+    blows = Counter(f"{event.site} ({event.severity:.0%})" for event in events)
+    return names((blow + {1: "", 2: " twice"}.get(n, f" {n} times") for blow, n in blows.items()), most)
 
 
 def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) -> tuple[str, ...]:
