@@ -20,7 +20,7 @@ def depart(t: Tables, day: int) -> None:
             if link.staged > t.nodes[link.head].dust:
                 kg += link.staged * link.kg
                 wanted = wanted or (day < route.eager_until and _runs_dry(t, link))
-        route.leaving = _trips(route, day, kg, wanted) if kg else 0.0
+        route.leaving = _trips(route, day, kg, wanted)
         if route.by_simpy or not route.leaving:
             continue
         share, kg_km = min(1.0, route.leaving * route.capacity_kg / kg), 0.0
@@ -39,17 +39,24 @@ def depart(t: Tables, day: int) -> None:
 
 @compiled
 def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
-    """The timetable's trips, as far as there is freight, and extra ones for freight that piles up or is wanted."""
+    """The timetable's trips, as far as there is freight, and extra ones for freight that piles up or is wanted.
+
+    A trip that finds next to nothing to load is made up for as soon as a stop would run dry without it.
+    """
     eager, trips, extra = day < route.eager_until, 0.0, 0.0
     if route.gap < inf:
         first = ceil((day - route.first_day) / route.gap - 1e-9)
         last = ceil((day + 1 - route.first_day) / route.gap - 1e-9)
         trips = float(last - first)
+        if trips and route.gap > 1 and kg < RUSH_LOAD * route.trip_kg:
+            route.eager_until = max(route.eager_until, day + route.gap)
         if route.waiting or kg < (trips - 0.99) * route.trip_kg:
             trips = max(0.0, min(trips, ceil(kg / route.trip_kg - 1e-6) - route.waiting))
     else:
         first = last = 0
         wanted = wanted or not eager
+    if not kg:
+        return 0.0
     if not route.waiting:
         loads = kg / route.capacity_kg - trips
         extra = float(max(0, ceil(loads - route.overflow_kg / route.capacity_kg - 1e-9)))

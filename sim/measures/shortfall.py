@@ -66,7 +66,9 @@ class Shortfall:
     def _down(self) -> NDArray[np.bool_]:
         slack = 1 - self._level
         floor = self._twin_fill - slack if self._noisy else np.minimum(self._twin_fill, self._level)
-        return (self._fill < floor - ROUNDING) | (self._waiting > slack + ROUNDING)
+        waiting = self._waiting > slack + ROUNDING
+        waiting[1:] |= waiting[:-1].copy()  # the day on which it is cleared begins with it
+        return (self._fill < floor - ROUNDING) | waiting
 
     @cached_property
     def _short(self) -> NDArray[np.bool_]:
