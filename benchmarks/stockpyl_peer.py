@@ -1,8 +1,9 @@
 """Serial chains with backorders, as stockpyl evaluates them: the reference figures of `tests/sim/test_base_stock.py`.
 
-stockpyl (Snyder, version 1.0.2) pins an old Sphinx, so it is not among the development dependencies:
+stockpyl (Snyder, version 1.0.2) needs NumPy 1 and pins an old Sphinx, so it gets an environment of its own:
 
-    pip install --no-deps stockpyl networkx tabulate jsonpickle tqdm
+    pip install "numpy<2" "scipy<1.14" networkx tabulate jsonpickle tqdm matplotlib
+    pip install --no-deps stockpyl
     python -m benchmarks.stockpyl_peer
 """
 

@@ -12,6 +12,6 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def compiled(function: Function) -> Function:
-    """For a function that only the kernel calls."""
-    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
+    """For a function that only the kernel calls. It is inlined, since a call would copy the list of tables."""
+    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
     return cast(Function, njit(**options)(function))
