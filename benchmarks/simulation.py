@@ -5,6 +5,7 @@ python -m benchmarks.simulation
 
 import gc
 import tracemalloc
+from pathlib import Path
 from time import process_time
 
 from benchmarks.supplynetpy_peer import peer_network, run_peer
@@ -17,6 +18,7 @@ from twin.running.responses import simulator_for
 from twin.running.study import Study
 from twin.studies.simulate.study import simulate
 
+CHAINS = Path(__file__).absolute().parents[2] / "shared" / "cases" / "public"
 REPEATS = 3  # the fastest counts, which leaves out most of what other processes cost
 
 
@@ -72,10 +74,26 @@ def speed():
     theirs = 1000 / seconds(lambda: run_peer(peer_network(study.case, 0), 1000))
     ours, driven = days_a_second(study, plan, 200), days_a_second(*planned(network(vehicles=True)), 200)
     print(f"SupplyNetPy: {theirs:,.0f} simulated days a second")
-    print(f"the same network: {ours:,.0f}, or {ours / theirs:.1f} times as many (target: 5 or more)")
+    print(f"the same network: {ours:,.0f}, or {ours / theirs:.1f} times as many (target: 100 or more)")
     print(f"with vehicles, disruptions and re-planning: {driven:,.0f}, or {driven / theirs:.1f} times as many")
     growth = ours / days_a_second(*planned(network(10)), 40)
     print(f"ten times the network: {growth:.1f} times the time (target: 12 or less)")
+
+
+def stock_days(case, episodes):
+    """Stocks times days of the window, in a second. Warm-up and measuring are timed, and setting up is not."""
+    simulator = simulator_for(*planned(case), "hold")
+    simulator.run(0, 0, ())
+    taken = seconds(lambda: [simulator.outcome(0, number, ()) for number in range(episodes)])
+    return len(simulator.layout.nodes), episodes * len(simulator.layout.nodes) * simulator.layout.window / taken
+
+
+def large():
+    small = stock_days(network(), 200)[1]
+    print(f"the 16-node network: {small:,.0f} stock-days a second")
+    for name in ("chain-22", "chain-28", "chain-34", "chain-38") if CHAINS.is_dir() else ():
+        stocks, rate = stock_days(load_case(CHAINS / name), 3)
+        print(f"{name}, {stocks:,} stocks: {rate:,.0f}, or {rate / small:.1f} times as many")
 
 
 def examples():
@@ -112,6 +130,7 @@ def memory(few=2000, many=6000):
 
 def main():
     speed()
+    large()
     examples()
     memory()
 

@@ -7,6 +7,7 @@ stockpyl (Snyder, version 1.0.2) needs NumPy 1 and pins an old Sphinx, so it get
     python -m benchmarks.stockpyl_peer
 """
 
+from itertools import pairwise
 from math import log1p, sqrt
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ CHAINS = {  # from the zone up; made up
 def reference(stages: tuple[Stage, ...]) -> tuple[float, float]:
     """The mean cost of a day, less the holding of goods in transit, and the mean backlog."""
     cost = _cost(stages, BACKORDER_COST)
-    in_transit = sum(MEAN * stage.lead_days * sender.holding for stage, sender in zip(stages, stages[1:], strict=False))
+    in_transit = sum(MEAN * stage.lead_days * sender.holding for stage, sender in pairwise(stages))
     return cost - in_transit, _cost(stages, BACKORDER_COST + 1) - cost
 
 

@@ -133,6 +133,7 @@ class Trace:
     flows: tuple[Flows, ...]
     log: tuple[LogEntry, ...]
     balances: tuple[Balance, ...]
+    opening_backlog: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

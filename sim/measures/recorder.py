@@ -31,6 +31,7 @@ class Recorder:
         t, nodes, recipes = run.network.t, run.layout.network.nodes, recipes_of(run.layout.case)
         self._flows.append(run.layout.plan.normal)
         self._opening, self._sold = positions(run.network), t.rows["sold"].copy()
+        self._backlog = float(t.rows["backlog"].sum())
         self._first_links, self._links, self._routes = copied(t.links), copied(t.links), copied(t.routes)
         self._is_material = np.array([node.raw or node.item not in recipes.demand for node in nodes], bool)
         self._sites, self._site_of = np.unique([node.site for node in nodes], return_inverse=True)
@@ -66,7 +67,12 @@ class Recorder:
         log = [] if self.log is None else [*_disruptions(episode), *self.log, *_lost_sales(run)]
         ordered = sorted((entry for entry in log if entry.time < days), key=lambda entry: entry.time)
         return Trace(
-            episode=episode, frames=frames, flows=tuple(self._flows), log=tuple(ordered), balances=self._balances(run)
+            episode=episode,
+            frames=frames,
+            flows=tuple(self._flows),
+            log=tuple(ordered),
+            balances=self._balances(run),
+            opening_backlog=self._backlog,
         )
 
     def _keep_frame(self, run: Run) -> None:
