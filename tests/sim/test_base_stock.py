@@ -28,7 +28,7 @@ def test_cost_and_backlog_are_those_of_the_base_stock_system(name):
         lanes=[carrier("N", "Z", unit_cost=0)],
         stock=[{"site": "N", "product": item, "units": s.level - MEAN * s.lead_days} for item, s in stages.items()],
     )
-    episodes = [simulator.run(0, number) for number in range(150)]
+    episodes = [simulator.run(0, number) for number in range(250)]
     costs = [episode.cost for episode in episodes]
     backlogs = [episode.costs["backorders"] / BACKORDER_COST for episode in episodes]
     for values, theirs in zip((costs, backlogs), STOCKPYL[name], strict=True):

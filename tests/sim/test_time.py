@@ -129,7 +129,10 @@ def test_a_fractional_lead_time_keeps_its_mean():
 def test_random_lead_times_keep_their_mean_and_orders_cross():
     """With orders that cross, what is on the way varies as a sum of independent days, each there or not."""
     simulator = bought(
-        {"window_days": 3000}, {"lead_days": 10, "lead_cv": 0.5}, demand=row("demand", wait_days="unlimited")
+        {"window_days": 3000},
+        {"lead_days": 10, "lead_cv": 0.5},
+        demand=row("demand", wait_days="unlimited"),
+        production=row("production", capacity=None),
     )
     assert run(simulator).pipeline_value == pytest.approx(2 * 1000, rel=0.03)
     days = np.random.default_rng(0).lognormal(np.log(10 / 1.25**0.5), np.log(1.25) ** 0.5, (4000, 60))
