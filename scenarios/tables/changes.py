@@ -10,11 +10,12 @@ from math import inf
 
 from scenarios.case import Case, Change
 from scenarios.tables.checks.names import usual_spellings
+from scenarios.tables.columns.scales import CellError
 from scenarios.tables.columns.schema import Field, Table, listed
 from scenarios.tables.fields import RATING, SETTINGS, TABLES
 from scenarios.tables.files.findings import Findings, Row
 from scenarios.tables.files.sheets import shown
-from scenarios.tables.reading.cells import CellError, Notation, read_cell
+from scenarios.tables.reading.cells import Notation, read_cell
 from scenarios.tables.spelling import heading_key, name_key
 
 _TABLES = {
@@ -47,12 +48,12 @@ def _change(row: Row, name: str, case: Case, findings: Findings) -> Change | Non
         return None
     table = SETTINGS if table.name == "settings" else _with_criteria(table, case)
     field = table.headings.get(heading_key(row.values["column"]))
-    if field is None or field.kind == "date":
+    if field is None or not field.stored:
         cause = "is not a setting" if table is SETTINGS else f"is not a column of {table.name}"
-        findings.errors.add(row.problem(cause, "column"), table.columns.keys() - {"date"})
+        findings.errors.add(row.problem(cause, "column"), (name for name, each in table.columns.items() if each.stored))
         return None
     try:
-        value = _value(row.values["value"], field)
+        value = _value(row.values["value"], field, Notation(period_days=case.settings.period_days))
     except CellError as error:
         findings.errors.add(row.problem(str(error), "value"), field.choices)
         return None
@@ -65,17 +66,17 @@ def _with_criteria(table: Table, case: Case) -> Table:
     return replace(table, fields=(*table.fields, *(replace(RATING, name=each.name) for each in case.ratings.criteria)))
 
 
-def _value(text: str, field: Field) -> str:
+def _value(text: str, field: Field, notation: Notation) -> str:
     sign = text[0] if text[0] in "*+" else ""
     if not field.numeric:
         if sign and text[1:].strip()[:1].isdigit():
             raise CellError(f"{field.name} holds no number, so nothing can be multiplied or added")
-        read_cell(text, field, Notation())
+        read_cell(text, field, notation)
         return text
     if sign == "+" and "%" in text and field.unit not in ("share", "ratio"):
         raise CellError("a percentage cannot be added; for 20% more, write *1.2")
     kind = {"": field, "*": _FACTOR, "+": replace(field, least=-Field.most, most=Field.most, positive=False)}[sign]
-    number = read_cell(text.removeprefix(sign).strip(), kind, Notation())
+    number = read_cell(text.removeprefix(sign).strip(), kind, notation)
     if number is None:
         raise CellError("is not a number; write a new value, or *1.2 to multiply, or +5 to add")
     return sign + ("unlimited" if number == inf else shown(number))

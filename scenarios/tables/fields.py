@@ -26,7 +26,14 @@ TABLES = {
             ("zone",),
             synonyms="customers, clients, markets, stores, customer zones",
         ),
-        Table("demand", "What each zone wants.", goods.DEMAND, ("zone", "product"), True, "customer demand"),
+        Table(
+            "demand",
+            "What each zone wants.",
+            goods.DEMAND,
+            ("zone", "product"),
+            True,
+            "customer demand, order lines, order history, sales history",
+        ),
         Table(
             "plants", "Where products are made.", sites.PLANTS, ("plant",), synonyms="factories, factory, manufacturers"
         ),

@@ -11,22 +11,28 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError, Problem
 from scenarios.tables.changes import build_changes
+from scenarios.tables.checks.counting import settle_counts
 from scenarios.tables.checks.disruption_rows import build_events, build_risks, build_scenarios
 from scenarios.tables.checks.names import Names, resolve_names, resolve_targets
 from scenarios.tables.checks.network_checks import check_network
+from scenarios.tables.checks.orders import from_orders
+from scenarios.tables.checks.periods import check_periods, settle_holding
 from scenarios.tables.checks.records import build_network
-from scenarios.tables.checks.row_checks import check_rows
+from scenarios.tables.checks.row_checks import check_currency_label, check_rows
 from scenarios.tables.columns.schema import Table
 from scenarios.tables.diagnosis import diagnose
 from scenarios.tables.fields import EVENTS, TABLES
 from scenarios.tables.files.findings import Findings, Row, Rows
 from scenarios.tables.files.sheets import Sheet
+from scenarios.tables.reading.across import as_list
+from scenarios.tables.reading.context import Context
 from scenarios.tables.reading.matrices import read_lanes
 from scenarios.tables.reading.ratings import build_ratings, read_ratings
 from scenarios.tables.reading.rows import read_rows
 from scenarios.tables.reading.setting_rows import read_settings
 from scenarios.tables.reading.sources import Found, Records, case_sheets, file_sheet, given_sheets, records_sheet
 from scenarios.tables.reading.strays import without_strays
+from scenarios.tables.reading.totals import drop_totals
 
 _NO_SETTINGS: Mapping[str, object] = MappingProxyType({})
 
@@ -88,14 +94,19 @@ def _checked_case(name: str, sheets: Found, overrides: Mapping[str, object], fin
     sheets = _one_per_table(sheets, findings)
     settings = read_settings(next((s for table, s in sheets if table.name == "settings"), None), overrides, findings)
     period_days = None if "period_days" in findings.unreadable else settings.period_days
+    context = Context(period_days, [sheet for _, sheet in sheets])
     rows: Rows = {name: [] for name in TABLES}
     for table, sheet in sheets:
-        rows[table.name] += _rows(table, sheet, period_days, findings)
+        rows[table.name] += _rows(table, sheet, context, findings)
     _check_required(sheets, rows, findings)
-    for row in rows["demand"]:
-        row.values.pop("date", None)
+    drop_totals(rows, findings)
     names = resolve_names(rows, findings)
+    settle_counts(rows, findings)
+    rows["demand"] = from_orders(rows["demand"], settings.period_days, findings)
+    check_periods(rows, findings)
+    settings = settle_holding(rows["products"], settings, findings)
     check_rows(rows, names, findings)
+    check_currency_label(settings.currency, findings)
     network = build_network(name, rows, names, settings)
     check_network(rows, network, findings)
     case = replace(
@@ -130,14 +141,16 @@ def _one_per_table(sheets: Found, findings: Findings) -> Found:
     return kept
 
 
-def _rows(table: Table, sheet: Sheet, period_days: float | None, findings: Findings) -> list[Row]:
+def _rows(table: Table, sheet: Sheet, context: Context, findings: Findings) -> list[Row]:
     if table.name == "settings":
         return []
     if table.name == "ratings":
         return read_ratings(sheet, findings)
     if table.name == "lanes":
-        return read_lanes(sheet, findings, period_days)
-    return read_rows(sheet, table, findings, period_days)
+        return read_lanes(sheet, findings, context)
+    if table.name in ("demand", "bom"):
+        sheet = as_list(sheet, table, context, findings)
+    return read_rows(sheet, table, findings, context)
 
 
 def _check_required(sheets: Found, rows: Rows, findings: Findings) -> None:

@@ -79,7 +79,7 @@ def _case_rows(case: Case) -> dict[str, list[Cells]]:
 def _cells(record: object, table: Table) -> Cells:
     cells: Cells = {}
     ranges = getattr(record, "ranges", {})
-    for field in (field for field in table.fields if field.kind != "date"):
+    for field in (field for field in table.fields if field.stored):
         value = getattr(record, field.attribute or field.name)
         if field.name in ranges:
             cells[f"{field.name}_low"], cells[f"{field.name}_high"] = ranges[field.name]
@@ -115,7 +115,7 @@ def _frame(table: Table, rows: list[Cells]) -> pd.DataFrame:
         name
         for field in table.fields
         for name in (field.name, f"{field.name}_low", f"{field.name}_high")
-        if name in used or (name == field.name and not (rows and field.kind == "date"))
+        if name in used or (name == field.name and (field.stored or not rows))
     ]
     columns += [column for column in used if column not in columns]
     numeric = [name for name in columns if name not in table.columns or table.columns[name].numeric]

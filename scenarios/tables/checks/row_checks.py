@@ -9,6 +9,7 @@ from scenarios.common.wording import figure
 from scenarios.tables.checks.blanks import check_blanks
 from scenarios.tables.checks.names import SITE_KINDS, Names
 from scenarios.tables.columns.schema import Table
+from scenarios.tables.columns.units import currency, may_be_one
 from scenarios.tables.fields import TABLES
 from scenarios.tables.files.findings import Findings, Row, Rows
 from scenarios.tables.spelling import name_key
@@ -74,6 +75,7 @@ def _one_per_key(rows: Iterable[Row], table: Table, findings: Findings) -> list[
             given = [column for column in table.key if column in row.values]
             names = ", ".join(row.values[column] for column in given)
             cause = f"repeats the {' and '.join(given)} of {where}; keep one row"
+            cause += ", or add a date column if these are orders" * (table.name == "demand")
             findings.errors.add(row.problem(cause, table.key[0], names))
     return list(kept.values())
 
@@ -137,8 +139,17 @@ def _check_lanes(rows: Iterable[Row], kinds: Mapping[str, set[str]], findings: F
         row.values = {column: value for column, value in row.values.items() if not column.startswith(_RATES)}
 
 
+def check_currency_label(label: str, findings: Findings) -> None:
+    own = currency(label.casefold())
+    if own and (sign := next((sign for sign in findings.currencies if not may_be_one(sign, own)), None)):
+        cause = f"is in {sign}, but the setting currency labels all money as {label}; nothing is converted"
+        findings.warnings.add(replace(findings.currencies[sign], cause=cause))
+
+
 def _check_one_currency(findings: Findings) -> None:
     signs = list(findings.currencies)
-    for sign in signs[1:]:
-        cause = f"is in {sign}, but {findings.currencies[signs[0]].table} has {signs[0]}; use one currency throughout"
-        findings.errors.add(replace(findings.currencies[sign], cause=cause))
+    for place, sign in enumerate(signs):
+        if other := next((other for other in signs[:place] if not may_be_one(sign, other)), None):
+            first = findings.currencies[other]
+            cause = f"is in {sign}, but row {first.row} of {first.table} has {other}; use one currency throughout"
+            findings.errors.add(replace(findings.currencies[sign], cause=cause))

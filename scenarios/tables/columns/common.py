@@ -10,7 +10,7 @@ from scenarios.tables.size_limits import MAX_DAYS
 name_column = partial(Field, kind="name", required=True, default=None)
 label = partial(Field, kind="text", default="")
 money = partial(Field, unit="money", fuzzy=True)
-rate = partial(money, default=None)
+rate = partial(money, default=None, freight=True)
 days = partial(Field, unit="days", most=MAX_DAYS)
 share = partial(Field, unit="share", most=1.0)
 units = partial(Field, unit="units", per_period=True)

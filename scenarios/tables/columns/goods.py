@@ -32,6 +32,16 @@ PRODUCTS = (
         synonyms="unit value",
         lenient=True,
     ),
+    Field(
+        "holding_rate",
+        "Instead of holding_cost: the cost of a year in stock, as a share of value.",
+        unit="ratio",
+        default=None,
+        most=5,
+        synonyms="holding cost rate, carrying rate",
+        lenient=True,
+        stored=False,
+    ),
 )
 DEMAND = (
     reference("zone", "Where it is wanted."),
@@ -54,6 +64,7 @@ DEMAND = (
         kind="date",
         default=None,
         synonyms="order date",
+        stored=False,
         lenient=True,
     ),
 )

@@ -6,6 +6,7 @@ from functools import cached_property
 from math import inf
 from typing import Literal
 
+from scenarios.tables.columns.erp import exported_headings
 from scenarios.tables.size_limits import MAX_NUMBER
 from scenarios.tables.spelling import heading_key
 
@@ -37,10 +38,12 @@ class Field:
     per_period: bool = False
     fuzzy: bool = False
     refers: str = ""
-    choices: Mapping[str, str] = field(default_factory=dict)  # each choice, and its synonyms
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)  # each choice, and its synonyms
     synonyms: str = ""
     attribute: str = ""  # in the record, if it is not `name`
     lenient: bool = False
+    stored: bool = True  # or only another way of giving other columns
+    freight: bool = False  # a carrier's rate, which may be by the unit, by weight or by distance
     endless: bool = False  # may be unlimited, although a blank is not
 
     @property
@@ -83,7 +86,12 @@ class Table:
     def headings(self) -> Mapping[str, Field]:
         """The column that each known heading stands for, by `heading_key`."""
         columns = self.columns.values()
-        known = {heading_key(synonym): column for column in columns for synonym in listed(column.synonyms)}
+        known: dict[str, Field] = {}
+        for column in reversed(self.fields):
+            names = [column.name, *listed(column.synonyms)]
+            exported = exported_headings(self.name, column.name, names, bool(column.refers) and column.required)
+            known |= dict.fromkeys(map(heading_key, exported), column)
+        known |= {heading_key(synonym): column for column in columns for synonym in listed(column.synonyms)}
         return known | {heading_key(column.name): column for column in columns}
 
 

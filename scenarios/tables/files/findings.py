@@ -16,13 +16,18 @@ SHOWN_LENGTH = 80
 
 @dataclass(slots=True)
 class Row:
-    """The cells of one row that are not blank, by field. `faulty` names the fields that could not be used."""
+    """The cells of one row that are not blank, by field. `faulty` names the fields that could not be used.
+
+    `scales` says how those with a unit were read, and `adds_up` that its numbers are the sum of other rows.
+    """
 
     table: str
     number: int | None
     values: dict[str, Any]
     headings: Mapping[str, str] = field(default_factory=dict)
     faulty: tuple[str, ...] = ()
+    scales: Mapping[str, Any] = field(default_factory=dict)
+    adds_up: bool = False
 
     def problem(self, cause: str, column: str | None = None, cell: object = None) -> Problem:
         """A problem at this row. It quotes `cell`, or else the value in `column`."""
@@ -73,6 +78,7 @@ class Findings:
         self.errors = _Problems()
         self.warnings = _Problems()
         self.unreadable: set[str] = set()
+        self.settings_given: set[str] = set()
         self.currencies: dict[str, Problem] = {}
 
     def give_up(self, table: str, *problems: Problem) -> None:

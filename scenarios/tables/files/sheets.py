@@ -34,8 +34,8 @@ class Formatted:
     digits: int = 0
 
     def __str__(self) -> str:
-        if self.unit == "%":
-            return f"{self.value * 100:.12g}%"
+        if self.unit.startswith("%"):
+            return f"{self.value * 100:.12g}{self.unit}"
         return f"{shown(self.value).zfill(self.digits)} {self.unit}".strip()
 
 

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from fractions import Fraction
-from math import inf, isfinite
+from math import inf, isfinite, log1p
 from numbers import Real
 
 from scenarios.common.wording import figure
+from scenarios.tables.columns.measures import measure_in
+from scenarios.tables.columns.scales import PLAIN, CellError, Scale, scale_of
 from scenarios.tables.columns.schema import Field, listed
-from scenarios.tables.columns.units import PERIODS, SIZES, currency
+from scenarios.tables.columns.units import PERIODS, SIZES, may_be_one
 from scenarios.tables.files.numerals import Numeral, split_numeral
 from scenarios.tables.files.sheets import Broken, Formatted, error_cell, shown
 from scenarios.tables.size_limits import MAX_NAME_LENGTH, MAX_NUMBER
@@ -22,7 +24,10 @@ _ERROR = re.compile(
 )
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _MISSING = {"na", "n/a", "n.a.", "null", "nan", "none"}
-_DASHES = {"-", "–", "—", "--"}
+DASHES = {"-", "–", "—", "--"}
+_NONE_IS_ZERO = listed(
+    "kg_cost, unit_km_cost, kg_km_cost, days, units, max_days, max_units, probability, per_year, shared_fill, speed_kmh"
+)
 _UNLIMITED = {"unlimited", "inf", "infinity", "infinite", "∞", "no limit", "for ever", "forever"}
 _NEVER = {"never", "never repaired", "permanent"}
 _YES_NO = dict.fromkeys(listed("yes, y, true, t, 1, 1.0, x, ✓, ja, oui, sí, si, wahr, vrai"), True) | dict.fromkeys(
@@ -30,22 +35,27 @@ _YES_NO = dict.fromkeys(listed("yes, y, true, t, 1, 1.0, x, ✓, ja, oui, sí, s
 )
 
 
-class CellError(ValueError):
-    """Why a cell cannot be read."""
+def _plain_only(scale: Scale) -> None:
+    if scale.column or scale.counted not in ("", "unit"):
+        raise CellError("cannot be converted here; write it in the column's own unit")
 
 
 @dataclass(frozen=True)
 class Notation:
     """What is known of how a column's numbers are written.
 
-    `size` is the unit in its heading, `decimal_mark` is asked only about a number such as 1,250, and `usual_point`
-    settles 1.250 where that has no answer. `saw_currency` is told of each currency sign.
+    `note` is what its heading says beside the name, and `beside` what other columns say of one row. For a number such
+    as 1,250, `decimal_mark` gives the mark that its table proves. Failing that, `usual_point` makes 1.250 a fraction,
+    and `likely_mark` gives the mark that the rest of the case suggests. `saw` is told of any scale that is not plain.
     """
 
-    size: Fraction | None = None
+    note: str = ""
+    period_days: float | None = None
     decimal_mark: Callable[[], str | None] = lambda: None
     usual_point: bool = True
-    saw_currency: Callable[[str], object] = lambda sign: None
+    likely_mark: Callable[[], str | None] = lambda: None
+    beside: str = ""
+    saw: Callable[[Scale], object] = _plain_only
 
 
 def read_cell(cell: object, field: Field, notation: Notation) -> object:
@@ -86,54 +96,79 @@ def _choice(text: str, field: Field) -> str | None:
     for choice, synonyms in field.choices.items():
         if heading_key(text) in map(heading_key, (choice, *listed(synonyms))):
             return choice
-    if text.lower() in _MISSING | _DASHES:
+    if text.lower() in _MISSING | DASHES:
         return None
     raise CellError(f"must be one of: {', '.join(field.choices)}")
 
 
 def _number(cell: object, field: Field, notation: Notation) -> float | None:
-    if isinstance(cell, str):
-        value = float(cell) if notation.size is None and _PLAIN.fullmatch(cell) else _written(cell, field, notation)
+    scale = PLAIN
+    if isinstance(cell, str) and not notation.note and not notation.beside and _PLAIN.fullmatch(cell):
+        value = float(cell)
+    elif isinstance(cell, str) and (numeral := split_numeral(cell)):
+        value, scale = _written(cell, numeral, field, notation)
+    elif isinstance(cell, str):
+        if (word := _word(cell.lower(), field)) is None:
+            return None
+        value = word
     elif isinstance(cell, Formatted):
-        return _formatted(cell, field, notation)
+        in_percent = cell.unit.startswith("%")
+        scale = _scale(cell.unit if in_percent or field.unit != "any" else "", field, notation)
+        value = _scaled(cell.value, scale.size * (100 if in_percent else 1))
     elif isinstance(cell, timedelta) and field.unit in ("days", "hours", "minutes"):
         value = cell / timedelta(days=1) * float(SIZES[field.unit]["day"])
     elif isinstance(cell, date | time | timedelta):
         raise CellError("is a date or time, not a number; format the cell as a number and type it again")
     elif isinstance(cell, Real) and not isinstance(cell, bool):
-        value = _scaled(str(cell), notation.size) if notation.size and isfinite(_as_float(cell)) else _as_float(cell)
+        scale = _scale("", field, notation)
+        value = _scaled(cell, scale.size)
     else:
         raise CellError("is not a number")
-    if value is not None and (cause := _outside(value, field)):
+    if cause := _outside(value, field):
         raise CellError(cause)
-    return None if value is None else value + 0.0  # the sum turns −0 into 0
+    if scale is not PLAIN:
+        notation.saw(scale)
+    return _as_rate(value, scale) if scale.column == "per_year" else value + 0.0  # the sum turns −0 into 0
 
 
-def _formatted(cell: Formatted, field: Field, notation: Notation) -> float | None:
-    if cell.unit == "%":
-        _size_of("%", field)
-        return _number(cell.value, field, replace(notation, size=None))
-    return _number(cell.value, field, replace(notation, size=SIZES.get(field.unit, {}).get(cell.unit, notation.size)))
+def _as_rate(chance: float, scale: Scale) -> float:
+    """The events a year at which there is this chance of one or more in the scale's period."""
+    if chance >= 1:
+        raise CellError("is certain in its period, which gives no rate; write the events a year in the column per_year")
+    return -log1p(-chance) * 365 / float(scale.days or 365)
 
 
-def _written(text: str, field: Field, notation: Notation) -> float | None:
-    numeral = split_numeral(text)
-    if numeral is None:
-        return _word(text.lower(), field)
-    size = _unit(numeral, field, notation) or notation.size
-    values = {mark: _scaled(reading, size) for mark, reading in numeral.readings.items()}
+def _scale(words: str, field: Field, notation: Notation) -> Scale:
+    """A currency in the cell and another beside it are both told, so that they clash."""
+    if not notation.beside:
+        return scale_of(field, notation.note, words, notation.period_days) if notation.note or words else PLAIN
+    own, beside = measure_in(words), measure_in(notation.beside)
+    if own.currency and beside.currency and not may_be_one(own.currency, beside.currency):
+        raise CellError(f"is in {own.currency}, but its row says {beside.currency}")
+    said = words if own.unit or own.per else f"{words} {notation.beside}".strip()
+    scale = scale_of(field, notation.note, said, notation.period_days)
+    return replace(scale, beside=True, currency=beside.currency or scale.currency)
+
+
+def _written(text: str, numeral: Numeral, field: Field, notation: Notation) -> tuple[float, Scale]:
+    scale = _scale(" ".join(numeral.affixes), field, notation)
+    values = {mark: _scaled(reading, scale.size) for mark, reading in numeral.readings.items()}
     if len(set(values.values())) == 1:
-        return next(iter(values.values()))
+        return next(iter(values.values())), scale
     if mark := notation.decimal_mark() or ("." if notation.usual_point and "." in text else None):
-        return values[mark]
+        return values[mark], scale
     small, large = sorted(values.values(), key=abs)
     if _outside(large, field) or (field.unit == "share" and large > 1):
-        return small
+        return small, scale
     if field.kind == "whole" and not small.is_integer():
-        return large
+        return large, scale
+    sign = "comma" if "," in text else "point"
+    if mark := notation.likely_mark():
+        remark = f"the {sign} is read as a {'decimal mark' if mark in text else 'thousands separator'} in this column"
+        return values[mark], replace(scale, remark=f"{scale.remark}; {remark}".strip("; "))
     fraction, whole = sorted((float(reading) for reading in numeral.readings.values()), key=abs)
     raise CellError(
-        f"is ambiguous: the {'comma' if ',' in text else 'point'} may be a thousands separator or a decimal mark, and "
+        f"is ambiguous: the {sign} may be a thousands separator or a decimal mark, and "
         f"no other number in the table tells which. Write {whole:.0f} or {fraction:.4f}"
     )
 
@@ -145,8 +180,10 @@ def _word(word: str, field: Field) -> float | None:
         return inf
     if word in _MISSING and not (word == "none" and field.unlimited and field.unit != "days"):
         return None
-    if word == "none" or word.strip("$€£¥ ") in _DASHES:
-        if field.unit in ("°N", "°E") or (field.default == 0 and not field.required):
+    if word == "none" or word.strip("$€£¥ ") in DASHES:
+        if field.required:
+            return 0.0
+        if field.unit in ("°N", "°E") or field.default == 0 or (field.default is None and field.name in _NONE_IS_ZERO):
             return None
         raise CellError("is ambiguous: it may mean 0 or no value. Write 0, or leave the cell blank")
     if word.startswith("="):
@@ -156,37 +193,14 @@ def _word(word: str, field: Field) -> float | None:
     raise CellError("is not a number")
 
 
-def _unit(numeral: Numeral, field: Field, notation: Notation) -> Fraction | None:
-    """The size of the unit written beside a number, if there is one."""
-    sizes = []
-    for affix in numeral.affixes:
-        if sign := currency(affix):
-            if field.unit not in ("money", "any"):
-                raise CellError("has a currency sign, but this column does not hold money")
-            notation.saw_currency(sign)
-        else:
-            sizes.append(_size_of(affix, field))
-    if len(sizes) > 1:
-        raise CellError("has two units")
-    return sizes[0] if sizes else None
-
-
-def _size_of(unit: str, field: Field) -> Fraction:
-    known = SIZES.get(field.unit, {})
-    if unit in known:
-        return known[unit]
-    if unit == "%":
-        raise CellError("is a percentage, but this column does not hold a share")
-    hint = f"; write it in {field.unit}" if field.unit in ("days", "hours", "minutes", "km", "km/h", "kg") else ""
-    raise CellError(f"is not a number: {unit!r} is not a unit of this column{hint}")
-
-
-def _scaled(reading: str, size: Fraction | None) -> float:
+def _scaled(number: str | float | Real, size: Fraction) -> float:
     """Exact arithmetic, so that 7% is the same number as 0.07."""
-    return _as_float(Fraction(reading) * (size or 1))
+    if not isinstance(number, str) and (size == 1 or not isfinite(_as_float(number))):
+        return _as_float(number)
+    return _as_float(Fraction(str(number)) * size)
 
 
-def _as_float(number: Real | Fraction) -> float:
+def _as_float(number: float | Real | Fraction) -> float:
     try:
         return float(number)
     except OverflowError:

@@ -1,34 +1,22 @@
 """Find a sheet's header, and the field and unit that each heading stands for."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from scenarios.common.errors import Problem
+from scenarios.tables.columns.measures import Measure, measure_in, words_of
+from scenarios.tables.columns.scales import CellError, scale_of
 from scenarios.tables.columns.schema import Field, Table, listed
-from scenarios.tables.columns.units import DAYS, SIZES, currency
+from scenarios.tables.columns.units import SIZES, currency, dimension
 from scenarios.tables.files.findings import Findings
 from scenarios.tables.files.sheets import HEADER_ROWS, Sheet, cell_at, shown
 from scenarios.tables.spelling import closest, heading_key, narrow
 
-_BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]][ *:]*")
-_RATE = re.compile(r"(.*?)[ _]?(?:/|(?<![a-z])per[ _]) ?([a-z]+)")
-_LAST_WORD = re.compile(r"(.+?)(?:[ _,]+(?:in[ _])?|(?=%))([^ _,]+)")
-_MULTIPLE = re.compile(
-    r"000|\b(?:[km]|mn|mio|bn|thousands?|millions?|cents?|tons?)\b|[km][€$£]|[€$£][km]\b|[kmt]eur|kusd"
-)
-_PRICED_PER = {
-    "holding_cost": ("unit", "day"),
-    "backorder_cost": ("unit", "day"),
-    "holding_rate": ("year",),
-    "cost_per_km": ("km",),
-    "cost_per_trip": ("trip",),
-    "fuel_price": ("l", "litre", "liter"),
-    "co2_price": ("kg",),
-    "driver_wage": ("h", "hr", "hour"),
-}
-_OWN_UNIT = {"engine_speed": "rev/s", "frontal_area": "m2 m²", "engine_litres": "l litres liters", "share": "0-1 share"}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_OWN_WORDS = {"time": ("days", "day", "hours", "minutes"), "kg": ("kg",), "km": ("km",), "speed": ("kmh",)}
+_VAGUE = ("amount", "volume")  # in an export of orders, these are more often money and cubic metres
+_MOST_WORDS = 12
 _LONGEST = 200
 
 
@@ -43,74 +31,61 @@ class Column:
 
 
 def match_heading(heading: str, table: Table) -> tuple[Field, str] | None:
-    """The field that a heading names, and its note."""
-    text = narrow(heading).casefold()
+    """The field that a heading names, and its note: anything in brackets, and the words of a unit around the name."""
+    text = narrow(heading)
     if len(text) > _LONGEST:
         return None
     if "%" not in text and (field := table.headings.get(heading_key(text))):
         return field, "" if text.isascii() and "$" not in text else "".join(filter(currency, text))
-    for name, note in _splits(text):
-        known = table.headings.get(heading_key(name)) if name else None
-        if known and (text.rstrip(" *:").endswith((")", "]")) or _is_unit(note, known)):
-            return known, note
-    if text in SIZES["km"] and "km" in table.columns:
-        return table.columns["km"], text
+    notes = [note.strip().casefold().removeprefix("in ") for note in _BRACKETS.findall(text)]
+    words = words_of(_BRACKETS.sub(" ", text))
+    if notes and all(map(str.isalnum, words)) and (field := table.headings.get("".join(words))):
+        return field, " ".join(notes)
+    for length in range(len(words), 0, -1) if len(words) <= _MOST_WORDS else ():
+        for start in range(len(words) - length + 1):
+            rest = " ".join(words[:start] + words[start + length :]).removeprefix("in ")
+            for field, unit in _named(words[start : start + length], table):
+                if field.numeric and _is_unit(rest, field):
+                    return field, " ".join(filter(None, (rest.replace("km / h", "km/h"), unit, *notes)))
     return None
 
 
-def _splits(text: str) -> Iterator[tuple[str, str]]:
-    """The ways in which a heading may be a name followed by a note."""
-    for pattern in (_BRACKETS, _LAST_WORD):
-        if parts := pattern.fullmatch(text):
-            yield parts[1], parts[2].strip().removeprefix("in ")
-    if parts := _RATE.fullmatch(text):
-        yield parts[1], f"per {parts[2]}"
-    if (parts := _LAST_WORD.fullmatch(text)) and parts[2] in DAYS:
-        yield f"{parts[1]} days", parts[2]
-    for adjective, unit in (("daily", "day"), ("weekly", "week"), ("monthly", "month"), ("annual", "year")):
-        if text.startswith(adjective):
-            yield text.removeprefix(adjective), f"per {unit}"
+def _named(words: list[str], table: Table) -> Iterator[tuple[Field, str]]:
+    """The fields with this name, or with this name but for its unit, as in stock_weeks and cost_per_mile."""
+    if not (words[0].isalnum() and words[-1].isalnum()) or "%" in words:
+        return
+    words = ["per" if word == "/" else word for word in words]
+    if field := table.headings.get(heading_key("".join(words))):
+        yield field, ""
+    for place, word in enumerate(words):
+        lone_period = len(words) == 1 and dimension(word) == "time" and not word.endswith("s")
+        for own in () if lone_period or (word == "min" and not place) else _OWN_WORDS.get(dimension(word), ()):
+            if field := table.headings.get("".join((*words[:place], own, *words[place + 1 :]))):
+                yield field, f"per {word}" if field.unit == "money" else word
 
 
 def _is_unit(note: str, field: Field) -> bool:
-    return field.numeric and (note in SIZES.get(field.unit, {}) or bool(currency(note)) or note.startswith("per "))
+    """Whether words that are not in brackets are a unit. "min" is more often the least than a minute."""
+    if not note or note in SIZES.get(field.unit, {}):
+        return True
+    measure = measure_in(note)
+    letter = len(measure.unit) == 1 and measure.unit not in "tg" and not measure.per
+    return not measure.other and measure != Measure() and measure.unit != "min" and not letter
 
 
-def unit_of(column: Column, place: Problem, period_days: float | None, findings: Findings) -> Fraction | None:
-    """The size of the unit in a heading. A note that would change the numbers in another way is an error."""
-    field, note = column.field, column.note
-    sizes = SIZES.get(field.unit, {})
-    if not note or not field.numeric or note in _OWN_UNIT.get(field.name, _OWN_UNIT.get(field.unit, "")).split():
-        return None
-    if note in sizes:
-        return sizes[note]
-    unit, *rates = (part.strip() for part in re.split(r"/|\bper\b|\band\b", note))
-    if sign := currency(unit):
-        findings.currencies.setdefault(sign, place)
-    causes = [_wrong_rate(rate, field, period_days) for rate in rates]
-    foreign = unit not in sizes and field.unit != "units" and any(unit in other for other in SIZES.values())
-    if _MULTIPLE.search(unit) or foreign or (sign and field.unit != "money") or unit == "%":
-        causes.append(f"cannot be read in {unit!r}; convert the numbers and take that out of the heading")
-    if cause := next(filter(None, causes), None):
-        findings.errors.add(Problem(cause, place.table, place.row, place.column))
-    elif unit and not sign and unit not in sizes:
-        cause = f"the note {note!r} is ignored, and the numbers are taken as they are"
-        findings.warnings.add(Problem(cause, place.table, place.row, place.column))
-    return None
-
-
-def _wrong_rate(per: str, field: Field, period_days: float | None) -> str | None:
-    if field.per_period and per in DAYS:
-        if period_days is None or DAYS[per] == period_days:
+def checked_note(column: Column, place: Problem, period_days: float | None, findings: Findings) -> str | None:
+    """A heading's note if it can be used, else "" and an error. None means that the column is to be ignored."""
+    try:
+        scale = scale_of(column.field, column.note, "", period_days)
+    except CellError as error:
+        if column.field.lenient:
+            findings.warnings.add(replace(place, cause=f"{error}. The column is ignored"))
             return None
-        return (
-            f"is per {per}, but period_days is {period_days:g}; set that to {float(DAYS[per]):g} or convert the column"
-        )
-    priced_per = _PRICED_PER.get(field.name.removesuffix("_low").removesuffix("_high"), ("unit", "piece", "pc", "item"))
-    allowed = ("period",) if field.per_period else ("year",) if field.name == "per_year" else priced_per
-    if field.name == "probability":
-        return f"is per {per}, but a probability is for one window; give a yearly rate in the column per_year"
-    return None if per in allowed else f"is per {per}, but this column is per {allowed[0]}; convert the numbers"
+        findings.errors.add(replace(place, cause=str(error)))
+        return ""
+    if scale.currency:
+        findings.currencies.setdefault(scale.currency, place)
+    return column.note
 
 
 def find_header(sheet: Sheet, table: Table) -> int:
@@ -131,11 +106,15 @@ def match_columns(sheet: Sheet, header: int, table: Table, findings: Findings) -
     by_field: dict[str, list[Column]] = {}
     for index, cell in enumerate(cells):
         if cell is not None and (match := match_heading(shown(cell), table)):
-            by_field.setdefault(match[0].name, []).append(Column(index, shown(cell), *match))
+            by_field.setdefault(_stands_for(*match), []).append(Column(index, shown(cell), *match))
+    if table.name == "bom" and "product" not in by_field:
+        _material_as_parent(by_field, table)
     columns = []
     for name, rivals in by_field.items():
-        best = min(map(_rank, rivals))
-        first, *others = (rival for rival in rivals if _rank(rival) == best)
+        best = min(_rank(rival, table) for rival in rivals)
+        first, *others = (rival for rival in rivals if _rank(rival, table) == best)
+        if first.field.lenient and "_" in name and heading_key(first.heading) == heading_key(name):
+            first = replace(first, field=replace(first.field, lenient=False))  # no everyday name
         columns.append(first)
         for other in others:
             cause = f"stands for {name}, and so does the column {first.heading!r}; keep one"
@@ -144,33 +123,69 @@ def match_columns(sheet: Sheet, header: int, table: Table, findings: Findings) -
     return columns
 
 
-def _rank(column: Column) -> int:
-    """Of two columns of names, such as "customer" and "name", the likelier is taken. Numbers are not guessed at."""
-    field = column.field
-    keys = [heading_key(word) for word in (field.name, *(() if field.numeric else listed(field.synonyms)))]
-    return keys.index(heading_key(column.heading)) if heading_key(column.heading) in keys else len(keys)
+def _material_as_parent(by_field: dict[str, list[Column]], table: Table) -> None:
+    """Beside "Component", an exported "Material" is what is made."""
+    rivals = by_field.get("material", [])
+    parents = [column for column in rivals if heading_key(column.heading).startswith(("material", "matnr", "part"))]
+    if 0 < len(parents) < len(rivals):
+        by_field["product"] = [replace(parents[0], field=table.columns["product"])]
+        by_field["material"] = [column for column in rivals if column not in parents]
 
 
-def report_unmatched(sheet: Sheet, header: int, table: Table, columns: Sequence[Column], findings: Findings) -> bool:
+def _stands_for(field: Field, note: str) -> str:
+    """A rate per kg is no rival of a rate per unit."""
+    try:
+        column = scale_of(field, note).column
+        return f"yearly {field.name}" if column == "per_year" else column or field.name
+    except CellError:
+        return field.name
+
+
+def _rank(column: Column, table: Table) -> tuple[int, int]:
+    """Of two columns of names, such as "customer" and "name", the likelier is taken.
+
+    Numbers go by their own name, then a synonym, then a heading with a unit, then an exported one; equals are an error.
+    """
+    field, key = column.field, heading_key(column.heading)
+    keys = [heading_key(word) for word in (field.name, *listed(field.synonyms))]
+    if not field.numeric:
+        return (0, keys.index(key)) if key in keys else (1, [*table.headings, key].index(key))
+    if key.startswith(_VAGUE):
+        return 4, 0
+    return (min(1, keys.index(key)) if key in keys else 2 if column.note else 3), 0
+
+
+def report_unmatched(
+    sheet: Sheet, header: int, table: Table, columns: Sequence[Column], findings: Findings, beside: Iterable[int] = ()
+) -> bool:
     """Warn of each column that is ignored, and say whether all the required ones are there."""
     number, cells = sheet.lines[header]
-    used = {column.index for column in columns}
+    used = {column.index for column in columns} | set(beside)
     absent = [name for name in table.columns if all(column.field.name != name for column in columns)]
     ignored = {index: shown(cell) for index, cell in enumerate(cells) if index not in used}
     for index, heading in ignored.items():
         if heading:
-            cause = f"is not a column of {table.name}, and is ignored"
-            findings.warnings.add(
-                Problem(cause, sheet.name, number, heading[:80], None, _meant(heading, table, absent))
+            match = match_heading(heading, table)
+            rival = next((column.heading for column in columns if match and column.field.name == match[0].name), None)
+            cause = (
+                f"is ignored, since {rival!r} is read" if rival else f"is not a column of {table.name}, and is ignored"
             )
+            meant = None if rival else _meant(heading, table, absent)
+            findings.warnings.add(Problem(cause, sheet.name, number, heading[:80], None, meant))
         elif any(cell_at(line, index) is not None for _, line in sheet.lines[header + 1 :]):
             findings.warnings.add(Problem("has no heading, and is ignored", sheet.name, number, str(index + 1)))
     missing = [name for name in absent if table.columns[name].required]
     for name in missing:
         like = closest(name, filter(None, ignored.values()))
-        cause = "this required column is missing" + (f"; is {like!r} meant for it?" if like else "")
-        findings.give_up(table.name, Problem(cause, sheet.name, number, name))
+        cause = "this required column is missing" + (f"; is {like!r} meant for it?" if like else ".")
+        findings.give_up(table.name, Problem(f"{cause} {found_and_needed(cells, table)}", sheet.name, number, name))
     return not missing
+
+
+def found_and_needed(headings: Sequence[object], table: Table) -> str:
+    found = [repr(shown(cell)[:40]) for cell in headings if cell is not None]
+    needed = ", ".join(field.name for field in table.fields if field.required)
+    return f"The headings found are {', '.join(found[:20])}{', …' * (len(found) > 20)}; {table.name} needs {needed}"
 
 
 def _meant(heading: str, table: Table, absent: Sequence[str]) -> str | None:

@@ -6,13 +6,17 @@ from dataclasses import replace
 from functools import cache
 
 from scenarios.common.errors import Problem
-from scenarios.tables.columns.schema import listed
+from scenarios.tables.columns.measures import measure_in, words_of
+from scenarios.tables.columns.schema import Field, listed
+from scenarios.tables.columns.units import SIZES, dimension
 from scenarios.tables.fields import TABLES
 from scenarios.tables.files.findings import Findings, Row
 from scenarios.tables.files.numerals import decimal_marks
 from scenarios.tables.files.sheets import HEADER_ROWS, Sheet, cell_at, shown
-from scenarios.tables.reading.headings import Column, find_header, match_heading, unit_of
+from scenarios.tables.reading.context import Context
+from scenarios.tables.reading.headings import Column, checked_note, find_header, found_and_needed, match_heading
 from scenarios.tables.reading.rows import fill, notation_of, read_rows
+from scenarios.tables.reading.totals import number_in
 from scenarios.tables.size_limits import MAX_ROWS, check_size
 from scenarios.tables.spelling import heading_key
 
@@ -33,25 +37,36 @@ _NOTES = re.compile(r"(?:remark|note|comment)s?", re.IGNORECASE)
 _NO_LANE = (None, "-", "–", "—", "x", "X")
 
 
-def read_lanes(sheet: Sheet, findings: Findings, period_days: float | None) -> list[Row]:
+def read_lanes(sheet: Sheet, findings: Findings, context: Context) -> list[Row]:
     """The lanes in a sheet of either form."""
     if not sheet.lines:
         return []
     named = [match_heading(shown(cell), LANES) for cell in sheet.lines[find_header(sheet, LANES)][1]]
-    fields = {match[0].name for match in named if match}
+    fields = {match[0].name for match in named if match and not match[0].lenient}
     header = None if len(fields) > 1 else _matrix_header(sheet)
     if header is None:
-        return read_rows(sheet, LANES, findings, period_days)
+        return read_rows(sheet, LANES, findings, context)
     side = min(next(i for i, cell in enumerate(cells) if cell is not None) for _, cells in sheet.lines[header:])
+    if _is_list(sheet, header, side):
+        return read_rows(replace(sheet, lines=sheet.lines[header:]), LANES, findings, context)
     column = _measure(sheet, header, side)
     if column is None:
         cause = (
             "has no columns 'from' and 'to'. If it is a matrix, say what it holds: "
-            "write km or unit_cost in its top left cell, or name it 'distances' or 'rates'"
+            "write km or unit_cost in its top left cell, or name it 'distances' or 'rates'. "
+            + found_and_needed(sheet.lines[header][1], LANES)
         )
         findings.give_up("lanes", Problem(cause, sheet.name, sheet.lines[header][0]))
         return []
-    return _read_matrix(sheet, header, column, findings, period_days)
+    return _read_matrix(sheet, header, column, findings, context)
+
+
+def _is_list(sheet: Sheet, header: int, side: int) -> bool:
+    """Whether the second column holds names too, unlike a matrix's."""
+    cells = [cell for _, line in sheet.lines[header + 1 :] if (cell := cell_at(line, side + 1)) not in _NO_LANE]
+    names = [cell for cell in cells if isinstance(cell, str) and cell.lower() != "n/a" and number_in(cell) is None]
+    later = (match_heading(shown(cell), LANES) for cell in sheet.lines[header][1][side + 2 :])
+    return 2 * len(names) > len(cells) or any(match and match[0].numeric for match in later)
 
 
 def _matrix_header(sheet: Sheet) -> int | None:
@@ -75,11 +90,24 @@ def _measure(sheet: Sheet, header: int, side: int) -> Column | None:
         match = match_heading(_BY_KEY.get(heading_key(text), text), LANES)
         if match and match[0].numeric:
             field, note = match
-            return Column(side, text, field, "miles" if in_miles and field.name == "km" else note)
+            note = "miles" if in_miles and field.name == "km" else note or _unit_in((corner, *titles), field)
+            return Column(side, text, field, note)
     return None
 
 
-def _read_matrix(sheet: Sheet, header: int, column: Column, findings: Findings, period: float | None) -> list[Row]:
+def _unit_in(texts: Sequence[str], field: Field) -> str:
+    """The unit in a corner or title such as "€/kg" or "Freight rates (per tonne)"."""
+    for text in texts:
+        words = words_of(text)
+        for note in (" ".join(words[start:]) for start in range(min(len(words), 12))):
+            measure = measure_in(note)
+            known = all(map(dimension, measure.per)) and (measure.per or measure.currency or len(measure.unit) > 1)
+            if known and not measure.other and (field.unit == "money" or measure.unit in SIZES.get(field.unit, {})):
+                return note
+    return ""
+
+
+def _read_matrix(sheet: Sheet, header: int, column: Column, findings: Findings, context: Context) -> list[Row]:
     number, top = sheet.lines[header]
     side, field = column.index, column.field
     across = cell_at(top, side)
@@ -98,9 +126,9 @@ def _read_matrix(sheet: Sheet, header: int, column: Column, findings: Findings, 
     rows = [Row(sheet.name, line, {}, headings[index] if index < len(top) else {}) for line, _, index, _ in entries]
     ends: Sequence[list[object]] = [entry[1] for entry in entries], [cell_at(top, entry[2]) for entry in entries]
     values = [entry[3] for entry in entries]
-    notation = notation_of(sheet, cache(lambda: decimal_marks(values)))
+    notation = notation_of(sheet, cache(lambda: decimal_marks(values)), context)
     for name, cells in zip(("to", "from") if flipped else ("from", "to"), ends, strict=True):
         fill(rows, cells, LANES.columns[name], notation, findings)
-    size = unit_of(column, Problem("", sheet.name, number, column.heading), period, findings)
-    fill(rows, values, field, replace(notation, size=size), findings)
-    return [row for row in rows if row.faulty or field.name in row.values]
+    note = checked_note(column, Problem("", sheet.name, number, column.heading), context.period_days, findings)
+    fill(rows, values, field, replace(notation, note=note or ""), findings)
+    return [row for row in rows if row.faulty or len(row.values) > 2]

@@ -1,87 +1,122 @@
 """A sheet, read as the rows of its table."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from math import isclose
+from itertools import repeat
 
 from scenarios.common.errors import Problem
 from scenarios.tables.columns.notes import blank_text
+from scenarios.tables.columns.scales import PLAIN, CellError, Scale
 from scenarios.tables.columns.schema import Field, Table
 from scenarios.tables.files.findings import Findings, Row
 from scenarios.tables.files.numerals import decimal_marks, split_numeral
-from scenarios.tables.files.sheets import Line, Sheet, cell_at, shown
-from scenarios.tables.reading.cells import CellError, Notation, read_cell
-from scenarios.tables.reading.headings import Column, find_header, match_columns, report_unmatched, unit_of
+from scenarios.tables.files.sheets import Sheet, cell_at, shown
+from scenarios.tables.reading.cells import Notation, read_cell
+from scenarios.tables.reading.context import Context
+from scenarios.tables.reading.headings import Column, checked_note, find_header, match_columns, report_unmatched
+from scenarios.tables.reading.lines import check_titles, data_lines, ignore
+from scenarios.tables.reading.side_columns import notes_beside, side_columns
+from scenarios.tables.reading.totals import IGNORED, find_totals, unknown_totals
 
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
-_NOTE = re.compile(r"[#*] |(?:source|notes?|comments?) ?:|(?:exported|generated|printed|updated) ", re.IGNORECASE)
+_ALONE = Context()
 
 
-def read_rows(sheet: Sheet, table: Table, findings: Findings, period_days: float | None = None) -> list[Row]:
-    """The rows below the header. With `period_days`, a heading such as "capacity per week" is held to it."""
+def read_rows(sheet: Sheet, table: Table, findings: Findings, context: Context = _ALONE) -> list[Row]:
+    """The rows below the header."""
     if not sheet.lines:
         return []
     header = find_header(sheet, table)
     columns = match_columns(sheet, header, table, findings)
-    if not report_unmatched(sheet, header, table, columns, findings):
+    sides = side_columns(sheet, header, columns)
+    if not report_unmatched(sheet, header, table, columns, findings, beside=sides.values()):
         return []
-    return read_columns(sheet, header, columns, findings, period_days)
+    return read_columns(sheet, header, columns, findings, context, sides)
 
 
 def read_columns(
-    sheet: Sheet, header: int, columns: Sequence[Column], findings: Findings, period_days: float | None = None
+    sheet: Sheet,
+    header: int,
+    columns: Sequence[Column],
+    findings: Findings,
+    context: Context = _ALONE,
+    sides: dict[str, int] | None = None,
 ) -> list[Row]:
     """The rows below the header, from the given columns."""
-    lines = list(_data_lines(sheet, header, columns, findings))
+    check_titles(sheet, header, columns, context.period_days, findings)
+    lines = data_lines(sheet, header, columns, findings)
     if lines and _holds_units(lines[0][1], columns):
         units = lines.pop(0)[1]
-        columns = [replace(column, note=_unit_below(units, column) or column.note) for column in columns]
-    headings = {column.field.name: column.heading for column in columns}
-    rows = [Row(sheet.name, number, {}, headings) for number, _ in lines]
+        columns = [replace(column, note=f"{column.note} {_unit_below(units, column)}".strip()) for column in columns]
     numeric = [column.index for column in columns if column.field.numeric]
     marks = cache(lambda index: decimal_marks(cell_at(cells, index) for _, cells in lines))
     table_marks = cache(lambda: set().union(*map(marks, numeric)))
+    totals, adding = find_totals(lines, columns, "," if table_marks() == {","} else ".")
+    totals |= unknown_totals(sheet, lines, adding, columns, context)
+    for place in sorted(totals):
+        ignore(sheet, lines[place], IGNORED, findings)
+    headings = {column.field.name: column.heading for column in columns}
+    kept = [place for place in range(len(lines)) if place not in totals]
+    rows = [Row(sheet.name, lines[place][0], {}, headings, adds_up=place in adding) for place in kept]
+    body = [lines[place][1] for place in kept]
     for column in columns:
-        place = Problem("", sheet.name, sheet.lines[header][0], column.heading)
-        notation = notation_of(sheet, lambda index=column.index: marks(index) or table_marks())  # type: ignore[misc]
-        with findings.lenient("The column is ignored", column.field.lenient) as found:
-            notation = replace(notation, size=unit_of(column, place, period_days, found))
-        if column.field.lenient and found.errors.all():
+        where = Problem("", sheet.name, sheet.lines[header][0], column.heading)
+        if (note := checked_note(column, where, context.period_days, findings)) is None:
             continue
-        own = [cell_at(cells, column.index) for _, cells in lines]
-        fill(rows, own, column.field, notation, findings)
-        if notation.size and _look_like_shares(rows, own, column.field):
+        notation = notation_of(sheet, lambda index=column.index: marks(index) or table_marks(), context)  # type: ignore[misc]
+        own = [cell_at(cells, column.index) for cells in body]
+        fill(
+            rows, own, column.field, replace(notation, note=note), findings, notes_beside(body, column, columns, sides)
+        )
+        if note and _look_like_shares(rows, own, column.field):
             cause = "is read in percent, so no value is above 1%; if 0.6 means 60%, take the percent out of the heading"
-            findings.warnings.add(replace(place, cause=cause))
+            findings.warnings.add(replace(where, cause=cause))
     return rows
 
 
 def _look_like_shares(rows: Sequence[Row], cells: Sequence[object], field: Field) -> bool:
     """Whether the numbers under a heading such as "severity (%)" are all bare, and all from 0 to 1."""
-    if field.name not in ("severity", "probability") or any("%" in shown(cell) for cell in cells):
+    name = "holding_rate" if field.name == "holding_cost" else field.name
+    if name not in ("severity", "probability", "holding_rate", "min_fill_rate", "shared_fill"):
         return False
-    return 0 < max((row.values.get(field.name, 0) for row in rows), default=0) <= 0.01
+    shares = [row.values[name] for row in rows if name in row.values and row.scales.get(name, PLAIN).size < 1]
+    return 0 < max(shares, default=0) <= 0.01 and not any("%" in shown(cell) for cell in cells)
 
 
-def notation_of(sheet: Sheet, marks: Callable[[], set[str]]) -> Notation:
+def notation_of(sheet: Sheet, marks: Callable[[], set[str]], context: Context = _ALONE) -> Notation:
     """How numbers are written in a sheet whose cells prove these decimal marks."""
 
     def only_mark() -> str | None:
         return next(iter(marks())) if len(marks()) == 1 else None
 
-    return Notation(decimal_mark=only_mark, usual_point=sheet.decimal_point)
+    @cache
+    def likely_mark() -> str | None:
+        proven = marks() | context.marks_like(sheet) or set("." if sheet.decimal_point else "")
+        return next(iter(proven)) if len(proven) == 1 else None
+
+    return Notation("", context.period_days, only_mark, sheet.decimal_point, likely_mark)
 
 
-def fill(rows: Sequence[Row], cells: Sequence[object], field: Field, notation: Notation, findings: Findings) -> None:
-    """Give each row its value of one field."""
-    signs: list[str] = []
-    notation = replace(notation, saw_currency=signs.append)
-    for row, cell in zip(rows, cells, strict=True):
+def fill(
+    rows: Sequence[Row],
+    cells: Sequence[object],
+    field: Field,
+    notation: Notation,
+    findings: Findings,
+    notes: Sequence[str] | None = None,
+) -> None:
+    """Give each row its value of one field. `notes` are each row's unit or currency, from another column."""
+    scales: list[Scale] = []
+    said: set[str] = set()
+    usual = replace(notation, saw=scales.append)
+    noted = cache(lambda note: replace(usual, beside=note))
+    for row, cell, note in zip(rows, cells, notes or repeat(""), strict=False):
+        scales.clear()
         try:
-            value = None if cell is None else read_cell(cell, field, notation)
-            if value is not None:
+            value = None if cell is None else read_cell(cell, field, noted(note) if note else usual)
+            if value is not None and scales:
+                _keep_scaled(row, field.name, value, scales[0], cell, said, findings)
+            elif value is not None:
                 row.values[field.name] = value
             elif field.required and field.name != "probability":  # a scenario gives it on any one of its rows
                 raise CellError("a value is required")
@@ -93,8 +128,23 @@ def fill(rows: Sequence[Row], cells: Sequence[object], field: Field, notation: N
             else:
                 findings.errors.add(row.problem(str(error), field.name, cell), field.choices)
                 row.reject(field.name)
-        if signs and (sign := signs.pop()) not in findings.currencies and field.unit == "money":
-            findings.currencies[sign] = row.problem("", field.name, cell)
+
+
+def _keep_scaled(
+    row: Row, name: str, value: object, scale: Scale, cell: object, said: set[str], findings: Findings
+) -> None:
+    """A remark is made once for a column, at the first cell that it concerns."""
+    column = scale.column or name
+    if column in row.values:
+        raise CellError(f"stands for {column}, which this row gives already")
+    row.values[column], row.scales = value, {**row.scales, column: scale}
+    if column not in row.headings and name in row.headings:
+        row.headings = {**row.headings, column: row.headings[name]}
+    if scale.currency and scale.currency not in findings.currencies:
+        findings.currencies[scale.currency] = row.problem("", name, cell)
+    if scale.remark and scale.remark not in said:
+        said.add(scale.remark)
+        findings.warnings.add(row.problem(scale.remark, name, cell))
 
 
 def _holds_units(cells: Sequence[object], columns: Sequence[Column]) -> bool:
@@ -105,54 +155,5 @@ def _holds_units(cells: Sequence[object], columns: Sequence[Column]) -> bool:
 
 
 def _unit_below(cells: Sequence[object], column: Column) -> str:
-    return shown(cell_at(cells, column.index)).casefold().strip("()[] -")
-
-
-def _data_lines(sheet: Sheet, header: int, columns: Sequence[Column], findings: Findings) -> Iterator[Line]:
-    """The lines below the header, without repeats of it, and without the notes and totals under the table."""
-    headings = sheet.lines[header][1]
-    lines = [line for line in sheet.lines[header + 1 :] if line[1] != headings]
-    while lines and (kind := _footer(lines, columns)):
-        number, cells = lines.pop()
-        text = next(shown(cell) for cell in cells if cell is not None)
-        findings.warnings.add(Row(sheet.name, number, {}).problem(f"is taken for {kind}, and is ignored", cell=text))
-    for number, cells in lines:
-        beyond = next((cell for cell in cells[len(headings) :] if cell is not None), None)
-        if beyond is not None and sheet.delimiter:
-            cause = f"has more cells than the header; put quotes round any value that holds {sheet.delimiter!r}"
-            findings.errors.add(Row(sheet.name, number, {}).problem(cause, cell=beyond))
-        elif beyond is not None:
-            findings.warnings.add(Row(sheet.name, number, {}).problem("has no heading, and is ignored", cell=beyond))
-        if any(cell_at(cells, column.index) is not None for column in columns):
-            yield number, cells
-
-
-def _footer(lines: Sequence[Line], columns: Sequence[Column]) -> str | None:
-    """What the last line is, if it is no part of the table."""
-    first, *others = (cell for cell in lines[-1][1] if cell is not None)
-    if not isinstance(first, str):
-        return None
-    if not others and _NOTE.match(first):
-        return "a note"
-    if _TOTAL.fullmatch(first):
-        names = [cell_at(lines[-1][1], column.index) for column in columns if _names_the_row(column)]
-        if None in names or (len(names) == 1 and any(_adds_up(lines, column) for column in columns)):
-            return "a total"
-    return None
-
-
-def _names_the_row(column: Column) -> bool:
-    return column.field.kind == "name" and not column.field.lenient
-
-
-def _adds_up(lines: Sequence[Line], column: Column) -> bool:
-    """Whether the last number in a column is the sum of two or more above it."""
-    if not column.field.numeric or cell_at(lines[-1][1], column.index) is None:
-        return False
-    field = replace(column.field, least=-Field.most, most=Field.most)
-    cells = [cell for _, line in lines if (cell := cell_at(line, column.index)) is not None]
-    try:
-        *parts, total = (float(read_cell(cell, field, Notation()) or 0) for cell in cells)  # type: ignore[arg-type]
-    except CellError:
-        return False
-    return sum(part != 0 for part in parts) > 1 and isclose(sum(parts), total, rel_tol=1e-6)
+    unit = shown(cell_at(cells, column.index)).casefold().strip("()[] -")
+    return "" if unit == column.note else unit

@@ -6,29 +6,33 @@ from functools import cache
 from typing import Any
 
 from scenarios.case.settings import Settings
-from scenarios.common.errors import Problem
+from scenarios.tables.columns.schema import Field
+from scenarios.tables.columns.units import dimension
 from scenarios.tables.fields import SETTINGS, TABLES
 from scenarios.tables.files.findings import Findings, Row
 from scenarios.tables.files.numerals import decimal_marks
 from scenarios.tables.files.sheets import Sheet, cell_at, python_cell, shown
 from scenarios.tables.reading.headings import (
     Column,
+    checked_note,
     find_header,
     match_columns,
     match_heading,
     report_unmatched,
-    unit_of,
 )
+from scenarios.tables.reading.lines import check_widths
 from scenarios.tables.reading.rows import fill, notation_of
-from scenarios.tables.spelling import closest, tidy
+from scenarios.tables.spelling import closest, heading_key, tidy
 
 Entry = tuple[int | None, object, object]  # row number, name, value
+_WORDY = ("holding_rate", "max_stock_days", "expected_outage_days")
 
 
 def read_settings(sheet: Sheet | None, overrides: Mapping[str, object], findings: Findings) -> Settings:
     values = _values(sheet, _entries(sheet, findings), findings) if sheet and sheet.lines else {}
     given: list[Entry] = [(None, tidy(str(name)), _override(value)) for name, value in overrides.items()]
     values |= _values(Sheet("settings", [], decimal_point=True), given, findings)
+    findings.settings_given |= values.keys()
     if "max_scenarios" in values:
         values["max_scenarios"] = int(values["max_scenarios"])
     return Settings(**values)
@@ -49,22 +53,39 @@ def _entries(sheet: Sheet, findings: Findings) -> list[Entry]:
     at = {column.field.name: column.index for column in columns}
     if not at and match_heading(shown(sheet.lines[0][1][0]), SETTINGS):
         header, at = -1, {"setting": 0, "value": 1}
-    elif not report_unmatched(sheet, header, table, columns, findings):
+    units = [
+        index for index, cell in enumerate(sheet.lines[header][1]) if heading_key(shown(cell)) in ("unit", "units")
+    ]
+    if header >= 0 and not report_unmatched(sheet, header, table, columns, findings, units[:1]):
         return []
     lines = sheet.lines[header + 1 :]
     width = len(sheet.lines[header][1]) if header >= 0 else 2
-    for number, cells in lines:
-        if sheet.delimiter and any(cell is not None for cell in cells[width:]):
-            cause = f"has more cells than the header; put quotes round any value that holds {sheet.delimiter!r}"
-            findings.errors.add(Problem(cause, sheet.name, number))
-    return [(number, cell_at(cells, at["setting"]), cell_at(cells, at["value"])) for number, cells in lines]
+    if sheet.delimiter:
+        check_widths(sheet, lines, width, findings)
+    names = [
+        _with_unit(cell_at(cells, at["setting"]), cell_at(cells, units[0]) if units else None) for _, cells in lines
+    ]
+    return [(number, name, cell_at(cells, at["value"])) for name, (number, cells) in zip(names, lines, strict=True)]
+
+
+def _with_unit(name: object, unit: object) -> object:
+    """A setting's name, with the unit that a third column gives it."""
+    word = shown(unit).casefold()
+    known = "%" in word or any(dimension(part.strip()) for part in word.replace(" per ", "/").split("/"))
+    return f"{name} ({word})" if known and (match := match_heading(shown(name), SETTINGS)) and match[0].unit else name
+
+
+def _nearly_a_setting(name: str) -> bool:
+    """A note such as "stock_days" is not a slip for max_stock_days."""
+    like = closest(name, SETTINGS.columns, cutoff=0.75)
+    return like is not None and (like not in _WORDY or closest(name, [like], cutoff=0.9) is not None)
 
 
 def _values(sheet: Sheet, entries: list[Entry], findings: Findings) -> dict[str, Any]:
     notation = notation_of(sheet, cache(lambda: decimal_marks(cell for _, _, cell in entries)))
     values: dict[str, Any] = {}
     for number, name, cell in entries:
-        match = match_heading(shown(name), SETTINGS)
+        match = match_heading(shown(name), SETTINGS) or _holding_share(shown(name), cell)
         if match is None:
             _report_unknown(Row(sheet.name, number, {}), shown(name), cell, findings)
             continue
@@ -72,8 +93,8 @@ def _values(sheet: Sheet, entries: list[Entry], findings: Findings) -> dict[str,
         row = Row(sheet.name, number, {}, {field.name: "value" if number else field.name})
         if field.name in values and cell is not None:
             findings.errors.add(row.problem("this setting is given twice", "setting", name))
-        size = unit_of(Column(0, shown(name), field, note), row.problem("", "setting"), None, findings)
-        fill([row], [cell], field, replace(notation, size=size), findings)
+        note = checked_note(Column(0, shown(name), field, note), row.problem("", "setting"), None, findings) or ""
+        fill([row], [cell], field, replace(notation, note=note), findings)
         if row.faulty:
             findings.unreadable.add(field.name)
         elif cell is not None or number is None:
@@ -81,9 +102,17 @@ def _values(sheet: Sheet, entries: list[Entry], findings: Findings) -> dict[str,
     return values
 
 
+def _holding_share(name: str, cell: object) -> tuple[Field, str] | None:
+    """A setting such as "holding cost: 25%" is the holding_rate."""
+    match = match_heading(name, TABLES["products"])
+    if match and match[0].name.startswith("holding") and "%" in name + shown(cell):
+        return SETTINGS.columns["holding_rate"], match[1]
+    return None
+
+
 def _report_unknown(row: Row, name: str, cell: object, findings: Findings) -> None:
     """An override or a near miss is an error. Any other row of the table is somebody's note."""
-    if row.number is None or (cell is not None and closest(name, SETTINGS.columns, cutoff=0.75)):
+    if row.number is None or (cell is not None and _nearly_a_setting(name)):
         findings.errors.add(row.problem("there is no such setting", "setting", name), SETTINGS.columns)
     elif name or cell is not None:
         findings.warnings.add(row.problem("is not a setting, and is ignored", "setting", name), SETTINGS.columns)

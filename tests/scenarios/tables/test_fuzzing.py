@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios.common.errors import InputError
+from scenarios.tables.columns.scales import CellError
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
 from scenarios.tables.loading import case_from_tables, load_case, read_events
-from scenarios.tables.reading.cells import CellError, Notation, read_cell
+from scenarios.tables.reading.cells import Notation, read_cell
 from scenarios.tables.writing import case_tables
 from tests.scenarios.tables.forms import WRITERS, csv_data, grids, write_csv
 

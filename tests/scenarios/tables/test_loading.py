@@ -42,7 +42,7 @@ def test_every_setting_has_a_field():
 @pytest.mark.parametrize(
     ("tables", "place", "cause"),
     [
-        ({"demand": DEMAND + 'Z,Widget,"1,250",40'}, ("demand", 2, "quantity"), "thousands separator or a decimal"),
+        ({"demand": "zone;product;quantity\nZ;Widget;1,250"}, ("demand", 2, "quantity"), "separator or a decimal"),
         ({"demand": "zone;product;quantity\nZ;Widget;1.250"}, ("demand", 2, "quantity"), "ambiguous"),
         ({"demand": DEMAND + "Z,Widget,1,250,40"}, ("demand", 2, None), "more cells than the header"),
         ({"demand": "Title\n\n" + DEMAND + "\nZ,Widget,-1,40"}, ("demand", 5, "quantity"), "negative"),
@@ -55,7 +55,7 @@ def test_every_setting_has_a_field():
         ({"demand": DEMAND + "Z,Widget,0,4"}, ("demand", None, "quantity"), "nothing to plan"),
         ({"demand": "zone,product,quantty\nZ,Widget,1"}, ("demand", 1, "quantity"), "'quantty'"),
         ({"demand": "zone,product,quantity,Quantity\nZ,Widget,1,2"}, ("demand", 1, "Quantity"), "keep one"),
-        ({"demand": "zone,product,qty per week\nZ,Widget,1"}, ("demand", 1, "qty per week"), "period_days is 1"),
+        ({"demand": "zone,product,qty per week\nZ,Widget,1"}, ("demand", 2, "qty per week"), "period_days is 1"),
         ({"demand": "zone,product,qty (000s)\nZ,Widget,1"}, ("demand", 1, "qty (000s)"), "convert"),
         ({"demand": None}, ("demand", None, None), "missing"),
         ({"demand": b"\x89PNG\r\n\x1a\n\0\xff"}, ("demand", None, None), "not a text file"),

@@ -4,16 +4,20 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from functools import lru_cache
+from unicodedata import category
 
 from scenarios.tables.files.sheets import Formatted, Line, cell_at
 from scenarios.tables.size_limits import MAX_COLUMNS
 
 Merge = tuple[int, int, int]  # first and last row number, and column index
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
+_LOCAL_CURRENCY = re.compile(r"\[\$([^\]-]+)")
+_THOUSANDS = re.compile(r"^\W*(?:k|mio|mn|m|bn|tsd|t(?=€))\.?")
+_MEANINGFUL = re.compile(r"[^\s\-+.,:()/\d]")
 
 
 def as_formatted(value: float, number_format: str) -> object:
-    """A number, with the percent sign, unit or leading zeros that its format shows."""
+    """A number, with the percent sign, currency, unit or leading zeros that its format shows."""
     unit, digits = _shown_with(number_format)
     return Formatted(value, unit, digits) if unit or digits else value
 
@@ -22,10 +26,14 @@ def as_formatted(value: float, number_format: str) -> object:
 def _shown_with(number_format: str) -> tuple[str, int]:
     positive = number_format.partition(";")[0]
     bare = _LITERAL.sub("", positive).strip()
+    words = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(positive)).lower()
     if "%" in bare:
-        return "%", 0
-    words = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(positive)).strip().lower()
-    return "percent" if words == "%" else words, len(bare) if re.fullmatch("00+", bare) else 0
+        return f"% {words}".strip(), 0
+    if re.search(r"[0#],+(?![0#,])", bare):  # shown in thousands, but stored in full
+        words = _THOUSANDS.sub("", words)
+    signs = [*_LOCAL_CURRENCY.findall(positive), *(letter for letter in bare if category(letter) == "Sc")]
+    words = " ".join((*signs, words.replace("%", "percent"))).lower().strip(" -()")
+    return words if _MEANINGFUL.search(words) else "", len(bare) if re.fullmatch("00+", bare) else 0
 
 
 def fill_merged(lines: list[Line], merges: Iterable[Merge]) -> list[Line]:

@@ -82,7 +82,7 @@ def _value(cell: Element) -> object:
     if formula and not paragraphs and not number and cell.get(f"{_OFFICE}string-value") is None:
         return uncalculated_cell(formula.removeprefix("of:"))
     if kind in ("float", "currency", "percentage") and number:
-        return _number(float(number), "%" if kind == "percentage" else "", text)
+        return _number(float(number), "%" if kind == "percentage" else "", text, cell.get(f"{_OFFICE}currency", ""))
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", "").lower() == "true"
     if kind == "date":
@@ -93,9 +93,11 @@ def _value(cell: Element) -> object:
     return text.strip() or cell.get(f"{_OFFICE}string-value") or None
 
 
-def _number(value: float, unit: str, text: str) -> object:
-    if not unit and text[-1:].isalpha() and (numeral := split_numeral(text)) and numeral.affixes:
-        unit = numeral.affixes[-1]
+def _number(value: float, unit: str, text: str, currency: str) -> object:
+    if not text.replace(".", "").isdecimal() and (numeral := split_numeral(text)):
+        in_full = any(abs(float(reading)) * 100 > abs(value) for reading in numeral.readings.values())
+        unit = " ".join(numeral.affixes) if in_full and (not unit or "%" in text) else unit
+    unit = unit or currency.lower()
     digits = len(text) if re.fullmatch(r"0\d+", text) else 0
     return Formatted(value, unit, digits) if unit or digits else value
 
