@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 # A column of names is also known with one of these after it, as in "Part number" or "orig_cd".
-_TAILS = ("name", "id", "code", "cd", "number", "no", "nr", "num", "nbr", "key")
+_TAILS = ("name", "id", "code", "cd", "number", "no", "nr", "num", "nbr", "key", "city")
 _ITEM = "part, material, matnr, item, article, stock keeping unit, finished good"
 _NAMES = {
     "zone": "ship to, ship to party, ship to location, deliver to, sold to, sold to party, cust, consignee, account, "

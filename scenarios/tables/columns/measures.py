@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
 from scenarios.tables.columns.units import ADJECTIVES, PERCENT, currency, dimension
 
@@ -19,7 +20,9 @@ _SHORT = {
 _PER = {"/", "per", "pro", "par", "a"}
 _FILLERS = {"in", "of", "and", "x", "calendar", "metric", "each"}
 _MULTIPLE = re.compile(r"\d*000|[km]|mm|mn|mio|bn|thousands?|millions?|lakhs?|cents?|pence|[kmt](?:eur|usd|gbp|chf)")
-_VAGUE = {"ton", "tons", "working", "business", "workdays", "gal", "gallon", "gallons", "shift", "shifts"}
+_VAGUE = re.compile(
+    r"tons?|gal|gallons?|working|business|workdays?|shifts?|fy|ytd|half|semi\w*|bi(?:\w+ly|annual)?|¢|ct"
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,8 @@ class Measure:
         """A cell's own words, with its heading's for what they leave open."""
         own = {dimension(word) for word in (*self.per, self.unit)}
         counted = self if self.unit or self.percent or (self.currency and heading.percent) else heading
-        kept = tuple(word for word in heading.per if dimension(word) not in own)
+        period = (heading.unit,) if counted is self and dimension(heading.unit) == "time" else ()
+        kept = tuple(word for word in (*heading.per, *period) if dimension(word) not in own)
         batch = self.batch if self.per or self.batch > 1 else heading.batch
         return replace(self, unit=counted.unit, percent=counted.percent, per=self.per + kept, batch=batch)
 
@@ -50,21 +54,26 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(text)
 
 
+def _counts_periods(number: str, following: str) -> bool:
+    """As in "12 months", and unlike "2025 year"."""
+    return len(number) < 4 and dimension(following) == "time"
+
+
 @lru_cache(maxsize=4096)
 def measure_in(text: str) -> Measure:
     found, below = Measure(), False
-    for word in words_of(text):
+    for word, following in pairwise((*words_of(text), "")):
         if word in _PER or word in _FILLERS:
             below |= word in _PER
         elif word in ADJECTIVES:
             found = replace(found, per=(*found.per, ADJECTIVES[word]))
-        elif sign := currency(word):
+        elif word != "¢" and (sign := currency(word)):
             found = replace(found, currency=sign)
         elif word in PERCENT:
             found = replace(found, percent=True)
-        elif below and word.isdecimal() and len(word) < 10 and int(word):
+        elif word.isdecimal() and len(word) < 10 and int(word) and (below or _counts_periods(word, following)):
             found = replace(found, batch=int(word))
-        elif word in _VAGUE or _MULTIPLE.fullmatch(word) or (word == "s" and found.unclear):
+        elif _VAGUE.fullmatch(word) or _MULTIPLE.fullmatch(word) or (word == "s" and found.unclear):
             found = replace(found, unclear=found.unclear or word)
         elif word == "value" and found.percent:
             continue

@@ -57,7 +57,7 @@ def scale_of(field: Field, heading: str, cell: str = "", period_days: float | No
     sizes, own = SIZES.get(field.unit, {}), _OWN_UNIT.get(field.name, _OWN_UNIT.get(field.unit, "")).split()
     if (whole := cell or heading) in own or not whole or not field.numeric:
         return PLAIN
-    if whole in sizes and field.unit != "units" and not (cell and measure_in(heading).per and heading not in sizes):
+    if whole in sizes and field.unit != "units" and (heading in sizes or not heading):
         return Scale(sizes[whole])
     above, inside = measure_in("" if heading in own else heading), measure_in(cell)
     if inside.other:
@@ -93,6 +93,8 @@ def _scale(field: Field, measure: Measure, period_days: float | None) -> Scale:
         hint = f"; write it in {field.unit}" if field.unit not in ("", "share", "ratio", "any") else ""
         raise CellError(f"cannot be read in {measure.unit!r}, which is not a unit of this column{hint}")
     _only(measure, "item" if field.unit == "kg" else "")
+    if measure.batch > 1 and not measure.per:
+        raise CellError("has a number beside its unit; write the unit alone")
     return Scale(sizes.get("%" if measure.percent else measure.unit, Fraction(1)) / measure.batch)
 
 
@@ -122,7 +124,10 @@ def _yearly(field: Field, measure: Measure) -> Scale:
             f"is per {word}, but a scenario's probability is for one window; yearly rates go in risks, as per_year"
         )
     return Scale(
-        size, "per_year", days=days, remark=f"is read as the chance in a {word}, and turned into a rate per_year"
+        size,
+        "per_year",
+        days=days,
+        remark=f"is read as the chance in {figure(float(days))} days, and turned into a rate per_year",
     )
 
 
@@ -130,27 +135,32 @@ def _amount(field: Field, measure: Measure, period_days: float | None) -> Scale:
     unit, per = measure.unit, measure.per
     if dimension(unit) in ("time", "period"):
         unit, per = "", (*per, unit)
+    if field.per_period and not unit and len(per) > 1 and dimension(per[-1]) in ("item", "kg", "pack"):
+        unit, per = per[-1], per[:-1]  # as in "per month (tonnes)"
     if dimension(unit) not in ("", "item", "kg", "pack"):
         raise CellError(f"cannot be read in {unit!r}, which is not a unit of this column")
     allowed = ("time period", "period") if field.per_period else ("item", "unit")
     word = _only(replace(measure, per=per), *allowed).get("time")
-    scale = _per_period(word, period_days) if word else PLAIN
-    return replace(scale, size=scale.size / measure.batch, counted=_counted(unit))
+    return replace(_per_period(word, measure.batch, period_days), counted=_counted(unit))
 
 
 def _counted(word: str) -> str:
     return "unit" if dimension(word) == "item" else PACKS.get(word, word)
 
 
-def _per_period(word: str, period_days: float | None) -> Scale:
-    days = _SIZES["time"][word]
+def _per_period(word: str | None, batch: int, period_days: float | None) -> Scale:
+    if word is None:
+        return Scale(Fraction(1, batch))
+    days = _SIZES["time"][word] * batch
     if period_days is None or float(days) == period_days:
         return Scale(days=days)
     if days < 1:
         raise CellError(
             f"is per {word}, but period_days is {period_days:g}, and the hours worked are unknown; convert it"
         )
-    remark = f"is per {word}, so it is converted from {figure(float(days))} days to the period_days of {period_days:g}"
+    remark = (
+        f"is for {figure(float(days))} day{'s' * (days != 1)}, and is converted to the period_days of {period_days:g}"
+    )
     return Scale(Fraction(str(period_days)) / days, days=days, remark=remark)
 
 
@@ -158,9 +168,7 @@ def _price(field: Field, name: str, measure: Measure, period_days: float | None)
     measure = replace(measure, per=tuple(filter(None, (measure.unit, *measure.per))))
     size = Fraction(1, measure.batch)
     if field.per_period:
-        word = _only(measure, "time period", "period").get("time")
-        scale = _per_period(word, period_days) if word else PLAIN
-        return replace(scale, size=scale.size * size)
+        return _per_period(_only(measure, "time period", "period").get("time"), measure.batch, period_days)
     basis = _PRICED_PER.get(name, "item")
     if basis in ("trip", "litre", "hour"):
         own = [

@@ -23,12 +23,12 @@ DAYS = _sizes(
     ("365", "y, yr, yrs, year, years"),
 )
 PERIODS = _sizes(
-    ("1", "daily, day"),
-    ("7", "weekly, week"),
+    ("1", "daily, day, tag, jour"),
+    ("7", "weekly, week, woche, semaine"),
     ("14", "fortnightly, fortnight"),
-    ("30", "monthly, month"),
+    ("30", "monthly, month, monat, mois"),
     ("365/4", "quarterly, quarter, qtr"),
-    ("365", "yearly, annual, annually, year, annum"),
+    ("365", "yearly, annual, annually, year, annum, jahr, année, año"),
 )
 PERCENT = _sizes(("1/100", "%, percent, per cent, pct"))
 _DEGREES = "°, º, deg, degrees"

@@ -16,6 +16,7 @@ from scenarios.tables.spelling import closest, heading_key, narrow
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _OWN_WORDS = {"time": ("days", "day", "hours", "minutes"), "kg": ("kg",), "km": ("km",), "speed": ("kmh",)}
 _VAGUE = ("amount", "volume")  # in an export of orders, these are more often money and cubic metres
+_QUALIFIERS = listed("total, avg, average, mean, expected, estimated, planned, plant, hub, dc, site, supplier")
 _MOST_WORDS = 12
 _LONGEST = 200
 
@@ -43,7 +44,10 @@ def match_heading(heading: str, table: Table) -> tuple[Field, str] | None:
         return field, " ".join(notes)
     for length in range(len(words), 0, -1) if len(words) <= _MOST_WORDS else ():
         for start in range(len(words) - length + 1):
-            rest = " ".join(words[:start] + words[start + length :]).removeprefix("in ")
+            around = words[:start] + words[start + length :]
+            if any(measure_in(word).per or word in ("per", "/") for word in around):
+                around = [word for word in around if word not in _QUALIFIERS and not re.fullmatch(r"20\d\d", word)]
+            rest = " ".join(around).removeprefix("in ")
             for field, unit in _named(words[start : start + length], table):
                 if field.numeric and _is_unit(rest, field):
                     return field, " ".join(filter(None, (rest.replace("km / h", "km/h"), unit, *notes)))

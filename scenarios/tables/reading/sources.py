@@ -116,16 +116,10 @@ def _folder_sheets(folder: Path, findings: Findings) -> Iterator[tuple[Table, Sh
     for path, table in _table_files(folder, findings):
         with _reading(table, findings):
             files.append((path, table, _read_bytes(path)))
-    texts = (data for _, table, data in files if not is_workbook(data) and not (table.lenient and _is_binary(data)))
-    decoder = Decoder(texts, findings)
+    decoder = Decoder((data for _, _, data in files if not is_workbook(data)), findings)
     for path, table, data in files:
         with _reading(table, findings):
             yield _named(table, _only_sheet(path, data, table, decoder))
-
-
-def _is_binary(data: bytes) -> bool:
-    """A stray file that is no text must not sway the guess of the others' code page."""
-    return b"\0" in data
 
 
 def _table_files(folder: Path, findings: Findings) -> Iterator[tuple[Path, Table]]:

@@ -15,6 +15,7 @@ from scenarios.tables.loading import case_from_tables, load_case, read_events
 from scenarios.tables.reading.cells import Notation, read_cell
 from scenarios.tables.writing import case_tables
 from tests.scenarios.tables.forms import WRITERS, csv_data, grids, write_csv
+from tests.scenarios.tables.test_networks import BIKES
 
 FIELDS = [field for table in (*TABLES.values(), EVENTS, SETTINGS) for field in table.columns.values()]
 PIECES = [
@@ -154,3 +155,33 @@ def test_events(tmp_path):
             assert all(0 <= event.severity <= 10 for event in read_events(path, case)[0])
         except InputError as error:
             assert all(problem.table for problem in error.problems)
+
+
+KEPT = [
+    {},
+    {"demand": "Ship date,Ship-to,Part No,Qty (t),Penalty per kg\n1.3.25,Z,Bike,5,9\n2.3.25,Z,Bike,7,8\n,Total,,12,"},
+    {"demand": "Annual sales\nCustomer,Bike,Helmet,Total\nZ,10,-,10\nY,5,2,7\nTotal,15,2,17"},
+    {"offers": "Vendor,Material,Net price,Per,UoM,Currency\nMine,Ore,1,100,kg,EUR\nP&G,Helmet,4,1,EA,EUR"},
+]
+UNITS = ["per", "kg", "/", "year", "%", "t", "pallets", "annual", "€", "0", "Total", "mile", "period", "hour", "-"]
+
+
+def damaged_network(seed):
+    rng = random.Random(seed)
+    tables = damaged(grids(**BIKES | rng.choice(KEPT)), rng)
+    row = rng.choice(rng.choice(list(tables.values()))[:2])
+    row[rng.randrange(len(row))] += " " + " ".join(rng.choices(UNITS, k=rng.randint(0, 3)))
+    return tables
+
+
+def test_a_damaged_real_network_is_read_or_refused_with_a_place(tmp_path):
+    read = 0
+    for seed in range(120):
+        try:
+            case = load_case(write_csv(damaged_network(seed), tmp_path / str(seed)))
+        except InputError as error:
+            assert all(problem.table for problem in error.problems), seed
+        else:
+            assert case_from_tables(case_tables(case)) == case, seed
+            read += 1
+    assert read > 3

@@ -73,6 +73,8 @@ def test_the_other_known_files(cases):
         ("Fixed cost (USD) (per annum)", "3650"),
         ("Annual fixed cost (€)", "3650"),
         ("fixed cost (year)", "3650"),
+        ("Total annual fixed cost 2025", "3650"),
+        ("Fixed cost (12 months)", "3600"),
         ("fixed_cost_month", "300"),
         ("Quarterly fixed cost", "912.5"),
         ("fixed cost per 2 weeks", "140"),
@@ -93,6 +95,8 @@ def test_a_period_is_converted(tmp_path, heading, cell):
         ("plants", "plant,Fixed cost ($000)\nN,5", "'000'"),
         ("plants", "plant,fixed cost in millions\nN,5", "'millions'"),
         ("plants", "plant,fixed cost per shift\nN,5", "'shift'"),
+        ("plants", "plant,fixed cost (semi-annual)\nN,5", "'semi'"),
+        ("lanes", "from,to,rate (¢)\nN,Z,5", "'¢'"),
         ("plants", "plant,recovery (working days)\nN,5", "'working'"),
         ("production", "plant,product,capacity per hour\nN,Widget,5", "hours worked"),
         ("production", "plant,product,Annual capacity\nN,Widget,5", "set period_days to 365"),
@@ -120,8 +124,14 @@ def test_what_cannot_be_converted_is_refused(tmp_path, table, text, cause):
     assert {cause in problem.cause for problem in problems(tmp_path, **{table: text})} == {True}
 
 
+@pytest.mark.parametrize(("heading", "years"), [("chance (year)", 1), ("probability (10 years)", 10)])
+def test_a_chance_keeps_its_period_beside_a_percent_sign(tmp_path, heading, years):
+    (risk,) = load(tmp_path, risks=f"site,severity,{heading}\nN,1,5%").risks
+    assert risk.per_year == pytest.approx(-log(0.95) / years)
+
+
 def test_periods_may_differ_where_each_is_stated(tmp_path):
-    demand = "zone,product,Weekly demand\nZ,Widget,700"
+    demand = "zone,product,Demand per week (units)\nZ,Widget,700"
     case = load(tmp_path, demand=demand, production="plant,product,capacity,period\nN,Widget,6000,monthly")
     assert (case.demand["Z", "Widget"].quantity, case.production["N", "Widget"].capacity) == (100, 200)
     assert quantities(load(tmp_path, demand=demand, Settings=DAILY)) == {("Z", "Widget"): 100}

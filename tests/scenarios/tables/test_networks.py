@@ -150,7 +150,7 @@ def test_a_case_needs_production_or_offers(tmp_path):
         {"stock": "sku,counted by\nWidget,Ann"},
         {"stock": "site,product,counted by\nN,Widget,Ann"},
         {"stock": "Warehouse,SKU,Qty\nLeeds,Widget,5"},
-        {"stock": b"\x89PNG\r\n\x1a\n\0\xff"},
+        {"stock": b"GIF89a, a picture of the shelves\0;"},
         {"baseline": "year,cost\n2024,5"},
         {"changes": 'date,who,what\nMay,Ann,"new rates'},
         {"Settings": "setting,value\nstock_days,5"},
