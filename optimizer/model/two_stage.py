@@ -29,6 +29,13 @@ def design_model(
     are a choice, and `extra[plant, product]`. The second stage is the block `scenario[number]`.
     `check` is called between scenarios, and may raise to give the work up. `shortlists` limit each one's lanes.
     """
+    return design_stages(problem, check, shortlists)[0]
+
+
+def design_stages(
+    problem: PlanningProblem, check: Callable[[], None] = lambda: None, shortlists: Sequence[Sequence[Lane]] = ()
+) -> tuple[pyo.ConcreteModel, list[Stage]]:
+    """`design_model`, with each scenario's sums for a model that builds on it."""
     model = pyo.ConcreteModel()
     model.open = pyo.Var([name for name, always in problem.usable.items() if not always], domain=pyo.Binary)
     model.extra = quantities(_useful_extra(problem))
@@ -47,7 +54,7 @@ def design_model(
     model.re = pyo.Expression(expr=objectives.resilience_loss(problem, model))
     model.resilience = pyo.Expression(expr=1 - model.re / (problem.window_demand or 1.0))
     model.unpriced = pyo.Expression(expr=objectives.unpriced(problem, model))
-    return model
+    return model, stages
 
 
 def column_units(case: Case) -> Callable[[Key], float] | None:

@@ -29,21 +29,24 @@ def daily_flow(case: Case, flows: Flows) -> dict[Node, float]:
 
 def held_stock(case: Case, flows: Flows, chosen: Iterable[StockLevel] = ()) -> dict[Node, float]:
     """The safety stock at each node that has any, in units: a plan's choice, else the row of `stock`, else the site's.
-
-    A plant holds its `material_stock_days` of what it uses and does not make, and its `stock_days` of the rest.
     """
     network, passing, running = network_of(case), daily_flow(case, flows), flows.by_arc()
     held = {}
     for node in network.nodes:
-        site, rate = case.stops[node.site], passing.get(node, 0.0)
+        rate = passing.get(node, 0.0)
         if not node.raw and (rule := case.stock.get((node.site, node.item))):
             held[node] = (rule.days or 0.0) * rate if rule.units is None else rule.units
             continue
-        made = not node.raw and running.get(ArcKey("make", node.site, node.site, node.item))
-        used = not made and any(arc.key.kind == "make" for arc, _ in network.out_of[node])
-        held[node] = rate * (case.plants[node.site].material_stock_days if used else site.stock_days)
+        made = not node.raw and running.get(ArcKey("make", node.site, node.site, node.item), 0.0) > 0
+        held[node] = rate * site_days(case, node, made)
     held |= {Node(level.site, level.product, level.raw): level.units for level in chosen}
     return {node: units for node, units in held.items() if units > 0 and node in network.index}
+
+
+def site_days(case: Case, node: Node, made: bool) -> float:
+    """A plant holds its `material_stock_days` of what it uses and does not make, and any site its `stock_days` else."""
+    used = not made and any(arc.key.kind == "make" for arc, _ in network_of(case).out_of[node])
+    return case.plants[node.site].material_stock_days if used else case.stops[node.site].stock_days
 
 
 def unit_costs(case: Case, flows: Flows) -> dict[Node, float]:

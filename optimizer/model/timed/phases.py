@@ -1,0 +1,168 @@
+"""The part of the network that a disruption can reach, and the phases into which its time is cut.
+
+Each node has cuts of its own. They are the days on which a loss, a repair or a lever's first goods reach it, and those
+on which it must send goods that are to reach a cut downstream. So a lead time shifts the phases, and goods never seem
+to arrive early. Where a node would have too many cuts, the nearest are merged.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from math import inf
+
+from optimizer.model.timed.ways import Ways
+from scenarios.case import Case
+from scenarios.case.disruptions import Event
+from scenarios.case.network import Node
+
+Cuts = dict[float, float]
+"""Days, each with how much it matters."""
+
+_STRUCK, _LEVER, _OTHER = 4.0, 2.0, 1.0
+_FEW_WAYS = 250  # up to so many, all that is connected may change
+
+
+class Phases:
+    """`reached` nodes can run short. They and the nodes that may help have `cuts`, and the ways into those `periods`.
+
+    A way runs as normal outside its periods. Days count from the first onset. Losses count until `counted_until`.
+    """
+
+    def __init__(self, case: Case, ways: Ways, events: Sequence[Event], most_cuts: int, delay: float = 0.0) -> None:
+        self._case, self._ways, self._most = case, ways, most_cuts
+        first, window = min(event.start_day for event in events), case.settings.window_days
+        self.detected = case.settings.detection_days + delay
+        self.counted_until = window - first if any(event.duration_days == inf for event in events) else inf
+        self._spells: dict[str, list[tuple[float, float, float]]] = {}
+        for event in events:
+            start, days = event.start_day - first, event.duration_days + event.ramp_days / 2
+            end = max(start, window - first) if days == inf else start + days
+            self._spells.setdefault(event.site, []).append((start, end, event.severity))
+        self._over = max(end for spells in self._spells.values() for _, end, _ in spells)
+        self.reached = self._downstream(self._struck())
+        scope = self._upstream(self.reached)
+        while len(ways.ways) <= _FEW_WAYS and len(wider := self._upstream(self._downstream(scope))) > len(scope):
+            scope = wider
+        self._nodes = [node for node in ways.nodes if node in scope]
+        self._own = {number: self._own_cuts(number) for node in self._nodes for number in ways.into[node]}
+        self.cuts = {node: sorted(cuts) for node, cuts in self._backward(self._forward()).items()}
+        self.periods = {number: self._periods(number) for number in self._own}
+
+    def severity(self, names: Iterable[str], start: float, end: float) -> float:
+        """The worst among these sites, in the middle of a span."""
+        day, spells = (start + end) / 2, (spell for name in names for spell in self._spells.get(name, ()))
+        return max((severity for first, last, severity in spells if first <= day < last), default=0.0)
+
+    def changes(self, names: Iterable[str]) -> list[float]:
+        """The days on which any of these sites fails or is repaired."""
+        return [day for name in names for spell in self._spells.get(name, ()) for day in spell[:2]]
+
+    def shared_periods(self, numbers: Iterable[int], fixed: Iterable[float]) -> list[tuple[float, float]]:
+        """The spans in which to hold a limit on several ways, cut at least on the `fixed` days."""
+        days = {day for number in numbers for period in self.periods.get(number, ()) for day in period}
+        if not days:
+            return []
+        cuts = self._thinned(dict.fromkeys(days, _OTHER))
+        return list(pairwise(sorted({min(days), *cuts, *(day for day in fixed if min(days) < day < max(days))})))
+
+    def _struck(self) -> set[Node]:
+        ways, spells = self._ways, self._spells
+        struck = {node for node in ways.nodes if node.site in spells and node.site in self._case.zones}
+        return struck | {way.head for way in ways.ways if not spells.keys().isdisjoint(way.gates)}
+
+    def _downstream(self, nodes: set[Node]) -> set[Node]:
+        found, waiting = set(nodes), list(nodes)
+        while waiting:
+            heads = {self._ways.ways[number].head for number, _ in self._ways.out_of[waiting.pop()]} - found
+            found |= heads
+            waiting += heads
+        return found
+
+    def _upstream(self, nodes: set[Node]) -> set[Node]:
+        found, waiting = set(nodes), list(nodes)
+        while waiting:
+            ways = (self._ways.ways[number] for number in self._ways.into[waiting.pop()])
+            tails = {node for way in ways for node, _ in way.inputs} - found
+            found |= tails
+            waiting += tails
+        return found
+
+    def _own_cuts(self, number: int) -> Cuts:
+        """The days on which a way's own limits change."""
+        cuts = {self.detected: _OTHER}
+        cuts |= {self.detected + limit.lever_days: _LEVER for limit in self._ways.limits_on[number] if limit.lever_days}
+        return cuts | dict.fromkeys(self.changes(self._ways.ways[number].gates), _STRUCK)
+
+    def _forward(self) -> dict[Node, Cuts]:
+        """A lever that is ready only once nothing can be lost any more makes no cut."""
+        ways, cuts, last = self._ways, {node: dict[float, float]() for node in self._nodes}, self._last_loss()
+        for node in self._sweeps(self._nodes):
+            found = dict.fromkeys(self.changes([node.site] * (node.site in self._case.zones)), _STRUCK)
+            for number in ways.into[node]:
+                way = ways.ways[number]
+                for earlier in (self._own[number], *(cuts[tail] for tail, _ in way.inputs)):
+                    _merge(found, {day + way.days: w for day, w in earlier.items() if day + way.days <= last or w == _STRUCK})
+            _merge(found, dict.fromkeys(self._ends(node, found), _STRUCK))
+            cuts[node] = self._thinned(found)
+        return cuts
+
+    def _last_loss(self) -> float:
+        arrives = dict.fromkeys(self.reached, self._over)
+        for node in self._sweeps([node for node in self._nodes if node in self.reached]):
+            for way in (self._ways.ways[number] for number in self._ways.into[node]):
+                starts = [arrives[tail] for tail, _ in way.inputs if tail in arrives]
+                starts += self.changes(way.gates)
+                arrives[node] = max([arrives[node], *(day + way.days for day in starts)])
+        return max(arrives.values(), default=self._over)
+
+    def _ends(self, node: Node, cuts: Cuts) -> list[float]:
+        """Every node is followed until the last repair. Demand that waits is given time to be caught up with."""
+        row = self._case.demand.get((node.site, node.item)) if node in self.reached else None
+        last = max([self._over, *(day for day, weight in cuts.items() if weight == _STRUCK)])
+        if row is None:
+            return [self._over] * (last == self._over)
+        longest = 2 * self._case.settings.window_days
+        catching_up = [last + min(longest, factor * self._over) for factor in (0.5, 2.0) if row.wait_days]
+        return [last, *catching_up, *([self.counted_until] if self.counted_until < last else [])]
+
+    def _backward(self, cuts: dict[Node, Cuts]) -> dict[Node, Cuts]:
+        for node in self._sweeps(self._nodes[::-1]):
+            found = dict(cuts[node])
+            for way in (self._ways.ways[number] for number, _ in self._ways.out_of[node]):
+                _merge(found, {day - way.days: weight / 2 for day, weight in cuts.get(way.head, {}).items()})
+            cuts[node] = self._thinned(found)
+        return cuts
+
+    def _sweeps(self, nodes: Sequence[Node]) -> list[Node]:
+        """Sites may feed each other in either order, so each item's plants and hubs are gone through twice."""
+        turn, ways = {node: number for number, node in enumerate(self._nodes)}, self._ways
+        tangled = {
+            node.good
+            for node in nodes
+            for number in ways.into[node]
+            if any(turn.get(tail, -1) > turn[node] for tail, _ in ways.ways[number].inputs)
+        }
+        by_good: dict[object, list[Node]] = {}
+        for node in nodes:
+            by_good.setdefault(node.good, []).append(node)
+        return [node for good, some in by_good.items() for node in some * (2 if good in tangled else 1)]
+
+    def _periods(self, number: int) -> list[tuple[float, float]]:
+        way, own = self._ways.ways[number], self._own[number]
+        start = 0.0 if way.head in self.reached else self.detected
+        end = min([self.cuts[way.head][-1] - way.days, *(self.cuts[tail][-1] for tail, _ in way.inputs)])
+        days = {start, end, *own, *(day - way.days for day in self.cuts[way.head])}
+        return list(pairwise(sorted({round(day, 6) for day in days if start <= day <= end})))
+
+    def _thinned(self, cuts: Mapping[float, float]) -> Cuts:
+        """Drops the cut that is nearest to another, for how much it matters, until few are left. The last stays."""
+        days = [0.0, *sorted(day for day in cuts if day > 0)]
+        while len(days) > self._most + 1:
+            gaps = [(min(day - a, b - day) * cuts[day], day) for a, day, b in zip(days, days[1:], days[2:], strict=False)]
+            days.remove(min(gaps)[1])
+        return {day: cuts[day] for day in days[1:]}
+
+
+def _merge(cuts: Cuts, more: Mapping[float, float]) -> None:
+    for day, weight in more.items():
+        day = round(day, 6)
+        cuts[day] = max(weight, cuts.get(day, 0.0))

@@ -1,0 +1,1 @@
+"""Planning with the timed model: contracts, reserves, splits and stock, chosen together."""

@@ -1,0 +1,167 @@
+"""The timed model, compiled: the normal day, and a program for each disruption that reads it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import nan
+
+import numpy as np
+
+from optimizer.design.feedback import Markups
+from optimizer.model.problem import PlanningProblem
+from optimizer.model.stage import Lane
+from optimizer.model.timed.before import before_model
+from optimizer.model.timed.disruption import Disruption
+from optimizer.model.timed.phases import Phases
+from optimizer.model.timed.ways import Ways, ways_of
+from optimizer.model.two_stage import column_units
+from optimizer.solver.program import Key, Program, Vector, compile_model
+from scenarios.case import Case
+from scenarios.case.disruptions import Event, Scenario
+from scenarios.case.network import Node
+from scenarios.plan import Goal, Plan
+from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
+from scenarios.plan.stock_choices import StockChoice, stock_choices
+
+_ALL_WAYS = 700  # up to so many, none is left out
+_FEWEST_WAYS = 2  # into each node, beside those that the plan uses
+
+
+@dataclass(frozen=True)
+class TimedModel:
+    """What stock is worth, what own vehicles cost and which ways are likely all come from the `reference` plan.
+
+    `cuts` is the most phases that a node has in one disruption. `fixed` forces facilities open or closed.
+    """
+
+    case: Case
+    reference: Plan
+    cuts: int = 6
+    fixed: Mapping[str, bool] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        """What was compiled stays behind."""
+        return TimedModel, (self.case, self.reference, self.cuts, self.fixed)
+
+    @cached_property
+    def problem(self) -> PlanningProblem:
+        """Of a normal day, with the reference's goal."""
+        return PlanningProblem(self.case, (Scenario("normal", 1.0),), self.reference.goal, fixed=self.fixed)
+
+    @cached_property
+    def holding(self) -> Mapping[Node, float]:
+        return holding_costs(self.case, unit_values(self.case, self._costs))
+
+    @cached_property
+    def choices(self) -> Mapping[Node, StockChoice]:
+        return {} if self.reference.goal.today else stock_choices(self.case, self.holding)
+
+    @cached_property
+    def before(self) -> Program:
+        """The normal day. Its objectives are named as the goal names them, and `cost` includes holding."""
+        goal = Goal(structure=self.reference.goal.structure, today=self.reference.goal.today)
+        problem = self.problem.varied(goal=goal)
+        lanes, purchases = self._shortlist()
+        model = before_model(problem, lanes, self.choices, self.holding)
+        totals = {"sustainability": -model.sustainability, "resilience": model.re, "unpriced": model.scenario[0].unpriced}
+        totals["unpriced"] *= self.case.settings.window_days / self.case.settings.period_days
+        program, _ = compile_model(model, {"cost": model.cost + model.holding, **totals}, column_units(self.case))
+        markups = Markups(problem)
+        for part in reversed(self.reference.scenarios) if self.case.own_vehicles else ():
+            markups.learn([part.flows])
+        left_out = [
+            column
+            for column in (program.family("flow").tolist() if purchases is not None else ())
+            if (key := program.columns[column].item)[0] == "buy" and key[1:4] not in (purchases or ())
+        ]
+        return markups.applied_to(program).fixing(np.array(left_out, dtype=np.intp), 0.0)
+
+    @cached_property
+    def ways(self) -> Ways:
+        return ways_of(self.problem, self.before)
+
+    def disruption(self, events: Sequence[Event], delay: float = 0.0) -> Program | None:
+        """Its columns `given` stand for those of `before`. None where it strikes nothing that a plan may use."""
+        if (key := (tuple(events), delay)) not in self._disruptions:
+            self._disruptions[key] = self._compiled(events, delay)
+        return self._disruptions[key]
+
+    def phases(self, events: Sequence[Event], delay: float = 0.0) -> Phases:
+        return Phases(self.case, self.ways, events, self.cuts, delay)
+
+    def point(self, plan: Plan) -> Vector:
+        """A plan as values of the columns of `before` that disruptions read."""
+        before, case, x = self.before, self.case, np.zeros(len(self.before.columns))
+        values: dict[Key, float] = {Key("flow", 0, tuple(key)): units for key, units in plan.normal.by_arc().items()}
+        values |= {Key("lost", 0, (sale.zone, sale.product)): sale.quantity for sale in plan.normal.lost_sales}
+        values |= {Key("open", None, name): 1.0 for name in plan.facilities}
+        values |= {Key("extra", None, (extra.plant, extra.product)): extra.quantity for extra in plan.extra_capacity}
+        for made in plan.normal.production:
+            line = made.plant, made.product
+            values[Key("in_use", None, line)] = over = max(0.0, made.quantity - case.production[line].capacity)
+            values[Key("runs_extra", None, line)] = float(over > 0)
+        stock = held_stock(case, plan.normal, plan.chosen_stock)
+        values |= {Key("stock", None, tuple(node)): units for node, units in stock.items()}
+        for key, value in values.items():
+            if (column := before.column.get(key)) is not None:
+                x[column] = min(value, before.upper[column])
+        lanes: dict[Lane, list[int]] = defaultdict(list)
+        for column in before.family("hauled").tolist():
+            lanes[before.columns[column].item[:3]].append(column)
+        for route in plan.normal.routes:
+            for move in route.transfers():
+                columns = lanes[move.origin, move.destination, move.product]
+                own = [column for column in columns if before.columns[column].item[3] == route.vehicle]
+                x[own or columns[:1]] += move.quantity
+        return x
+
+    @cached_property
+    def _disruptions(self) -> dict[tuple, Program | None]:
+        return {}
+
+    @cached_property
+    def _costs(self) -> Mapping[Node, float]:
+        return unit_costs(self.case, self.reference.normal)
+
+    @cached_property
+    def _values(self) -> Mapping[Node, float]:
+        """What it costs to replace a unit of stock."""
+        return {node: max(self._costs[node], least) for node, least in self.ways.least_costs.items()}
+
+    def _compiled(self, events: Sequence[Event], delay: float) -> Program | None:
+        before, phases = self.before, self.phases(events, delay)
+        if not phases.reached or not all(phases.cuts.values()):
+            return None
+        built = Disruption(self.case, before, self.ways, phases, self._values)
+
+        def unit_of(key: Key) -> float:
+            return before.units[key.item] if key.family == "given" else nan
+
+        program, _ = compile_model(built.model, built.objectives, None if before.given_units is None else unit_of)
+        return replace(program, rows=(Key("rules", None, None),) * len(program.rows))
+
+    def _shortlist(self) -> tuple[list[Lane] | None, set[Lane] | None]:
+        """The lanes and the purchases that a large network keeps: the plan's own, and the cheapest into each node."""
+        problem, network, costs = self.problem, self.problem.network, self._costs
+        sites, found = {*problem.usable, *self.case.zones}, defaultdict[Node, list[tuple[float, Lane]]](list)
+        for key, arc in network.arcs.items():
+            if key.kind != "make" and key.origin in sites:
+                found[arc.head].append((arc.cost + sum(costs[node] for node, _ in arc.inputs), key[1:4]))
+        loading = defaultdict(list)
+        for node in sorted(node for node in network.loads if node.site in sites):
+            loading[node.item].append(node.site)
+        for node in sorted(network.unloads):
+            lanes = ((site, node.site, node.item) for site in loading[node.item] if site != node.site)
+            found[node] += [(problem.roads.shortest_km(*lane[:2]), lane) for lane in lanes]
+        if sum(map(len, found.values())) <= _ALL_WAYS:
+            return None, None
+        kept: set[Lane] = set()
+        for flows in (part.flows for part in self.reference.scenarios):
+            kept |= {(order.supplier, order.plant, order.material) for order in flows.orders}
+            kept |= {(move.origin, move.destination, move.product) for move in flows.transfers()}
+        each, opened = max(_FEWEST_WAYS, _ALL_WAYS // len(found)), set(self.reference.facilities)
+        for ways in found.values():
+            ranked = [lane for _, lane in sorted(ways)]
+            kept |= {*ranked[:each], *[lane for lane in ranked if lane[0] in opened][:each]}
+        return sorted(lane for lane in kept if lane[0] not in self.case.suppliers and sites.issuperset(lane[:2])), kept

@@ -1,0 +1,102 @@
+"""The disruptions that the timed model plans for: each with its durations, and how often a window holds it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
+from math import inf, prod
+
+from scipy.special import ndtr, ndtri
+
+from scenarios.case import Case
+from scenarios.case.disruptions import Event, Risk, Scenario
+from scenarios.risks.draws import lognormal_shape
+from scenarios.risks.reduction import planning_scenarios
+
+_MOST_LENGTHS = 8  # durations for one risk
+_MOST_JOINT = 16  # states that are worth listing in full
+_CROWDED = 0.5  # events a window that start together, from which their overlaps matter more than their details
+
+Outcome = tuple[Risk, ...]
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """Events that strike together, `rate` times a window."""
+
+    events: tuple[Event, ...]
+    rate: float
+
+
+def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
+    """About `most` prospects, or one for each risk where those are more.
+
+    A `per_year` risk starts on any day, so it seldom meets another and is taken alone. Risks with a `probability` start
+    together: where their joint states are few, all are listed, and where a window holds many, the reduced scenarios are.
+    """
+    if not case.risks:
+        return tuple(_given(case, scenario) for scenario in case.scenarios if scenario.severity and scenario.probability)
+    risks = [risk for risk in case.risks if risk.probability and risk.severity and risk.duration_days + risk.ramp_days]
+    years = case.settings.window_days / 365
+    rated = [(rows, (rows[0].per_year or 0.0) * years) for draw in _draws(risks, True) for rows in draw]
+    draws, crowded = _draws(risks, False), list[Prospect]()
+    alone = [(rows, rows[0].probability) for draw in draws for rows in draw]
+    together = all(rows[0].duration_days > case.settings.onset_spread_days for rows, _ in alone)
+    if together and prod(len(draw) + 1 for draw in draws) <= _MOST_JOINT:
+        rated += _joint(draws)
+    elif together and sum(chance for _, chance in alone) > _CROWDED:
+        crowded = list(_reduced(case, [risk for rows, _ in alone for risk in rows], seed))
+    else:
+        rated += alone
+    lengths = max(1, min(_MOST_LENGTHS, (most - len(crowded)) // max(1, len(rated))))
+    return (*(each for rows, rate in rated if rate > 0 for each in _by_length(case, rows, rate, lengths)), *crowded)
+
+
+def _draws(risks: Sequence[Risk], per_year: bool) -> list[list[Outcome]]:
+    """The independent draws, each with the outcomes of which one may happen."""
+    own, causes = defaultdict(list), defaultdict(list)
+    for risk in sorted(risks, key=lambda risk: (risk.site, risk.severity, risk.duration_days, risk.probability)):
+        if (risk.per_year is not None) == per_year:
+            (causes[risk.cause] if risk.cause else own[risk.site]).append(risk)
+    return [*([(risk,) for risk in rows] for rows in own.values()), *([tuple(rows)] for rows in causes.values())]
+
+
+def _joint(draws: Sequence[list[Outcome]]) -> Iterator[tuple[Outcome, float]]:
+    chances = [[(rows, rows[0].probability) for rows in draw] for draw in draws]
+    for state in product(*([((), 1 - sum(chance for _, chance in draw)), *draw] for draw in chances)):
+        if risks := tuple(risk for rows, _ in state for risk in rows):
+            yield risks, prod(chance for _, chance in state)
+
+
+def _by_length(case: Case, risks: Outcome, rate: float, lengths: int) -> Iterator[Prospect]:
+    """Long outages decide how much stock pays, so the ranges of chance narrow towards them."""
+    count = lengths if any(risk.duration_cv and risk.duration_days < inf for risk in risks) else 1
+    for low, high in pairwise(1 - (1 - step / count) ** 2 for step in range(count + 1)):
+        yield Prospect(tuple(_event(case, risk, risk.severity, low, high) for risk in risks), rate * (high - low))
+
+
+def _reduced(case: Case, risks: Sequence[Risk], seed: int) -> Iterator[Prospect]:
+    """A struck site lasts as its risk of the nearest severity does, by turns for a short, a middling and a long time."""
+    turns: dict[str, int] = {site: number for number, site in enumerate(sorted({risk.site for risk in risks}))}
+    for scenario in planning_scenarios(replace(case, risks=tuple(risks), scenarios=()), seed):
+        events = []
+        for site, severity in scenario.severity.items():
+            risk = min((risk for risk in risks if risk.site == site), key=lambda risk: abs(risk.severity - severity))
+            turns[site] = third = (turns[site] + 1) % 3
+            events.append(_event(case, risk, severity, third / 3, (third + 1) / 3))
+        if events and scenario.probability:
+            yield Prospect(tuple(events), scenario.probability)
+
+
+def _given(case: Case, scenario: Scenario) -> Prospect:
+    start, days = case.settings.onset_spread_days / 2, scenario.duration_days
+    events = (Event(site, severity, start, days.get(site, inf)) for site, severity in scenario.severity.items())
+    return Prospect(tuple(events), scenario.probability)
+
+
+def _event(case: Case, risk: Risk, severity: float, low: float, high: float) -> Event:
+    """With its mean duration between two quantiles."""
+    shape, settings = lognormal_shape(risk.duration_cv), case.settings
+    share = float(ndtr(ndtri(high) - shape) - ndtr(ndtri(low) - shape)) / (high - low) if shape else 1.0
+    start = (settings.onset_spread_days if risk.per_year is None else settings.window_days) / 2
+    return Event(risk.site, severity, start, risk.duration_days * share, risk.ramp_days, risk.event or risk.cause)
