@@ -52,7 +52,8 @@ def contracts(stage: Stage) -> Family:
 def extra_capacity(stage: Stage) -> Family:
     """A plant makes at most (1 − severity) × (capacity + extra)."""
     return {
-        key: stage.made[key] <= stage.left(key[0], 1.0) * (stage.case.production[key].capacity + extra)
+        key: stage.made[key]
+        <= stage.left(key[0], 1.0) * (stage.case.production[key].capacity * stage.is_open(key[0]) + extra)
         for key, extra in stage.model.extra.items()
     }
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer.design.feedback import Markups
 from optimizer.model.problem import PlanningProblem
-from optimizer.model.stage import Lane
+from optimizer.model.stage import Lane, need_in
 from optimizer.model.timed.before import before_model
 from optimizer.model.timed.disruption import Disruption
 from optimizer.model.timed.phases import Phases
@@ -20,11 +20,13 @@ from optimizer.solver.program import Key, Program, Vector, compile_model
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Scenario
 from scenarios.case.network import Node
+from scenarios.case.recipes import Good
 from scenarios.plan import Goal, Plan
 from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
 from scenarios.plan.stock_choices import StockChoice, stock_choices
 
 _ALL_WAYS = 700  # up to so many, none is left out
+_FAIR_SHARE = 0.1  # of the largest flow into a node
 _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 
 
@@ -32,22 +34,28 @@ _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 class TimedModel:
     """What stock is worth, what own vehicles cost and which ways are likely all come from the `reference` plan.
 
-    `cuts` is the most phases that a node has in one disruption. `fixed` forces facilities open or closed.
+    `cuts` is the most phases that a node has in one disruption. `fixed` forces facilities open or closed. With
+    `keeps_normal_day`, normal flows stay the reference's, so that a disruption reaches only what they bring it to.
     """
 
     case: Case
     reference: Plan
     cuts: int = 6
     fixed: Mapping[str, bool] = field(default_factory=dict)
+    keeps_normal_day: bool = False
 
     def __reduce__(self) -> tuple[type, tuple]:
         """What was compiled stays behind."""
-        return TimedModel, (self.case, self.reference, self.cuts, self.fixed)
+        return TimedModel, (self.case, self.reference, self.cuts, self.fixed, self.keeps_normal_day)
 
     @cached_property
     def problem(self) -> PlanningProblem:
         """Of a normal day, with the reference's goal."""
         return PlanningProblem(self.case, (Scenario("normal", 1.0),), self.reference.goal, fixed=self.fixed)
+
+    @cached_property
+    def need(self) -> Mapping[Good, float]:
+        return need_in(self.case, {})
 
     @cached_property
     def holding(self) -> Mapping[Node, float]:
@@ -64,7 +72,11 @@ class TimedModel:
         problem = self.problem.varied(goal=goal)
         lanes, purchases = self._shortlist()
         model = before_model(problem, lanes, self.choices, self.holding)
-        totals = {"sustainability": -model.sustainability, "resilience": model.re, "unpriced": model.scenario[0].unpriced}
+        totals = {
+            "sustainability": -model.sustainability,
+            "resilience": model.re,
+            "unpriced": model.scenario[0].unpriced,
+        }
         totals["unpriced"] *= self.case.settings.window_days / self.case.settings.period_days
         program, _ = compile_model(model, {"cost": model.cost + model.holding, **totals}, column_units(self.case))
         markups = Markups(problem)
@@ -75,11 +87,38 @@ class TimedModel:
             for column in (program.family("flow").tolist() if purchases is not None else ())
             if (key := program.columns[column].item)[0] == "buy" and key[1:4] not in (purchases or ())
         ]
-        return markups.applied_to(program).fixing(np.array(left_out, dtype=np.intp), 0.0)
+        return self._no_cheaper_hauls(markups.applied_to(program).fixing(np.array(left_out, dtype=np.intp), 0.0))
+
+    def _no_cheaper_hauls(self, program: Program) -> Program:
+        """The search for routes had the reference's hubs to choose, and passed some of their lanes over.
+
+        So those cannot really bring goods for less than the lanes that it took, whatever a full vehicle would cost.
+        """
+        costs, reference = program.objectives["cost"].copy(), self.reference
+        driven = {(move.origin, move.destination) for move in reference.normal.transfers()}
+        if not program.family("hauled").size:
+            return program
+        ways = ways_of(self.problem, program)
+        used = replace(
+            ways,
+            ways=[
+                way for way in ways.ways if way.origin not in self.case.hubs or (way.origin, way.head.site) in driven
+            ],
+        )
+        least = used.least_costs
+        for column in program.family("hauled").tolist():
+            origin, site, item, _ = program.columns[column].item
+            if (origin, site) not in driven and origin in reference.facilities and origin in self.case.hubs:
+                costs[column] = max(costs[column], 1.01 * (least[Node(site, item)] - least[Node(origin, item)]))
+        return replace(program, objectives={**program.objectives, "cost": costs})
 
     @cached_property
     def ways(self) -> Ways:
-        return ways_of(self.problem, self.before)
+        ways = ways_of(self.problem, self.before)
+        if not self.keeps_normal_day:
+            return ways
+        x = self.point(self.reference)
+        return replace(ways, ways=[replace(way, idle=not x[way.column]) for way in ways.ways])
 
     def disruption(self, events: Sequence[Event], delay: float = 0.0) -> Program | None:
         """Its columns `given` stand for those of `before`. None where it strikes nothing that a plan may use."""
@@ -88,7 +127,9 @@ class TimedModel:
         return self._disruptions[key]
 
     def phases(self, events: Sequence[Event], delay: float = 0.0) -> Phases:
-        return Phases(self.case, self.ways, events, self.cuts, delay)
+        if (key := (tuple(events), delay)) not in self._phases:
+            self._phases[key] = Phases(self.case, self.ways, events, self.cuts, delay)
+        return self._phases[key]
 
     def point(self, plan: Plan) -> Vector:
         """A plan as values of the columns of `before` that disruptions read."""
@@ -121,13 +162,24 @@ class TimedModel:
         return {}
 
     @cached_property
+    def _phases(self) -> dict[tuple, Phases]:
+        return {}
+
+    @cached_property
     def _costs(self) -> Mapping[Node, float]:
         return unit_costs(self.case, self.reference.normal)
 
     @cached_property
     def _values(self) -> Mapping[Node, float]:
-        """What it costs to replace a unit of stock."""
-        return {node: max(self._costs[node], least) for node, least in self.ways.least_costs.items()}
+        """What it costs to replace a unit of stock: by the dearest way that brings a fair share of it."""
+        ways, x, values = self.ways, self.point(self.reference), dict(self.ways.least_costs)
+        for node in [*ways.nodes] * 2:  # a hub may come before the one that feeds it
+            into = [ways.ways[number] for number in ways.into[node]]
+            fair = _FAIR_SHARE * max((x[way.column] for way in into), default=0.0)
+            for way in (way for way in into if x[way.column] > fair):
+                cost = way.cost + sum(quantity * values[tail] for tail, quantity in way.inputs)
+                values[node] = max(values[node], cost / way.usable)
+        return values
 
     def _compiled(self, events: Sequence[Event], delay: float) -> Program | None:
         before, phases = self.before, self.phases(events, delay)

@@ -35,7 +35,9 @@ def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
     together: where their joint states are few, all are listed, and where a window holds many, the reduced scenarios are.
     """
     if not case.risks:
-        return tuple(_given(case, scenario) for scenario in case.scenarios if scenario.severity and scenario.probability)
+        return tuple(
+            _given(case, scenario) for scenario in case.scenarios if scenario.severity and scenario.probability
+        )
     risks = [risk for risk in case.risks if risk.probability and risk.severity and risk.duration_days + risk.ramp_days]
     years = case.settings.window_days / 365
     rated = [(rows, (rows[0].per_year or 0.0) * years) for draw in _draws(risks, True) for rows in draw]

@@ -44,7 +44,8 @@ class Disruption:
         self.objectives = {name: pyo.quicksum(terms) for name, terms in self._totals.items()}
 
     def _normal(self, number: int) -> Any:
-        return self.model.given[self._ways.ways[number].column]
+        way = self._ways.ways[number]
+        return 0.0 if way.idle else self.model.given[way.column]
 
     def _given(self, family: str, scenario: int | None, item: tuple) -> Expression:
         column = self._before.column.get(Key(family, scenario, item))
@@ -64,7 +65,7 @@ class Disruption:
         self._totals["running"].append(way.cost * pyo.quicksum(change))
         if way.score:
             self._totals["sustainability"].append(-way.score * pyo.quicksum(change))
-        short = [phases.cuts[node][-1] for node, _ in way.inputs if node in phases.reached]
+        short = [phases.cuts[node][-1] for node, _ in way.inputs if node in phases.reached and not way.idle]
         if (last := periods[-1][1] if periods else 0.0) < max(short, default=0.0):
             # Its head is no longer followed, but its inputs may still be short. Stopping it then saves nothing.
             model.rules.add(model.cut[number] <= normal)
@@ -94,13 +95,13 @@ class Disruption:
             if not pyo.is_potentially_variable(rate):
                 continue
             most, waiting = remaining(limit.most, severity), limit.lever_days and end <= ready
+            opened = 1 if limit.opened is None else given[limit.opened]
             if limit.extra is not None:
-                rules.add(rate <= most + (1 - severity) * given[limit.extra])
+                rules.add(rate <= most * opened + (1 - severity) * given[limit.extra])
             elif most < inf and limit.opened is None:
                 rules.add(rate <= most)
             if limit.opened is not None:
-                bound = limit.useful if limit.extra is not None else min(most, limit.useful)
-                rules.add(rate <= bound * given[limit.opened])
+                rules.add(rate <= (limit.useful if limit.extra is not None else min(most, limit.useful)) * opened)
             if waiting and limit.in_use is not None:
                 rules.add(rate <= most + given[limit.in_use])
             elif waiting:
@@ -127,7 +128,10 @@ class Disruption:
         least = ways.least_costs[node] if row is None else min(ways.least_costs[node], row.lost_sale_cost or 0.0)
         missing, spare = model.missing[tuple(node)], model.spare[tuple(node)]
         model.rules.add(level + missing - spare - stock == 0)
-        self._totals["running"] += [(1 + _RELUCTANCE) * self._values[node] * missing, -(1 - _RELUCTANCE) * least * spare]
+        self._totals["running"] += [
+            (1 + _RELUCTANCE) * self._values[node] * missing,
+            -(1 - _RELUCTANCE) * least * spare,
+        ]
 
     def _sales(self, node: Node, row: Demand, phase: int, start: float, end: float) -> list[Expression]:
         """What a normal day leaves unserved stays so."""

@@ -47,6 +47,11 @@ class Phases:
         self.cuts = {node: sorted(cuts) for node, cuts in self._backward(self._forward()).items()}
         self.periods = {number: self._periods(number) for number in self._own}
 
+    @property
+    def size(self) -> int:
+        """About how many variables the disruption needs."""
+        return sum(map(len, self.periods.values())) + sum(len(cuts) + 2 for cuts in self.cuts.values())
+
     def severity(self, names: Iterable[str], start: float, end: float) -> float:
         """The worst among these sites, in the middle of a span."""
         day, spells = (start + end) / 2, (spell for name in names for spell in self._spells.get(name, ()))
@@ -67,12 +72,13 @@ class Phases:
     def _struck(self) -> set[Node]:
         ways, spells = self._ways, self._spells
         struck = {node for node in ways.nodes if node.site in spells and node.site in self._case.zones}
-        return struck | {way.head for way in ways.ways if not spells.keys().isdisjoint(way.gates)}
+        return struck | {way.head for way in ways.ways if not way.idle and not spells.keys().isdisjoint(way.gates)}
 
     def _downstream(self, nodes: set[Node]) -> set[Node]:
         found, waiting = set(nodes), list(nodes)
         while waiting:
-            heads = {self._ways.ways[number].head for number, _ in self._ways.out_of[waiting.pop()]} - found
+            ways = (self._ways.ways[number] for number, _ in self._ways.out_of[waiting.pop()])
+            heads = {way.head for way in ways if not way.idle} - found
             found |= heads
             waiting += heads
         return found
@@ -88,9 +94,9 @@ class Phases:
 
     def _own_cuts(self, number: int) -> Cuts:
         """The days on which a way's own limits change."""
-        cuts = {self.detected: _OTHER}
+        way, cuts = self._ways.ways[number], {self.detected: _OTHER}
         cuts |= {self.detected + limit.lever_days: _LEVER for limit in self._ways.limits_on[number] if limit.lever_days}
-        return cuts | dict.fromkeys(self.changes(self._ways.ways[number].gates), _STRUCK)
+        return cuts | dict.fromkeys(self.changes(way.gates), _OTHER if way.idle else _STRUCK)
 
     def _forward(self) -> dict[Node, Cuts]:
         """A lever that is ready only once nothing can be lost any more makes no cut."""
@@ -100,15 +106,16 @@ class Phases:
             for number in ways.into[node]:
                 way = ways.ways[number]
                 for earlier in (self._own[number], *(cuts[tail] for tail, _ in way.inputs)):
-                    _merge(found, {day + way.days: w for day, w in earlier.items() if day + way.days <= last or w == _STRUCK})
-            _merge(found, dict.fromkeys(self._ends(node, found), _STRUCK))
+                    later = {day + way.days: min(w, _LEVER) if way.idle else w for day, w in earlier.items()}
+                    _merge(found, {day: w for day, w in later.items() if day <= last or w == _STRUCK})
+            _merge(found, dict.fromkeys(self._ends(node, found), _STRUCK if node in self.reached else _OTHER))
             cuts[node] = self._thinned(found)
         return cuts
 
     def _last_loss(self) -> float:
         arrives = dict.fromkeys(self.reached, self._over)
         for node in self._sweeps([node for node in self._nodes if node in self.reached]):
-            for way in (self._ways.ways[number] for number in self._ways.into[node]):
+            for way in (way for number in self._ways.into[node] if not (way := self._ways.ways[number]).idle):
                 starts = [arrives[tail] for tail, _ in way.inputs if tail in arrives]
                 starts += self.changes(way.gates)
                 arrives[node] = max([arrives[node], *(day + way.days for day in starts)])
@@ -148,7 +155,7 @@ class Phases:
 
     def _periods(self, number: int) -> list[tuple[float, float]]:
         way, own = self._ways.ways[number], self._own[number]
-        start = 0.0 if way.head in self.reached else self.detected
+        start = 0.0 if way.head in self.reached and not way.idle else self.detected
         end = min([self.cuts[way.head][-1] - way.days, *(self.cuts[tail][-1] for tail, _ in way.inputs)])
         days = {start, end, *own, *(day - way.days for day in self.cuts[way.head])}
         return list(pairwise(sorted({round(day, 6) for day in days if start <= day <= end})))
@@ -157,7 +164,9 @@ class Phases:
         """Drops the cut that is nearest to another, for how much it matters, until few are left. The last stays."""
         days = [0.0, *sorted(day for day in cuts if day > 0)]
         while len(days) > self._most + 1:
-            gaps = [(min(day - a, b - day) * cuts[day], day) for a, day, b in zip(days, days[1:], days[2:], strict=False)]
+            gaps = [
+                (min(day - a, b - day) * cuts[day], day) for a, day, b in zip(days, days[1:], days[2:], strict=False)
+            ]
             days.remove(min(gaps)[1])
         return {day: cuts[day] for day in days[1:]}
 

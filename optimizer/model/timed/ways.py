@@ -19,7 +19,10 @@ _CATCHING_UP = 2.0  # times all demand: the most that a site with no limit is as
 
 @dataclass(frozen=True, slots=True)
 class Way:
-    """An arc, or own vehicles on one lane. `column` holds its normal flow, and closing any of `gates` stops it."""
+    """An arc, or own vehicles on one lane. `column` holds its normal flow, and closing any of `gates` stops it.
+
+    It is `idle` where that flow is known to be nothing.
+    """
 
     column: int
     origin: str
@@ -30,6 +33,7 @@ class Way:
     days: float
     gates: tuple[str, ...]
     score: float = 0.0
+    idle: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +141,9 @@ def _limits(
         return before.column.get(Key(family, None, item))
 
     def useful(weights: Mapping[int, float]) -> float:
-        return _CATCHING_UP * sum({ways[n].head.good: need[ways[n].head.good] / ways[n].usable for n in weights}.values())
+        return _CATCHING_UP * sum(
+            {ways[n].head.good: need[ways[n].head.good] / ways[n].usable for n in weights}.values()
+        )
 
     for capacity in problem.network.capacities:
         site, most, struck_by = capacity.key[0], capacity.most, capacity.struck_by

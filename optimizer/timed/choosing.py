@@ -1,0 +1,90 @@
+"""The best contracts, reserves, normal flows and stock by the timed model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from optimizer.design.acyclic import without_circles
+from optimizer.routing.reading import read_flows, read_hauls, read_values
+from optimizer.solver.clock import Clock
+from optimizer.solver.lexicographic import Effort, minimise_in_order
+from optimizer.solver.limits import Limits
+from optimizer.solver.program import Extension, Key, Program, Vector
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.cuts import by_cuts
+from optimizer.timed.request import Choice, Request, Threat
+from optimizer.timed.whole import whole_program
+from scenarios.common.runner import SERIAL, Runner
+from scenarios.plan import Plan
+
+_WHOLE, _WHOLE_TO_SURVIVE = 30_000, 300_000  # variables, up to which the model is solved in one piece
+_CUT_WORK, _STEPS = 2_500_000, (4, 40)  # variables solved in all the steps, and the fewest and most of those
+_NODES = 200
+
+
+def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner = SERIAL) -> Choice | None:
+    """None where a normal day cannot be run as asked. A large network is solved by cuts."""
+    effort = Effort(nodes=_NODES, seed=limits.seed, lean=True)
+    request = replace(request, normal=model.reference) if model.keeps_normal_day else request
+    before = _before(model, request)
+    if is_whole(model, request.threats):
+        order = ("survival", "missed", *model.problem.priorities, "stock")
+        program = whole_program(model, before, request)
+        outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, Clock()))
+        return None if outcome.x is None else _read(model, outcome.x, outcome.value)
+    steps = int(np.clip(_CUT_WORK // size_of(model, request.threats), *_STEPS))
+    found = by_cuts(model, before, request, model.point(request.normal or model.reference), steps, effort, runner)
+    return found and _read(model, *found)
+
+
+def is_whole(model: TimedModel, threats: Sequence[Threat]) -> bool:
+    """Whether it is small enough to be solved in one piece."""
+    return size_of(model, threats) <= (_WHOLE_TO_SURVIVE if any(threat.survive for threat in threats) else _WHOLE)
+
+
+def size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
+    return sum(model.phases(threat.events, threat.delay).size for threat in threats)
+
+
+def _before(model: TimedModel, request: Request) -> Program:
+    """The normal day with the stock that noise needs. Of equal plans, the one with less stock is the better."""
+    program, ways, period = model.before, model.ways, model.case.settings.period_days
+    more, stocks = Extension(program), np.zeros(len(program.columns))
+    stocks[program.family("stock")] = 1.0
+    for node, days in request.cover_days.items():
+        choice = model.choices.get(node)
+        if choice and node in ways.into and (days := min(days, choice.max_days)) > 0:
+            if days * model.need[node.good] / period <= choice.max_units:
+                terms = {ways.ways[n].column: -days / period * ways.ways[n].usable for n in ways.into[node]}
+                stock = program.column[Key("stock", None, tuple(node))]
+                more.add_row(Key("cover", None, node), {stock: 1.0, **terms}, lower=0.0)
+    program = replace(more.program(), objectives={**program.objectives, "stock": stocks})
+    return program if request.normal is None else _holding(model, program, request.normal)
+
+
+def _holding(model: TimedModel, program: Program, plan: Plan) -> Program:
+    """With a plan's normal flows. They have passed the audit, so the rows on them alone are dropped."""
+    flows = np.concatenate([program.family(name) for name in ("flow", "hauled", "lost", "in_use", "runs_extra")])
+    program, free = program.fixing(flows, model.point(plan)[flows]), np.ones(len(program.columns))
+    free[np.append(flows, program.family("nothing"))] = 0.0
+    settled = abs(program.matrix) @ free == 0
+    sides = np.where(settled, -inf, program.row_lower), np.where(settled, inf, program.row_upper)
+    return replace(program, row_lower=sides[0], row_upper=sides[1])
+
+
+def _read(model: TimedModel, x: Vector, cost: float) -> Choice:
+    before, problem = model.before, model.problem
+    values = read_values(before, x[: len(before.columns)])
+    first = values[None]
+    return Choice(
+        facilities=frozenset(
+            name for name, always in problem.usable.items() if always or first["open"].get(name, 0) > 0.5
+        ),
+        extra=first["extra"],
+        normal=read_flows(problem.roads, values[0]),
+        hauls=read_hauls(values[0]),
+        stock={node: first["stock"].get(node, 0.0) for node in model.choices if node in model.ways.into},
+        cost=cost,
+    )

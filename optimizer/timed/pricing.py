@@ -1,0 +1,83 @@
+"""What threats do to a plan that is already made, each solved by itself."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.solver.highs import Solver
+from optimizer.solver.program import Program, Vector
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.request import Outcome, Row, Threat
+from scenarios.common.errors import TwinError
+from scenarios.common.runner import SERIAL, Runner
+from scenarios.plan import Plan
+
+_FIRST = 1e3  # times the dearest unit: the price of a loss that comes before cost
+_TASKS = 8
+
+
+@dataclass(frozen=True)
+class Priced:
+    """`value` is what was minimised, and `slopes` how it changes with each of `columns` of the normal day."""
+
+    outcome: Outcome
+    value: float = 0.0
+    columns: tuple[int, ...] = ()
+    slopes: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Task:
+    x: tuple[float, ...]
+    threats: tuple[Threat, ...]
+    urgency: Mapping[Row, float]
+
+
+def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> list[Outcome]:
+    return [each.outcome for each in priced(model, model.point(plan), threats, {}, runner)]
+
+
+def priced(
+    model: TimedModel, x: Vector, threats: Sequence[Threat], urgency: Mapping[Row, float], runner: Runner
+) -> list[Priced]:
+    """Each is solved from nothing, so that the answers do not depend on which worker had which before."""
+    size, point = -(-len(threats) // _TASKS) or 1, tuple(x.tolist())
+    tasks = [_Task(point, tuple(threats[n : n + size]), urgency) for n in range(0, len(threats), size)]
+    return [each for some in runner.map(_price, model, tasks) for each in some]
+
+
+def lost_columns(program: Program) -> Iterator[tuple[Row, int]]:
+    return ((program.columns[column].item[:2], column) for column in program.family("lost").tolist())
+
+
+def _price(model: TimedModel, task: _Task) -> list[Priced]:
+    x = np.array(task.x)
+    return [_solved(model, x, threat, task.urgency) for threat in task.threats]
+
+
+def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, float]) -> Priced:
+    if (program := model.disruption(threat.events, threat.delay)) is None:
+        return Priced(Outcome())
+    given, totals = program.family("given"), program.objectives
+    columns = [program.columns[column].item for column in given.tolist()]
+    costs = totals["running"] + threat.ratio * totals["lost_value"]
+    dearest = max(model.ways.least_costs.values()) + float(totals["lost_value"].max()) or 1.0
+    serves_first = threat.survive or model.reference.goal.objective == "resilience"
+    costs += _FIRST * dearest * totals["resilience" if serves_first else "unpriced"]
+    for row, column in lost_columns(program) if urgency else ():
+        costs[column] += urgency.get(row, 0.0) * dearest
+    solver = Solver(program.fixing(given, x[columns]), relaxed=True)
+    solver.set_costs(costs)
+    if (found := solver.solve()).x is None:
+        sites = ", ".join(event.site for event in threat.events)
+        raise TwinError(
+            f"the timed model found no flows for a disruption of {sites}, although sales can always be lost"
+        )
+    lost: dict[Row, float] = defaultdict(float)
+    for row, column in lost_columns(program):
+        if found.x[column] > 1e-7 * program.units[column]:
+            lost[row] += float(found.x[column])
+    outcome = Outcome(program.value("running", found.x), program.value("lost_value", found.x), dict(lost))
+    return Priced(outcome, found.value, tuple(columns), tuple(solver.duals()[0][given].tolist()))

@@ -1,0 +1,68 @@
+"""What the timed model is asked, and what it answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from scenarios.case.disruptions import Event
+from scenarios.case.network import Node
+from scenarios.plan import Plan
+from scenarios.plan.flows import Flows, Shipment
+
+Row = tuple[str, str]
+"""Of demand: a zone and a product."""
+
+
+@dataclass(frozen=True)
+class Threat:
+    """Events that a window holds `rate` times, or with `survive`, that must lose no sale however rare they are.
+
+    The model's loss is multiplied by `ratio`, and the response begins `delay` days later than detection would allow.
+    """
+
+    events: tuple[Event, ...]
+    rate: float = 0.0
+    ratio: float = 1.0
+    survive: bool = False
+    delay: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """All but `threats` is what the simulation has taught, or a part of the plan that is settled.
+
+    `cover_days` is the stock that everyday noise needs at a node, in days of its flow. `noise` is the units that noise
+    loses in a window, and `allowed_loss` the share of a row's demand that disruptions may take. `urgency` raises the
+    price of a row's lost sales where a large network is solved by cuts. With `normal`, a normal day stays that plan's.
+    """
+
+    threats: tuple[Threat, ...]
+    cover_days: Mapping[Node, float] = field(default_factory=dict)
+    noise: float = 0.0
+    allowed_loss: Mapping[Row, float] = field(default_factory=dict)
+    urgency: Mapping[Row, float] = field(default_factory=dict)
+    normal: Plan | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """`normal` is without own vehicles, which move `hauls`. `stock` is for each node where it may be chosen."""
+
+    facilities: frozenset[str]
+    extra: Mapping[tuple[str, str], float]
+    normal: Flows
+    hauls: tuple[Shipment, ...]
+    stock: Mapping[Node, float]
+    cost: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One threat to a plan: the money beyond normal days but for lost sales, and the units lost by row of demand."""
+
+    running: float = 0.0
+    lost_value: float = 0.0
+    lost: Mapping[Row, float] = field(default_factory=dict)
+
+    @property
+    def re(self) -> float:
+        return sum(self.lost.values())
