@@ -17,6 +17,7 @@ from optimizer.model.timed.phases import Phases
 from optimizer.model.timed.ways import Ways, ways_of
 from optimizer.model.two_stage import column_units
 from optimizer.solver.program import Key, Program, Vector, compile_model
+from optimizer.timed.values import replacement_costs
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Scenario
 from scenarios.case.network import Node
@@ -26,7 +27,6 @@ from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_val
 from scenarios.plan.stock_choices import StockChoice, stock_choices
 
 _ALL_WAYS = 700  # up to so many, none is left out
-_FAIR_SHARE = 0.1  # of the largest flow into a node
 _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 
 
@@ -171,15 +171,7 @@ class TimedModel:
 
     @cached_property
     def _values(self) -> Mapping[Node, float]:
-        """What it costs to replace a unit of stock: by the dearest way that brings a fair share of it."""
-        ways, x, values = self.ways, self.point(self.reference), dict(self.ways.least_costs)
-        for node in [*ways.nodes] * 2:  # a hub may come before the one that feeds it
-            into = [ways.ways[number] for number in ways.into[node]]
-            fair = _FAIR_SHARE * max((x[way.column] for way in into), default=0.0)
-            for way in (way for way in into if x[way.column] > fair):
-                cost = way.cost + sum(quantity * values[tail] for tail, quantity in way.inputs)
-                values[node] = max(values[node], cost / way.usable)
-        return values
+        return replacement_costs(self.before, self.ways, self.point(self.reference))
 
     def _compiled(self, events: Sequence[Event], delay: float) -> Program | None:
         before, phases = self.before, self.phases(events, delay)
