@@ -7,12 +7,13 @@ import argparse
 from itertools import product
 from math import hypot
 
+from twin.loop.neighbours import same_plan
+
 from optimizer.solver.limits import Limits
 from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from sim.measures.runs import Runs
 from twin.loop.learning import for_other_plans
-from twin.loop.neighbours import same_plan
 from twin.parallel.runners import open_runner
 from twin.running.episodes import run_sample
 from twin.running.study import PlanRequest, Study

@@ -32,16 +32,17 @@ def make_plan(
     *,
     calibration: Calibration | None = None,
     fixed: Mapping[str, bool] = MappingProxyType({}),
+    volumes: Mapping[tuple[str, str], float] = MappingProxyType({}),
     starts: Sequence[Plan] = (),
     runner: Runner = SERIAL,
 ) -> Plan:
     """The best plan found for a crisp case and its scenarios, the undisrupted one first.
 
-    `fixed` forces facilities open or closed. `starts` lend their routes, and the answer is never worse than
+    `fixed` and `volumes` are as in `PlanningProblem`. `starts` lend their routes, and the answer is never worse than
     a start that is feasible for this goal. Ctrl-C gives the best plan so far, marked `cut_short`, and is raised again
     only if there is none. Raises `NoPlanError` if no plan meets the floors, or none is found in time.
     """
-    problem = PlanningProblem(case, tuple(scenarios), goal, calibration, dict(fixed))
+    problem = PlanningProblem(case, tuple(scenarios), goal, calibration, dict(fixed), volumes=dict(volumes))
     if faults := list(_faults(problem)):
         raise InputError("; ".join(faults))
     check_model_size(problem)
@@ -59,9 +60,9 @@ def make_plan(
     if search.finisher.refused and not clock.cut_short:
         raise search.finisher.refused
     if not clock.cut_short and (bound_to := [name for name in problem.min_volumes if problem.usable[name]]):
-        volumes = listed([f"{name} ({figure(problem.min_volumes[name])})" for name in bound_to])
+        sites = listed([f"{name} ({figure(problem.min_volumes[name])})" for name in bound_to])
         raise NoPlanError(
-            f"no plan gives {volumes} the min_volume that an open site must have: demand, lanes or capacities "
+            f"no plan gives {sites} the min_volume that an open site must have: demand, lanes or capacities "
             "do not allow so much. Lower min_volume, or leave its status blank"
         )
     raise NoPlanError("no plan was found within the time limit, which does not mean that there is none")

@@ -13,6 +13,7 @@ from scenarios.case.roads import legs, road_km
 from scenarios.plan import COST_GROUPS, Figures, Plan, ScenarioPlan, levers
 from scenarios.plan.calibration import Calibration, beliefs
 from scenarios.plan.flows import Flows, Route
+from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,14 @@ class Pricing:
             ].fixed_cost
         for extra in self.plan.extra_capacity:
             costs["EPC"] += case.production[extra.plant, extra.product].extra_cost * extra.quantity
+        if self.plan.goal.survive_days and self.plan.calibration is None:  # its stock is part of what it was made for
+            rates = holding_costs(case, unit_values(case, unit_costs(case, self.plan.normal)))
+            stock, sites = (
+                held_stock(case, self.plan.normal, self.plan.chosen_stock),
+                {*self.plan.facilities, *case.zones},
+            )
+            held = sum(rates[node] * units for node, units in stock.items() if node.site in sites)
+            costs["holding"] = held * case.settings.period_days
         return costs
 
     def _waited(

@@ -24,13 +24,16 @@ def add_normal_day(stage: Stage) -> None:
 
 def min_volumes(stage: Stage) -> Family:
     """An open supplier sells, an open plant makes and an open hub receives at least its `min_volume`."""
-    volumes = defaultdict(list)
-    for (site, _), quantity in (*stage.block.bought.items(), *stage.made.items()):
-        volumes[site].append(quantity)
-    volumes.update({hub: [stage.block.received[hub]] for hub in stage.problem.hubs})
+    volumes: dict[tuple[str, str], list[Expression]] = defaultdict(list)
+    for (site, item), quantity in (*stage.block.bought.items(), *stage.made.items()):
+        volumes[site, item].append(quantity)
+        volumes[site, ""].append(quantity)
+    volumes.update({(hub, ""): [stage.block.received[hub]] for hub in stage.problem.hubs})
+    floors = {(site, ""): least for site, least in stage.problem.min_volumes.items()}
+    floors |= {key: max(least, floors.get(key, 0.0)) for key, least in stage.problem.volumes.items()}
     return {
-        site: pyo.quicksum(volumes[site]) + stage.block.nothing >= least * stage.is_open(site)
-        for site, least in stage.problem.min_volumes.items()
+        key: pyo.quicksum(volumes[key]) + stage.block.nothing >= least * stage.is_open(key[0])
+        for key, least in floors.items()
     }
 
 

@@ -46,6 +46,7 @@ class PlanningProblem:
 
     `fixed` forces facilities open or closed, unless their `status` says otherwise. With `in_disruption`, the first
     scenario is a state to respond to: a normal day's rules do not hold, and own vehicles are to be added as tours.
+    `volumes` are further minimum volumes, by supplier or plant and item, or by hub and a blank.
     """
 
     case: Case
@@ -54,6 +55,7 @@ class PlanningProblem:
     calibration: Calibration | None = None
     fixed: Mapping[str, bool] = field(default_factory=dict)
     in_disruption: bool = False
+    volumes: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
     @property
     def network(self) -> Network:
@@ -91,7 +93,7 @@ class PlanningProblem:
     @property
     def has_normal_rules(self) -> bool:
         """Whether a normal day is bound by rules that do not hold in a disruption."""
-        return bool(self.shares or self.single_sourced or self.min_volumes)
+        return bool(self.shares or self.single_sourced or self.min_volumes or self.volumes)
 
     @cached_property
     def unit(self) -> float:

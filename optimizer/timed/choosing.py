@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from math import inf
 
 import numpy as np
@@ -19,7 +20,8 @@ from optimizer.timed.whole import whole_program
 from scenarios.common.runner import SERIAL, Runner
 from scenarios.plan import Plan
 
-_WHOLE, _WHOLE_TO_SURVIVE = 30_000, 300_000  # variables, up to which the model is solved in one piece
+_WHOLE, _WHOLE_TO_SURVIVE = 25_000, 300_000  # variables, up to which the model is solved in one piece
+_QUICK = 3_000  # variables, up to which a program with whole numbers takes next to no time
 _CUT_WORK, _STEPS = 2_500_000, (4, 40)  # variables solved in all the steps, and the fewest and most of those
 _NODES = 200
 
@@ -28,7 +30,10 @@ def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner =
     """None where a normal day cannot be run as asked. A large network is solved by cuts."""
     effort = Effort(nodes=_NODES, seed=limits.seed, lean=True)
     request = replace(request, normal=model.reference) if model.keeps_normal_day else request
-    before = _before(model, request)
+    before = before_for(model, request)
+    if not is_quick(model, request.threats):  # lines run on extra capacity where they did, which spares many branches
+        lines = before.family("runs_extra")
+        before = before.fixing(lines, model.point(request.normal or model.reference)[lines])
     if is_whole(model, request.threats):
         order = ("survival", "missed", *model.problem.priorities, "stock")
         program = whole_program(model, before, request)
@@ -39,28 +44,49 @@ def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner =
     return found and _read(model, *found)
 
 
-def is_whole(model: TimedModel, threats: Sequence[Threat]) -> bool:
+def cheapest_day(model: TimedModel, choice: Choice) -> Choice | None:
+    """The normal day that the same sites and reserves would run if nothing could fail, and stock were free."""
+    before = before_for(
+        model, Request(threats=(), settled={name: name in choice.facilities for name in model.problem.usable})
+    )
+    extras = before.family("extra")
+    before = before.fixing(extras, np.array([choice.extra.get(before.columns[n].item, 0.0) for n in extras]))
+    costs = {**before.objectives, "cost": before.objectives["cost"] - before.objectives["holding"]}
+    order = [name for name in model.problem.priorities if name != "resilience"]
+    outcome = minimise_in_order(replace(before, objectives=costs), order, Effort(nodes=_NODES, lean=True), Clock())
+    return None if outcome.x is None else _read(model, outcome.x, outcome.value)
+
+
+def is_whole(model: TimedModel, threats: Sequence[Threat], most: int | None = None) -> bool:
     """Whether it is small enough to be solved in one piece."""
-    return size_of(model, threats) <= (_WHOLE_TO_SURVIVE if any(threat.survive for threat in threats) else _WHOLE)
+    most = most or (_WHOLE_TO_SURVIVE if any(threat.survive for threat in threats) else _WHOLE)
+    return all(size <= most for size in accumulate(model.phases(t.events, t.delay).size for t in threats))
+
+
+def is_quick(model: TimedModel, threats: Sequence[Threat]) -> bool:
+    return is_whole(model, threats, _QUICK)
 
 
 def size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
     return sum(model.phases(threat.events, threat.delay).size for threat in threats)
 
 
-def _before(model: TimedModel, request: Request) -> Program:
+def before_for(model: TimedModel, request: Request) -> Program:
     """The normal day with the stock that noise needs. Of equal plans, the one with less stock is the better."""
     program, ways, period = model.before, model.ways, model.case.settings.period_days
     more, stocks = Extension(program), np.zeros(len(program.columns))
     stocks[program.family("stock")] = 1.0
     for node, days in request.cover_days.items():
         choice = model.choices.get(node)
-        if choice and node in ways.into and (days := min(days, choice.max_days)) > 0:
-            if days * model.need[node.good] / period <= choice.max_units:
-                terms = {ways.ways[n].column: -days / period * ways.ways[n].usable for n in ways.into[node]}
-                stock = program.column[Key("stock", None, tuple(node))]
-                more.add_row(Key("cover", None, node), {stock: 1.0, **terms}, lower=0.0)
+        days = min(days, choice.max_days) if choice and node in ways.into else 0.0
+        if choice and days > 0 and days * model.need[node.good] / period <= choice.max_units:
+            terms = {ways.ways[n].column: -days / period * ways.ways[n].usable for n in ways.into[node]}
+            stock = program.column[Key("stock", None, tuple(node))]
+            more.add_row(Key("cover", None, node), {stock: 1.0, **terms}, lower=0.0)
     program = replace(more.program(), objectives={**program.objectives, "stock": stocks})
+    opens = [column for column in program.family("open").tolist() if program.columns[column].item in request.settled]
+    values = np.array([float(request.settled[program.columns[column].item]) for column in opens])
+    program = program.fixing(np.array(opens, dtype=np.intp), values)
     return program if request.normal is None else _holding(model, program, request.normal)
 
 

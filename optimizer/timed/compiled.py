@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan
 
@@ -34,24 +34,29 @@ _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 class TimedModel:
     """What stock is worth, what own vehicles cost and which ways are likely all come from the `reference` plan.
 
-    `cuts` is the most phases that a node has in one disruption. `fixed` forces facilities open or closed. With
-    `keeps_normal_day`, normal flows stay the reference's, so that a disruption reaches only what they bring it to.
+    `cuts` is the most phases that a node has in one disruption. With `keeps_normal_day`,
+    normal flows stay the reference's, so that a disruption reaches only what they bring it to.
     """
 
     case: Case
     reference: Plan
     cuts: int = 6
-    fixed: Mapping[str, bool] = field(default_factory=dict)
     keeps_normal_day: bool = False
 
     def __reduce__(self) -> tuple[type, tuple]:
         """What was compiled stays behind."""
-        return TimedModel, (self.case, self.reference, self.cuts, self.fixed, self.keeps_normal_day)
+        return TimedModel, (self.case, self.reference, self.cuts, self.keeps_normal_day)
+
+    def with_cuts(self, cuts: int) -> "TimedModel":
+        """With another number of phases, and the same normal day, which is not compiled again."""
+        other = replace(self, cuts=cuts)
+        vars(other).update(problem=self.problem, before=self.before, ways=self.ways)
+        return other
 
     @cached_property
     def problem(self) -> PlanningProblem:
         """Of a normal day, with the reference's goal."""
-        return PlanningProblem(self.case, (Scenario("normal", 1.0),), self.reference.goal, fixed=self.fixed)
+        return PlanningProblem(self.case, (Scenario("normal", 1.0),), self.reference.goal)
 
     @cached_property
     def need(self) -> Mapping[Good, float]:
@@ -78,7 +83,9 @@ class TimedModel:
             "unpriced": model.scenario[0].unpriced,
         }
         totals["unpriced"] *= self.case.settings.window_days / self.case.settings.period_days
-        program, _ = compile_model(model, {"cost": model.cost + model.holding, **totals}, column_units(self.case))
+        program, _ = compile_model(
+            model, {"cost": model.cost + model.holding, "holding": model.holding, **totals}, column_units(self.case)
+        )
         markups = Markups(problem)
         for part in reversed(self.reference.scenarios) if self.case.own_vehicles else ():
             markups.learn([part.flows])

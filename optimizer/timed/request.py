@@ -32,7 +32,8 @@ class Request:
 
     `cover_days` is the stock that everyday noise needs at a node, in days of its flow. `noise` is the units that noise
     loses in a window, and `allowed_loss` the share of a row's demand that disruptions may take. `urgency` raises the
-    price of a row's lost sales where a large network is solved by cuts. With `normal`, a normal day stays that plan's.
+    price of a row's lost sales where a large network is solved by cuts. `settled` sites are open or closed as it
+    says, and with `normal`, a normal day stays that plan's.
     """
 
     threats: tuple[Threat, ...]
@@ -40,6 +41,7 @@ class Request:
     noise: float = 0.0
     allowed_loss: Mapping[Row, float] = field(default_factory=dict)
     urgency: Mapping[Row, float] = field(default_factory=dict)
+    settled: Mapping[str, bool] = field(default_factory=dict)
     normal: Plan | None = None
 
 

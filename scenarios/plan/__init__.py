@@ -27,7 +27,7 @@ COST_GROUPS = {
     **PAPER_COST_GROUPS,
     "sites": "plants and hubs",
     "lost_sales": "lost sales",
-    "holding": "holding stock",  # simulations only
+    "holding": "holding stock",  # simulations, and plans made to survive
     "backorders": "keeping customers waiting",  # simulations only
     "adjustment": "waiting, holding and other learned costs",  # calibrated plans only
 }
@@ -92,7 +92,8 @@ class StockLevel:
 class Plan:
     """`scenarios[0]` is the undisrupted one. `bound` is below the cost of every plan with the same goal.
 
-    `chosen_stock` replaces the levels that the case gives (see `scenarios.plan.stock`).
+    `chosen_stock` replaces the levels that the case gives (see `scenarios.plan.stock`). `unprotected` are the sites
+    whose closing still loses sales, in a plan with `survive_days`.
     """
 
     goal: Goal
@@ -107,6 +108,7 @@ class Plan:
     cut_short: Literal["time limit", "interrupted"] | None = None
     warnings: tuple[str, ...] = ()
     chosen_stock: tuple[StockLevel, ...] = ()
+    unprotected: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float:

@@ -28,7 +28,7 @@ def daily_flow(case: Case, flows: Flows) -> dict[Node, float]:
 
 
 def held_stock(case: Case, flows: Flows, chosen: Iterable[StockLevel] = ()) -> dict[Node, float]:
-    """The safety stock at each node that has any, in units: a plan's choice, else the row of `stock`, else the site's."""
+    """The safety stock at each node that has any: a plan's choice, else the row of `stock`, else the site's days."""
     network, passing, running = network_of(case), daily_flow(case, flows), flows.by_arc()
     held = {}
     for node in network.nodes:

@@ -32,7 +32,7 @@ def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
     """About `most` prospects, or one for each risk where those are more.
 
     A `per_year` risk starts on any day, so it seldom meets another and is taken alone. Risks with a `probability` start
-    together: where their joint states are few, all are listed, and where a window holds many, the reduced scenarios are.
+    together: where their joint states are few, all are listed, and where a window holds many, the reduced ones.
     """
     if not case.risks:
         return tuple(
@@ -56,7 +56,7 @@ def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
 
 def _draws(risks: Sequence[Risk], per_year: bool) -> list[list[Outcome]]:
     """The independent draws, each with the outcomes of which one may happen."""
-    own, causes = defaultdict(list), defaultdict(list)
+    own, causes = defaultdict[str, list[Risk]](list), defaultdict[str, list[Risk]](list)
     for risk in sorted(risks, key=lambda risk: (risk.site, risk.severity, risk.duration_days, risk.probability)):
         if (risk.per_year is not None) == per_year:
             (causes[risk.cause] if risk.cause else own[risk.site]).append(risk)
@@ -78,7 +78,7 @@ def _by_length(case: Case, risks: Outcome, rate: float, lengths: int) -> Iterato
 
 
 def _reduced(case: Case, risks: Sequence[Risk], seed: int) -> Iterator[Prospect]:
-    """A struck site lasts as its risk of the nearest severity does, by turns for a short, a middling and a long time."""
+    """A struck site lasts as its risk of the nearest severity does, by turns for a short, middling or long time."""
     turns: dict[str, int] = {site: number for number, site in enumerate(sorted({risk.site for risk in risks}))}
     for scenario in planning_scenarios(replace(case, risks=tuple(risks), scenarios=()), seed):
         events = []

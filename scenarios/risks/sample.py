@@ -35,6 +35,7 @@ class Sample:
         self.draws, self.keys = tuple(draws), np.array([draw.key for draw in draws], dtype=np.int64)
         self.calm = np.array([not draw.hits for draw in draws])
         self.weights = np.full(len(draws), 1 / len(draws))
+        self._design = design
         self.surges = design is not None and design.surges
         self._fit: _Raking | None = None
         if design is not None and not self.calm.all():
@@ -45,6 +46,9 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    def first(self, count: int) -> "Sample":
+        return Sample(self.draws[:count], self._design)
 
     def mean(self, values: ArrayLike, twins: ArrayLike | None = None) -> Mean:
         """The expected value of something measured in each episode, or of each column of a table of such.

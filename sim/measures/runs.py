@@ -26,6 +26,10 @@ class Runs:
     def __len__(self) -> int:
         return len(self.episodes)
 
+    def first(self, count: int) -> "Runs":
+        """The first so many, weighted as if no more had been run."""
+        return self if count >= len(self) else Runs(self.sample.first(count), self.episodes[:count])
+
     def mean(self, measure: Measure, among: Sequence[bool] | None = None) -> Mean:
         """The expected value, over all episodes or `among` those with events of some kind."""
         if measure == "resilience":

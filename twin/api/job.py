@@ -39,7 +39,7 @@ class Job:
             check_episodes(self.options["episodes"])
         self.case = load_case(case, self.options.get("settings"))
         self.seed: int = self.options.get("seed", 0)
-        self.goal = Goal(**self.given(*GOAL_OPTIONS))
+        self.goal = Goal(**self.given(*GOAL_OPTIONS), survive_days=self.options.get("survive"))
         self.limits = Limits(seed=self.seed, **self.given("effort", *LIMIT_OPTIONS))
         self._source = {"case": str(case)} if isinstance(case, str | Path) else {}
         paths = [path for value in own.values() for path in _listed(value) if isinstance(path, str | Path)]

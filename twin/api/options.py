@@ -54,6 +54,7 @@ NUMBERS = {
     "gap": (0, 1),
     "time_limit": (1e-3, inf),
     "days": (1e-3, inf),
+    "survive": (1, 3_650),
     "precision": (1e-9, inf),
 }
 

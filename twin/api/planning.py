@@ -13,7 +13,7 @@ from twin.api.job import Job, PlanSource, plan_node
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
 from twin.common.text import names
 from twin.loop.learning import for_other_plans
-from twin.loop.neighbours import as_fixed
+from twin.loop.surviving import plan_to_survive
 from twin.results.plan_reading import open_plan, parse_plan, plan_for
 from twin.running.study import PlanRequest, Study
 from twin.studies.check import study as checking
@@ -51,17 +51,26 @@ def plan(
     calibration: PlanSource | None = None,
     keep: PlanSource | None = None,
     baseline: bool = False,
+    survive: float | None = None,
     **options: Unpack[PlanOptions],
 ) -> PlanResult:
     """One plan. `calibration` lends a calibrated plan's learned values, and `keep` a plan's contracts and open sites.
 
-    With `baseline`, it prices today's network, as the case's table of that name describes it.
+    With `baseline`, it prices today's network, as the case's table of that name describes it. With `survive`,
+    it is the cheapest plan, stock included, that loses no sale when any one site closes for so many days.
     Raises `NoPlanError` if a floor cannot be reached. After Ctrl-C, returns the best plan so far.
     """
-    job = Job(case, options, calibration=calibration, keep=keep, baseline=baseline)
+    job = Job(case, options, calibration=calibration, keep=keep, baseline=baseline, survive=survive)
     if baseline:
-        job.refuse((*GOAL_OPTIONS, "keep"), "today's network is given")
+        job.refuse((*GOAL_OPTIONS, "keep", "survive"), "today's network is given")
         job.goal = Goal(today=True)
+    if survive is not None:
+        job.refuse(("calibration", "keep"), "a plan to survive is made afresh")
+        return job.do(
+            lambda study: PlanResult(
+                case=study.case, seed=study.seed, plan=plan_to_survive(study, job.goal, job.limits)
+            )
+        )
 
     def work(study: Study) -> PlanResult:
         learned = None if calibration is None else _learned(calibration, study)
@@ -118,4 +127,4 @@ def _kept(source: PlanSource, job: Job, study: Study) -> dict[str, bool]:
         raise InputError(
             f"{node.source}: {names(unusable)} cannot be kept: not in this case, or not in {job.goal.structure}"
         )
-    return as_fixed(case, design)
+    return {name: name in design for name, site in case.facilities.items() if site.fixed_cost or site.min_volume}

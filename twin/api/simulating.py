@@ -32,18 +32,28 @@ Events = str | Path | pd.DataFrame | list[dict[str, Any]]
 
 
 def run(
-    case: CaseSource, *, episodes: int | None = None, rounds: int | None = None, **options: Unpack[PlanOptions]
+    case: CaseSource,
+    *,
+    episodes: int | None = None,
+    rounds: int | None = None,
+    survive: float | None = None,
+    **options: Unpack[PlanOptions],
 ) -> loop.Run:
     """The main job: score, reduce, plan, simulate, calibrate, and stress-test the chosen plan."""
-    job = Job(case, options, episodes=episodes, rounds=rounds)
+    job = Job(case, options, episodes=episodes, rounds=rounds, survive=survive)
     return job.do(lambda study: loop.run(study, job.goal, job.limits, **job.given("episodes", "rounds")))
 
 
 def calibrate(
-    case: CaseSource, *, episodes: int | None = None, rounds: int | None = None, **options: Unpack[PlanOptions]
+    case: CaseSource,
+    *,
+    episodes: int | None = None,
+    rounds: int | None = None,
+    survive: float | None = None,
+    **options: Unpack[PlanOptions],
 ) -> loop.Calibrated:
     """Find the plan that does best in simulation. Raises `NoPlanError` if none meets the floors there."""
-    job = Job(case, options, episodes=episodes, rounds=rounds)
+    job = Job(case, options, episodes=episodes, rounds=rounds, survive=survive)
     return job.do(lambda study: loop.calibrate(study, job.goal, job.limits, **job.given("episodes", "rounds")))
 
 

@@ -18,6 +18,7 @@ from twin.cli.options import (
     Rounds,
     SavedPlan,
     Seed,
+    Survive,
     with_options,
 )
 from twin.cli.outcome import explained, finish, say
@@ -51,12 +52,12 @@ def _before(
 
 @app.command()
 @with_options(PLANNING, COMMON)
-def run(case: Case, episodes: Episodes = None, rounds: Rounds = None, **options: Any) -> Any:
+def run(case: Case, episodes: Episodes = None, rounds: Rounds = None, survive: Survive = None, **options: Any) -> Any:
     """The main job: plan, simulate, calibrate and report.
 
     Results go to twin-results/CASE unless --out says otherwise.
     """
-    return twin.run(case, episodes=episodes, rounds=rounds, **options)
+    return twin.run(case, episodes=episodes, rounds=rounds, survive=survive, **options)
 
 
 @app.command()
@@ -125,10 +126,11 @@ def plan(
     calibration: Annotated[Path | None, typer.Option(metavar="PLAN", help="Reuse this plan's learned values.")] = None,
     keep: Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")] = None,
     baseline: Annotated[bool, typer.Option("--baseline", help="Price today's flows, from the table baseline.")] = False,
+    survive: Survive = None,
     **options: Any,
 ) -> Any:
     """Make one plan."""
-    return twin.plan(case, calibration=calibration, keep=keep, baseline=baseline, **options)
+    return twin.plan(case, calibration=calibration, keep=keep, baseline=baseline, survive=survive, **options)
 
 
 @app.command()
@@ -205,9 +207,11 @@ def stress(
 
 @app.command()
 @with_options(PLANNING, COMMON)
-def calibrate(case: Case, episodes: Episodes = None, rounds: Rounds = None, **options: Any) -> Any:
+def calibrate(
+    case: Case, episodes: Episodes = None, rounds: Rounds = None, survive: Survive = None, **options: Any
+) -> Any:
     """Find the plan that does best in simulation."""
-    return twin.calibrate(case, episodes=episodes, rounds=rounds, **options)
+    return twin.calibrate(case, episodes=episodes, rounds=rounds, survive=survive, **options)
 
 
 @app.command()

@@ -16,6 +16,7 @@ SavedPlan = Annotated[Path | None, typer.Option("--plan", help="A saved plan or 
 Episodes = Annotated[
     int | None, typer.Option(help="How many episodes to simulate (200; studies add more for rare risks).")
 ]
+Survive = Annotated[float | None, typer.Option(metavar="DAYS", help="Lose no sale if any one site closes so long.")]
 Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
 Events = Annotated[Path | None, typer.Option(help="A file of scripted disruptions, used in place of random ones.")]
 Response = Annotated[str | None, typer.Option(metavar="replan|hold", help="Respond to a disruption (replan), or not.")]

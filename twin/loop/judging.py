@@ -1,110 +1,101 @@
 """Which of several simulated plans serves the user's goal best. All are judged on the same episodes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Literal
 
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
-from scenarios.risks.sample import sample_of
-from sim.core.records import Episode
 from sim.measures.runs import Runs
-from twin.loop.predicting import predicted
-from twin.running.episodes import SEARCH
-from twin.running.study import Study
+from sim.measures.summary import FillRate, Summary
 
 Origin = Literal["first plan", "calibrated", "neighbour"]
-TIE = 1e-4  # of the cost, the score or the demand: a smaller difference is none
-WORTH_SETTLING = 1e-3  # a rival that cannot be this much better gets no more episodes
-DOUBT = 1.25  # intervals are widened so, as a race looks many times at many rivals
-WORTH_A_GAMBLE = 3e-3  # a lead that is not significant replaces the first plan only if it is this large
+ROUNDING = 1e-9  # of a measure: a smaller difference is none
+DOUBT = 1.5  # a miss of so many half-widths of its interval is no chance, even among hundreds of fill rates
 
 
 @dataclass(eq=False)
 class Trial:
-    """A plan that the search tried, and its episodes so far. `sustainability` is with real durations of outages."""
+    """A plan that the search tried. `measures` are of its first episodes, and `runs` may hold more.
+
+    `sustainability` is with real durations of outages. `exposed` is what the closures that it must survive lose, as a
+    share of demand, and `outage_stock` the part of its stock that the timed model chose for outages.
+    """
 
     plan: Plan
     origin: Origin
     round: int
+    measures: Summary
+    runs: Runs
     sustainability: float
-    episodes: list[Episode] = field(default_factory=list)
+    exposed: float = 0.0
+    outage_stock: Mapping = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Judge:
     """Ranks by the floors, the objective, the units lost that have no price, and cost, in that order.
 
-    Resilience is judged on the first `floor_episodes`, so that meeting the floor does not change during a race.
+    A difference is judged against its own interval, never against the size of what it leaves alone.
     """
 
     goal: Goal
-    study: Study
-    floor_episodes: int
 
     def best(self, trials: Sequence[Trial]) -> Trial:
         """Of equals, the earliest."""
-        return reduce(lambda leader, rival: rival if self.lead(rival, leader).mean > TIE else leader, trials)
+        return reduce(lambda leader, rival: rival if self.lead(rival, leader).mean > 0 else leader, trials)
 
     def still_close(self, rival: Trial, leader: Trial) -> bool:
         lead = self.lead(rival, leader)
-        return lead.mean + DOUBT * lead.half_width > WORTH_SETTLING
+        return lead.high > 0 and lead.half_width > 0
 
     def worth_changing(self, first: Trial, leader: Trial) -> bool:
+        """A lead of one standard error will do, as the timed model has spoken for it too."""
         lead = self.lead(leader, first)
-        return lead.mean > TIE and (lead.low > 0 or lead.mean > WORTH_A_GAMBLE)
-
-    def runs(self, episodes: Sequence[Episode]) -> Runs:
-        """The first so many episodes of the search, with their weights."""
-        numbers = range(SEARCH, SEARCH + len(episodes))
-        return Runs(sample_of(self.study.simulation_case, self.study.seed, numbers), episodes)
-
-    def figures(self, episodes: Sequence[Episode]) -> dict[str, Estimate]:
-        return predicted(self.runs(episodes))
-
-    def resilience(self, trial: Trial) -> Estimate:
-        return self.figures(trial.episodes[: self.floor_episodes])["resilience"]
+        return lead.mean > lead.half_width / 2
 
     def below_floor(self, trial: Trial) -> float:
         """By how much the trial misses its floors, as a share."""
         resilience, score = self.goal.min_resilience, self.goal.min_sustainability
         missed = [
-            resilience - self.resilience(trial).mean if resilience else 0.0,
+            resilience - trial.measures.service.resilience.mean if resilience else 0.0,
             1 - trial.sustainability / score if score else 0.0,
+            *(row.min_fill_rate - row.fill_rate.mean for row in clearly_short(trial.measures)),
         ]
         return sum(share for share in missed if share > 1e-6)
 
     def lead(self, rival: Trial, leader: Trial) -> Estimate:
-        """How much better the rival is, as a share, on the first thing in which the two differ."""
-        leads = list(self._leads(rival, leader))
-        return next((lead for lead in leads if abs(lead.mean) > TIE), leads[-1])
-
-    def extra(self, trial: Trial, other: Trial, measure: str) -> Estimate:
-        """The paired difference on the episodes that both have run."""
-        both = min(len(trial.episodes), len(other.episodes))
-        own, theirs = (self.runs(each.episodes[:both]).mean(measure) for each in (trial, other))
-        return (own - theirs).estimate()
+        """How much better the rival is on the first thing in which the two clearly differ, and else in cost."""
+        *earlier, cost = self._leads(rival, leader)
+        return next((lead for lead in earlier if lead.low > 0 or lead.high < 0), cost)
 
     def _leads(self, rival: Trial, leader: Trial) -> Iterator[Estimate]:
-        missed, theirs = self.below_floor(rival), self.below_floor(leader)
-        if missed or theirs:
-            yield _exact(theirs - missed if missed and theirs else 1.0 if theirs else -1.0)
-        demand = leader.episodes[0].demand
+        yield _exact(leader.exposed - rival.exposed, 100.0)
+        yield _exact(self.below_floor(leader) - self.below_floor(rival), 1.0)
         if self.goal.objective == "sustainability":
-            own, other = rival.sustainability, leader.sustainability
-            yield _share(_exact(own - other), max(own, other))
-        if self.goal.objective == "resilience":
-            yield _share(self.extra(leader, rival, "re"), demand)
-        yield _share(self.extra(leader, rival, "unpriced_units"), demand)
-        cost = self.runs(leader.episodes).mean("cost").value
-        yield _share(self.extra(leader, rival, "cost"), cost)
+            yield _exact(rival.sustainability - leader.sustainability, 1e5 * leader.sustainability)
+        demand = leader.measures.service.demand
+        for measure in ("re",) * (self.goal.objective == "resilience") + ("unpriced_units",):
+            yield _beyond_rounding(extra(leader, rival, measure), 1e3 * demand)
+        yield _beyond_rounding(extra(leader, rival, "cost"), leader.measures.cost.mean)
 
 
-def _exact(value: float) -> Estimate:
-    return Estimate(value, value, value)
+def extra(trial: Trial, other: Trial, measure: str) -> Estimate:
+    """The paired difference, on the episodes that both have run."""
+    both = min(len(trial.runs), len(other.runs))
+    return (trial.runs.first(both).mean(measure) - other.runs.first(both).mean(measure)).estimate()
 
 
-def _share(value: Estimate, whole: float) -> Estimate:
-    whole = whole if whole > 0 else 1.0
-    return Estimate(value.mean / whole, value.low / whole, value.high / whole)
+def clearly_short(measures: Summary) -> list[FillRate]:
+    """The rows of demand that miss their `min_fill_rate` by more than chance."""
+    rows = measures.fill_rates
+    return [row for row in rows if row.fill_rate.mean + DOUBT * row.fill_rate.half_width < row.min_fill_rate - 1e-9]
+
+
+def _exact(value: float, size: float) -> Estimate:
+    return _beyond_rounding(Estimate(value, value, value), size)
+
+
+def _beyond_rounding(value: Estimate, size: float) -> Estimate:
+    return value if max(abs(value.low), abs(value.high)) > ROUNDING * abs(size) else Estimate(0.0, 0.0, 0.0)

@@ -30,6 +30,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
         "hubs": list(plan.hubs),
         "extra_capacity": [asdict(extra) for extra in plan.extra_capacity],
         "stock": stock_rows(plan, case),
+        "unprotected": list(plan.unprotected),
         "calibration": asdict(plan.calibration) if plan.calibration else None,
         "scenarios": [_scenario(part) for part in plan.scenarios],
         "planned_for": {"case": digest(case), **{name: getattr(case.settings, name) for name in ATTITUDE}},

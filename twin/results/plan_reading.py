@@ -97,6 +97,7 @@ def parse_plan(node: Node) -> Plan:
         calibration=_calibration(node.get("calibration")),
         cut_short=None if cut_short.value is None else cut_short.choice(STOPS),
         warnings=_texts(node.get("plan_warnings")),
+        unprotected=_texts(node.get("unprotected")),
         chosen_stock=tuple(_stock(row) for row in node.get("stock").items() if row.get("chosen").value is not False),
     )
 

@@ -20,6 +20,8 @@ from scenarios.risks.sample import Sample, even_sample, sample_of
 from sim.core.records import Episode, Outcome, Trace
 from sim.episode import Simulator
 from sim.measures.runs import Runs
+from sim.measures.summary import Summary
+from sim.measures.tally import Tally
 from twin.running.responses import Policy, simulator_for
 from twin.running.study import Study
 
@@ -83,12 +85,22 @@ def run_sample(
     return Runs(script.sample(numbers), rows)
 
 
+def measure(study: Study, plan: Plan, episodes: int, first: int, label: str) -> tuple[Runs, Summary]:
+    """So many episodes with their summary, in which a joint loss is shared out by the sample alone."""
+    script, numbers = script_for(study, plan, "replan", None), range(first, first + episodes)
+    tally = Tally(script.simulator.yardstick, script.exact)
+    for outcome in run_outcomes(study, script, numbers, label):
+        tally.add(outcome)
+    runs = Runs(script.sample(numbers), tally.episodes)
+    return runs, tally.summary(runs, lambda event: 1.0)
+
+
 def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
     return Script(simulator_for(study, plan, response), study.seed, None if events is None else tuple(events))
 
 
-def run_outcomes(study: Study, script: Script, numbers: range) -> Iterator[Outcome]:
-    for batch in study.runner.map(_outcomes, script, _batches(numbers), "Simulating"):
+def run_outcomes(study: Study, script: Script, numbers: range, label: str = "Simulating") -> Iterator[Outcome]:
+    for batch in study.runner.map(_outcomes, script, _batches(numbers), label):
         yield from batch
 
 

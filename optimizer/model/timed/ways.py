@@ -101,7 +101,7 @@ class Ways:
 def ways_of(problem: PlanningProblem, before: Program) -> Ways:
     """The flows that the compiled normal day allows, at its costs."""
     arcs, costs, case = problem.network.arcs, before.objectives["cost"], problem.case
-    ways, numbers = [], dict[tuple, int]()
+    ways, numbers = list[Way](), dict[tuple, int]()
     for column in (*before.family("flow").tolist(), *before.family("hauled").tolist()):
         family, _, key = before.columns[column]
         if family == "flow" and (before.upper[column] > 0 or key[0] == "make"):

@@ -31,6 +31,8 @@ def plan_changes(case: Case, old: Plan, new: Plan) -> list[str]:
         for verb, shifts in flows.items()
         if shifts
     ]
+    if new.chosen_stock != old.chosen_stock:
+        sentences.append("It changes the stock that is held.")
     if not sites and len(sentences) == 1:
         sentences.append("Its reserves and normal volumes stay too; it differs in its routes or its responses.")
     return sentences

@@ -1,12 +1,14 @@
 """What calibration changed and why, in sentences computed from the two plans and their episodes."""
 
 from collections.abc import Callable, Iterator, Sequence
+from math import inf
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
 from scenarios.plan.levers import throughput
 from sim.core.records import Episode
 from twin.common.text import count, money, names, number, per_period, percent
+from twin.loop.actions import Action
 from twin.studies.simulate.study import Simulation
 
 NOTABLE_FLOW = 0.02  # of all demand
@@ -17,10 +19,11 @@ def difference(case: Case, old: Plan, new: Plan) -> str:
     added = [f"+{name}" for name in new.facilities if name not in old.facilities]
     dropped = [f"−{name}" for name in old.facilities if name not in new.facilities]
     other = ["other reserves"] * any(_reserves(case, old, new)) + ["other normal flows"] * any(_shifts(case, old, new))
+    other += ["other stock"] * (old.chosen_stock != new.chosen_stock)
     return ", ".join(added + dropped or other) or "other routes"
 
 
-def account(case: Case, before: Simulation, after: Simulation) -> list[str]:
+def account(case: Case, before: Simulation, after: Simulation, actions: Sequence[Action]) -> list[str]:
     old, new = before.plan, after.plan
     lines = [
         *(
@@ -35,8 +38,30 @@ def account(case: Case, before: Simulation, after: Simulation) -> list[str]:
         ),
         *_shifts(case, old, new),
         *_reserves(case, old, new),
+        *(worth_in_words(case, action) for action in actions if action.changed),
     ]
     return [*(lines or ["The contracts stay; the routes change."]), *_effect(case, before, after)]
+
+
+def worth_in_words(case: Case, action: Action) -> str:
+    """Such as "Hold 10 days of Flour at Bakery: 30 a day, and it avoids 43 a day of lost sales and other costs."."""
+
+    def amount(value: float) -> str:
+        return f"{money(float(f'{abs(value):.3g}'), case)} {per_period(case)}"
+
+    cost, worth = action.cost, action.worth
+    own = f"{'it saves ' * (cost < 0)}{amount(cost)}" * bool(cost)
+    if worth is None:
+        return f"{action.text}{f': {own}' * bool(own)}."
+    if worth == inf:
+        effect = "the service that is asked for needs it"
+    elif not cost:
+        effect = f"it {'saves' if worth >= 0 else 'costs'} {amount(worth)} in all"
+    elif abs(others := worth + cost) < 1e-3 * abs(cost):
+        effect = "nothing else costs more or less"
+    else:
+        effect = f"it {'avoids' if others > 0 else 'adds'} {amount(others)} of lost sales and other costs"
+    return f"{action.text}: {f'{own}, and ' * bool(own)}{effect}."
 
 
 def _why_dropped(case: Case, name: str, before: Simulation) -> str:

@@ -1,5 +1,6 @@
 """The feedback loop and its verdict, and the main job around it."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar
 
@@ -10,21 +11,24 @@ from scenarios.common.errors import NoPlanError
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
 from twin.common.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
-from twin.loop.judging import Origin, Trial
+from twin.loop.actions import Action, actions_of
+from twin.loop.budget import budget_for
+from twin.loop.judging import Origin, Trial, clearly_short, extra
 from twin.loop.last_fit import last_fit
+from twin.loop.predicting import predicted
 from twin.loop.search import Search
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
-from twin.running.episodes import usual_episodes
 from twin.running.study import PlanRequest, Study
-from twin.studies.calibrate.reasons import account, difference
-from twin.studies.plan.study import contracts, plan_tables, plan_warnings
+from twin.studies.calibrate.reasons import account, difference, worth_in_words
+from twin.studies.plan.study import contracts, plan_tables, plan_warnings, survival
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
 from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.stress.study import StressTest, stress
 
 ROUNDS = 4
+MOST_STEPS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +50,10 @@ class Round:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Calibrated(Result):
-    """`before` and `after` are the first and the chosen plan on the same episodes, which served nothing else."""
+    """`before` and `after` are the first and the chosen plan on the same episodes, which served nothing else.
+
+    `baseline` is today's network on those too, and `actions` are against it where there is one.
+    """
 
     command: ClassVar[str] = "calibrate"
     report_module: ClassVar[str] = f"{__package__}.report"
@@ -60,6 +67,9 @@ class Calibrated(Result):
     stress: StressTest | None = None
     scores: Scores | None = None
     cautions: tuple[str, ...] = ()
+    actions: tuple[Action, ...] = ()
+    baseline: Simulation | None = None
+    baseline_saving: Estimate | None = None
 
     @property
     def plan(self) -> Plan:
@@ -69,6 +79,7 @@ class Calibrated(Result):
         case, first = self.case, self.before.plan.figures
         lines = [
             *contracts(self.plan, case),
+            *survival(self.plan),
             f"The first plan promised a cost of {money(first.cost, case)} {per_period(case)} and a resilience of "
             f"{percent(first.resilience)}: {number(first.re)} units lost in {number(case.settings.window_days)} days.",
             f"In {count(len(self.before.episodes), 'simulated episode')} it delivered {_delivered(self.before)}.",
@@ -82,7 +93,7 @@ class Calibrated(Result):
             f"From separate episodes, expect a cost of {money_interval(self.prediction['cost'], case)} and "
             f"{interval(self.prediction['re'], unit='units')} lost. Ranges are 95% intervals."
         )
-        return lines + self._weakest()
+        return lines + self._against_today() + self._weakest()
 
     def warnings(self) -> list[str]:
         notes = [*plan_warnings(self.before.plan), *plan_warnings(self.plan), *self.cautions, *self.after.warnings()]
@@ -110,6 +121,7 @@ class Calibrated(Result):
             **plan_tables(self.plan, self.case),
             **{f"simulated_{name}": table for name, table in self.after.tables().items()},
             "rounds": pd.json_normalize([asdict(row) for row in self.rounds], sep="_"),
+            "actions": pd.DataFrame(map(asdict, self.actions), columns=["text", "kind", "site", "cost", "worth"]),
             "learned": pd.DataFrame(levers, columns=["site", "recovery_days", "learned_days", "displaced_days"]),
             **{f"stress_{name}": table for name, table in (self.stress.tables() if self.stress else {}).items()},
             **{f"scores_{name}": table for name, table in (self.scores.tables() if self.scores else {}).items()},
@@ -124,6 +136,10 @@ class Calibrated(Result):
             "kept_first": self.kept_first,
             "changes": self.changes,
             "rounds": self.rounds,
+            "actions": self.actions,
+            **(
+                {"baseline": with_plan(self.baseline), "baseline_saving": self.baseline_saving} if self.baseline else {}
+            ),
             **({"stress": self.stress.content()["sites"]} if self.stress else {}),
             **({"scores": self.scores.content()["suppliers"]} if self.scores else {}),
         }
@@ -149,6 +165,19 @@ class Calibrated(Result):
             return f"It costs {money_interval(magnitude(saving), self.case)} more."
         return f"The saving, {money_interval(saving, self.case)}, cannot be told from none on these episodes."
 
+    def _against_today(self) -> list[str]:
+        if self.baseline is None or (saving := self.baseline_saving) is None:
+            return []
+        steps = [
+            worth_in_words(self.case, action) for action in self.actions if action.kind not in ("keep", "pass over")
+        ]
+        verb = "saves" if saving.mean >= 0 else "adds"
+        return [
+            f"On the same episodes today's network delivered {_delivered(self.baseline)}.",
+            f"Against it the plan {verb} {money_interval(magnitude(saving), self.case)}.",
+            *steps[:MOST_STEPS],
+        ]
+
     def _weakest(self) -> list[str]:
         harmful = [site for site in self.stress.sites if site.re > 0][:3] if self.stress else []
         losses = [f"{site.site} ({number(site.re)} units)" for site in harmful]
@@ -168,36 +197,49 @@ def calibrate(
     rounds: int = ROUNDS,
     episodes: int | None = None,
     first: Plan | None = None,
+    today: Plan | None = None,
 ) -> Calibrated:
     """Raises `NoPlanError` if no plan meets the floors in simulation."""
-    episodes = episodes or usual_episodes(study.simulation_case)
+    budget = budget_for(study.simulation_case, episodes, limits.effort)
     first = first or first_plan(study, goal, limits)
-    search = Search(study, first, goal, limits, episodes)
+    search = Search(study, first, limits, budget)
     chosen = search.run(rounds)
-    kept_first = chosen is search.trials[0]
-    plan, prediction = last_fit(study, chosen.plan, limits, episodes)
-    after = simulate(study, plan, episodes=episodes)
-    _check_floors(goal, after)
-    before = replace(after, plan=first) if kept_first else simulate(study, first, episodes=episodes, traces=False)
+    first, kept_first = search.trials[0].plan, chosen is search.trials[0]
+    plan, prediction = last_fit(study, chosen.plan, limits, budget)
+    after = simulate(study, plan, episodes=budget.episodes)
+    _check_floors(goal, after, search.out_of_reach if rounds else None)
+    before = (
+        replace(after, plan=first) if kept_first else simulate(study, first, episodes=budget.episodes, traces=False)
+    )
+    baseline = simulate(study, today, episodes=budget.episodes, traces=False) if today else None
+    actions = actions_of(study, search, chosen.plan, after.runs.first(budget.search_episodes), today)
     return Calibrated(
         case=study.case,
         seed=study.seed,
         before=before,
         after=after,
-        saving=(before.runs.mean("cost") - after.runs.mean("cost")).estimate(),
+        saving=_saving(before, after),
         prediction=prediction,
         rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials),
-        changes=() if kept_first else tuple(account(study.simulation_case, before, after)),
+        changes=() if kept_first else tuple(account(study.simulation_case, before, after, actions)),
         kept_first=kept_first,
         cautions=tuple(reduction_warnings(study.simulation_case, study.likely_scenarios)),
+        actions=actions,
+        baseline=baseline,
+        baseline_saving=_saving(baseline, after) if baseline else None,
     )
 
 
 def run(study: Study, goal: Goal, limits: Limits, *, rounds: int = ROUNDS, episodes: int | None = None) -> Run:
-    """Calibrate, and add the supplier scores and a stress test of the chosen plan."""
-    result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes)
-    extras = {"stress": stress(study, result.plan), "scores": score(study) if study.case.ratings else None}
-    return Run(**{**vars(result), **extras})
+    """Calibrate against today's network if the case has it, and add the supplier scores and a stress test."""
+    today = study.plan(Goal(today=True), limits) if study.case.baseline else None
+    result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes, today=today)
+    tested = stress(study, result.plan, days=goal.survive_days)
+    return Run(**{**vars(result), "stress": tested, "scores": score(study) if study.case.ratings else None})
+
+
+def _saving(old: Simulation, new: Simulation) -> Estimate:
+    return (old.runs.mean("cost") - new.runs.mean("cost")).estimate()
 
 
 def first_plan(study: Study, goal: Goal, limits: Limits, starts: tuple[Plan, ...] = ()) -> Plan:
@@ -215,7 +257,8 @@ def with_plan(simulation: Simulation) -> dict[str, Any]:
     return {**simulation.content(), "plan": plan_json(simulation.plan, simulation.case)}
 
 
-def _check_floors(goal: Goal, verdict: Simulation) -> None:
+def _check_floors(goal: Goal, verdict: Simulation, out_of_reach: Mapping[tuple[str, str], float] | None) -> None:
+    """Fill rates are not held against a plan that no search was asked to improve, for which `out_of_reach` is None."""
     reached, score = verdict.measures.service.resilience, verdict.plan.figures.sustainability
     if goal.min_resilience is not None and reached.high < goal.min_resilience - 1e-9:
         raise NoPlanError(
@@ -229,6 +272,25 @@ def _check_floors(goal: Goal, verdict: Simulation) -> None:
             f"of their real length. The best reached is {number(score)}.",
             {"sustainability": score},
         )
+    if out_of_reach is None:
+        return
+    short = clearly_short(verdict.measures)
+    short += [
+        row
+        for row in verdict.measures.fill_rates
+        if (row.zone, row.product) in out_of_reach and row.fill_rate.high < row.min_fill_rate and row not in short
+    ]
+    if short:
+        short.sort(key=lambda row: row.fill_rate.mean - row.min_fill_rate)
+        rows = (
+            f"{row.product} in {row.zone} {percent(row.fill_rate.mean)} for {percent(row.min_fill_rate)}"
+            for row in short
+        )
+        raise NoPlanError(
+            f"No plan that was found keeps every min_fill_rate in simulation. The best reached is {names(rows, 6)}. "
+            "Allow more stock with max_days or max_stock_days, add a source, or ask for less.",
+            {"fill_rate": short[0].fill_rate.mean},
+        )
 
 
 def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
@@ -237,11 +299,11 @@ def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
         round=trial.round,
         origin=trial.origin,
         change="" if trial is first else difference(study.planning_case, first.plan, trial.plan),
-        episodes=len(trial.episodes),
+        episodes=len(trial.runs),
         planned_cost=trial.plan.figures.cost,
-        planned_re=max(0.0, trial.plan.figures.re),  # the constants of its model were fitted to another plan
-        **search.judge.figures(trial.episodes),
-        extra_cost=search.judge.extra(trial, first, "cost"),
+        planned_re=trial.plan.figures.re,
+        **predicted(trial.runs),
+        extra_cost=extra(trial, first, "cost"),
         chosen=chosen,
     )
 

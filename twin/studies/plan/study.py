@@ -8,7 +8,7 @@ import pandas as pd
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
-from twin.common.text import in_order, money, names, number, per_period, percent
+from twin.common.text import count, in_order, money, names, number, per_period, percent
 from twin.results.plan_file import plan_json, stock_rows
 from twin.results.result import Result
 
@@ -26,6 +26,7 @@ class PlanResult(Result):
         name = "Today's network" if self.plan.goal.today else f"The {self.plan.goal.structure} {kind}"
         return [
             *contracts(self.plan, case),
+            *survival(self.plan),
             f"{name} costs {money(figures.cost, case)} {per_period(case)}{_nearness(self.plan)}.",
             f"It promises a resilience of {percent(figures.resilience)}: {number(figures.re)} units lost in the "
             f"{number(case.settings.window_days)} days after a disruption. Its sustainability score is "
@@ -75,6 +76,21 @@ def contracts(plan: Plan, case: Case) -> list[str]:
     ]
 
 
+def survival(plan: Plan) -> list[str]:
+    """What a plan that is made to survive holds, and what it withstands."""
+    if not (days := plan.goal.survive_days):
+        return []
+    levels = sorted((level for level in plan.chosen_stock if level.units), key=lambda level: -level.units)
+    held = [f"Hold {names((f'{number(s.units)} of {s.product} at {s.site}' for s in levels), 6)}."] * bool(levels)
+    if not plan.unprotected:
+        return [*held, f"No sale is lost when any one supplier, plant or hub closes for {count(days, 'day')}."]
+    return [
+        *held,
+        f"No allowed plan was found that protects {names(in_order(plan.unprotected))} against closing for "
+        f"{count(days, 'day')}; that loss is kept as small as can be. Any other site can close with no sale lost.",
+    ]
+
+
 def plan_warnings(plan: Plan) -> list[str]:
     cause = {"time limit": "The time limit stopped", "interrupted": "Ctrl-C stopped"}.get(plan.cut_short or "")
     stopped = [f"{cause} the search: this is the best plan found by then, and another run may give another."]
@@ -96,7 +112,7 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
             (
                 (group, COST_GROUPS[group], cost)
                 for group, cost in plan.figures.costs.items()
-                if group not in ("holding", "backorders")
+                if cost or group not in ("holding", "backorders")
             ),
             ("group", "meaning", "cost"),
         ),

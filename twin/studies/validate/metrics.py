@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.pricing import outcomes
+from optimizer.timed.request import Threat
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.plan.calibration import Calibration, beliefs
@@ -9,6 +12,7 @@ from scenarios.plan.levers import published_re
 from twin.loop.observing import Answer, Observation
 
 Metric = Callable[[Observation], float]
+CUTS = 8
 
 
 def built_in(calibration: Calibration) -> dict[str, Metric]:
@@ -17,7 +21,21 @@ def built_in(calibration: Calibration) -> dict[str, Metric]:
         "corrected": lambda seen: modelled_re(seen.case, seen.answer),
         "calibrated": lambda seen: modelled_re(seen.case, seen.answer, calibration),
         "zobel": zobel,
+        "timed": _Timed(),
     }
+
+
+class _Timed:
+    """The timed model's loss, for the episode's own events and their durations."""
+
+    def __init__(self) -> None:
+        self._model: TimedModel | None = None
+
+    def __call__(self, seen: Observation) -> float:
+        if self._model is None or self._model.reference is not seen.plan:
+            self._model = TimedModel(seen.case, seen.plan, CUTS, keeps_normal_day=True)
+        events = seen.episode.events
+        return outcomes(self._model, seen.plan, [Threat(events)])[0].re if events else 0.0
 
 
 def published(seen: Observation) -> float:

@@ -14,6 +14,7 @@ MEANINGS = (
     "Calibrated: the corrected RE, with the days that simulation taught in place of the recovery times.",
     "Zobel: a triangle from the episode’s deepest loss to its recovery. It is read off the simulated curve, so it "
     "describes a disruption afterwards and cannot guide a plan.",
+    "Timed: the loss by the model that calibration plans with, which knows stock, lead times and each outage’s length.",
 )
 
 

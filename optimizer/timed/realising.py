@@ -1,0 +1,138 @@
+"""From the timed model's choice to an audited plan, with whole trips and flows for each planning scenario."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from math import isclose
+
+from optimizer.audit import AuditError
+from optimizer.design.assembly import assemble
+from optimizer.design.shortages import with_shortages_explained
+from optimizer.model.problem import PlanningProblem
+from optimizer.planning import make_plan
+from optimizer.response.steady import Replanner
+from optimizer.solver.limits import Limits
+from optimizer.timed.choosing import cheapest_day, choose
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.request import Choice, Request
+from scenarios.case import Case
+from scenarios.case.disruptions import Scenario
+from scenarios.case.network import Node
+from scenarios.common.errors import NoPlanError
+from scenarios.common.runner import SERIAL, Runner
+from scenarios.plan import Goal, Plan, StockLevel
+from scenarios.plan.flows import Flows
+from scenarios.plan.response import State
+from scenarios.plan.stock import held_stock
+
+_ON_PURPOSE = 0.03  # a volume this far above the cheapest day's was chosen for what it does in a disruption
+
+
+def timed_plan(
+    model: TimedModel, request: Request, scenarios: Sequence[Scenario], limits: Limits, runner: Runner = SERIAL
+) -> Plan | None:
+    """None where the choice cannot be driven in whole trips.
+
+    Routes move a normal day's flows a little, so reserves and stock are chosen once more for the flows as routed.
+    """
+    if (choice := choose(model, request, limits, runner)) is None:
+        return None
+    day = request.normal or (model.reference if model.keeps_normal_day else None)
+    if day is None and choice.hauls:
+        if (day := _routed(model, choice, limits, runner)) is None:
+            return None
+        settled = {name: name in choice.facilities for name in model.problem.usable}
+        choice = choose(model, replace(request, normal=day, settled=settled), limits, runner) or choice
+    try:
+        plan = _completed(model, choice, day.normal if day else choice.normal, scenarios)
+    except AuditError:
+        return None
+    return with_stock(model.case, plan, choice.stock)
+
+
+def with_stock(case: Case, plan: Plan, levels: Mapping[Node, float]) -> Plan:
+    """The plan with these levels as its chosen stock, where they are not the case's own."""
+    given, sites = held_stock(case, plan.normal), {*plan.facilities, *case.zones}
+    chosen = (
+        StockLevel(node.site, node.item, float(units), node.raw)
+        for node, units in sorted(levels.items())
+        if node.site in sites and not isclose(units, given.get(node, 0.0), rel_tol=1e-7)
+    )
+    return replace(plan, chosen_stock=tuple(chosen))
+
+
+def _routed(model: TimedModel, choice: Choice, limits: Limits, runner: Runner) -> Plan | None:
+    """The cheapest routes that keep the volumes which were chosen on purpose."""
+    reference, case = model.reference, model.case
+    chosen, cheapest = _volumes(case, choice), _volumes(case, cheapest_day(model, choice) or choice)
+    volumes = {
+        key: (1 - 1e-6) * units
+        for key, units in chosen.items()
+        if units > (1 + _ON_PURPOSE) * cheapest.get(key, 0.0) + 1e-6 * model.problem.unit
+    }
+    same_sites = reference.normal.sites() - case.zones.keys() <= choice.facilities
+    same_sites = same_sites and all(site in reference.facilities for site, _ in chosen)
+    if not volumes and same_sites and _same_reserves(reference, choice):
+        return reference
+    reserved = {
+        key: replace(line, extra_capacity=choice.extra.get(key, 0.0), extra_cost=0.0) if line.extra_cost else line
+        for key, line in case.production.items()
+    }
+    goal = reference.goal
+    try:
+        return make_plan(
+            replace(case, production=reserved),
+            model.problem.scenarios,
+            Goal(structure=goal.structure, objective=goal.objective),
+            limits,
+            fixed={name: name in choice.facilities for name in model.problem.usable},
+            volumes=volumes,
+            starts=() if volumes else (reference,),
+            runner=runner,
+        )
+    except NoPlanError:
+        return None
+
+
+def _same_reserves(reference: Plan, choice: Choice) -> bool:
+    """Whether the reference has all the extra capacity that the choice reserves, as a normal day may use it."""
+    had = {(extra.plant, extra.product): extra.quantity for extra in reference.extra_capacity}
+    made = {(output.plant, output.product): output.quantity for output in reference.normal.production}
+    runs = {(output.plant, output.product): output.quantity for output in choice.normal.production}
+    lines = (line for line in {*had, *choice.extra} if not isclose(had.get(line, 0), choice.extra.get(line, 0)))
+    return all(isclose(made.get(line, 0.0), runs.get(line, 0.0), rel_tol=5 * _ON_PURPOSE) for line in lines)
+
+
+def _volumes(case: Case, choice: Choice) -> dict[tuple[str, str], float]:
+    """By supplier or plant and item, and by hub."""
+    volumes: dict[tuple[str, str], float] = defaultdict(float)
+    for order in choice.normal.orders:
+        volumes[order.supplier, order.material] += order.quantity
+    for output in choice.normal.production:
+        volumes[output.plant, output.product] += output.quantity
+    for move in (move for move in (*choice.normal.shipments, *choice.hauls) if move.origin in case.hubs):
+        volumes[move.origin, ""] += move.quantity
+    return volumes
+
+
+def _completed(model: TimedModel, choice: Choice, normal: Flows, scenarios: Sequence[Scenario]) -> Plan:
+    """Each planning scenario gets the flows of the steady re-planner, which may use the reference's tours."""
+    case, reference = model.case, model.reference
+    fixed = {name: name in choice.facilities for name in case.facilities}
+    extra = {
+        **choice.extra,
+        **{key: max(over, choice.extra.get(key, 0.0)) for key, over in _above_capacity(case, normal)},
+    }
+    day = assemble(model.problem.varied(fixed=fixed), [normal], extra)
+    lent = reference.scenarios[1:] if case.own_vehicles else ()
+    replan = Replanner(case, replace(day, scenarios=(*day.scenarios, *lent)))
+    flows = [replan(State(tuple(sorted(scenario.severity.items())))) for scenario in scenarios[1:]]
+    problem = PlanningProblem(case, tuple(scenarios), reference.goal, fixed=fixed)
+    plan = assemble(problem, [normal, *flows], extra)
+    return replace(with_shortages_explained(replace(problem, fixed={}), plan), bound=0.0)
+
+
+def _above_capacity(case: Case, flows: Flows) -> Iterable[tuple[tuple[str, str], float]]:
+    for output in flows.production:
+        if (over := output.quantity - case.production[output.plant, output.product].capacity) > 1e-9 * output.quantity:
+            yield (output.plant, output.product), over

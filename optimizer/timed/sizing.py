@@ -1,0 +1,48 @@
+"""The timed model of a case, in as much detail as its size allows."""
+
+from dataclasses import replace
+
+from optimizer.solver.limits import EffortLevel
+from optimizer.timed.choosing import is_whole
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.request import Threat
+from scenarios.case import Case
+from scenarios.case.disruptions import Event
+from scenarios.plan import Plan
+from scenarios.risks.outlook import outlook
+
+_DETAIL = {
+    "quick": ((4, 16),),
+    "normal": ((8, 64), (5, 32), (4, 16)),
+    "thorough": ((12, 128), (8, 64), (5, 32), (4, 16)),
+}
+"""Phases at a node and threats, from the finest that is tried."""
+_FINE = 4_000  # variables that are worth spending on more than the least detail
+_TOO_MANY_WAYS = 2_000
+
+
+def timed_model(
+    case: Case, first: Plan, seed: int, effort: EffortLevel, *, risks: bool = True
+) -> tuple[TimedModel, tuple[Threat, ...]]:
+    """With the case's risks as threats, and the closures that the plan's goal must survive.
+
+    Where even the least detail is too much for one program, a normal day's flows stay those of `first`.
+    """
+    base = TimedModel(case, first)
+    days = first.goal.survive_days
+    closures = [Threat((Event(name, 1.0, 0.0, days),), survive=True) for name in base.problem.usable] if days else []
+    for number, (cuts, most) in enumerate(_DETAIL[effort], 1):
+        threats = (
+            *(Threat(each.events, each.rate) for each in (outlook(case, seed, most) if risks else ())),
+            *closures,
+        )
+        model, last = base.with_cuts(cuts), number == len(_DETAIL[effort])
+        if len(base.ways.ways) <= _TOO_MANY_WAYS or not threats:
+            rough = len(threats) * len(base.ways.ways)
+            if (last or rough <= _FINE) and is_whole(model, threats, None if last else _FINE * (1 + 2 * bool(days))):
+                return model, threats
+    threats = (
+        *(Threat(each.events, each.rate) for each in (outlook(case, seed, 2 * most) if risks else ())),
+        *closures,
+    )
+    return replace(model, keeps_normal_day=True), threats

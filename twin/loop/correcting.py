@@ -1,0 +1,96 @@
+"""What a plan's episodes teach the timed model, which knows each outage's length and sees no noise, docks or queues."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from statistics import median
+
+from optimizer.timed.request import Outcome, Request, Row, Threat
+from scenarios.case import Case
+from scenarios.case.network import Node, network_of
+from scenarios.plan import Plan
+from scenarios.plan.stock import daily_flow
+from twin.loop.judging import Trial
+
+_RATIOS = (0.5, 3.0)
+_FOR_OUTAGES = 0.75  # of what a `min_fill_rate` allows to be lost, where stock can be set against noise for the rest
+_MARGIN = 0.5  # of an interval's half-width, about one standard error
+
+
+def allowed_losses(case: Case, shared_with_noise: bool) -> dict[Row, float]:
+    share = _FOR_OUTAGES if shared_with_noise else 1.0
+    return {key: share * (1 - row.min_fill_rate) for key, row in case.demand.items() if row.min_fill_rate}
+
+
+def cover_days(case: Case, plan: Plan, levels: Mapping[Node, float]) -> dict[Node, float]:
+    """Stock against noise in days of flow. A node that the plan leaves idle gets that of its item at like sites."""
+    passing = daily_flow(case, plan.normal)
+    days = {node: units / passing[node] for node, units in levels.items() if node in passing}
+    alike = defaultdict(list)
+    for node, cover in days.items():
+        alike[node.good, type(case.stops[node.site])].append(cover)
+    idle = {node: alike.get((node.good, type(case.stops[node.site]))) for node in network_of(case).nodes}
+    return {node: median(covers) for node, covers in idle.items() if covers and node not in passing} | days
+
+
+def modelled_losses(case: Case, threats: Sequence[Threat], found: Sequence[Outcome]) -> dict[Row, float]:
+    """The share of each row's demand that the threats take."""
+    windows, shares = case.settings.window_days / case.settings.period_days, defaultdict[Row, float](float)
+    for threat, outcome in zip(threats, found, strict=True):
+        for row, units in outcome.lost.items():
+            shares[row] += threat.rate * threat.ratio * units / (case.demand[row].quantity * windows or 1.0)
+    return dict(shares)
+
+
+def simulated_losses(trial: Trial) -> dict[Row, float]:
+    """The share of each row's demand that disruptions took, beyond what everyday noise did."""
+    return {
+        (row.zone, row.product): max(0.0, 1 - row.fill_rate.mean - row.everyday_re / row.demand)
+        for row in trial.measures.fill_rates
+        if row.demand > 0
+    }
+
+
+def corrected(case: Case, request: Request, trial: Trial, found: Sequence[Outcome]) -> Request:
+    """The request under which the model agrees with a trial's episodes. `found` is what its threats do to the plan."""
+    ratios = _ratios(request.threats, found, trial)
+    threats = tuple(
+        replace(threat, ratio=sum(ratios[event.site] for event in threat.events) / len(threat.events))
+        if threat.rate
+        else threat
+        for threat in request.threats
+    )
+    service, windows = trial.measures.service, case.settings.window_days / case.settings.period_days
+    modelled = sum(threat.rate * threat.ratio * outcome.re for threat, outcome in zip(threats, found, strict=True))
+    modelled += windows * sum(sale.quantity for sale in trial.plan.normal.lost_sales)
+    allowed, urgency, shares = dict(request.allowed_loss), dict(request.urgency), modelled_losses(case, threats, found)
+    floor = trial.plan.goal.min_resilience
+    for row in trial.measures.fill_rates:
+        key, missed = (row.zone, row.product), row.min_fill_rate - row.fill_rate.mean
+        if missed > 1e-9:
+            allowed[key] = max(
+                0.0, min(allowed[key], shares.get(key, 0.0)) - missed - _MARGIN * row.fill_rate.half_width
+            )
+        if missed > 1e-9 or (floor and service.resilience.mean < floor):
+            urgency[key] = 1 + 3 * urgency.get(key, 0.0)
+    noise = service.re.mean + _MARGIN * service.re.half_width - modelled
+    return replace(request, threats=threats, noise=noise, allowed_loss=allowed, urgency=urgency)
+
+
+def _ratios(threats: Sequence[Threat], found: Sequence[Outcome], trial: Trial) -> Mapping[str, float]:
+    """Simulated over modelled loss, by site. A site that loses little stays near the ratio of all together."""
+    modelled, simulated = defaultdict[str, float](float), defaultdict[str, float](float)
+    for threat, outcome in zip(threats, found, strict=True):
+        for event in threat.events:
+            modelled[event.site] += threat.rate * outcome.re / len(threat.events)
+    for risk in trial.measures.risks:
+        simulated[risk.site] += max(0.0, risk.re)
+    total, (least, most) = sum(modelled.values()), _RATIOS
+    if total <= 1e-9 * trial.measures.service.demand:
+        return defaultdict(lambda: 1.0)
+    overall = min(most, max(least, sum(simulated.values()) / total))
+    if any(len(threat.events) > 1 for threat in threats):  # the two share a joint loss out in different ways
+        return defaultdict(lambda: overall)
+    prior = total / len(modelled) / 2
+    ratios = {site: (simulated[site] + overall * prior) / (lost + prior) for site, lost in modelled.items()}
+    return defaultdict(lambda: overall, {site: min(most, max(least, ratio)) for site, ratio in ratios.items()})

@@ -1,0 +1,93 @@
+"""Plans that lose no sale when any one supplier, plant or hub closes for the goal's `survive_days`.
+
+The timed model chooses them, and the simulation checks each closure day by day. Where that loses more than the model
+did, the model is given a longer closure and a later response there, and chooses again.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import ceil
+
+from optimizer.audit import audit
+from optimizer.solver.limits import Limits
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.pricing import outcomes
+from optimizer.timed.realising import timed_plan
+from optimizer.timed.request import Request, Threat
+from optimizer.timed.sizing import timed_model
+from scenarios.case.disruptions import Event
+from scenarios.plan import Goal, Plan
+from sim.episode import Simulator
+from twin.running.responses import simulator_for
+from twin.running.study import Study
+
+_ATTEMPTS = 6
+_NOTHING = 1e-7  # of the window's demand
+_BATCH = 8
+
+
+@dataclass(frozen=True)
+class Survivor:
+    """`losses` are the units that each unprotected site's closure loses, and `request` is what gave the plan."""
+
+    plan: Plan
+    losses: Mapping[str, float]
+    request: Request
+
+
+def plan_to_survive(study: Study, goal: Goal, limits: Limits) -> Plan:
+    """The cheapest such plan, holding included. Risks play no part in choosing it."""
+    first = study.plan(goal, replace(limits, quick=True))
+    model, threats = timed_model(study.planning_case, first, study.seed, limits.effort, risks=False)
+    found = surviving(study, model, Request(threats=threats), limits)
+    plan = found.plan if found else checked(study, first)[0]
+    return replace(audit(study.planning_case, plan), bound=0.0)
+
+
+def surviving(study: Study, model: TimedModel, request: Request, limits: Limits) -> Survivor | None:
+    """The attempt that loses least in simulation; of equals, the first, which is the cheapest."""
+    best, nothing = None, _NOTHING * model.problem.window_demand
+    least: dict[str, float] = {}
+    for attempt in range(_ATTEMPTS):
+        if (plan := timed_plan(model, request, study.scenarios, limits, study.runner)) is None:
+            break
+        found = Survivor(*checked(study, plan), request)
+        if best is None or sum(found.losses.values()) < sum(best.losses.values()) - nothing:
+            best = found
+        if not attempt:
+            closures = [threat for threat in request.threats if threat.survive and _site(threat) in found.losses]
+            least = {
+                _site(t): o.re for t, o in zip(closures, outcomes(model, plan, closures, study.runner), strict=True)
+            }
+        lacking = {site for site, lost in found.losses.items() if least.get(site, 0.0) <= nothing}
+        if not lacking:
+            break
+        threats = (_harder(t, ceil(1.6**attempt)) if t.survive and _site(t) in lacking else t for t in request.threats)
+        request = replace(request, threats=tuple(threats))
+    return best
+
+
+def checked(study: Study, plan: Plan) -> tuple[Plan, dict[str, float]]:
+    """The plan with the sites named whose closure loses sales in simulation, and the units that each loses."""
+    simulator, sites = simulator_for(study, plan, "replan", noise=False), plan.facilities
+    batches = [sites[start : start + _BATCH] for start in range(0, len(sites), _BATCH)]
+    found = study.runner.map(_losses, simulator, batches, "Closing each site")
+    losses = {site: lost for batch in found for site, lost in batch.items()}
+    return replace(plan, unprotected=tuple(losses)), losses
+
+
+def _losses(simulator: Simulator, sites: tuple[str, ...]) -> dict[str, float]:
+    days = simulator.plan.goal.survive_days or 0.0
+    episodes = {site: simulator.run(0, 0, [Event(site, 1.0, duration_days=days)]) for site in sites}
+    return {site: row.re_disruption for site, row in episodes.items() if row.re_disruption > 1e-9 * row.demand}
+
+
+def _site(closure: Threat) -> str:
+    return closure.events[0].site
+
+
+def _harder(closure: Threat, days: int) -> Threat:
+    (event,) = closure.events
+    return replace(
+        closure, events=(replace(event, duration_days=event.duration_days + days),), delay=closure.delay + days
+    )
