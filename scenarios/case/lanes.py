@@ -4,7 +4,7 @@ A row's ends may name a site, a `group`, or all the sites of a kind. Of the rows
 product first, then by destination, then by origin.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product as every_pair
 from math import inf
@@ -36,11 +36,13 @@ class LaneTable:
         self._rows: dict[tuple[str, str, str], list[Lane]] = defaultdict(list)
         self._origins: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         self._roads: dict[tuple[str, str], float] = {}
+        rows_of_pair = Counter(key[:2] for key in case.lanes)
         for lane in sorted(case.lanes.values(), key=lambda lane: (lane.product, lane.mode)):
             self._rows[lane.origin, lane.destination, lane.product].append(lane)
             if lane.has_rate:
                 self._origins[lane.destination, lane.product][lane.origin] = None
-            if lane.km is not None and not (lane.mode and lane.has_rate):  # a ship's distance is no road
+            one_of_several = lane.mode and lane.has_rate and rows_of_pair[lane.origin, lane.destination] > 1
+            if lane.km is not None and not one_of_several:  # then it may be a ship's distance, which is no road
                 self._roads.setdefault((lane.origin, lane.destination), lane.km)
 
     def rows(self, origin: str, destination: str, item: str) -> Iterator[Lane]:

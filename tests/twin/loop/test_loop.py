@@ -17,7 +17,7 @@ def calibrated(case, **options):
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
 def test_the_slow_backup_gives_way_to_the_fast_one(known, seed):
-    result = calibrated(known("slow-backup"), episodes=2000, seed=seed)
+    result = calibrated(known("slow-backup"), seed=seed)
     assert result.before.plan.suppliers == ("P", "Slow")
     assert (result.before.plan.figures.cost, result.before.plan.figures.re) == approx((965, 1350))
     assert result.plan.suppliers == ("Fast", "P")
@@ -132,4 +132,5 @@ def test_a_floor_is_met_without_overpaying():
     """With w bags a day from Hill Mill, a flood loses 10 × (100 − w) − 400 boxes. The floor allows 500, so w is 10."""
     result = calibrated("tiny", min_resilience=0.99)
     assert {order.supplier: order.quantity for order in result.plan.normal.orders}["Hill Mill"] == approx(10, abs=0.2)
-    assert result.plan.figures.cost == approx(0.8 * 890 + 0.2 * 1060, rel=1e-3)
+    flood = 30 * 500 - 2400 + 6 * 90 * 30 - 4 * 90 * 40 + 4.2 * 400  # lost, not served, Hill, no River, and restocked
+    assert result.plan.figures.cost == approx(0.8 * 890 + 0.2 * (890 + flood / 100), rel=1e-3)

@@ -70,12 +70,12 @@ def _why_dropped(case: Case, name: str, before: Simulation) -> str:
     if carried := throughput(case, before.plan.normal)[name]:
         return f"it costs {fee}, and the network does better without the {_load(case, name, carried)} that it carried"
     called = [episode for episode in episodes if any(call.lever == name for call in episode.levers)]
+    wanted = called or [episode for episode in episodes if episode.re_disruption > 0]
+    ready = site.recovery_days + case.settings.detection_days
+    if wanted and (over := _share(wanted, lambda episode: _over_by(episode, ready))) >= 0.5:
+        return f"it needs {days}, and {_in_ten(over)} outages that call for it are over by then"
     if not called:
         return f"it costs {fee} and was never called in {count(len(episodes), 'episode')}"
-    ready = site.recovery_days + case.settings.detection_days
-    over = _share(called, lambda episode: _over_by(episode, ready))
-    if over >= 0.5:
-        return f"it needs {days}, and {_in_ten(over)} outages that call for it are over by then"
     if (unharmed := _share(called, lambda episode: episode.re_disruption <= 1e-6 * episode.demand)) >= 0.5:
         return f"it costs {fee}, and stock carried the network through {_in_ten(unharmed)} waits for it"
     return f"it costs {fee}, needs {days}, and is called in {percent(sum(row.weight for row in called))} of windows"

@@ -1,0 +1,113 @@
+"""Stock, reserves and splits that the loop must find, and plans that survive a closure."""
+
+import pytest
+from pytest import approx
+
+import twin
+from tests.optimizer.tiered_cases import tiered_tables
+
+
+def calibrated(case, **options):
+    return twin.calibrate(case, workers=1, episodes=20, **options)
+
+
+def stock(plan):
+    return {(level.site, level.product): level.units for level in plan.chosen_stock}
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "decision", "expected"),
+    [
+        ("loop/half-reserve", 756, lambda plan: [extra.quantity for extra in plan.extra_capacity], approx([50])),
+        ("loop/no-reserve", 600, lambda plan: plan.extra_capacity, ()),
+        ("loop/stocked-hub", 775, lambda plan: plan.hubs, ("Depot",)),
+        ("loop/split", 915, lambda plan: [order.quantity for order in plan.normal.orders], approx([50, 50])),
+        ("loop/cheap-stock", 874, lambda plan: (len(plan.suppliers), *stock(plan).values()), approx((1, 4000))),
+        ("loop/fair-stock", 912, lambda plan: (len(plan.suppliers), *stock(plan).values()), approx((2, 1000))),
+        ("loop/dear-stock", 925, lambda plan: (len(plan.suppliers), *stock(plan).values()), approx((2, 0))),
+        ("time/ocean", 894, lambda plan: len(plan.suppliers), 2),
+        ("time/long-outage", 915, lambda plan: len(plan.suppliers), 2),
+    ],
+)
+def test_closed_form_decisions(cases, name, cost, decision, expected):
+    result = calibrated(cases / name)
+    assert decision(result.plan) == expected
+    assert result.after.measures.cost.mean == approx(cost, rel=0.01)
+
+
+def test_a_large_product_that_a_decision_leaves_alone_makes_no_tie(cases):
+    result = calibrated(cases / "loop/big-line")
+    assert result.plan.suppliers == ("River Mill",)
+    assert result.saving.mean == approx(82, abs=1)
+
+
+def test_each_change_is_explained_with_its_worth(cases):
+    """With the backup and no flour, a flood loses 1,000 sales that earn 21.6 each, in one window of five."""
+    result = calibrated(twin.change(cases / "loop/fair-stock", "stock", days=0))
+    (action,) = (action for action in result.actions if action.kind == "stock")
+    assert (action.text, action.cost) == ("Hold 10 days of Flour at Bakery", approx(30))
+    assert action.worth + action.cost == approx(0.2 * 1000 * 21.6 / 100, abs=4)  # stock that is used costs no holding
+    assert any(line.startswith("Hold 10 days of Flour at Bakery: 30 a day, and it avoids 4") for line in result.changes)
+
+
+def test_a_saved_plan_carries_its_stock(cases, tmp_path):
+    case = cases / "loop/cheap-stock"
+    result = calibrated(case, out=tmp_path / "out")
+    assert result.to_json()["after"]["plan"]["stock"][0] | {"chosen": True} == approx(
+        {"site": "Bakery", "product": "Flour", "units": 4000, "days": 40, "chosen": True}
+    )
+    again = twin.simulate(case, tmp_path / "out", episodes=20, workers=1)
+    assert again.measures.cost == result.after.measures.cost
+
+
+def test_a_fill_rate_buys_the_stock_that_it_needs(cases):
+    """Flour does not pay here, but 99.5% leaves 250 lost in a flood, which takes 7.5 days of it beside the backup."""
+    result = calibrated(twin.change(cases / "loop/dear-stock", "demand", min_fill_rate=0.995))
+    assert all(row.fill_rate.mean >= 0.995 - 1e-9 for row in result.after.measures.fill_rates)
+    assert 750 <= stock(result.plan)["Bakery", "Flour"] <= 1000
+
+
+def test_a_fill_rate_out_of_reach_names_the_best(cases):
+    case = twin.change(
+        twin.change(cases / "loop/dear-stock", "demand", min_fill_rate=0.99), "stock", days=0, max_days=0
+    )
+    with pytest.raises(twin.NoPlanError, match="min_fill_rate") as caught:
+        calibrated(case, structure="PS-PI")
+    assert caught.value.best["fill_rate"] == approx(1 - 0.2 * 0.4)
+
+
+def test_run_sets_the_plan_against_today(cases):
+    result = twin.run(cases / "networks/today", workers=1, episodes=2)
+    found = result.to_json()
+    assert found["baseline"]["realised"]["cost"]["mean"] == approx(970)
+    assert found["baseline_saving"]["mean"] == approx(130)
+    assert [action.text for action in result.actions] == ["Drop Hill Mill"]
+
+
+def test_the_cheapest_plan_that_survives(cases):
+    plan = twin.plan(cases / "loop/survive", survive=20, workers=1).plan
+    held = stock(plan)
+    assert held["Z", "Widget"] == approx(1000)
+    assert held.get(("A", "Steel"), 0) + held.get(("B", "Steel"), 0) == approx(2000)
+    assert (plan.unprotected, plan.figures.cost) == ((), approx(1200 + 50 + 20))
+
+
+def test_a_site_that_cannot_be_protected_is_named_and_loses_least(cases):
+    case = twin.change(cases / "loop/survive", "stock", {"product": "Widget"}, max_days=4)
+    result = twin.plan(case, survive=20, workers=1)
+    assert result.to_json()["unprotected"] == ["A", "B"]
+    losses = {site.site: site.re for site in twin.stress(case, result, days=20, workers=1).sites}
+    assert losses == approx({"A": 400, "B": 400, "P": 0})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_protected_site_loses_a_sale_on_random_networks(seed):
+    tables = tiered_tables(seed)
+    del tables["scenarios"]
+    for number, row in enumerate((*tables["offers"], *tables["production"])):
+        row["lead_days"] = 3 * (number % 4)
+    tables["stock"] = [{"site": row["zone"], "product": row["product"], "max_days": 30} for row in tables["demand"]]
+    case = twin.load_case(tables, {"holding_rate": 0.3, "max_stock_days": 60})
+    result = twin.plan(case, survive=15, workers=1)
+    assert result.plan.unprotected == ()
+    assert max(site.re for site in twin.stress(case, result, days=15, workers=1).sites) == 0
