@@ -25,7 +25,7 @@ from twin.studies.plan.study import contracts, plan_tables, plan_warnings, survi
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
 from twin.studies.simulate.study import Simulation, simulate
-from twin.studies.stress.study import StressTest, stress
+from twin.studies.stress.study import StressTest, stress, worth
 
 ROUNDS = 4
 MOST_STEPS = 8
@@ -180,7 +180,7 @@ class Calibrated(Result):
 
     def _weakest(self) -> list[str]:
         harmful = [site for site in self.stress.sites if site.re > 0][:3] if self.stress else []
-        losses = [f"{site.site} ({number(site.re)} units)" for site in harmful]
+        losses = [f"{site.site} ({number(site.re)} units{worth(site, self.case)})" for site in harmful]
         return [f"The sites whose loss would hurt most: {names(losses)}."] if losses else []
 
 

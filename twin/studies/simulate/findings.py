@@ -79,5 +79,8 @@ def service_sentences(run: Simulation, expected: Expected) -> list[str]:
         )
     worst = max(run.episodes, key=lambda episode: episode.re)
     if worst.re > 1.005 * service.re.mean:
-        sentences.append(f"The worst episode met {percent(worst.resilience)}.")
+        often = chance(run.runs.chance(lambda episode: episode.re >= worst.re * (1 - 1e-9)))
+        sentences.append(
+            f"The worst episode met {percent(max(0.0, worst.resilience))}; it stands for {often} of windows."
+        )
     return sentences

@@ -89,6 +89,8 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
         )
         if simulation.plan.calibration:
             sentences.append("It is drawn without calibration: as if there were no stock and nothing were repaired.")
-        if spread and simulation.events is None:
+        if simulation.events is None and any(risk.per_year for risk in simulation.case.risks):
+            sentences.append("The promise starts on day 0; a risk with a rate a year may start on any day.")
+        elif spread and simulation.events is None:
             sentences.append(f"The promise starts on day 0; simulated disruptions start within {count(spread, 'day')}.")
     return " ".join(sentences)

@@ -47,7 +47,7 @@ def money_and_waits(measures: Summary, case: Case) -> list[str]:
     if (after := service.re.mean - measures.re_window.mean) > 0.005 * service.re.mean > 0:
         lines.append(f"Of the loss, {count(after, 'unit')} fall after the window, from events that start within it.")
     if service.late_units.mean > 1e-6 * service.demand:
-        lines.append(f"A further {interval(service.late_units, unit='units')} were delivered after a wait.")
+        lines.append(f"Customers waited for {interval(service.late_units, unit='units')}.")
     return lines
 
 

@@ -126,8 +126,7 @@ class StressTest(Result):
         return lines
 
     def _effect(self, result: Knockout) -> str:
-        worth = f" worth {money(result.lost_value, self.case)}" * (result.lost_value > 0)
-        loss = f"loses {number(result.re)} units{worth}"
+        loss = f"loses {number(result.re)} units{worth(result, self.case)}"
         if result.survival_days is None or result.recovery_days is None:
             return loss
         back = f"{'more than ' * result.censored}{in_days(result.recovery_days)}"
@@ -207,6 +206,10 @@ def _tidy(value: float, whole: float) -> float:
 
 def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> list[Knockout]:
     return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
+
+
+def worth(result: Knockout, case: Case) -> str:
+    return f" worth {money(result.lost_value, case)}" if result.lost_value > 0 else ""
 
 
 def harm_in(case: Case) -> Callable[[Knockout], float]:
