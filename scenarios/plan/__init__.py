@@ -48,6 +48,12 @@ class Goal:
     today: bool = False
     survive_days: float | None = None
 
+    @property
+    def serves_first(self) -> bool:
+        """Whether it asks for more than low cost, so that in a disruption every sale is worth saving."""
+        floors = self.min_resilience, self.min_sustainability, self.survive_days
+        return self.objective != "cost" or any(floor is not None for floor in floors)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Figures:

@@ -29,7 +29,7 @@ what was on hand, and on the way, each night. Less than `dust` is rounding. A `m
 LINK = _record(
     i4="head first_input last_input column open blocked route by_simpy ring mask delay days_home",
     f8="firm extra rate weight push push_until bulk ordered sent paid moved out staged stuck returned lag "
-    "lead transit lead_shape transit_shape defects_a defects_b took kg km",
+    "lead transit lead_shape transit_shape defects_a defects_b took kg km urgency",
     u8="name offer",
 )
 """One way in which the node `head` is filled: an arc, or a haul on a `route`.
@@ -44,6 +44,7 @@ A link that is not `open` takes no orders, and one that is `blocked` delivers no
 
 Arrivals wait in the calendar at `ring + (day & mask)`. A haul arrives at dusk after `delay` days, and has a second ring
 for what is turned back, which takes `days_home`. Where SimPy carries the goods, `took` is today's transit time.
+A unit that a haul brings in time saves the share `urgency` of what a trip costs.
 """
 
 ROW = _record(

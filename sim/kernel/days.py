@@ -43,7 +43,7 @@ def _entry() -> Callable[[Tables, int, int, int, int, int], int]:
                 ship(t, day, luck, noisy)
             trace(t, day, step == WORK)
             if step == WORK:
-                depart(t, day)
+                depart(t, day, today)
             elif mode != FILLING:
                 sell(t, day)
         return version

@@ -31,6 +31,8 @@ def order(t: Tables, day: int, today: int) -> None:
                 if today >= 0 and row.column >= 0:
                     node.asked = min(node.asked, row.recent + t.allowance[today, row.column])
             need = target + node.asked - node.level - node.due
+            if need < planned and target < node.target:  # what noise leaves over is kept, while it is below its level
+                need = min(planned, need + node.target - target)
             need = need if need > node.dust else 0.0
             kept, over = need / planned if need < planned else 1.0, max(0.0, need - planned)
             if node.mixed and need < planned - node.dust:

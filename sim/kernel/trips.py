@@ -10,16 +10,19 @@ RUSH_LOAD = 0.25  # of a usual one
 
 
 @compiled
-def depart(t: Tables, day: int) -> None:
+def depart(t: Tables, day: int, today: int) -> None:
     """The trips of one day leave as a convoy."""
     for number in range(len(t.routes)):
         route, first, last = t.routes[number], t.load_starts[number], t.load_starts[number + 1]
-        kg, wanted = 0.0, False
+        kg, wanted, eager = 0.0, 0.0, day < route.eager_until
         for each in range(first, last):
             link = t.links[t.loads[each]]
             if link.staged > t.nodes[link.head].dust:
                 kg += link.staged * link.kg
-                wanted = wanted or (day < route.eager_until and _runs_dry(t, link))
+                wanted += link.staged * link.urgency if eager and _runs_dry(t, link, today) else 0.0
+            head = t.nodes[link.head]
+            if eager and link.rate and head.level + head.due < head.target - head.rate:  # it is still being refilled
+                route.eager_until = max(route.eager_until, day + 2.0)
         route.leaving = _trips(route, day, kg, wanted)
         if route.by_simpy or not route.leaving:
             continue
@@ -38,9 +41,10 @@ def depart(t: Tables, day: int) -> None:
 
 
 @compiled
-def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
+def _trips(route: Any, day: int, kg: float, wanted: float) -> float:
     """The timetable's trips, as far as there is freight, and extra ones for freight that piles up or is wanted.
 
+    `wanted` is what the waiting freight would save if it left today, in trips' costs.
     A trip that finds next to nothing to load is made up for as soon as a stop would run dry without it.
     """
     eager, trips, extra = day < route.eager_until, 0.0, 0.0
@@ -54,7 +58,7 @@ def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
             trips = max(0.0, min(trips, ceil(kg / route.trip_kg - 1e-6) - route.waiting))
     else:
         first = last = 0
-        wanted = wanted or not eager
+        wanted = wanted if eager else inf
     if not kg:
         return 0.0
     if not route.waiting:
@@ -62,7 +66,7 @@ def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
         extra = float(max(0, ceil(loads - route.overflow_kg / route.capacity_kg - 1e-9)))
         if eager and not trips:
             extra = max(extra, floor(loads + 1e-9))
-        if wanted and not trips and kg >= RUSH_LOAD * route.trip_kg:
+        if (not trips or loads > 1e-9) and wanted * min(loads, 1.0) * route.capacity_kg >= kg:
             extra = max(extra, ceil(loads - 1e-9), 1.0)
         extra = min(extra, route.most_extra)
     route.ahead_share = 0.0
@@ -74,15 +78,22 @@ def _trips(route: Any, day: int, kg: float, wanted: bool) -> float:
 
 
 @compiled
-def _runs_dry(t: Tables, link: Any) -> bool:
+def _runs_dry(t: Tables, link: Any, today: int) -> bool:
     """Whether what a stop has, and has on the road, would be gone before tomorrow's trip could get there."""
     head = t.nodes[link.head]
     on_its_way = head.due
     for each in range(t.into_starts[link.head], t.into_starts[link.head + 1]):
         on_its_way -= t.links[t.into[each]].staged
-    backlog = t.rows[head.row].backlog if head.row >= 0 else 0.0
-    lasts = head.level + on_its_way - backlog >= head.rate * (link.delay + 1) - head.dust
-    return not head.gap and not (lasts and head.rate)
+    need = 0.0
+    if head.row >= 0:
+        row = t.rows[head.row]
+        need = row.backlog + row.admitted + row.mean * row.surge * row.share * link.delay
+    for each in range(t.use_starts[link.head], t.use_starts[link.head + 1]):
+        taker = t.links[t.uses[each].number]
+        for ahead in range(today + 1, today + link.delay + 2):
+            listed = today >= 0 and taker.column >= 0 and ahead < len(t.planned)
+            need += t.uses[each].quantity * (t.planned[ahead, taker.column] if listed else taker.rate)
+    return not head.gap and head.level + on_its_way < need - head.dust
 
 
 @compiled

@@ -40,6 +40,7 @@ class Limits:
 
     def __init__(self, case: Case, plan: Plan, normal: Rates) -> None:
         self._case, self._period = case, case.settings.period_days
+        self.goal = plan.goal
         self._parts = lever_parts(case, plan.normal, {})
         self._reserved: dict[tuple[str, ...], float] = defaultdict(float)
         for extra in plan.extra_capacity:

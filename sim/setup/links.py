@@ -1,17 +1,20 @@
 """What never changes about a way: what closes it, how long it takes and what a unit on it costs."""
 
 from hashlib import blake2b
-from math import ceil, exp, floor
+from math import ceil, exp, floor, inf
 from typing import NamedTuple
 
 from scenarios.case import Case
 from scenarios.case.network import Arc
+from scenarios.case.recipes import Good, recipes_of
+from scenarios.plan import Goal
 from scenarios.plan.schedule import Haul, haul_days
 from scenarios.risks.draws import lognormal_shape
 from sim.transport.tours import Tour, weight_kg
 
 PRICED = ("PSC", "BSC", "TPC", "TTC", "THC", "litres")
 LONGEST_DRAW = 4.5  # standard deviations, where a random time is cut off
+ALWAYS = 1e100  # an urgency for which any trip is worth making
 LEAST_CONCENTRATION = 0.01  # of a defect rate's beta distribution: there, a lot is all good or all bad
 
 
@@ -63,7 +66,7 @@ def arc_terms(case: Case, arc: Arc) -> Terms:
     return Terms(fields, slots, (key.origin, *ends, *arc.lanes), blockers, tuple(prices.values()))
 
 
-def haul_terms(case: Case, haul: Haul, tour: Tour) -> Terms:
+def haul_terms(case: Case, haul: Haul, tour: Tour, goal: Goal) -> Terms:
     drop, to_zone = tour.sites.index(haul.destination), haul.destination in case.zones
     lag, home = haul_days(tour.days[drop], to_zone), tour.days[-1]
     delay = lag - (not to_zone)
@@ -78,12 +81,29 @@ def haul_terms(case: Case, haul: Haul, tour: Tour) -> Terms:
         "by_simpy": tour.by_simpy,
         "kg": weight_kg(case, haul.item),
         "km": tour.km_between(haul.origin, haul.destination),
+        "urgency": _urgency(case, haul.item, tour, goal),
     }
     ends = () if to_zone else (haul.destination,)
     gates = (haul.origin, *ends, haul.vehicle, *(lane for leg in tour.lanes for lane in leg))
     blockers = (*ends, *(lane for leg in tour.lanes[:drop] for lane in leg))
     handling = case.stops[haul.origin].handling_cost + case.stops[haul.destination].handling_cost
     return Terms(fields, 2 * slots, gates, blockers, tuple(handling * (group == "THC") for group in PRICED))
+
+
+def _urgency(case: Case, item: str, tour: Tour, goal: Goal) -> float:
+    recipes, prices = recipes_of(case), case.derived(_dearest_losses)
+    price = inf if goal.serves_first else max((prices[name] for name in recipes.ends_in[Good(item)]), default=0.0)
+    trip = tour.trip_cost + tour.empty_litres * case.settings.litre_cost
+    return min(price * recipes.worth.get(Good(item), 1.0) / trip if trip else inf, ALWAYS)
+
+
+def _dearest_losses(case: Case) -> dict[str, float]:
+    """By product. Demand with no price, or with a fill rate to keep, is served whatever that costs."""
+    prices: dict[str, float] = {}
+    for row in case.demand.values():
+        price = inf if row.lost_sale_cost is None or row.min_fill_rate else row.lost_sale_cost
+        prices[row.product] = max(price, prices.get(row.product, 0.0))
+    return prices
 
 
 def _ring_size(days: float) -> int:

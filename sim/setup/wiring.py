@@ -134,7 +134,7 @@ class Wiring:
         if (key := TourKey(way.vehicle, way.sites)) not in self.tour_numbers:
             self.tour_numbers[key] = len(self.tours)
             self.tours.append(measure_tour(self.case, key))
-        return haul_terms(self.case, way, self.tours[self.tour_numbers[key]])
+        return haul_terms(self.case, way, self.tours[self.tour_numbers[key]], self._finder.goal)
 
     def _add_limits(self, ways: Sequence[Way]) -> None:
         numbers, first = self._limit_numbers, len(self.limits)

@@ -117,9 +117,7 @@ class Prices:
         value, unpriced = self.value[ways.row_nodes], np.isinf(self.lost_sale)
         margins = np.maximum(np.where(unpriced, 0.0, self.lost_sale) - worth, LEAST_MARGIN * value)
         dearest = max(np.max(margins + worth, initial=0.0), np.max(value, initial=0.0))
-        floors = goal.min_resilience, goal.min_sustainability, goal.survive_days
-        beyond_cost = goal.objective != "cost" or any(each is not None for each in floors)
-        promised = np.array([beyond_cost or row.min_fill_rate > 0 for row in ways.case.demand.values()])
+        promised = np.array([goal.serves_first or row.min_fill_rate > 0 for row in ways.case.demand.values()])
         if promised.any():
             margins, dearest = np.where(promised, RANK * (margins + dearest), margins), 2 * RANK * dearest
         return margins + RANK * dearest * unpriced
