@@ -52,13 +52,14 @@ class Routine:
     """A normal day as the simulation runs it: what each way carries, and what each row of demand is meant to get.
 
     A node's `position` at dusk is its stock and what is on its way there, less its backlog. `days` are those that
-    each way takes, queues included. With `noisy`, demand varies.
+    each way takes, queues included, and `waits` those before a timetabled trip. With `noisy`, demand varies.
     """
 
     rates: Mapping[Way, float]
     sales: Units
     position: Units
     days: Mapping[Way, float] = field(default_factory=dict)
+    waits: Mapping[Way, float] = field(default_factory=dict)
     noisy: bool = False
 
 

@@ -15,10 +15,12 @@ def routine_of(network: Network, noisy: bool) -> Routine:
     waits = [
         layout.timetables[key].wait_days if key in layout.timetables else 0.0 for key in network.wiring.tour_numbers
     ]
-    days = np.maximum(t.links["lag"] - np.array([*waits, 0.0])[t.links["route"]], 0.0)
+    wait = np.array([*waits, 0.0])[t.links["route"]]
+    days = np.maximum(t.links["lag"] - wait, 0.0)
     return Routine(
         rates=dict(zip(ways, (t.links["rate"] * t.links["bulk"]).tolist(), strict=True)),
         days=dict(zip(ways, days.tolist(), strict=True)),
+        waits=dict(zip(ways, wait.tolist(), strict=True)),
         sales=t.rows["mean"] * t.rows["share"],
         position=t.nodes["target"].copy(),
         noisy=noisy,

@@ -4,108 +4,122 @@ Buckets are cut on the calendar of sales. A way that is 12 days from its zones h
 change of rate passes down a chain without a seam, however long the buckets are.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush
 from itertools import pairwise
 from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.response.schedule.problem import Problem
-from optimizer.response.schedule.ways import Mask
 from scenarios.plan.schedule import Numbers, Units
 
-_APART = 0.3  # the least length of a first bucket, as a share of its distance from today
-_KINKS = 4
+_APART = 0.3  # the least length of a rough bucket, as a share of its distance from today
+_GAPS = 4
 
 
-def calendar_days(problem: Problem) -> int:
-    return problem.days + int(problem.offset.max(initial=0))
+class Buckets(NamedTuple):
+    """Each is a `way` from the day `start` to before `stop`, in that order."""
+
+    way: Numbers
+    start: Numbers
+    stop: Numbers
 
 
-def first_cuts(problem: Problem, buckets: int) -> list[int]:
+def buckets_of(problem: Problem, cuts: list[int]) -> Buckets:
+    """A way has cuts of its own where it opens or its limits change."""
+    days, ways, last = problem.days, np.arange(len(problem.offset)), np.maximum(problem.days - problem.offset, 0)
+    on_calendar = np.zeros(days + problem.offset.max(initial=0) + 1, dtype=bool)
+    on_calendar[cuts] = True
+    begins = on_calendar[problem.offset[:, None] + np.arange(days + 1)]
+    changing, when = _changes(problem)
+    begins[changing, np.minimum(when, last[changing])] = begins[ways, last] = begins[:, 0] = True
+    way, day = np.nonzero(begins)
+    inner = way[1:] == way[:-1]
+    return Buckets(way[:-1][inner], day[:-1][inner], day[1:][inner])
+
+
+def rough_cuts(problem: Problem, count: int) -> list[int]:
     """Cut where something is known to change, and then in buckets that grow with their distance from today."""
-    end = calendar_days(problem)
-    if buckets >= end:
-        return list(range(end + 1))
+    end = problem.days
     cuts, known = {0, end}, [day for day in dict.fromkeys(_turning_days(problem)) if 0 < day < end]
-    growing = [day for power in (4, 2, 3, 5, 1, 6, 0, 7, 8, 9) if (day := 2**power) < end]
-    for days, apart in ((known[:2], 0.0), (known, _APART), (growing, _APART), (known, 0.0)):
+    growing = [day for power in (4, 2, 3, 5, 6, 1, 7, 8, 9) if (day := 2**power) < end]
+    for days, apart in (
+        (known[:2], 0.0),
+        (known[:4], _APART),
+        (growing[:2], _APART),
+        (known + growing, _APART),
+        (known, 0.0),
+    ):
         for day in days:
-            if len(cuts) <= buckets and min(abs(day - cut) for cut in cuts) > apart * day:
+            if len(cuts) <= count and min(abs(day - cut) for cut in cuts) > apart * day:
                 cuts.add(day)
-    while len(cuts) <= buckets:
-        start, stop = max(pairwise(sorted(cuts)), key=lambda pair: (pair[1] - pair[0] - 1) / (pair[0] + 4))
-        cuts.add((start + stop) // 2)
-    return sorted(cuts)
+    return _split(cuts, count, np.where(np.arange(end) < _last_day_in_force(problem), 1.0, 0.1) / (np.arange(end) + 4))
 
 
-def finer_cuts(problem: Problem, cuts: list[int], losses: Units, buckets: int) -> list[int]:
-    """Also cut where anything changes, and split the buckets in which a loss begins, changes or ends.
+def fine_cuts(problem: Problem, rough: list[int], losses: Units, count: int) -> list[int]:
+    """Also cut where anything changes, and most finely in the buckets in which a loss began, changed or ended.
 
     `losses` is by row and day. Days on which the schedule will no longer be in force are left as they are.
     """
-    review, end = problem.outlook.review_days, calendar_days(problem)
-    last = end if review is None else min(end, review + int(problem.offset.max(initial=0)) + 1)
-    found = set(cuts)
-    found.update([day for day in dict.fromkeys(_turning_days(problem)) if 0 < day < last][: buckets // 4])
+    end, last = problem.days, _last_day_in_force(problem)
+    cuts = {0, end, last, *(day for day in rough[:-1] if day < end)}
+    cuts.update([day for day in dict.fromkeys(_turning_days(problem)) if 0 < day < last][: count // 4])
     steps = np.abs(np.diff(losses, prepend=0.0, append=0.0)).sum(axis=0)
-    changing = {day for day in cuts if day < len(steps) and steps[day] > 1e-6 * steps.max()}
-    keen = np.zeros(end + 1, dtype=bool)
-    for start, stop in pairwise(cuts):
-        keen[start:stop] = start in changing or stop in changing
-    found.add(last)
-    while len(found) <= buckets:
-        spans = [(start, stop) for start, stop in pairwise(sorted(found)) if start < last and stop - start > 1]
-        if not spans:
-            break
-        start, stop = max(spans, key=lambda span: (span[1] - span[0]) * (3 if keen[span[0]] else 1) / (span[0] + 20))
-        found.add((start + stop) // 2)
-    return sorted(found)
+    keen = np.ones(end)
+    for start, stop in pairwise(rough):
+        keen[start:stop] += 2 * (max(steps[start], steps[stop]) > 1e-6 * steps.max())
+    keen[last:] = 0.0
+    return _split(cuts, count, keen / (np.arange(end) + 20))
 
 
-def way_cuts(problem: Problem, cuts: Iterable[int]) -> Mask:
-    """By way and day, whether a bucket begins then. A way has cuts of its own where it opens or its limits change."""
-    days, on_calendar = problem.days, np.zeros(calendar_days(problem) + 1, dtype=bool)
-    on_calendar[list(cuts)] = True
-    begins = on_calendar[problem.offset[:, None] + np.arange(days + 1)]
-    begins[np.arange(len(begins)), np.minimum(problem.first_days, days)] = True
-    _, uses, headroom = problem.limits
-    entries, when = np.nonzero(_steps(headroom)[uses.account])
-    begins[uses.way[entries], when + 1] = True
-    begins[:, 0] = begins[:, days] = True
-    return begins
+def _split(cuts: set[int], count: int, keenness: Units) -> list[int]:
+    """Halve the bucket whose length matters most, until there are so many."""
+    keen = keenness.tolist()
+    spans = [((start + 1 - stop) * keen[start], start, stop) for start, stop in pairwise(sorted(cuts))]
+    heapify(spans)
+    while len(cuts) <= count and spans[0][0] < 0:
+        _, start, stop = heappop(spans)
+        cuts.add(middle := (start + stop) // 2)
+        heappush(spans, ((start + 1 - middle) * keen[start], start, middle))
+        heappush(spans, ((middle + 1 - stop) * keen[middle], middle, stop))
+    return sorted(cuts)
 
 
-def _steps(headroom: Units) -> Mask:
-    """The days after which a limit jumps, or a ramp begins or ends."""
-    moves = np.pad(headroom[:, 1:] != headroom[:, :-1], ((0, 0), (1, 1)))
-    return moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:])
+def _last_day_in_force(problem: Problem) -> int:
+    """On the calendar of sales."""
+    review = problem.outlook.review_days
+    return problem.days if review is None else min(problem.days, review + int(problem.offset.max(initial=0)) + 1)
+
+
+def _changes(problem: Problem) -> tuple[Numbers, Numbers]:
+    """Each way, with a day on which it opens, one of its limits jumps, or a ramp begins or ends."""
+    headroom, uses, closed = problem.headroom, problem.uses, np.flatnonzero(problem.ways.first_day)
+    moves = np.zeros((len(headroom), headroom.shape[1] + 1), dtype=bool)
+    moves[:, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
+    entries, when = np.nonzero((moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:]))[uses.account])
+    return np.concatenate([uses.way[entries], closed]), np.concatenate([when + 1, problem.ways.first_day[closed]])
 
 
 def _turning_days(problem: Problem) -> Iterator[int]:
     """The days of sales at which something changes, the most telling first."""
-    weight = problem.normal / problem.ways.unit[problem.region.nodes][problem.head]
-    struck = problem.reach.missed[problem.region.ways] > 0
-    _, uses, headroom = problem.limits
-    entries, when = np.nonzero(_steps(headroom)[uses.account])
-    ways, closed = uses.way[entries], np.flatnonzero(problem.first_days)
-    changes = np.concatenate([when + 1 + problem.offset[ways], (problem.first_days + problem.offset)[closed]])
-    ways = np.concatenate([ways, closed])
-    yield from _by_weight(problem.offset[struck], weight[struck])[:1]
+    ways, offset, (changing, when) = problem.ways, problem.offset, _changes(problem)
+    weight, changes = ways.normal / problem.nodes.unit[ways.head], when + offset[changing]
+    yield from _by_weight(offset[ways.struck], weight[ways.struck])[:1]
     if problem.doubtful_sales_from < inf:
         yield ceil(problem.doubtful_sales_from)
-    yield from _by_weight(changes[struck[ways]], weight[ways[struck[ways]]])[:2]
-    yield from _gaps(problem)[:_KINKS]
-    yield from _by_weight(changes, weight[ways] + 0.1)
-    yield from _by_weight(problem.offset, weight + 0.1)
+    yield from _by_weight(changes, (weight * ways.struck)[changing])[:2]
+    yield from _gaps(problem)[:_GAPS]
+    yield from _by_weight(changes, weight[changing] + 0.1)
+    yield from _by_weight(offset, weight + 0.1)
 
 
 def _gaps(problem: Problem) -> list[int]:
     """Where the projected stock turns: gaps in the pipelines, and surges."""
-    nodes = problem.region.nodes
-    bends = np.abs(np.diff(problem.off_level, 2)) / problem.ways.unit[nodes, None]
-    lines, days = np.nonzero(bends > 1e-3)
-    return _by_weight(days + 2 + problem.stocks.lead_days[nodes[lines]], bends[lines, days])
+    bends = np.abs(np.diff(problem.nodes.off_level, 2)) / problem.nodes.unit[:, None]
+    nodes, days = np.nonzero(bends > 1e-3)
+    return _by_weight(days + 2 + problem.nodes.lead_days[nodes], bends[nodes, days])
 
 
 def _by_weight(days: Numbers, weights: Units) -> list[int]:

@@ -135,7 +135,7 @@ class Outlook:
         for line, number in zip(room, limits, strict=True):
             limit, usual = ways.limits[number], ways.normal_use[number]
             ready, whole = self.ready.get(limit.lever, 0) if levers else days, max(limit.regular + limit.extra, usual)
-            struck = [severity[name] for name in limit.struck_by if name in severity] if whole < inf else []
+            struck = [severity[name][:days] for name in limit.struck_by if name in severity] if whole < inf else []
             left = 1 - np.minimum(np.max(struck, axis=0), 1) if struck else np.ones(days)
             line[:] = whole * left - usual
             if limit.capped:

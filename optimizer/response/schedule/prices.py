@@ -27,6 +27,7 @@ class Prices:
     """`more` and `less` are for a unit on each way, and `unused` for a unit of a limit that a normal day fills.
 
     `value` is above 0 and rises towards the zones. It scales what is charged for stock that is not at its level.
+    A zone's node has the price of a `lost_sale`, and the `margin` that is lost with it.
     """
 
     def __init__(self, ways: Ways) -> None:
@@ -40,10 +41,10 @@ class Prices:
         premium = costs + ways.inputs.by_way(worth, ways.count) - worth[ways.head] * ways.usable
         self.more = np.maximum(premium, np.where(self._usual, CHANGE, NEW_WAY) * value)
         self.less = CHANGE * value * np.where(premium > TIGHT * value, 3, 1)
-        self.lost_sale = np.array(
-            [inf if r.lost_sale_cost is None else r.lost_sale_cost for r in ways.case.demand.values()]
-        )
-        self.margin = self.more[ways.is_loss] = self._margins(worth[ways.row_nodes])
+        self.lost_sale, self.margin = np.zeros(len(worth)), np.zeros(len(worth))
+        rows = ways.case.demand.values()
+        self.lost_sale[ways.row_nodes] = [inf if row.lost_sale_cost is None else row.lost_sale_cost for row in rows]
+        self.margin[ways.row_nodes] = self.more[ways.is_loss] = self._margins(worth[ways.row_nodes])
         values = unit_values(ways.case, dict(zip(ways.nodes, self._worth(ways.cost).tolist(), strict=True)))
         self.holding = np.array(list(holding_costs(ways.case, values).values()))
 
@@ -114,8 +115,8 @@ class Prices:
     def _margins(self, worth: Units) -> Units:
         """Demand with no price comes before all else. What a goal or a fill rate promises comes before cost."""
         ways, goal = self._ways, self._ways.plan.goal
-        value, unpriced = self.value[ways.row_nodes], np.isinf(self.lost_sale)
-        margins = np.maximum(np.where(unpriced, 0.0, self.lost_sale) - worth, LEAST_MARGIN * value)
+        value, unpriced = self.value[ways.row_nodes], np.isinf(prices := self.lost_sale[ways.row_nodes])
+        margins = np.maximum(np.where(unpriced, 0.0, prices) - worth, LEAST_MARGIN * value)
         dearest = max(np.max(margins + worth, initial=0.0), np.max(value, initial=0.0))
         promised = np.array([goal.serves_first or row.min_fill_rate > 0 for row in ways.case.demand.values()])
         if promised.any():

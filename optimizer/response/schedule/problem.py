@@ -3,25 +3,87 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
-from optimizer.response.schedule.reach import Reach, Region
+from optimizer.response.schedule.reach import DAYS_AFTER, Reach, Region
 from optimizer.response.schedule.stocks import Projection, Stocks
 from optimizer.response.schedule.ways import Entries, Mask, Ways
 from scenarios.plan.schedule import Numbers, Units
 
-LEAST_DAYS_AFTER = 30  # from the last repair to the end of a schedule
+
+class WayTable(NamedTuple):
+    """A way is closed before its `first_day`, and `struck` if it cannot send what it does on a normal day."""
+
+    head: Numbers
+    lag: Units
+    usable: Units
+    normal: Units
+    more: Units
+    less: Units
+    first_day: Numbers
+    struck: Mask
+    is_loss: Mask
+
+
+class NodeTable(NamedTuple):
+    """The quantities, from `inflow` to `off_level`, add up over nodes. See `Stocks`, `Prices` and `Projection`.
+
+    A node `by_position` holds a component that takes time to come. Its stock and pipeline together are kept at the
+    normal level, so no order is cut for a stop that is only expected, which an early repair would turn into a shortage.
+    """
+
+    inflow: Units
+    room: Units
+    buffer: Units
+    patience: Units
+    off_position: Units
+    off_level: Units  # by day
+    unit: Units
+    value: Units
+    holding: Units
+    thin_cost: Units
+    backorder_cost: Units
+    margin: Units
+    lost_sale: Units
+    lead_days: Numbers
+    by_position: Mask
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """Ways, nodes and limits are numbered among themselves. `headroom` is by limit and day.
+
+    A way may depart from normal until what it sends would be sold after `days`.
+    """
+
+    ways: WayTable
+    nodes: NodeTable
+    inputs: Entries
+    uses: Entries
+    headroom: Units
+    unused_cost: Units
+    days: int
+    outlook: Outlook
+    money: float
+
+    @cached_property
+    def offset(self) -> Numbers:
+        """The days from sending on each way to the sale that it serves."""
+        return self.nodes.lead_days[self.ways.head] + self.ways.lag.astype(np.intp)
+
+    @cached_property
+    def doubtful_sales_from(self) -> float:
+        """The first day whose sales an outage reaches only by lasting longer than expected."""
+        return self.outlook.doubtful_from + self.offset[self.ways.struck].max(initial=0)
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Ways, nodes and limits are numbered within the region. Ways may depart from normal for `days`.
-
-    Stock is followed for `days_watched`, until all that they sent has arrived.
-    """
+class Scope:
+    """A region in one situation: its `problem`, and what it takes to read the answer back."""
 
     ways: Ways
     prices: Prices
@@ -32,78 +94,72 @@ class Problem:
     region: Region
 
     @cached_property
-    def head(self) -> Numbers:
-        return np.searchsorted(self.region.nodes, self.ways.head[self.region.ways])
-
-    @cached_property
-    def lag(self) -> Units:
-        return self.ways.days[self.region.ways]
-
-    @cached_property
-    def offset(self) -> Numbers:
-        """The days from sending on each way to the sale that it serves."""
-        return self.stocks.lead_days[self.region.nodes][self.head] + self.lag.astype(np.intp)
-
-    @cached_property
-    def first_days(self) -> Numbers:
-        return self.reach.first_days[self.region.ways]
-
-    @cached_property
-    def normal(self) -> Units:
-        return self.ways.normal[self.region.ways]
-
-    @cached_property
-    def is_loss(self) -> Mask:
-        return self.ways.is_loss[self.region.ways]
-
-    @cached_property
     def days(self) -> int:
-        """A backlog may take long to clear."""
-        last, waits = self.outlook.last_day, np.isinf(self.stocks.patience[self.region.nodes]).any()
-        after = max(LEAST_DAYS_AFTER, ceil(2 * self.ways.case.settings.window_days) if waits else 0)
-        return last + after + int(self.offset[self.normal > 0].max(initial=0))
-
-    @cached_property
-    def days_watched(self) -> int:
-        return self.days + ceil(self.lag.max(initial=0.0))
-
-    @cached_property
-    def doubtful_sales_from(self) -> float:
-        """The first day whose sales an outage reaches only by lasting longer than expected."""
-        struck = self.offset[self.reach.missed[self.region.ways] > 0]
-        return self.outlook.doubtful_from + (struck.max() if len(struck) else 0)
-
-    @cached_property
-    def inputs(self) -> Entries:
-        inputs = self._own(self.ways.inputs)
-        return inputs._replace(account=np.searchsorted(self.region.nodes, inputs.account))
-
-    @cached_property
-    def limits(self) -> tuple[Numbers, Entries, Units]:
-        """The limits that can bind, what the ways take of them, and their headroom by day."""
-        uses = self._own(self.ways.uses)
-        numbers = np.unique(uses.account)
-        headroom = self.outlook.headroom(numbers.tolist(), self.outlook.severity(self.days), self.days)
-        kept = headroom.min(axis=1, initial=inf) < inf
-        uses = uses.where(np.isin(uses.account, numbers[kept]))
-        return numbers[kept], uses._replace(account=np.searchsorted(numbers[kept], uses.account)), headroom[kept]
+        """Time for the last repair to reach the zones and for stock to come back. A backlog may take longer."""
+        ways, own = self.ways, self.region.ways[self.ways.normal[self.region.ways] > 0]
+        waits = np.isinf(self.stocks.patience[self.region.nodes]).any()
+        after = max(DAYS_AFTER, ceil(2 * ways.case.settings.window_days) if waits else 0)
+        longest = (ways.days[own] + self.stocks.longest_days[ways.head[own]]).max(initial=0.0)
+        return self.outlook.last_day + ceil(longest) + after
 
     @cached_property
     def surge(self) -> Units:
-        return self.projection.surge(self.region.nodes, self.outlook.severity(self.days_watched), self.days_watched)
+        return self.projection.surge(self.region.nodes, self._severity, self.days + 1)
 
     @cached_property
-    def off_level(self) -> Units:
-        return self.projection.off_level(self.region.nodes, self.days_watched) - self.surge.cumsum(axis=1)
+    def limits(self) -> tuple[Numbers, Units]:
+        """The limits that can bind, with their headroom by day."""
+        numbers = np.unique(self._own(self.ways.uses).account)
+        headroom = self.outlook.headroom(numbers.tolist(), self._severity, self.days + 1)
+        kept = headroom.min(axis=1, initial=inf) < inf
+        return numbers[kept], headroom[kept]
 
     @cached_property
-    def by_position(self) -> Mask:
-        """The components that take time to come. Their stock and pipeline together are kept at the normal level.
+    def problem(self) -> Problem:
+        inputs, uses, (limits, headroom) = self._own(self.ways.inputs), self._own(self.ways.uses), self.limits
+        uses = uses.where(np.isin(uses.account, limits))
+        return Problem(
+            ways=(ways := self._way_table()),
+            nodes=self._node_table(ways),
+            inputs=inputs._replace(account=np.searchsorted(self.region.nodes, inputs.account)),
+            uses=uses._replace(account=np.searchsorted(limits, uses.account)),
+            headroom=headroom,
+            unused_cost=self.prices.unused[limits],
+            days=self.days,
+            outlook=self.outlook,
+            money=self.prices.money,
+        )
 
-        So no order is cut for a stop that is only expected, which an early repair would turn into a shortage.
-        """
-        slow = np.bincount(self.head, self.lag * (self.normal > 0), len(self.region.nodes)) > 0
-        return slow & self.ways.is_component[self.region.nodes]
+    @cached_property
+    def _severity(self) -> dict[str, Units]:
+        return self.outlook.severity(self.days + 1)
+
+    def _way_table(self) -> WayTable:
+        ways, prices, own = self.ways, self.prices, self.region.ways
+        columns = (ways.days, ways.usable, ways.normal, prices.more, prices.less, self.reach.first_days)
+        head = np.searchsorted(self.region.nodes, ways.head[own])
+        return WayTable(head, *(each[own] for each in columns), self.reach.missed[own] > 0, ways.is_loss[own])  # type: ignore[call-arg, arg-type]
+
+    def _node_table(self, table: WayTable) -> NodeTable:
+        ways, prices, stocks, own = self.ways, self.prices, self.stocks, self.region.nodes
+        slow = np.bincount(table.head, table.lag * (table.normal > 0), len(own)) > 0
+        return NodeTable(
+            inflow=ways.inflow[own],
+            room=stocks.room[own],
+            buffer=stocks.buffer[own],
+            patience=stocks.patience[own],
+            off_position=self.projection.off_position[own],
+            off_level=self.projection.off_level(own, self.days + 1) - self.surge.cumsum(axis=1),
+            unit=ways.unit[own],
+            value=prices.value[own],
+            holding=prices.holding[own],
+            thin_cost=stocks.thin_cost[own],
+            backorder_cost=stocks.backorder_cost[own],
+            margin=prices.margin[own],
+            lost_sale=prices.lost_sale[own],
+            lead_days=stocks.lead_days[own],
+            by_position=slow & ways.is_component[own],
+        )
 
     def _own(self, entries: Entries) -> Entries:
         number = np.full(self.ways.count, -1)

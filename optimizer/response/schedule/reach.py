@@ -12,6 +12,7 @@ from optimizer.response.schedule.ways import Mask, Ways
 from scenarios.plan.schedule import Numbers
 
 DUST = 1e-6  # of a node's unit
+DAYS_AFTER = 60  # for stock to come back, once the last repair has reached the zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Region:
 
 
 class Reach:
-    """`disturbed` nodes are off their level or lose supply. `short` ones would run out if nothing were done."""
+    """`disturbed` nodes are off their level or lose supply. `short` ones would run low if nothing were done."""
 
     def __init__(self, ways: Ways, prices: Prices, stocks: Stocks, outlook: Outlook, projection: Projection) -> None:
         self._ways, self._prices, self._usual = ways, prices, ways.normal > 0
@@ -38,7 +39,7 @@ class Reach:
         lowest = off_level.min(axis=1) - loss
         self._dips = (off_level < np.maximum.accumulate(off_level, axis=1) - DUST * ways.unit[:, None]).any(axis=1)
         self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
-        self.short = lowest + stocks.room < -DUST * ways.unit
+        self.short = lowest + stocks.room - stocks.buffer * (lowest < -stocks.cycle) < -DUST * ways.unit
         self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)
         self._struck = self.below(self.short)
 
@@ -51,19 +52,33 @@ class Reach:
         np.maximum.at(missed, ways.uses.way, over[ways.uses.account] / ways.uses.amount)
         return np.minimum(missed, ways.normal * days)
 
-    @property
     def mends_itself(self) -> bool:
-        """Whether ordering up to the normal levels will do, as it loses no sale and leaves no stock stranded.
+        """Whether ordering up to the normal levels will do: it loses no sale, strands no stock and soon refills all."""
+        stranded = (self._off > 0) & (self._ways.inflow == 0)
+        if self.missed.any() or self.short.any() or stranded.any():
+            return False
+        return not (self._off < 0).any() or not (self._refills_too_soon() or self._refills_too_slowly())
 
-        It will not if a node is refilled from stock that must bridge a gap in its source's pipeline.
-        """
+    def _refills_too_soon(self) -> bool:
+        """Whether a node would be refilled from stock that must bridge a gap in its source's pipeline."""
         ways, inputs = self._ways, self._ways.inputs.where(self._usual[self._ways.inputs.way])
         drawing = np.zeros(len(ways.nodes), dtype=bool)
         drawing[ways.head[inputs.way[self._dips[inputs.account]]]] = True
-        stranded = (self._off > 0) & (ways.inflow == 0)
-        return not (
-            self.missed.any() or self.short.any() or stranded.any() or (self.below(drawing) & (self._off < 0)).any()
-        )
+        return bool((self.below(drawing) & (self._off < 0)).any())
+
+    def _refills_too_slowly(self) -> bool:
+        """Whether the usual ways lack the room."""
+        ways, missing = self._ways, np.maximum(-self._off, 0.0)
+        shares = np.divide(ways.normal, ways.inflow[ways.head], out=np.zeros(ways.count), where=self._usual)
+        if missing[ways.inflow == 0].any():
+            return True
+        extra = np.zeros(ways.count)
+        for _ in ways.nodes:  # each sweep settles one more tier
+            before, extra = extra, shares * (missing + ways.inputs.by_account(extra, len(missing)))[ways.head]
+            if np.allclose(before, extra, atol=0):
+                break
+        spare = np.maximum([limit.regular + limit.extra for limit in ways.limits] - ways.normal_use, 0.0)
+        return bool((ways.uses.by_account(extra, len(spare)) > DAYS_AFTER * spare + DUST * ways.normal_use).any())
 
     def below(self, nodes: Mask) -> Mask:
         """These nodes, and all that they supply on a normal day."""

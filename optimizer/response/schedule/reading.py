@@ -4,69 +4,64 @@ from math import inf
 
 import numpy as np
 
-from optimizer.response.schedule.problem import Problem
+from optimizer.response.schedule.problem import Scope
 from optimizer.response.schedule.reach import DUST
 from scenarios.plan.schedule import Schedule, Units
 
 
-def read_schedule(problem: Problem, change: Units, shortcut: str = "") -> Schedule:
-    """Up to the last day on which any way departs from normal, and in an outage at least until the next review."""
-    ways, nodes, review = problem.ways, problem.region.nodes, problem.outlook.review_days
-    real = ~problem.is_loss
-    busy = np.flatnonzero(change[real].any(axis=0))
-    days = min(problem.days, int(busy.max(initial=-1)) + 1 if review is None else review)
-    position, lost = _follow(problem, change * real[:, None])
-    listed = np.flatnonzero(real & ((problem.normal > 0) | change[:, :days].any(axis=1)))
-    zones = problem.head[problem.is_loss]
-    rows = problem.region.ways[problem.is_loss] - len(ways.keys)
-    sold = problem.stocks.outflow[nodes, None] + problem.surge - lost
+def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
+    """Until the next review, or with none, up to the last day on which any way departs from normal."""
+    ways, table, region, review = scope.ways, scope.problem.ways, scope.region, scope.outlook.review_days
+    change = np.maximum(change, -table.normal[:, None]) * ~table.is_loss[:, None]
+    days = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1 if review is None else min(review, scope.days)
+    change = change[:, :days]
+    position, lost = _follow(scope, change)
+    listed = np.flatnonzero((table.normal > 0) | change.any(axis=1))
+    sold = np.maximum(scope.stocks.outflow[region.nodes, None] + scope.surge[:, :days] - lost, 0.0)
+    allowance = np.where(lost > DUST * scope.problem.nodes.unit[:, None], sold, inf)
     return Schedule(
-        ways=tuple(ways.keys[way] for way in problem.region.ways[listed].tolist()),
-        sent=np.maximum(problem.normal[listed, None] + change[listed, :days], 0.0).T.copy(),
-        rows=rows,
-        allowance=np.where(lost > DUST * ways.unit[nodes, None], np.maximum(sold, 0.0), inf)[zones, :days].T.copy(),
-        nodes=nodes,
-        position=position[:, :days].T.copy(),
-        calls=_calls(problem, change[:, :days]),
+        ways=tuple(ways.keys[way] for way in region.ways[listed].tolist()),
+        sent=(table.normal[listed, None] + change[listed]).T.copy(),
+        rows=region.ways[table.is_loss] - len(ways.keys),
+        allowance=allowance[table.head[table.is_loss]].T.copy(),
+        nodes=region.nodes,
+        position=position.T.copy(),
+        calls=dict.fromkeys(scope.reach.levers(), 0.0) | _levers_used(scope, change),
         review_days=review,
         shortcut=shortcut,
     )
 
 
-def _follow(problem: Problem, change: Units) -> tuple[Units, Units]:
+def _follow(scope: Scope, change: Units) -> tuple[Units, Units]:
     """Each node's position and lost demand, by day. A zone sells all it can, and loses demand as late as it can."""
-    ways, stocks, nodes, days = problem.ways, problem.stocks, problem.region.nodes, problem.days
-    inputs, sent = problem.inputs, change * ways.usable[problem.region.ways, None]
-    ordered, arrived = np.zeros((len(nodes), days)), np.zeros((len(nodes), problem.days_watched + 1))
-    for way in np.flatnonzero(sent.any(axis=1)).tolist():
-        head, (whole, late) = problem.head[way], divmod(problem.lag[way], 1)
-        ordered[head] += sent[way]
-        arrived[head, int(whole) :][:days] += (1 - late) * sent[way]
-        if late:
-            arrived[head, int(whole) + 1 :][:days] += late * sent[way]
+    ways, nodes, inputs, days = scope.problem.ways, scope.problem.nodes, scope.problem.inputs, change.shape[1]
+    ordered, arrived = np.zeros((len(nodes.unit), days)), np.zeros((len(nodes.unit), days))
+    for way in np.flatnonzero(change.any(axis=1)).tolist():
+        head, sent, (whole, late) = ways.head[way], change[way] * ways.usable[way], divmod(ways.lag[way], 1)
+        ordered[head] += sent
+        for lag, share in ((int(whole), 1 - late), (int(whole) + 1, late)):
+            if share and lag < days:
+                arrived[head, lag:] += share * sent[: days - lag]
     np.subtract.at(ordered, inputs.account, inputs.amount[:, None] * change[inputs.way])
-    below = (
-        -(stocks.room + stocks.patience)[nodes, None] - problem.off_level[:, :days] - arrived[:, :days].cumsum(axis=1)
-    )
-    lost = np.maximum.accumulate(np.maximum(below, 0.0), axis=1) * ways.is_zone[nodes, None]
-    start = (ways.position + problem.projection.off_position)[nodes, None]
-    position = start + (ordered - problem.surge[:, :days]).cumsum(axis=1) + lost
-    for node, due, free, units in problem.projection.held_up:
-        position[nodes == node, due:free] -= units
-    return position, np.diff(lost, axis=1, prepend=0.0, append=lost[:, -1:].repeat(problem.days_watched - days, axis=1))
+    short = -(nodes.room + nodes.patience)[:, None] - nodes.off_level[:, :days] - arrived.cumsum(axis=1)
+    lost = np.maximum.accumulate(np.maximum(short, 0.0), axis=1) * (nodes.margin > 0)[:, None]
+    start = scope.ways.position[scope.region.nodes] + nodes.off_position
+    position = start[:, None] + (ordered - scope.surge[:, :days]).cumsum(axis=1) + lost
+    for node, due, free, units in scope.projection.held_up:
+        position[scope.region.nodes == node, due:free] -= units
+    return position, np.diff(lost, axis=1, prepend=0.0)
 
 
-def _calls(problem: Problem, change: Units) -> dict[str, float]:
-    """Those that the schedule uses, and those that might help later, which are asked for nothing yet."""
-    ways, (limits, uses, _), days = problem.ways, problem.limits, change.shape[1]
-    calls = dict.fromkeys(problem.reach.levers(), 0.0)
-    extra = np.zeros((len(limits), days))
+def _levers_used(scope: Scope, change: Units) -> dict[str, float]:
+    """The most that is asked of each, in product units per period."""
+    ways, uses, limits, days = scope.ways, scope.problem.uses, scope.limits[0], change.shape[1]
+    uses = uses.where(change.any(axis=1)[uses.way])
+    extra, used = np.zeros((len(limits), days)), dict[str, float]()
     np.add.at(extra, uses.account, uses.amount[:, None] * change[uses.way])
-    busy = np.flatnonzero(change.any(axis=1)[uses.way])
-    busy = np.array([n for n in np.unique(uses.account[busy]) if ways.limits[limits[n]].lever], dtype=np.intp)
-    free = problem.outlook.headroom(limits[busy].tolist(), problem.outlook.severity(days), days, levers=False)
+    busy = [own for own in np.unique(uses.account).tolist() if ways.limits[limits[own]].lever]
+    free = scope.outlook.headroom(limits[busy].tolist(), scope.outlook.severity(days), days, levers=False)
     for number, units in zip(limits[busy], (extra[busy] - free).max(axis=1, initial=0.0).tolist(), strict=True):
         limit = ways.limits[number]
         if units > DUST * (ways.normal_use[number] or units):
-            calls[limit.lever] = max(calls.get(limit.lever, 0.0), units * limit.worth * ways.case.settings.period_days)
-    return calls
+            used[limit.lever] = max(used.get(limit.lever, 0.0), units * limit.worth * ways.case.settings.period_days)
+    return used

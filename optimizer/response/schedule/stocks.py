@@ -5,36 +5,72 @@ from math import floor
 import numpy as np
 
 from optimizer.response.schedule.outlook import Outlook
+from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.ways import Ways
-from scenarios.plan.schedule import Numbers, Situation, Units
+from scenarios.plan.schedule import Numbers, Routine, Situation, Units
 
+MOST_TIERS = 200
 SAFETY_FACTOR = 2.0  # standard deviations of demand over the lead time
+THIN = 0.02  # of a sale's margin, for each day that a unit is missing from what guards against noise
+HALF_EMPTY = 0.5  # of a haul's cost, for each day that a unit is missing from what lasts until the next trip
 
 
 class Stocks:
     """`level` is on hand at dusk on a normal day, less the backlog. It may fall by `room` and then by `patience`.
 
-    The last `buffer` of the room is what guards against noise. `lead_days` is the way from each node to its zones.
+    The last `buffer` of the room guards against noise, or is the `cycle` stock that lasts until the next timetabled
+    trip, so a day without a unit of it has a `thin_cost`. `lead_days` is the usual way from each node to its zones, and
+    `longest_days` the slowest.
     """
 
-    def __init__(self, ways: Ways, noisy: bool) -> None:
+    def __init__(self, ways: Ways, prices: Prices, routine: Routine) -> None:
         self._ways, count, rows = ways, len(ways.nodes), ways.case.demand.values()
-        arriving = ways.normal * ways.usable
-        on_the_way = np.bincount(ways.head, arriving * ways.days, count)
+        self._usual = ways.inputs.where(ways.normal[ways.inputs.way] > 0)
+        on_the_way = self._by_node(ways.days)
         self.level = ways.position - on_the_way
         self.level[np.abs(self.level) < 1e-9 * (ways.unit + on_the_way)] = 0.0
         self.room = np.maximum(self.level, 0.0)
         self.patience, self.backorder_cost = np.zeros(count), np.zeros(count)
-        waits = [rate and np.floor(row.wait_days) * rate for row, rate in zip(rows, ways.sales, strict=True)]
+        waits = [rate and np.floor(row.wait_days + 1e-9) * rate for row, rate in zip(rows, ways.sales, strict=True)]
         self.patience[ways.row_nodes] = np.maximum(waits + np.minimum(self.level[ways.row_nodes], 0.0), 0.0)
         self.backorder_cost[ways.row_nodes] = [row.backorder_cost for row in rows]
         self.outflow = ways.inputs.by_account(ways.normal, count)
         self.outflow[ways.row_nodes] += ways.sales
         days = np.divide(on_the_way, ways.inflow, out=np.zeros(count), where=ways.inflow > 0)
-        spread = np.zeros(count)
-        spread[ways.row_nodes] = ways.sales * [row.cv * noisy for row in rows]
-        self.buffer = np.minimum(self.room, SAFETY_FACTOR * spread * np.sqrt(days + 1))
-        self.lead_days = self._lead_days()
+        noise = SAFETY_FACTOR * self._spread() * np.sqrt(days + 1) if routine.noisy else np.zeros(count)
+        self.cycle = cycle = self._by_node(ways.trip_days)
+        margin = np.minimum(prices.margin, 2 * prices.value)
+        margin[~ways.is_zone] = (prices.value * (margin / prices.value)[ways.row_nodes].min(initial=2))[~ways.is_zone]
+        total = THIN * margin * noise + HALF_EMPTY * self._by_node(ways.trip_days * ways.cost)
+        self.buffer = np.minimum(self.room, noise + cycle)
+        self.thin_cost = np.divide(total, noise + cycle, out=np.zeros(count), where=self.buffer > 0)
+        self.lead_days, self.longest_days = self._lead_days(), self._longest_days()
+
+    def _by_node(self, each: Units) -> Units:
+        """The sum over a normal day's units."""
+        ways = self._ways
+        return np.bincount(ways.head, ways.normal * ways.usable * each, len(ways.nodes)).astype(float)
+
+    def _spread(self) -> Units:
+        """The standard deviation of a day's demand on each node."""
+        ways, inputs, own = self._ways, self._usual, np.zeros(len(self._ways.nodes))
+        own[ways.row_nodes] = (ways.sales * [row.cv for row in ways.case.demand.values()]) ** 2
+        heads, variance = ways.head[inputs.way], own
+        shares = (inputs.amount * ways.normal[inputs.way] / ways.inflow[heads]) ** 2
+        for _ in ways.nodes:  # each sweep settles one more tier
+            before, variance = variance, own + np.bincount(inputs.account, shares * variance[heads], len(own))
+            if np.allclose(before, variance, atol=0):
+                break
+        return np.sqrt(variance)
+
+    def _longest_days(self) -> Units:
+        ways, inputs, days = self._ways, self._usual, np.zeros(len(self._ways.nodes))
+        for _ in range(min(len(days), MOST_TIERS)):
+            before = days.copy()
+            np.maximum.at(days, inputs.account, days[ways.head[inputs.way]] + np.ceil(ways.days[inputs.way]))
+            if np.array_equal(before, days):
+                break
+        return days
 
     def _lead_days(self) -> Numbers:
         """Along each node's busiest way out, or where nothing flows, along the way to the busiest node."""

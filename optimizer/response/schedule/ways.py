@@ -15,6 +15,7 @@ from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import worth
 from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way, arc_days
+from scenarios.plan.stock import held_stock
 
 Mask = NDArray[np.bool_]
 
@@ -69,14 +70,16 @@ class Ways:
 
     `closes[name]` are the ways that stop while that site or lane is closed. `unlimited[name]` have no capacity to lose,
     so they stay closed for half of a ramp. `unit` is a usual day's quantity at a node, which makes the program the same
-    in any unit of measure.
+    in any unit of measure. Ways of one `likeness` differ in cost alone. `trip_days` is the wait for a timetabled trip.
     """
 
-    def __init__(self, case: Case, plan: Plan, routine: Routine) -> None:
+    def __init__(self, case: Case, plan: Plan, routine: Routine, share_stock: bool = True) -> None:
         self.case, self.plan, self.network = case, plan, network_of(case)
         self.nodes, index = self.network.nodes, self.network.index
         hauls = hauls_of(case, plan, routine, self._passing(routine))
         rows = dict(self._rows(hauls))
+        if not share_stock:
+            rows = _with_stock_kept(case, plan, routine, rows)
         self.keys: tuple[Way, ...] = tuple(rows)
         self.row_nodes = np.array([index[Node(*key)] for key in case.demand], dtype=np.intp)
         self.sales, self.position = routine.sales, routine.position
@@ -108,7 +111,11 @@ class Ways:
         }
         for stopped in (self.closes, self.unlimited):
             self.in_use.update(name for name, numbers in stopped.items() if self.normal[numbers].any())
-        self.likeness = self._likeness()
+        self.source = self._sources()
+        self.likeness = np.unique(np.stack([self.head, self.source, self.days], 1), axis=0, return_inverse=True)[
+            1
+        ].ravel()
+        self.trip_days = np.array([*(routine.waits.get(key, 0.0) for key in rows), *losses])
 
     def _passing(self, routine: Routine) -> dict[Node, float]:
         passing: dict[Node, float] = defaultdict(float)
@@ -178,11 +185,25 @@ class Ways:
                 limited = name in self.case.vehicles or (lane is not None and lane.capacity < inf)
                 (self.closes if limited else self.unlimited)[name].append(way)
 
-    def _likeness(self) -> Numbers:
-        """Hauls get the same number where they differ in cost alone, so that only the cheapest is worth a look."""
-        first, likeness = dict[tuple[object, ...], int](), np.arange(self.count)
-        for way, key in enumerate(self.keys):
-            if isinstance(key, Haul):
-                fleet = key.vehicle if self.case.vehicles[key.vehicle].count < inf else ""
-                likeness[way] = first.setdefault((*key[2:], self.days[way], fleet), way)
-        return likeness
+    def _sources(self) -> Numbers:
+        """Ways get the same number where they take the same item from the same site in the same manner."""
+        numbers, vehicles = dict[object, int](), self.case.vehicles
+        manners = (
+            (key.origin, key.item, key.vehicle * (vehicles[key.vehicle].count < inf))
+            if isinstance(key, Haul)
+            else (key.origin, key.item, key.kind, key.mode)
+            for key in self.keys
+        )
+        sources = [numbers.setdefault(manner, len(numbers)) for manner in manners]
+        return np.array(sources + [len(numbers)] * len(self.row_nodes), dtype=np.intp)
+
+
+def _with_stock_kept(case: Case, plan: Plan, routine: Routine, rows: Mapping[Way, _Row]) -> dict[Way, _Row]:
+    """Without the ways from a hub's stock to a site that the hub does not supply on a normal day."""
+    held = {node[:2] for node in held_stock(case, plan.normal, plan.chosen_stock) if node.site in case.hubs}
+    usual = {(way.origin, way.destination, way.item) for way, rate in routine.rates.items() if rate > 0}
+    return {
+        way: row
+        for way, row in rows.items()
+        if (way.origin, way.item) not in held or (way.origin, way.destination, way.item) in usual
+    }
