@@ -62,7 +62,8 @@ class ScheduledResponse(Response):
         if programme is None:
             return layout.plan.normal
         arcs = layout.network.arcs
-        rates = {way: rate / arcs[way].usable if way in arcs else rate for way, rate in layout.normal.links.items()}
+        usual = layout.normal.links.items()
+        rates = {way: rate / arcs[way].usable if isinstance(way, ArcKey) else rate for way, rate in usual}
         rates |= dict(zip(programme.ways, programme.sent[day - programme.first_day].tolist(), strict=True))
         period = layout.case.settings.period_days
         return _as_flows(self.network, {way: float(f"{rate * period:.6g}") for way, rate in rates.items() if rate})

@@ -1,8 +1,8 @@
 """The response that schedules: it knows the stock, what is on the way, lead times, and when each lever can be ready.
 
 It solves no more than it must. Where ordering up to the normal levels will do, it solves nothing. Otherwise it first
-solves for what the disruption reaches, on a few ways and in a few buckets of days. Only if that loses sales does it look
-at more of the network, and at finer days.
+solves for what the disruption reaches, on a few ways and in a few buckets of days. Only if that loses sales does it
+look at more of the network, and at finer days.
 """
 
 from dataclasses import dataclass, replace

@@ -54,7 +54,7 @@ def _likeness(problem: Problem, into: list[dict[Any, list[int]]]) -> list[Any]:
     """Each node's ways come with the usual ones first, then the cheapest."""
     ways, nodes = problem.ways, problem.nodes
     flow = np.where(nodes.inflow > 0, nodes.inflow, nodes.unit)
-    days = np.maximum(nodes.room + nodes.off_level.min(axis=1), 0.0) / flow
+    days = _days_of_stock(nodes, flow)
     surging = (nodes.off_level[:, -1] - nodes.off_position) / flow
     is_zone = (nodes.margin > 0) & (nodes.inflow > 0)
     with np.errstate(divide="ignore"):
@@ -90,13 +90,13 @@ def _merged(problem: Problem, district: Numbers, bundles: list[list[int]]) -> Di
 
     table = WayTable(
         head=district[ways.head[first]],
-        lag=np.where(alone, ways.lag[first], np.floor(mean(ways.lag) + 0.5)),
+        lag=np.where(alone, ways.lag[first], np.floor(mean(ways.lag) + np.where(ways.normal[first] > 0, 0.5, 0.9))),
         usable=mean(ways.usable),
         normal=np.bincount(bundle, ways.normal[way]).astype(float),
         more=mean(ways.more),
         less=mean(ways.less),
         first_day=ways.first_day[first],
-        struck=mean(ways.struck * 1.0) > 0,
+        struck=mean(ways.struck.astype(float)) > 0,
         is_loss=ways.is_loss[first],
     )
     inputs, uses = (
@@ -109,10 +109,19 @@ def _merged(problem: Problem, district: Numbers, bundles: list[list[int]]) -> Di
 
 
 def _nodes(nodes: NodeTable, district: Numbers, flow: Units) -> NodeTable:
+    """A district counts on no more days of stock than its poorest zone has."""
     first = np.unique(district, return_index=True)[1]
     adding = sparse.csr_array((np.ones(len(district)), (district, np.arange(len(district)))))
     columns = {name: getattr(nodes, name)[first] for name in NodeTable._fields}
     columns |= {name: adding @ getattr(nodes, name) for name in _ADDED}
     for name in ("value", "holding", "thin_cost", "backorder_cost", "margin"):
         columns[name] = adding @ (flow * getattr(nodes, name)) / (adding @ flow)
+    days, poorest = _days_of_stock(nodes, flow), np.full(len(first), np.inf)
+    np.minimum.at(poorest, district, days)
+    columns["room"] = columns["room"] - np.minimum(adding @ (flow * (days - poorest[district])), columns["room"])
+    columns["buffer"] = np.minimum(columns["buffer"], columns["room"])
     return NodeTable(**columns)
+
+
+def _days_of_stock(nodes: NodeTable, flow: Units) -> Units:
+    return np.maximum(nodes.room + nodes.off_level.min(axis=1), 0.0) / flow

@@ -37,7 +37,7 @@ def hauls_of(case: Case, plan: Plan, routine: Routine, passing: Mapping[Node, fl
     daily_kg: dict[str, float] = defaultdict(float)
     for node, units in passing.items():
         daily_kg[node.site] += units * case.items[node.item].weight_kg
-    hauls = {}
+    hauls: dict[Haul, Terms] = {}
     for tour in {**usual, **planned, **dict.fromkeys(_direct_tours(case, plan))}:
         payload = case.vehicles[tour[0]].payload_kg
         wanted = sum(daily_kg[site] if site in case.zones else inf for site in tour[1][1:])

@@ -33,7 +33,7 @@ class Prices:
     def __init__(self, ways: Ways) -> None:
         self._ways, self._usual = ways, ways.normal > 0
         spend = float(ways.cost @ ways.normal) or self._spend_on_losses() or 1.0
-        least = LEAST_MARGIN * spend / max(1, np.count_nonzero(ways.inflow)) / ways.unit[ways.head]
+        least = LEAST_MARGIN * spend / max(1, int(np.count_nonzero(ways.inflow))) / ways.unit[ways.head]
         self.value = np.maximum(self._worth(ways.cost + least, DOWNSTREAM), spend * CHANGE / ways.unit)
         self.money = float(np.mean(self.value * ways.unit))
         costs, self.unused = self._with_scarcity(self._with_scores())

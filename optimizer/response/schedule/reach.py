@@ -37,7 +37,7 @@ class Reach:
         ahead = max(projection.days, ceil(ways.days[self._usual].max(initial=0.0))) + 1
         off_level = projection.off_level(every, ahead)
         lowest = off_level.min(axis=1) - loss
-        self._dips = (off_level < np.maximum.accumulate(off_level, axis=1) - DUST * ways.unit[:, None]).any(axis=1)
+        self._dips = (np.maximum.accumulate(off_level, axis=1) - off_level).max(axis=1) > DUST * ways.unit
         self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
         self.short = lowest + stocks.room - stocks.buffer * (lowest < -stocks.cycle) < -DUST * ways.unit
         self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)

@@ -55,7 +55,7 @@ def _follow(scope: Scope, change: Units) -> tuple[Units, Units]:
 def _levers_used(scope: Scope, change: Units) -> dict[str, float]:
     """The most that is asked of each, in product units per period."""
     ways, uses, limits, days = scope.ways, scope.problem.uses, scope.limits[0], change.shape[1]
-    uses = uses.where(change.any(axis=1)[uses.way])
+    uses = uses.where(np.count_nonzero(change, axis=1)[uses.way] > 0)
     extra, used = np.zeros((len(limits), days)), dict[str, float]()
     np.add.at(extra, uses.account, uses.amount[:, None] * change[uses.way])
     busy = [own for own in np.unique(uses.account).tolist() if ways.limits[limits[own]].lever]

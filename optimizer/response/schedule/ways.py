@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from optimizer.response.schedule.hauls import Terms, hauls_of
 from scenarios.case import Case
 from scenarios.case.network import ArcKey, Node, network_of
-from scenarios.case.recipes import recipes_of
+from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import worth
 from scenarios.plan.schedule import Haul, Numbers, Routine, Units, Way, arc_days
@@ -94,7 +94,7 @@ class Ways:
         self.inputs = Entries.of(
             (way, index[node], amount) for way, row in enumerate(rows.values()) for node, amount in row.inputs
         )
-        self.inflow = np.bincount(self.head, self.normal * self.usable, len(self.nodes))
+        self.inflow = np.bincount(self.head, self.normal * self.usable, len(self.nodes)).astype(float)
         self.is_zone = np.zeros(len(self.nodes), dtype=bool)
         self.is_zone[self.row_nodes] = True
         components = recipes_of(case).components
@@ -134,7 +134,7 @@ class Ways:
 
     def _units(self) -> Units:
         """The mean flow of the nodes that carry the same good, else what demand would need of it."""
-        recipes, flows = recipes_of(self.case), defaultdict(list)
+        recipes, flows = recipes_of(self.case), defaultdict[Good, list[float]](list)
         for node, flow in zip(self.nodes, self.inflow.tolist(), strict=True):
             flows[node.good] += [flow] * (flow > 0)
         need, period = recipes.need(recipes.demand), self.case.settings.period_days
