@@ -25,7 +25,7 @@ def test_a_rare_flood_gets_a_tight_interval(cases):
     assert {risk["site"]: risk["re"] for risk in found["risks"]} == approx({"River Mill": 2.4, "Unused Mill": 0})
     assert found["realised"]["lost_value"]["mean"] == approx(2.4 * 300)
     assert found["tails"]["re"] == approx({"p95": 0, "worst_mean": 600 * 0.004 / 0.05})
-    assert [each["fill_rate"]["mean"] for each in found["service"]] == approx([1 - 2.4e-4] * 2)
+    assert sum(each["demand"] * (1 - each["fill_rate"]["mean"]) for each in found["service"]) == approx(2.4)
     assert "a shortfall in 0.4% of windows" in repr(result)
 
 

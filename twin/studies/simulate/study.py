@@ -36,7 +36,7 @@ from twin.studies.simulate.sentences import (
     times,
     unpriced_caution,
 )
-from twin.studies.simulate.tables import simulation_tables, worst_first
+from twin.studies.simulate.tables import realised, simulation_tables, worst_first
 
 MOST_FOR_PRECISION = 100_000
 FEW_DISRUPTIONS = 10  # episodes with a loss, below which an interval is not to be trusted
@@ -95,18 +95,6 @@ class Simulation(Result):
 
     def content(self) -> dict[str, Any]:
         measures, service, planned = self.measures, self.measures.service, self.plan.figures
-        own = ("re", "re_disruption", "resilience", "recovery_days", "survival_days", "lost_value", "late_units")
-        others = (
-            "cost",
-            "co2_kg",
-            "vehicle_fill",
-            "container_fill",
-            "dock_wait_hours",
-            "fleet_wait_hours",
-            "re_window",
-            "stock_value",
-            "pipeline_value",
-        )
         parts = ("costs", "unpriced_units", "tails", "zones", "products", "levers", "scales", "risks")
         return {
             "episodes": len(self.episodes),
@@ -115,7 +103,7 @@ class Simulation(Result):
             "not_recovered": service.not_recovered,
             "recovery_is_lower_bound": service.not_recovered > 0,
             "planned": {"cost": planned.cost, "re": planned.re, "resilience": planned.resilience},
-            "realised": {name: getattr(service if name in own else measures, name) for name in (*own, *others)},
+            "realised": realised(measures),
             **{name: getattr(measures, name) for name in parts},
             "service": measures.fill_rates,
             "short_chance": service.short_chance,

@@ -55,23 +55,18 @@ def simulation_tables(
     }
 
 
-def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
+def realised(measures: Summary) -> dict[str, Estimate | None]:
+    """The estimates for the whole network."""
     service = ("re", "re_disruption", "resilience", "survival_days", "recovery_days", "lost_value", "late_units")
-    others = (
-        "co2_kg",
-        "vehicle_fill",
-        "container_fill",
-        "dock_wait_hours",
-        "fleet_wait_hours",
-        "re_window",
-        "stock_value",
-        "pipeline_value",
-    )
-    estimates = {
+    transport = ("co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
+    return {
         "cost": measures.cost,
         **{name: getattr(measures.service, name) for name in service},
-        **{name: getattr(measures, name) for name in others},
+        **{name: getattr(measures, name) for name in (*transport, "re_window", "stock_value", "pipeline_value")},
     }
+
+
+def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
     rows = (
         {
             "measure": name,
@@ -79,7 +74,7 @@ def _measures(plan: Plan, measures: Summary) -> pd.DataFrame:
             **asdict(value),
             **(asdict(measures.tails[name]) if name in measures.tails else {}),
         }
-        for name, value in estimates.items()
+        for name, value in realised(measures).items()
         if value is not None
     )
     return pd.DataFrame(rows)
