@@ -64,18 +64,24 @@ def seconds(work):
     return min(times)
 
 
-def days_a_second(study, plan, episodes):
+def days_a_second(study, plan, episodes, response="replan"):
     """Days of the window alone count. Set-up, warm-up, the undisrupted twin and measuring are all timed."""
-    return episodes * study.case.settings.window_days / seconds(lambda: run_sample(study, plan, episodes))
+    return (
+        episodes
+        * study.case.settings.window_days
+        / seconds(lambda: run_sample(study, plan, episodes, response=response))
+    )
 
 
 def speed():
     study, plan = planned(network())
     theirs = 1000 / seconds(lambda: run_peer(peer_network(study.case, 0), 1000))
-    ours, driven = days_a_second(study, plan, 200), days_a_second(*planned(network(vehicles=True)), 200)
+    ours = days_a_second(study, plan, 200)
     print(f"SupplyNetPy: {theirs:,.0f} simulated days a second")
     print(f"the same network: {ours:,.0f}, or {ours / theirs:.1f} times as many (target: 100 or more)")
-    print(f"with vehicles, disruptions and re-planning: {driven:,.0f}, or {driven / theirs:.1f} times as many")
+    for response in ("hold", "replan"):
+        driven = days_a_second(*planned(network(vehicles=True)), 100, response)
+        print(f"with vehicles and disruptions, {response}: {driven:,.0f}, or {driven / theirs:.1f} times as many")
     growth = ours / days_a_second(*planned(network(10)), 40)
     print(f"ten times the network: {growth:.1f} times the time (target: 12 or less)")
 
