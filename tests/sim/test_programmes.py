@@ -10,7 +10,7 @@ from scenarios.plan.schedule import Haul
 from sim.core.tables import LOST, RECEIVE, WORK
 from sim.running.run import Run
 from sim.setup.network import Programme
-from sim.setup.situation import stock_due_backlog
+from sim.setup.situation import situation_of
 from tests.sim.networks import carrier, chain, road, row
 
 SEA, AIR = (ArcKey("carry", "N", "Z", "Widget", mode) for mode in ("sea", "air"))
@@ -43,14 +43,15 @@ def test_a_way_that_no_normal_day_uses_carries_what_is_planned_and_then_nothing(
     run.advance(20)
     assert (sent_by(run, AIR), run.daily[:, LOST].sum()) == pytest.approx((80, 0))
     assert run.at_rest
-    assert stock_due_backlog(run.network)[0] == pytest.approx([0, 0])
+    assert situation_of(run.network).stock == pytest.approx([0, 0])
 
 
-def test_an_allowance_keeps_stock_back():
-    run = following(chain(lanes=LANES), {SEA: [100, 100]}, [360, 460], allowance=[40, 0])
+def test_an_allowance_keeps_stock_upstream():
+    simulator = chain(production=row("production", capacity=100), plants=[{"plant": "N", "stock_days": 3}])
+    run = following(simulator, {ArcKey("carry", "N", "Z", "Widget"): [40, 10]}, [0, 0], allowance=[40, 10])
     run.advance(2)
-    assert run.daily[:, LOST, 0] == pytest.approx([60, 100])
-    assert stock_due_backlog(run.network)[0].sum() == pytest.approx(160)
+    assert run.daily[:, LOST, 0] == pytest.approx([60, 90])
+    assert situation_of(run.network).stock == pytest.approx([300, 0])
 
 
 def test_orders_absorb_noise_on_the_ways_that_are_planned():
@@ -82,7 +83,7 @@ def test_goods_due_and_backlog_are_read_by_day():
     simulator = chain(lanes=LANES, demand=row("demand", wait_days=5), production=row("production", lead_days=1.25))
     run = Run(simulator.start, None)
     run.network.step(0, RECEIVE, WORK)
-    stock, due, backlog = stock_due_backlog(run.network)
-    assert stock == pytest.approx([100, 100])
-    assert due == pytest.approx(np.array([[0, 25, 0, 0], [0, 100, 100, 0]]))
-    assert backlog == pytest.approx(np.array([[100, 100, 100, 0, 0]]))
+    situation = situation_of(run.network)
+    assert situation.stock == pytest.approx([100, 100])
+    assert situation.due == pytest.approx(np.array([[0, 25, 0], [0, 100, 100]]))
+    assert situation.backlog == pytest.approx([300])
