@@ -23,6 +23,8 @@ class Work:
     ties: bool
     first_moves: int
     first_iterations: int
+    pricing_steps: int  # for each scenario, in the search for trips that proves a tighter bound
+    pricing_gap: float  # a plan nearer than this to its bound needs no such search
     feedback_rounds: int
     feedback_gap: float  # a plan nearer than this to its bound needs no feedback
     site_trials: int  # the designs with another plant or hub that are routed
@@ -58,6 +60,8 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
             ties=False,
             first_moves=min(4 * sites, 2_000 // scenarios),
             first_iterations=min(5, 2_000 // (sites * scenarios)),
+            pricing_steps=0,
+            pricing_gap=1.0,
             feedback_rounds=1,
             feedback_gap=0.15,
             site_trials=0,
@@ -74,6 +78,8 @@ def work_for(problem: PlanningProblem, limits: Limits) -> Work:
         ties=True,
         first_moves=min(5 * sites, 20_000 // scenarios),
         first_iterations=min(5, 10_000 // (sites * scenarios)),
+        pricing_steps=min(200_000_000, max(40_000_000, 1_000_000_000 // scenarios)),
+        pricing_gap=0.05,
         feedback_rounds=0 if is_large(problem) else 3,
         feedback_gap=0.005 if small else 0.02,
         site_trials=min(16, 1_000 // (sites * scenarios)),
@@ -92,6 +98,8 @@ def _thorough(usual: Work) -> Work:
         usual,
         design_nodes=10 * usual.design_nodes,
         first_moves=2 * usual.first_moves,
+        pricing_steps=10 * usual.pricing_steps,
+        pricing_gap=0.01,
         feedback_rounds=2 * usual.feedback_rounds,
         feedback_gap=usual.feedback_gap / 2,
         site_trials=3 * usual.site_trials,

@@ -53,8 +53,10 @@ class Compiled:
     problem: PlanningProblem
     program: Program
 
-    def scenario_part(self, x: Vector, number: int) -> Program:
+    def scenario_part(self, x: Vector, number: int, free: Indices | None = None) -> Program:
         """One scenario, with the rest held at `x`, and `cost` in that scenario's own money.
+
+        It may choose the first-stage columns in `free` for itself, at their whole cost.
 
         The objectives that cost may not be traded against are held at their values in `x`, as are standing levels.
         A small fleet may not reach those, so they can be missed at a steep price.
@@ -64,10 +66,12 @@ class Compiled:
         if not problem.weighs_levers:
             x[self._standing] = 0.0
         columns = np.flatnonzero(self._column_scenario == number)
+        weight = np.full(len(columns), problem.weights[number])
+        if free is not None:
+            columns, weight = np.append(columns, free), np.append(weight, np.ones(len(free)))
         part = program.part(columns, np.flatnonzero(self._row_scenario == number), x)
-        weight = problem.weights[number]
         own = {
-            name: part.objectives[name] / weight if weight >= FAINT else part.objectives.get(faint(name), vector)
+            name: vector / weight if problem.weights[number] >= FAINT else part.objectives.get(faint(name), vector)
             for name, vector in part.objectives.items()
             if name in ("cost", *problem.held)
         }

@@ -18,7 +18,7 @@ from optimizer.design.large.lanes import Infeasible, Lanes, Mask
 from optimizer.design.large.relaxation import Relaxation
 from optimizer.model.problem import PlanningProblem
 from optimizer.solver.clock import Clock, OutOfTime
-from optimizer.solver.highs import Outcome
+from optimizer.solver.highs import Outcome, Solver
 from optimizer.solver.lexicographic import Effort, minimise_in_order
 from optimizer.solver.limits import Limits
 from optimizer.solver.program import Program, Vector
@@ -27,6 +27,7 @@ from scenarios.plan import Plan
 _LOG = logging.getLogger(__name__)
 _TIED_ENTRIES = 20_000  # up to this size, later objectives may also choose between equally cheap contracts
 _ROUGH_GAP = 1e-3  # for a design at estimated rates
+_ROUGH_NODES = 200
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,15 @@ class Designer:
         if outcome.x is not None:
             caps = {name: program.value(name, outcome.x) for name in self._problem.before_cost}
             self._bounds.append(Bound(outcome.bound, caps))
+
+    def prove(self, program: Program, plan: Plan) -> None:
+        """Note the bound of a program that leaves out no plan, for those as good as this one before cost."""
+        caps = caps_of(self._problem, plan)
+        solver = Solver(program.capped(caps), self._clock, seed=self.effort.seed)
+        solver.branch_only()
+        solver.set_costs(program.objectives["cost"])
+        if (outcome := solver.solve(gap=_ROUGH_GAP, nodes=_ROUGH_NODES)).x is not None:
+            self._bounds.append(Bound(outcome.bound + program.offsets["cost"], caps))
 
     def borrow_bounds(self, other: "Designer") -> None:
         self._bounds += other._bounds

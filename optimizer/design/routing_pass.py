@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, sqrt
 from time import time
 
 from optimizer.design.compiled import Compiled
 from optimizer.model.problem import PlanningProblem
 from optimizer.routing.scenario import Router, RoutingTask, route_scenario
-from optimizer.routing.tours import Tour, trips_of
+from optimizer.routing.tours import Tour, Trips, trips_of
 from optimizer.solver.clock import Clock
 from optimizer.solver.program import Vector
 from scenarios.common.runner import Runner
@@ -22,9 +22,10 @@ _IMPROVING = 0.8  # of a scenario's part of the time
 
 @dataclass(frozen=True, kw_only=True)
 class Pass:
-    """`starts` lend each scenario the trips of their `alike` most similar ones."""
+    """`starts` lend each scenario the trips of their `alike` most similar ones, unless it has its own in `trips`."""
 
     starts: Sequence[Plan]
+    trips: Mapping[int, Trips] = field(default_factory=dict)
     alike: int
     afresh: bool
     moves: int
@@ -81,6 +82,9 @@ def _shares(problem: PlanningProblem) -> list[float]:
 
 
 def _lent_trips(problem: PlanningProblem, number: int, work: Pass) -> Iterator[tuple[tuple[Tour, int], ...]]:
+    if number in work.trips:
+        yield tuple(work.trips[number].items())
+        return
     for start in work.starts:
         for other in by_likeness(problem.scenarios[number].severity, start)[: work.alike]:
             yield tuple(trips_of(problem.case, start.scenarios[other].flows).items())

@@ -30,6 +30,7 @@ _LOG = logging.getLogger(__name__)
 _PAYS = 1e-5  # the share of the cost that a pass must save to count
 _PATIENCE = 4  # passes in a row that do not pay, before a search with time left gives up
 _TIMED_ITERATIONS = 1_000
+_PRICING_SECONDS = 6  # with less time left, compiling the search for trips could overrun a time limit
 _MOST_LENDERS = 3  # the first designs, whose trips later passes may borrow
 
 
@@ -69,8 +70,13 @@ class Search:
         first, every = self._route_first(compiled, x, starts), every_tour(self.problem, self._work.polished_tours)
         if every is not None:
             self._polish(Polish(compiled, every, has_all=True))
-        self._feed_back(compiled, first)
-        self._try_other_sites(compiled)
+        if site_columns(self.problem, compiled.program).size:
+            self._feed_back(compiled, first, self._work.feedback_gap)
+            self._try_other_sites(compiled)
+            self._price_trips(compiled)
+        else:  # priced trips have had the choice of every hub, which is what feedback is for
+            priced = self._price_trips(compiled)
+            self._feed_back(compiled, first, self._work.pricing_gap if priced else self._work.feedback_gap)
         for gap in self._work.pass_gaps:
             if not self._is_done(gap):
                 self._route_again(self._work.moves, self._work.iterations)
@@ -137,14 +143,14 @@ class Search:
                 return True
         return False
 
-    def _feed_back(self, compiled: Compiled, latest: Routing) -> None:
+    def _feed_back(self, compiled: Compiled, latest: Routing, gap: float) -> None:
         """Design again at the rates that were really paid, while that changes which sites are used.
 
         Each design is routed afresh, or the last one's trips would win before the new ones had been improved.
         """
         markups, tried = self._markups, {compiled.outline(latest.x)}
         for _ in range(self._work.feedback_rounds):
-            if self._is_done(self._work.feedback_gap):
+            if self._is_done(gap):
                 return
             markups.learn(latest.flows)
             marked = Compiled(self.problem, markups.applied_to(compiled.program))
@@ -160,8 +166,6 @@ class Search:
     def _try_other_sites(self, compiled: Compiled) -> None:
         """Route the designs next to the best, and go on from the first that is better."""
         problem, trials = self.problem, self._work.site_trials
-        if not site_columns(problem, compiled.program).size:
-            return
         tried = {sites_of(problem, routing.plan) for routing in self._routings if routing.plan}
         while trials and (centre := self._leader().plan) and not self._is_done(self._work.feedback_gap):
             self._markups.learn([planned.flows for planned in centre.scenarios])
@@ -175,6 +179,22 @@ class Search:
                     break
             else:
                 return
+
+    def _price_trips(self, compiled: Compiled) -> bool:
+        """Where the gap is wide, prove rates that count empty room, and route the trips that this finds."""
+        able = self._work.pricing_steps and self.designer.has_all_lanes and self._clock.left > _PRICING_SECONDS
+        if not able or (before := self.best) is None or self._is_done(self._work.pricing_gap):
+            return False
+        from optimizer.design.trip_rates import at_proven_rates, price_all  # Numba takes a while to load
+
+        leader, clock = self._leader(), self._clock.within(0.7 * (self._clock.left - 2 * self._reserve))
+        if not (priced := price_all(self._router, compiled, leader.x, self._work.pricing_steps, clock, self._runner)):
+            return False
+        self.designer.prove(at_proven_rates(compiled, priced), before)
+        work = replace(self._further_pass([before], self._work.moves, 0), trips={n: priced[n].trips for n in priced})
+        if not self._is_done():
+            self._route(compiled, leader.x, work, "priced trips")
+        return True
 
     def _leader(self) -> Routing:
         """The routing with the best plan, or the latest if none has one."""
@@ -191,16 +211,11 @@ class Search:
             id(routing.x): routing.plan for routing in self._routings[:_MOST_LENDERS] if routing.x is not leader.x
         }
         plans = {id(plan): plan for plan in (leader.plan, self.best, *others.values()) if plan is not None}
-        work = Pass(
-            starts=list(plans.values()),
-            alike=3,
-            afresh=False,
-            moves=moves,
-            iterations=iterations,
-            enough=0.0,
-            seed=next(self._seeds),
-        )
-        self._route(leader.compiled, leader.x, work, "routing")
+        self._route(leader.compiled, leader.x, self._further_pass(list(plans.values()), moves, iterations), "routing")
+
+    def _further_pass(self, starts: Sequence[Plan], moves: int, iterations: int) -> Pass:
+        seed = next(self._seeds)
+        return Pass(starts=starts, alike=3, afresh=False, moves=moves, iterations=iterations, enough=0.0, seed=seed)
 
     def _polish(self, polish: Polish) -> None:
         if self._is_done():
