@@ -135,3 +135,10 @@ def test_every_site_of_a_tiered_network_is_tested_and_its_causes_add_up(seed):
     checked = twin.validate(tables | {"risks": risks}, episodes=15, skip_front=True, workers=1)
     corrected = next(score for score in checked.metrics if score.metric == "corrected")
     assert sum(cause.error.mean for cause in checked.causes) == approx(corrected.bias, abs=1e-3)
+
+
+def test_risks_that_no_episode_tried_are_warned_of():
+    risks = [outage(probability=0.001, duration_days=days, event=f"stop {days}") for days in range(1, 9)]
+    few, enough = (simulate(CHAIN | {"risks": risks}, episodes=episodes) for episodes in (5, 30))
+    assert any("of 8 risks struck in none" in warning for warning in few.warnings())
+    assert not enough.warnings()

@@ -1,4 +1,4 @@
-"""What a reader must know of a plan's losses: those of a normal day, and those that the window hides."""
+"""What a reader must know of a plan's losses: those of a normal day, and those that the episodes miss."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,8 +9,10 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.case.network import Node, network_of
 from scenarios.plan.flows import Flows
+from scenarios.risks.draws import design_of
 from scenarios.risks.strikes import strikes_of
 from sim.episode import Simulator
+from sim.measures.runs import Runs
 from sim.measures.summary import FillRate
 from twin.common.text import count, names, number, percent
 
@@ -49,6 +51,16 @@ def everyday_loss(rates: Sequence[FillRate], quiet: Simulator) -> list[str]:
             if units > 0.1 * lost
         ),
     ]
+
+
+def untried_risks(case: Case, runs: Runs) -> list[str]:
+    design = design_of(case)
+    unseen = len(design.strikes) - len({hit.strike for draw in runs.sample.draws for hit in draw.hits})
+    return [
+        f"{unseen:,} of {count(len(design.strikes), 'risk')} struck in none of the {count(len(runs), 'episode')}, so "
+        "others stand in for them and the intervals may be too narrow: "
+        f"{design.episodes_for_all:,} episodes try them all."
+    ] * bool(unseen)
 
 
 def beyond_the_window(simulator: Simulator, events: Sequence[Event] | None) -> list[str]:

@@ -11,7 +11,6 @@ import pandas as pd
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
-from scenarios.risks.draws import design_of
 from scenarios.risks.sample import quantile
 from scenarios.tables.size_limits import check_episodes
 from sim.core.records import Episode, Trace
@@ -26,7 +25,7 @@ from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usu
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.plan.study import plan_warnings
-from twin.studies.simulate.cautions import everyday_loss
+from twin.studies.simulate.cautions import everyday_loss, untried_risks
 from twin.studies.simulate.sentences import (
     below_their_floor,
     largest_risks,
@@ -194,12 +193,9 @@ def _doubts(script: Script, runs: Runs, precision: float | None) -> Iterator[str
     if script.events is None and not (case.risks or case.scenarios):
         yield "The case has no risks and no scenarios, so no episode has a disruption. The stress test needs none."
     elif script.events is None and len(runs) > 1:
-        design, short = design_of(case), sum(row.re_disruption > 0 for row in runs.episodes)
-        if unseen := len(design.strikes) - len({hit.strike for draw in runs.sample.draws for hit in draw.hits}):
-            yield (
-                f"{unseen:,} of {count(len(design.strikes), 'risk')} struck in none of the {total}, so others stand in "
-                f"for them and the intervals may be too narrow: {design.episodes_for_all:,} episodes try them all."
-            )
+        short = sum(row.re_disruption > 0 for row in runs.episodes)
+        if untried := untried_risks(case, runs):
+            yield from untried
         elif 0 < short < FEW_DISRUPTIONS and _reach(runs) > 0.01:
             yield f"A disruption lost sales in {short} of {total}, too few to trust the intervals: run more episodes."
     if len(runs) == 1 and not script.exact:

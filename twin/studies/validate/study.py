@@ -22,6 +22,7 @@ from twin.running.episodes import FITTING, run_sample, usual_episodes
 from twin.running.study import Study
 from twin.studies.pareto.study import pareto
 from twin.studies.plan.study import plan_warnings
+from twin.studies.simulate.cautions import untried_risks
 from twin.studies.validate.causes import Cause, causes
 from twin.studies.validate.metrics import Metric, built_in
 
@@ -71,6 +72,7 @@ class Validation(Result):
     front: tuple[FrontPlan, ...]
     weights: tuple[float, ...]
     realised_re: Estimate
+    cautions: tuple[str, ...] = ()
 
     def summary(self) -> list[str]:
         least = min(score.error for score in self.metrics)
@@ -84,7 +86,7 @@ class Validation(Result):
 
     def warnings(self) -> list[str]:
         nothing = ["No episode lost anything to a disruption, so there is little to validate."]
-        return [*plan_warnings(self.plan), *([] if any(self.losses) else nothing)]
+        return [*plan_warnings(self.plan), *self.cautions, *([] if any(self.losses) else nothing)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         predicted = {f"predicted_{name}": values for name, values in self.predictions.items()}
@@ -148,6 +150,7 @@ def validate(
         losses=tuple(one.episode.re_disruption for one in seen),
         causes=causes(study, observer, runs),
         front=plans,
+        cautions=tuple(untried_risks(study.simulation_case, runs)),
         weights=tuple(row.weight for row in runs.episodes),
         realised_re=runs.mean("re_disruption").estimate(),
     )
