@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-TOPICS = ("planning", "fronts", "simulation", "sampling", "parallel", "limits", "calibration", "commands")
+TOPICS = ("planning", "fronts", "simulation", "sampling", "parallel", "limits", "calibration", "commands", "structures")
 
 if __name__ == "__main__":
     statuses = []

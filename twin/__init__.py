@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from twin.api.cases import generate as generate
     from twin.api.cases import load_case as load_case
     from twin.api.cases import save_case as save_case
+    from twin.api.exploring import compare as compare
+    from twin.api.exploring import explore as explore
     from twin.api.importing import import_case as import_case
     from twin.api.planning import check as check
     from twin.api.planning import experiments as experiments
@@ -31,7 +33,6 @@ if TYPE_CHECKING:
     from twin.api.planning import score as score
     from twin.api.planning import sensitivity as sensitivity
     from twin.api.simulating import calibrate as calibrate
-    from twin.api.simulating import compare as compare
     from twin.api.simulating import replay as replay
     from twin.api.simulating import run as run
     from twin.api.simulating import simulate as simulate
@@ -45,9 +46,10 @@ _HOMES = {
     "scenarios.common.errors": ("InputError", "NoPlanError"),
     "scenarios.plan.response": ("State",),
     "twin.api.cases": ("case_tables", "change", "generate", "load_case", "save_case"),
+    "twin.api.exploring": ("compare", "explore"),
     "twin.api.importing": ("import_case",),
     "twin.api.planning": ("check", "experiments", "load_plan", "pareto", "plan", "scenarios", "score", "sensitivity"),
-    "twin.api.simulating": ("calibrate", "compare", "replay", "run", "simulate", "stress", "validate"),
+    "twin.api.simulating": ("calibrate", "replay", "run", "simulate", "stress", "validate"),
     "twin.loop.observing": ("Observation",),
     "twin.results.documents": ("load_result",),
     "twin.results.result": ("Result",),

@@ -50,6 +50,16 @@ def is_large(problem: PlanningProblem) -> bool:
 
 
 def work_for(problem: PlanningProblem, limits: Limits) -> Work:
+    """The first design prices own vehicles as if they were full, so a shared service needs feedback to be tried."""
+    work = _work_by_size(problem, limits)
+    if problem.goal.structure == "MS-CO" or not any(
+        each.shared_fill and each.count for each in problem.case.vehicles.values()
+    ):
+        return work
+    return replace(work, feedback_rounds=max(1, work.feedback_rounds), feedback_gap=0.0)
+
+
+def _work_by_size(problem: PlanningProblem, limits: Limits) -> Work:
     case, scenarios = problem.case, len(problem.scenarios)
     sites = len(case.zones) + 1
     small = is_small(problem)

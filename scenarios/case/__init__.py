@@ -225,6 +225,7 @@ class Change:
     column: str
     value: str
     where: str = ""
+    row: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -38,10 +38,15 @@ def haul_days(driving_days: float, to_zone: bool) -> int:
     return floor(driving_days + 1e-9) if to_zone else max(1, ceil(driving_days - 1e-9))
 
 
+def calls_at_docks(case: Case, arc: Arc) -> bool:
+    """Whether its goods go as consignments: where docks take time, and in containers on a shared service."""
+    return arc.key.kind == "carry" and bool(case.settings.dock_minutes or (arc.vehicle and case.settings.container_kg))
+
+
 def arc_days(case: Case, arc: Arc) -> float:
     """From sending to use. Part of a day on the way to a zone does not count, unless that time is random."""
     to_zone = arc.key.destination in case.zones
-    if arc.key.kind == "carry" and case.settings.dock_minutes > 0:
+    if calls_at_docks(case, arc):
         return haul_days(arc.transit_days, to_zone)
     fixed = not (arc.lane and arc.lane.transit_cv)
     return arc.lead_days + (floor(arc.transit_days + 1e-9) if to_zone and fixed else arc.transit_days)

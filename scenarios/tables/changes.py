@@ -1,4 +1,4 @@
-"""The rows of `changes`. Their form is checked here; they are applied when alternatives are explored.
+"""The rows of `changes`. Their form is checked here, and `scenarios.tables.changing` applies them.
 
 Tables and columns get their own names and numbers their plain form, however the file spells them.
 """
@@ -46,7 +46,7 @@ def _change(row: Row, name: str, case: Case, findings: Findings) -> Change | Non
     if table is None:
         findings.errors.add(row.problem("is not a table that can be changed", "table"), TABLES.keys() - {"changes"})
         return None
-    table = SETTINGS if table.name == "settings" else _with_criteria(table, case)
+    table = changeable(table.name, case)
     field = table.headings.get(heading_key(row.values["column"]))
     if field is None or not field.stored:
         cause = "is not a setting" if table is SETTINGS else f"is not a column of {table.name}"
@@ -57,10 +57,12 @@ def _change(row: Row, name: str, case: Case, findings: Findings) -> Change | Non
     except CellError as error:
         findings.errors.add(row.problem(str(error), "value"), field.choices)
         return None
-    return Change(name, table.name, field.name, value, _where(row, table, findings))
+    return Change(name, table.name, field.name, value, _where(row, table, findings), row.number)
 
 
-def _with_criteria(table: Table, case: Case) -> Table:
+def changeable(name: str, case: Case) -> Table:
+    """The table as a change sees it: the settings are columns, and so are the criteria of ratings."""
+    table = SETTINGS if name == "settings" else TABLES[name]
     if table.name != "ratings" or not case.ratings:
         return table
     return replace(table, fields=(*table.fields, *(replace(RATING, name=each.name) for each in case.ratings.criteria)))

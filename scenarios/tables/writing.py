@@ -22,7 +22,7 @@ Cells = dict[str, Any]
 
 def case_tables(case: Case) -> dict[str, pd.DataFrame]:
     """The tables that have rows, each with all its columns. Defaults are blank, unless that would look like a slip."""
-    return {name: _frame(TABLES[name], rows) for name, rows in _case_rows(case).items() if rows}
+    return {name: _frame(TABLES[name], rows) for name, rows in case_rows(case).items() if rows}
 
 
 def write_case(case: Case | None, path: str | Path) -> Path:
@@ -51,7 +51,8 @@ def _taken(path: Path, folder: bool) -> bool:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None
 
 
-def _case_rows(case: Case) -> dict[str, list[Cells]]:
+def case_rows(case: Case) -> dict[str, list[Cells]]:
+    """Every table's rows, each without the cells that are at their default."""
     rows: dict[str, list[Cells]] = {name: [] for name in TABLES}
     for name in ("products", "zones", "demand", "plants", "production", "hubs", "offers", "vehicles", "lanes"):
         rows[name] = [_cells(record, TABLES[name]) for record in getattr(case, name).values()]

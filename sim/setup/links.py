@@ -8,7 +8,7 @@ from scenarios.case import Case
 from scenarios.case.network import Arc
 from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan import Goal
-from scenarios.plan.schedule import Haul, haul_days
+from scenarios.plan.schedule import Haul, calls_at_docks, haul_days
 from scenarios.risks.draws import lognormal_shape
 from sim.transport.tours import Tour, weight_kg
 
@@ -45,7 +45,7 @@ def arc_terms(case: Case, arc: Arc) -> Terms:
     """A zone sells what reaches it before midnight, so part of a day on the way there does not count."""
     key, transit, fields = arc.key, arc.transit_days, {"bulk": 1 / arc.usable, "lead": arc.lead_days}
     transit_cv = arc.lane.transit_cv if arc.lane and transit else 0.0
-    docked = key.kind == "carry" and case.settings.dock_minutes > 0
+    docked = calls_at_docks(case, arc)
     if key.destination in case.zones and not (transit_cv or docked):
         transit = floor(transit + 1e-9)
     fields |= {"transit": transit, "lag": arc.lead_days + transit, "by_simpy": docked}

@@ -1,5 +1,7 @@
 """The transport that SimPy runs in continuous time: all that can meet a queue, is packed or takes time at a dock."""
 
+from math import inf
+
 import numpy as np
 
 from scenarios.case import Case
@@ -24,7 +26,10 @@ class Services:
         self.routes: dict[int, RouteService] = {}
         self.lanes: dict[tuple[object, ...], DockedLane] = {}
         self.fleets: dict[str, Fleet] = {}
-        self.docks = {site: Docks(world, docks_at(case, site)) for site in case.stops if case.settings.dock_minutes}
+        timed, boxed = case.settings.dock_minutes, case.settings.container_kg
+        self.docks = {
+            site: Docks(world, docks_at(case, site) if timed else inf) for site in case.stops if timed or boxed
+        }
 
     def __bool__(self) -> bool:
         return bool(self.routes or self.lanes)

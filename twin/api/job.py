@@ -42,7 +42,8 @@ class Job:
         self.goal = Goal(**self.given(*GOAL_OPTIONS), survive_days=self.options.get("survive"))
         self.limits = Limits(seed=self.seed, **self.given("effort", *LIMIT_OPTIONS))
         self._source = {"case": str(case)} if isinstance(case, str | Path) else {}
-        paths = [path for value in own.values() for path in _listed(value) if isinstance(path, str | Path)]
+        files = (value for name, value in own.items() if name != "vary")
+        paths = [path for value in files for path in _listed(value) if isinstance(path, str | Path)]
         self._inputs = [*map(case_path, self._source.values()), *map(Path, paths)]
 
     def given(self, *options: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from twin.common.text import names
 from twin.loop.learning import for_other_plans
 from twin.loop.surviving import plan_to_survive
 from twin.results.plan_reading import open_plan, parse_plan, plan_for
-from twin.running.study import PlanRequest, Study
+from twin.running.study import PlanRequest, Study, held_to
 from twin.studies.check import study as checking
 from twin.studies.experiments import study as paper_experiments
 from twin.studies.pareto import study as fronts
@@ -74,7 +74,8 @@ def plan(
 
     def work(study: Study) -> PlanResult:
         learned = None if calibration is None else _learned(calibration, study)
-        request = PlanRequest(job.goal, job.limits, learned, {} if keep is None else _kept(keep, job, study))
+        fixed = {} if keep is None else held_to(study.planning_case, kept(keep, job, study))
+        request = PlanRequest(job.goal, job.limits, learned, fixed)
         outcome = study.attempt(request)
         if outcome.failure and "resilience" in outcome.failure.best and learned is None:
             raise NoPlanError(f"{outcome.failure.message}. {ON_PAPER}", outcome.failure.best)
@@ -120,11 +121,12 @@ def _learned(source: PlanSource, study: Study) -> Calibration:
     return for_other_plans(learned)
 
 
-def _kept(source: PlanSource, job: Job, study: Study) -> dict[str, bool]:
+def kept(source: PlanSource, job: Job, study: Study) -> frozenset[str]:
+    """A plan's facilities, if the job may use them all."""
     node, case = plan_node(source, study.case), study.planning_case
     design = frozenset(parse_plan(node).facilities)
     if unusable := sorted(design - set(case.facilities) | design & forbidden(case, job.goal)):
         raise InputError(
             f"{node.source}: {names(unusable)} cannot be kept: not in this case, or not in {job.goal.structure}"
         )
-    return {name: name in design for name, site in case.facilities.items() if site.fixed_cost or site.min_volume}
+    return design

@@ -1,6 +1,6 @@
 """The studies that simulate. `twin.api.options` lists the keyword arguments that they share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -8,16 +8,13 @@ from typing import Any, Unpack
 import pandas as pd
 
 from scenarios.case.disruptions import Event
-from scenarios.common.errors import InputError
 from scenarios.plan.flows import Flows
 from scenarios.plan.response import Responder, State
 from scenarios.tables.loading import read_events
 from twin.api.cases import CaseSource
 from twin.api.job import Job, PlanSource
 from twin.api.options import PlanOptions
-from twin.running.study import Study
 from twin.studies.calibrate import study as loop
-from twin.studies.compare import study as comparing
 from twin.studies.replay import study as replaying
 from twin.studies.simulate import study as simulating
 from twin.studies.stress import study as stressing
@@ -104,32 +101,6 @@ def stress(
     )
 
 
-def compare(
-    case: CaseSource,
-    plans: Mapping[str, PlanSource] | Sequence[PlanSource] | None = None,
-    *,
-    episodes: int | None = None,
-    calibrate: bool = False,
-    rounds: int | None = None,
-    **options: Unpack[PlanOptions],
-) -> comparing.Comparison:
-    """MS-PI, MS-CO and PS-PI, each calibrated if asked, or your own `plans`, under the same disruptions."""
-    job = Job(case, options, plan=plans, episodes=episodes, calibrate=calibrate or None, rounds=rounds)
-    job.refuse(["structure"], "every structure is compared")
-    job.refuse([] if calibrate else ["rounds"], "nothing is calibrated without --calibrate")
-    if plans is None:
-        given = {"calibrated": calibrate, **job.given("episodes", "rounds")}
-        return job.do(lambda study: comparing.compare_structures(study, job.goal, job.limits, **given))
-    job.refuse(["calibrate"], "the plans are given")
-    named = _named(plans)
-
-    def work(study: Study) -> comparing.Comparison:
-        loaded = {name: job.plan(study, source) for name, source in named.items()}
-        return comparing.compare_plans(study, loaded, **job.given("episodes"))
-
-    return job.do(work)
-
-
 def validate(
     case: CaseSource,
     plan: PlanSource | None = None,
@@ -152,16 +123,3 @@ def _events(events: Events | None, job: Job) -> tuple[Event, ...] | None:
     scripted, warnings = read_events(events, job.case)
     job.case = replace(job.case, warnings=job.case.warnings + warnings)
     return scripted
-
-
-def _named(plans: Mapping[str, PlanSource] | Sequence[PlanSource]) -> Mapping[str, PlanSource]:
-    """Saved plans go by their file's name, or by their path where two names are alike."""
-    if not isinstance(plans, Mapping | list | tuple) or len(plans) < 2:
-        raise InputError("give two plans or more to compare, or none to compare the three structures")
-    if isinstance(plans, Mapping):
-        return plans
-    paths = [Path(plan if isinstance(plan, str | Path) else f"plan {n}") for n, plan in enumerate(plans, 1)]
-    for labels in ([path.stem for path in paths], list(map(str, paths))):
-        if len(set(labels)) == len(labels):
-            return dict(zip(labels, plans, strict=True))
-    return {f"{path} ({n})": plan for n, (path, plan) in enumerate(zip(paths, plans, strict=True), 1)}

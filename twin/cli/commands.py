@@ -14,18 +14,20 @@ from twin.cli.options import (
     Episodes,
     Events,
     Json,
+    Keep,
     Response,
     Rounds,
     SavedPlan,
     Seed,
     Survive,
+    Vary,
     with_options,
 )
 from twin.cli.outcome import explained, finish, say
 
 app = typer.Typer(
     help="A supply-network twin: plan, simulate disruptions, and calibrate the plan on what really happens.",
-    epilog="Start with `twin run tiny`. The bundled examples are tiny, paper and europe.",
+    epilog="Start with `twin run tiny`. The bundled examples are tiny, paper, europe and roastery.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -63,7 +65,9 @@ def run(case: Case, episodes: Episodes = None, rounds: Rounds = None, survive: S
 @app.command()
 def init(
     path: NewPath,
-    example: Annotated[str | None, typer.Option(metavar="NAME", help="Start from tiny, paper or europe.")] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Start from a bundled example, such as tiny.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Write a case to edit."""
@@ -124,7 +128,7 @@ def scenarios(
 def plan(
     case: Case,
     calibration: Annotated[Path | None, typer.Option(metavar="PLAN", help="Reuse this plan's learned values.")] = None,
-    keep: Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")] = None,
+    keep: Keep = None,
     baseline: Annotated[bool, typer.Option("--baseline", help="Price today's flows, from the table baseline.")] = False,
     survive: Survive = None,
     **options: Any,
@@ -222,10 +226,38 @@ def compare(
     episodes: Episodes = None,
     calibrate: Annotated[bool, typer.Option("--calibrate", help="Calibrate each structure first.")] = False,
     rounds: Rounds = None,
+    vary: Vary = None,
     **options: Any,
 ) -> Any:
     """Compare MS-PI, MS-CO and PS-PI under the same disruptions."""
-    return twin.compare(case, plans or None, episodes=episodes, calibrate=calibrate, rounds=rounds, **options)
+    own: dict[str, Any] = {"episodes": episodes, "calibrate": calibrate, "rounds": rounds, "vary": vary or None}
+    return twin.compare(case, plans or None, **own, **options)
+
+
+@app.command()
+@with_options(PLANNING, COMMON)
+def explore(
+    case: Case,
+    cases: Annotated[list[str] | None, typer.Argument(metavar="[CASE]...", help="Further cases to try.")] = None,
+    vary: Vary = None,
+    keep: Keep = None,
+    episodes: Episodes = None,
+    calibrate: Annotated[bool, typer.Option("--calibrate", help="Calibrate each alternative first.")] = False,
+    rounds: Rounds = None,
+    **options: Any,
+) -> Any:
+    """Plan and simulate what-ifs side by side.
+
+    They come from the case's table changes, from further cases, and from --vary.
+    """
+    own: dict[str, Any] = {
+        "vary": vary or None,
+        "keep": keep,
+        "episodes": episodes,
+        "calibrate": calibrate,
+        "rounds": rounds,
+    }
+    return twin.explore(case, *cases or (), **own, **options)
 
 
 @app.command()

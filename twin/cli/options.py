@@ -20,6 +20,14 @@ Survive = Annotated[float | None, typer.Option(metavar="DAYS", help="Lose no sal
 Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
 Events = Annotated[Path | None, typer.Option(help="A file of scripted disruptions, used in place of random ones.")]
 Response = Annotated[str | None, typer.Option(metavar="replan|hold", help="Respond to a disruption (replan), or not.")]
+Keep = Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="TABLE.COLUMN=V1,V2,...",
+        help="Try each value, such as 5, *1.2 or +5. For some rows alone, write hubs.capacity[hub=Reno]=V1,V2.",
+    ),
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting of the case. Repeatable.")

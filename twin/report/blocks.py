@@ -108,12 +108,13 @@ class Section:
 
 @dataclass(frozen=True)
 class Outline:
-    """The page opens with the `findings`, or with none, with the result's own summary."""
+    """The page opens with the `table`, if any, and the `findings`, or with none, with the result's own summary."""
 
     title: str
     headlines: Sequence[Headline] = ()
     sections: Sequence[Section] = ()
     findings: Sequence[Finding] = ()
+    table: Table | None = None
 
     @property
     def blocks(self) -> list[Block]:

@@ -34,7 +34,7 @@ def recipe(result: ResultData) -> Recipe:
 
 def command_line(result: ResultData) -> str:
     options = {**result.options, "seed": result.seed}
-    words = ["twin", result.command, str(options.pop("case", result.case.name))]
+    words = ["twin", result.command, str(options.pop("case", result.case.name)), *options.pop("cases", ())]
     for name, value in options.items():
         words += _option(RENAMED.get(name) or flag(name), value)
     return shlex.join(words)

@@ -15,7 +15,7 @@ from twin.report.blocks import Cell, Column, Table
 from twin.report.wording import BY_ROW, SCALE_NOTE, SHARE, heading, table_title
 
 Show = Callable[[float], str]
-Derive = Callable[[pd.DataFrame], list[float]]
+Derive = Callable[[pd.DataFrame], list[Any]]
 
 MOST_ROWS = 600
 BLANK = Cell("–")

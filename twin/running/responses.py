@@ -17,17 +17,18 @@ from twin.running.study import Study
 
 Policy = Callable[[State, Responder], Flows]
 MOST_FAULTS = 10
+UNSHARED = "replan without sharing stock"
 
 
 def simulator_for(study: Study, plan: Plan, response: str | Policy, noise: bool = True) -> Simulator:
     case = study.simulation_case
     if callable(response):
         return Simulator(case, plan, CheckedPolicy(response, Replanner(case, plan)), noise)
-    if response not in ("replan", "hold"):
+    if response not in ("replan", "hold", UNSHARED):
         raise InputError(f"response must be 'replan', 'hold' or a function of your own, not {response!r}")
     if response == "hold":
         return Simulator(case, plan, None, noise)
-    return Simulator(case, plan, Replanner(case, plan), noise, Rescheduler(case, plan))
+    return Simulator(case, plan, Replanner(case, plan), noise, Rescheduler(case, plan, response != UNSHARED))
 
 
 def response_name(response: str | Policy) -> str:

@@ -28,6 +28,11 @@ class PlanRequest:
     starts: tuple[Plan, ...] = ()
 
 
+def held_to(case: Case, design: frozenset[str]) -> dict[str, bool]:
+    """A request's `fixed` for these facilities. One that binds a plan to nothing stays free."""
+    return {name: name in design for name, site in case.facilities.items() if site.fixed_cost or site.min_volume}
+
+
 @dataclass(frozen=True)
 class NoPlan:
     """A `NoPlanError` as a value."""

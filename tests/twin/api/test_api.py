@@ -48,7 +48,7 @@ def test_a_change_that_would_do_nothing_is_an_error(table, where, values, messag
         twin.change("tiny", table, where, **values)
 
 
-@pytest.mark.parametrize("name", ["tiny", "paper", "europe"])
+@pytest.mark.parametrize("name", ["tiny", "paper", "europe", "roastery"])
 def test_a_case_comes_back_from_its_dataframes(name):
     case = twin.load_case(name)
     again = twin.load_case(twin.case_tables(case))

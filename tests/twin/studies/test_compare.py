@@ -1,13 +1,16 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
 
 import twin
 from optimizer.solver.limits import Limits
 from scenarios.plan import Goal
 from twin.running.study import Study
-from twin.studies.compare.study import _better
+from twin.studies.compare.structures import _better
+from twin.studies.compare.sweep import Reading, locate
 
 
 @pytest.fixture(scope="module")
@@ -66,3 +69,50 @@ def test_a_plan_that_needs_no_hub_is_lent_to_the_structure_without_hubs(backup):
     widest = study.plan(Goal(), Limits())
     assert _better(study, dear, widest).figures.cost == approx(980)
     assert _better(study, study.plan(Goal(structure="PS-PI"), Limits()), widest).figures.cost == approx(1770)
+
+
+def savings(result):
+    return {part.part: part.saving.mean for part in result.split}
+
+
+def test_each_part_gets_the_saving_that_it_alone_makes(cases, backup):
+    nothing = dict.fromkeys(("pooling", "shared transport", "stock sharing", "backups"), 0)
+    few = {"episodes": 2, "workers": 1}
+    assert savings(twin.compare(cases / "pi/thin-flow", **few)) == approx(nothing | {"shared transport": 708.75})
+    assert savings(twin.compare(cases / "consolidation", **few)) == approx(nothing | {"pooling": 4500}, rel=0.01)
+    kept = {part.part: part.units_saved.mean for part in twin.compare(backup, episodes=20, workers=1).split}
+    assert kept == approx(nothing | {"backups": 3000 - 900})
+
+
+def test_stock_sharing_keeps_the_sales_of_the_hub_with_no_stock(cases):
+    risks = [{"site": "N", "severity": 1, "probability": 1, "duration_days": 10}]
+    result = twin.compare({**twin.case_tables(cases / "response/hub-stock"), "risks": risks}, episodes=2, workers=1)
+    assert {part.part: part.units_saved.mean for part in result.split}["stock sharing"] == approx(1000)
+    assert sum(list(savings(result).values())[:3]) == approx(-overall(result, "MS-CO", "cost").realised.mean)
+    assert result.unserved()[0].startswith("MS-CO leaves 100% of demand unserved even with no disruption: MS-CO may")
+    assert "paper" not in " ".join(result.summary())
+
+
+def test_the_order_changes_where_handling_eats_the_saving(cases):
+    result = twin.compare(cases / "pi/thin-flow", vary="hubs.handling_cost=8,0.2", episodes=2, workers=1)
+    sweep = result.to_json()["sweep"]
+    assert [(at["value"], at["structures"]["MS-PI"]["realised"]["cost"]["mean"]) for at in sweep] == [
+        (8, approx(800)),
+        (0.2, approx(91.25)),
+    ]
+    crossing = result.crossings[0]
+    assert (crossing.first, crossing.second, crossing.below, crossing.above) == ("MS-PI", "MS-CO", "MS-PI", "tie")
+    assert crossing.value == approx((800 - 51.25) / 200) and crossing.low <= crossing.value <= crossing.high
+    assert "sweep" in result.figures()
+
+
+@given(st.floats(0.05, 0.95), st.sampled_from(["line", "kink", "curve", "step"]), st.booleans())
+def test_a_change_of_order_is_bracketed_whatever_its_shape(root, shape, mirrored):
+    def read(x):
+        y = (root - x) if mirrored else (x - root)
+        gap = {"line": y, "kink": min(y, 0), "curve": min(y, 0) ** 3, "step": -float(y < 0)}[shape]
+        return Reading(x, (gap > 0) - (gap < 0), gap)
+
+    value, low, high = locate(read, [read(0), read(1)], read(0), read(1))
+    assert low - 1e-9 <= root <= high + 1e-9 and low <= value <= high
+    assert high - low <= (0.13 if shape == "curve" else 0.021)

@@ -17,6 +17,7 @@ const LEGEND = {
   "site unused": "Hollow: not in the plan",
   "link material": "Materials",
   "link carrier": "Products by carrier",
+  "link shared": "Products on shared vehicles",
   "link vehicle": "Products on own vehicles",
   "link product": "Products",
   "link empty": "Empty return of a tour",

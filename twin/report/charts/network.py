@@ -9,13 +9,14 @@ from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
 from twin.report.maps.layout import Layout
 from twin.report.maps.network import ground, links, site_kind, zone_demand
-from twin.report.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH, legend_above, new_figure
+from twin.report.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, WIDTH, legend_above, new_figure
 
 SITES = {"supplier": ("^", ORANGE), "plant": ("s", INK), "hub": ("D", GREEN), "zone": ("o", "#9fb4c6")}
 MOST_ZONES = 150  # with more, only plants and hubs are named
 LINKS = {
     "material": ("Materials", ORANGE),
     "carrier": ("By carrier", SKY),
+    "shared": ("On shared vehicles", PURPLE),
     "vehicle": ("On own vehicles", BLUE),
 }
 
@@ -28,7 +29,7 @@ def network_chart(case: Case, plan: Plan, places: Layout) -> Chart:
     if places.aspect:
         axes.set_aspect(places.aspect)
     _draw_ground(axes, places)
-    _draw_links(axes, plan, places)
+    _draw_links(axes, case, plan, places)
     demand = zone_demand(case)
     shown = [*plan.plants, *plan.hubs, *plan.suppliers, *sorted(demand, key=demand.__getitem__, reverse=True)]
     for kind, (marker, colour) in SITES.items():
@@ -36,7 +37,7 @@ def network_chart(case: Case, plan: Plan, places: Layout) -> Chart:
             size = min(36, 1500 / len(points)) + 4
             across, down = zip(*points, strict=True)
             axes.scatter(across, down, size, colour, marker=marker, label=kind.title(), zorder=4 - (kind == "zone"))
-    legend_above(figure, columns=7)
+    legend_above(figure, columns=8)
     named = shown if len(demand) <= MOST_ZONES else [*plan.plants, *plan.hubs]
     label_points(axes, [(name, *places.points[name]) for name in named])
     return Chart("network", "The network on a normal day", ground(places), figure, on_page=False)
@@ -53,8 +54,8 @@ def _draw_ground(axes: Axes, places: Layout) -> None:
         axes.text(x, 0.01, title, color=GREY, ha="center", va="top", weight="bold")
 
 
-def _draw_links(axes: Axes, plan: Plan, places: Layout) -> None:
-    carried = {leg: units for leg, units in links(plan.normal).items() if leg[2] in LINKS}
+def _draw_links(axes: Axes, case: Case, plan: Plan, places: Layout) -> None:
+    carried = {leg: units for leg, units in links(case, plan.normal).items() if leg[2] in LINKS}
     fine = min(1.0, 10 / max(len(carried), 1) ** 0.5)
     for kind, (label, colour) in LINKS.items():
         if legs := {leg: units for leg, units in carried.items() if leg[2] == kind}:

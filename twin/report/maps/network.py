@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from scenarios.case import Case
+from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan, ScenarioPlan
 from scenarios.plan.calibration import Calibration
-from scenarios.plan.flows import Flows
+from scenarios.plan.flows import Flows, Order, Shipment
 from scenarios.suppliers.scoring import scored_suppliers
+from scenarios.tables.checks.names import split_mode
 from twin.common.text import count, money, names, number, per_period, percent
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
 
-Links = dict[tuple[str, str, str], float]  # by (origin, destination, "material" | "carrier" | "vehicle" | "empty")
+Links = dict[tuple[str, str, str], float]  # by (origin, destination, a kind of link)
 
 DUST = 1e-6
 
@@ -41,7 +43,7 @@ def network_map(case: Case, plan: Plan, places: Layout) -> Map:
 
 def site_map(case: Case, places: Layout) -> Map:
     """The sites alone, before there is a plan."""
-    state = {"title": "", "text": "", "links": [], "unmet": {}, **damage(case, {}, {})}
+    state = {"title": "", "text": "", "links": [], "unmet": {}, **damage(case, {}, {}, Flows())}
     data = {**backdrop(case, case.facilities, places), "per": per_period(case), "scenarios": [state]}
     return Map("network", "Point at a site for its name and demand.", ground(places), data)
 
@@ -98,13 +100,24 @@ def backdrop(case: Case, facilities: Iterable[str], places: Layout) -> dict[str,
     }
 
 
-def links(flows: Flows) -> Links:
-    """Units on each leg: materials, carriers' shipments, and what own vehicles have on board."""
+def bought_as_product(case: Case, order: Order) -> bool:
+    """Whether it is bought to be sold, so that it is drawn like what plants send."""
+    return order.plant not in case.plants and order.material in recipes_of(case).demand
+
+
+def is_shared(case: Case, shipment: Shipment) -> bool:
+    return shipment.mode in case.vehicles and shipment.mode not in case.own_vehicles
+
+
+def links(case: Case, flows: Flows) -> Links:
+    """Units on each leg: materials, shipments by carrier or shared service, and what own vehicles have on board."""
     carried: Links = defaultdict(float)
     for order in flows.orders:
-        carried[order.supplier, order.plant, "material"] += order.quantity
+        kind = "carrier" if bought_as_product(case, order) else "material"
+        carried[order.supplier, order.plant, kind] += order.quantity
     for shipment in flows.shipments:
-        carried[shipment.origin, shipment.destination, "carrier"] += shipment.quantity
+        kind = "shared" if is_shared(case, shipment) else "carrier"
+        carried[shipment.origin, shipment.destination, kind] += shipment.quantity
     for route in flows.routes:
         on_board = 0.0
         for stop, following in pairwise(route.stops):
@@ -115,12 +128,16 @@ def links(flows: Flows) -> Links:
     return {leg: quantity for leg, quantity in carried.items() if quantity > DUST and leg[0] != leg[1]}
 
 
-def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int]) -> dict[str, Any]:
-    """The struck sites and lanes, by the sites' numbers."""
-    lanes = [(name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index]
+def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], normal: Flows) -> dict[str, Any]:
+    """The struck sites and lanes, by the sites' numbers. A struck shared service cuts the legs of a `normal` day."""
+    named = ((name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index)
+    lanes = {(a, split_mode(b, index.__contains__)[0]): share for (a, b), share in named}
+    if not case.vehicles.keys().isdisjoint(severity):
+        struck = (each for each in normal.shipments if each.mode in severity and is_shared(case, each))
+        lanes = {(each.origin, each.destination): severity[each.mode] for each in struck} | lanes
     return {
         "struck": {index[name]: rounded(share) for name, share in severity.items() if name in case.sites},
-        "cut": [[index[a], index[b], rounded(share)] for (a, b), share in lanes if a in index and b in index],
+        "cut": [[index[a], index[b], rounded(share)] for (a, b), share in lanes.items() if a in index and b in index],
     }
 
 
@@ -150,9 +167,11 @@ def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, in
     return {
         "title": f"{scenario.name} (probability {percent(scenario.probability)})",
         "text": f"In this scenario {_blows(case, plan, scenario.severity)}. {_outcome(case, plan, part)}",
-        "links": [[index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(part.flows).items()],
+        "links": [
+            [index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(case, part.flows).items()
+        ],
         "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
-        **damage(case, scenario.severity, index),
+        **damage(case, scenario.severity, index, plan.normal),
     }
 
 

@@ -13,7 +13,19 @@ from sim.core.records import Episode, Frame, Trace
 from twin.common.text import count, names, number, percent
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
-from twin.report.maps.network import DUST, backdrop, blow, damage, ground, matters, rounded, site_kind, site_numbers
+from twin.report.maps.network import (
+    DUST,
+    backdrop,
+    blow,
+    bought_as_product,
+    damage,
+    ground,
+    is_shared,
+    matters,
+    rounded,
+    site_kind,
+    site_numbers,
+)
 
 LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "the relay into"}
 
@@ -43,7 +55,7 @@ def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]
         "story": _story(case, trace.episode, events),
         "period": case.settings.period_days,
         "flows": [_links(case, flows, index) for flows in trace.flows],
-        "frames": [_frame(case, frame, index) for frame in frames],
+        "frames": [_frame(case, plan, frame, index) for frame in frames],
         "diary": list(_diary(case, frames)),
     }
 
@@ -72,13 +84,16 @@ def _event(case: Case, event: Event) -> str:
 def _links(case: Case, flows: Flows, index: Mapping[str, int]) -> list[list[Any]]:
     daily: dict[tuple[int, int, str], float] = defaultdict(float)
     for order in flows.orders:
-        daily[index[order.supplier], index[order.plant], "material"] += order.quantity
+        kind = "product" if bought_as_product(case, order) else "material"
+        daily[index[order.supplier], index[order.plant], kind] += order.quantity
     for move in flows.transfers():
-        daily[index[move.origin], index[move.destination], "product"] += move.quantity
+        daily[index[move.origin], index[move.destination], "shared" if is_shared(case, move) else "product"] += (
+            move.quantity
+        )
     return [[*leg, rounded(units / case.settings.period_days)] for leg, units in daily.items() if units > DUST]
 
 
-def _frame(case: Case, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]:
+def _frame(case: Case, plan: Plan, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]:
     levers = dict.fromkeys(frame.called, "called") | dict.fromkeys(frame.arrived, "ready")
     return {
         "day": frame.day,
@@ -89,7 +104,7 @@ def _frame(case: Case, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]
         "levers": {index[site]: stage for site, stage in levers.items()},
         "stock": [round(frame.stock.get(site, 0.0)) for site in case.sites] if any(frame.stock.values()) else [],
         "materials": {index[plant]: round(units) for plant, units in frame.materials.items() if units >= 0.5},
-        **damage(case, frame.severity, index),
+        **damage(case, frame.severity, index, plan.normal),
     }
 
 

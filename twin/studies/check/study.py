@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from scenarios.prepare import for_planning
+from scenarios.tables.changing import alternatives_in
 from twin.common.text import names, number, per_period
 from twin.results.result import Result
 from twin.running.study import Study
@@ -40,6 +41,7 @@ class Check(Result):
 def check(study: Study) -> Check:
     case = study.case
     for_planning(case)  # scoring may exclude the only source of a material
+    alternatives_in(case)  # a change may match no row
     tables = ("products", "zones", "demand", "plants", "production", "hubs", "suppliers", "offers", "bom", "vehicles")
     counts = {table: len(getattr(case, table)) for table in (*tables, "lanes", "risks", "scenarios")}
     counts |= {table: len(getattr(case, table)) for table in ("stock", "baseline", "changes")}

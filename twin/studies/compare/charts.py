@@ -5,11 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from scenarios.common.estimate import Estimate
+from scenarios.plan import STRUCTURES
 from twin.report import style
 from twin.report.blocks import Chart
-from twin.report.style import COLOURS, DASHES, INK, new_figure, number_axis, short
+from twin.report.style import COLOURS, DASHES, GREY, INK, new_figure, number_axis, short
 from twin.report.wording import SCALE_NOTE, SCALE_WORDS, cost_unit, loss_unit
 from twin.studies.compare.study import Comparison
+from twin.studies.explore.charts import axis_words, draw_along, finish_panel, plottable
+from twin.studies.explore.ranking import cost_of
 from twin.studies.simulate.study import Simulation
 
 MOST_PAIRS = 6
@@ -46,6 +49,29 @@ def difference_chart(result: Comparison) -> Chart | None:
     if any(each.episodes == 1 for each in result.differences):
         caption += " A row of one episode has no interval, and shows no clear difference."
     return Chart("differences", "Differences, overall and by size of disruption", caption, figure)
+
+
+def sweep_chart(result: Comparison) -> Chart | None:
+    if not result.varied or not plottable(result.varied):
+        return None
+    points = sorted(zip(result.varied.positions or (), result.sweep, strict=True), key=lambda pair: pair[0])
+    figure, xs = new_figure(3.6), [x for x, _ in points]
+    cost, service = figure.subplots(1, 2, width_ratios=(3, 2))
+    for index, name in enumerate(STRUCTURES):
+        runs = [point.structures.get(name) for _, point in points]
+        draw_along(cost, xs, [cost_of(run, result.case).estimate() if run else None for run in runs], name, index)
+        draw_along(service, xs, [run.measures.service.resilience if run else None for run in runs], name, index)
+    for crossing in result.crossings:
+        cost.axvline(crossing.value, color=GREY, linewidth=0.9, linestyle="--", label="Order changes")
+    finish_panel(cost, f"Cost ({cost_unit(result.case)})", share=False)
+    finish_panel(service, "Demand met", share=True)
+    figure.supxlabel(axis_words(result.varied), fontsize="medium")
+    style.legend_above(figure)
+    caption = (
+        "Each dot is planned and simulated on its own, and straight lines join them. A band spans the 95% interval "
+        "of one structure. Their differences are known more closely, since all met the same disruptions."
+    )
+    return Chart("sweep", f"The structures along {result.varied.label}", caption, figure)
 
 
 def curves_chart(simulations: Mapping[str, Simulation]) -> Chart | None:

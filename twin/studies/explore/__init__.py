@@ -1,0 +1,1 @@
+"""`twin explore`: what-ifs side by side."""

@@ -1,0 +1,233 @@
+"""A case and its alternatives, each planned and simulated under the same disruptions."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scenarios.case import Case
+from scenarios.common.errors import NoPlanError
+from scenarios.common.estimate import Estimate
+from scenarios.plan import Plan
+from scenarios.tables.sweeps import Sweep
+from twin.common.text import in_order, money, names
+from twin.report.blocks import Table
+from twin.report.plain import text_lines
+from twin.report.tables import table
+from twin.results.plan_file import plan_json
+from twin.results.result import Result
+from twin.running.study import Study
+from twin.studies.calibrate.study import with_plan
+from twin.studies.explore.ranking import Ranking, cost_of, rank, verdict
+from twin.studies.explore.running import Method, try_cases
+from twin.studies.explore.wording import columns_of, how_simulated, merged_warnings, search_luck
+from twin.studies.simulate.study import Simulation
+
+UNCHANGED = "As it is"
+MOST_SENTENCES = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """`failure` says why it has no `simulation`. Money is per period of the unchanged case, and `extra_cost` is above
+    that case's, paired by episode. `cost_per_unit` is for a unit of demand, be it served or lost.
+    """
+
+    name: str
+    case: Case
+    simulation: Simulation | None = None
+    failure: str = ""
+    cost: Estimate | None = None
+    extra_cost: Estimate | None = None
+    cost_per_unit: Estimate | None = None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.simulation.plan if self.simulation else None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exploration(Result):
+    """`alternatives` begin with the unchanged case. Only those with the same demand are ranked together."""
+
+    command: ClassVar[str] = "explore"
+    report_module: ClassVar[str] = f"{__package__}.report"
+    alternatives: tuple[Alternative, ...]
+    sweeps: tuple[Sweep, ...] = ()
+
+    @cached_property
+    def runs(self) -> dict[str, Simulation]:
+        return {each.name: each.simulation for each in self.alternatives if each.simulation}
+
+    @cached_property
+    def rivals(self) -> list[list[str]]:
+        """The names of those with a plan, grouped by demand. The first group has the unchanged case's."""
+        groups = defaultdict[object, list[str]](list, {_demand(self.case): []})
+        for name, run in self.runs.items():
+            groups[_demand(run.case)].append(name)
+        return list(groups.values())
+
+    @cached_property
+    def rankings(self) -> list[Ranking | None]:
+        return [rank({name: self.runs[name] for name in some}, self.case) if some[1:] else None for some in self.rivals]
+
+    def opening(self) -> Table:
+        """The table with which the page and the terminal begin."""
+        per_unit = ["cost_per_unit"] * (len(self.rivals) > 1)
+        columns = ["alternative", "cost", "extra_cost", "extra_cost_low", "extra_cost_high", *per_unit]
+        return table("alternatives", self._figures().reindex(columns=[*columns, "demand_met", "verdict"]), self.case)
+
+    def verdicts(self) -> list[str]:
+        """The winner or the tie among rivals, and the cost per unit of the others."""
+        lines = [
+            "With other demand, " * bool(place) + verdict(ranking, self.runs, self.case, quote='"')
+            for place, ranking in enumerate(self.rankings)
+            if ranking
+        ]
+        per_unit = {each.name: each.cost_per_unit.mean for each in self.alternatives if each.cost_per_unit}
+        if others := [name for some in self.rivals[1:] for name in some]:
+            shown = (name for name in per_unit if name == UNCHANGED or name in others)
+            costs = names((f'{money(per_unit[name], self.case)} in "{name}"' for name in shown), 6)
+            lines.append(f"Alternatives with different demand are not rivals. A unit costs {costs}.")
+        return lines
+
+    def plan_changes(self) -> list[str]:
+        """The sites that each alternative's plan adds and drops."""
+        if UNCHANGED not in self.runs:
+            return []
+        before, alike = _sites(self.runs[UNCHANGED]), defaultdict[str, list[str]](list)
+        for name, run in self.runs.items():
+            moves = {"adds": _sites(run) - before, "drops": before - _sites(run)}
+            if any(moves.values()):
+                words = (f"{verb} {names(in_order(sites), 5)}" for verb, sites in moves.items() if sites)
+                alike[", and ".join(words)].append(f'"{name}"')
+        lines = [f"In {names(some, 4)}, the plan {words}." for words, some in alike.items()]
+        return lines or ["Every plan has the same suppliers, plants and hubs."] * (len(self.runs) > 1)
+
+    def summary(self) -> list[str]:
+        return [
+            *text_lines(self.opening()),
+            *self.verdicts(),
+            *self.plan_changes()[:MOST_SENTENCES],
+            how_simulated(self.runs.values()),
+        ]
+
+    def warnings(self) -> list[str]:
+        base = self.alternatives[0]
+        own = {
+            each.name: [*(each.simulation.warnings() if each.simulation else ())]
+            + [str(note) for note in each.case.warnings if each is not base]
+            for each in self.alternatives
+            if each.simulation
+        }
+        failures = [f'"{each.name}" has no plan: {each.failure}' for each in self.alternatives if each.failure]
+        idle = [f'"{each.name}"' for each in self.alternatives[1:] if _same(each.case, self.case)]
+        swept = {f'"{change.name}"' for sweep in self.sweeps for change in sweep.changes}
+        if idle and (len(idle) == len(self.alternatives) - 1 or not swept.issuperset(idle)):
+            failures.append(f"Nothing in the case is changed by {names(idle)}.")
+        return [*failures, *self._search_doubts(), *merged_warnings(own, '"')]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        costs = [
+            {"alternative": name}
+            | {group: cost * _periods(self.case, run.case) for group, cost in run.measures.costs.items()}
+            for name, run in self.runs.items()
+        ]
+        return {"alternatives": self._figures(), "alternative_costs": pd.DataFrame(costs)}
+
+    def content(self) -> dict[str, Any]:
+        ranking = self.rankings[0]
+        return {
+            "alternatives": [
+                {
+                    "name": each.name,
+                    **(with_plan(each.simulation) if each.simulation else {"plan": None}),
+                    "extra_cost": each.extra_cost,
+                    "cost_per_unit": each.cost_per_unit,
+                    "verdict": self._standing(each.name),
+                    "failure": each.failure or None,
+                }
+                for each in self.alternatives
+            ],
+            "best": ranking.tied if ranking else [],
+        }
+
+    def attachments(self) -> dict[str, dict[str, Any]]:
+        numbered = enumerate(self.alternatives)
+        return {f"plan-{n}.json": plan_json(each.plan, each.case) for n, each in numbered if each.plan}
+
+    def _standing(self, name: str) -> str:
+        for place, (some, ranking) in enumerate(zip(self.rivals, self.rankings, strict=True)):
+            if name in some:
+                return ", ".join(["other demand"] * bool(place) + ([ranking.standing(name)] if ranking else []))
+        return "no plan"
+
+    def _figures(self) -> pd.DataFrame:
+        rows = []
+        for number, each in enumerate(self.alternatives):
+            row: dict[str, Any] = {"alternative": each.name}
+            if run := each.simulation:
+                service = run.measures.service
+                estimates = {"cost": each.cost, "extra_cost": each.extra_cost, "cost_per_unit": each.cost_per_unit}
+                row |= columns_of(estimates | {"demand_met": service.resilience, "re": service.re})
+                row["planned_cost"] = run.plan.figures.cost * _periods(self.case, each.case)
+                row["plan_file"] = f"plan-{number}.json"
+            rows.append(row | {"verdict": self._standing(each.name)})
+        return pd.DataFrame(rows)
+
+    def _search_doubts(self) -> Iterator[str]:
+        """A plan with routes is not proven best, so a small lead may be the search's luck."""
+        if (ranking := self.rankings[0]) and ranking.behind:
+            best, second = self.runs[ranking.best].plan, self.runs[ranking.behind[0]].plan
+            if doubt := search_luck(best, second):
+                yield f'"{ranking.best}" and "{ranking.behind[0]}" {doubt}'
+
+
+def explore(study: Study, cases: Mapping[str, Case], method: Method, sweeps: Sequence[Sweep] = ()) -> Exploration:
+    """Raises `NoPlanError` only if neither the case nor any of the alternative `cases` has a plan."""
+    cases = {UNCHANGED: study.case, **cases}
+    tried = try_cases(study, list(cases.values()), method)
+    if isinstance(tried[0], NoPlanError) and all(isinstance(run, NoPlanError) for run in tried):
+        raise tried[0]
+    alternatives = (
+        _alternative(*each, run, study.case, tried[0]) for each, run in zip(cases.items(), tried, strict=True)
+    )
+    return Exploration(case=study.case, seed=study.seed, alternatives=tuple(alternatives), sweeps=tuple(sweeps))
+
+
+def _alternative(
+    name: str, case: Case, run: Simulation | NoPlanError, base: Case, first: Simulation | NoPlanError
+) -> Alternative:
+    if isinstance(run, NoPlanError):
+        return Alternative(name=name, case=case, failure=str(run))
+    cost, demand = cost_of(run, base), sum(row.quantity for row in case.demand.values())
+    return Alternative(
+        name=name,
+        case=case,
+        simulation=run,
+        cost=cost.estimate(),
+        extra_cost=None if isinstance(first, NoPlanError) else (cost - cost_of(first, base)).estimate(),
+        cost_per_unit=(cost_of(run, case) * (1 / demand)).estimate(),
+    )
+
+
+def _periods(base: Case, case: Case) -> float:
+    return base.settings.period_days / case.settings.period_days
+
+
+def _demand(case: Case) -> frozenset[tuple[tuple[str, str], str]]:
+    days = case.settings.period_days
+    return frozenset((key, f"{row.quantity / days:.6g}") for key, row in case.demand.items() if row.quantity)
+
+
+def _same(one: Case, other: Case) -> bool:
+    return replace(one, changes=()) == replace(other, changes=())
+
+
+def _sites(run: Simulation) -> set[str]:
+    """A site that is open only because it is free is not counted."""
+    used = {site for part in run.plan.scenarios for site in part.flows.sites()}
+    return {name for name in run.plan.facilities if name in used or run.case.facilities[name].fixed_cost}
