@@ -60,7 +60,7 @@ def cheapest_day(model: TimedModel, choice: Choice) -> Choice | None:
 def is_whole(model: TimedModel, threats: Sequence[Threat], most: int | None = None) -> bool:
     """Whether it is small enough to be solved in one piece."""
     most = most or (_WHOLE_TO_SURVIVE if any(threat.survive for threat in threats) else _WHOLE)
-    return all(size <= most for size in accumulate(model.phases(t.events, t.delay).size for t in threats))
+    return all(size <= most for size in accumulate(model.phases(t).size for t in threats))
 
 
 def is_quick(model: TimedModel, threats: Sequence[Threat]) -> bool:
@@ -68,7 +68,7 @@ def is_quick(model: TimedModel, threats: Sequence[Threat]) -> bool:
 
 
 def size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
-    return sum(model.phases(threat.events, threat.delay).size for threat in threats)
+    return sum(model.phases(threat).size for threat in threats)
 
 
 def before_for(model: TimedModel, request: Request) -> Program:

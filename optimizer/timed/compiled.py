@@ -1,7 +1,7 @@
 """The timed model, compiled: the normal day, and a program for each disruption that reads it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan
@@ -17,9 +17,10 @@ from optimizer.model.timed.phases import Phases
 from optimizer.model.timed.ways import Ways, ways_of
 from optimizer.model.two_stage import column_units
 from optimizer.solver.program import Key, Program, Vector, compile_model
+from optimizer.timed.request import Threat
 from optimizer.timed.values import replacement_costs
 from scenarios.case import Case
-from scenarios.case.disruptions import Event, Scenario
+from scenarios.case.disruptions import Scenario
 from scenarios.case.network import Node
 from scenarios.case.recipes import Good
 from scenarios.plan import Goal, Plan
@@ -27,6 +28,7 @@ from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_val
 from scenarios.plan.stock_choices import StockChoice, stock_choices
 
 _ALL_WAYS = 700  # up to so many, none is left out
+_FINE_CUTS = 40
 _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 
 
@@ -127,15 +129,16 @@ class TimedModel:
         x = self.point(self.reference)
         return replace(ways, ways=[replace(way, idle=not x[way.column]) for way in ways.ways])
 
-    def disruption(self, events: Sequence[Event], delay: float = 0.0) -> Program | None:
+    def disruption(self, threat: Threat) -> Program | None:
         """Its columns `given` stand for those of `before`. None where it strikes nothing that a plan may use."""
-        if (key := (tuple(events), delay)) not in self._disruptions:
-            self._disruptions[key] = self._compiled(events, delay)
+        if (key := (threat.events, threat.delay, threat.fine)) not in self._disruptions:
+            self._disruptions[key] = self._compiled(self.phases(threat))
         return self._disruptions[key]
 
-    def phases(self, events: Sequence[Event], delay: float = 0.0) -> Phases:
-        if (key := (tuple(events), delay)) not in self._phases:
-            self._phases[key] = Phases(self.case, self.ways, events, self.cuts, delay)
+    def phases(self, threat: Threat) -> Phases:
+        if (key := (threat.events, threat.delay, threat.fine)) not in self._phases:
+            cuts = _FINE_CUTS if threat.fine else self.cuts
+            self._phases[key] = Phases(self.case, self.ways, threat.events, cuts, threat.delay)
         return self._phases[key]
 
     def point(self, plan: Plan) -> Vector:
@@ -180,8 +183,8 @@ class TimedModel:
     def _values(self) -> Mapping[Node, float]:
         return replacement_costs(self.before, self.ways, self.point(self.reference))
 
-    def _compiled(self, events: Sequence[Event], delay: float) -> Program | None:
-        before, phases = self.before, self.phases(events, delay)
+    def _compiled(self, phases: Phases) -> Program | None:
+        before = self.before
         if not phases.reached or not all(phases.cuts.values()):
             return None
         built = Disruption(self.case, before, self.ways, phases, self._values)

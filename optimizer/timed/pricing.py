@@ -58,7 +58,7 @@ def _price(model: TimedModel, task: _Task) -> list[Priced]:
 
 
 def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, float]) -> Priced:
-    if (program := model.disruption(threat.events, threat.delay)) is None:
+    if (program := model.disruption(threat)) is None:
         return Priced(Outcome())
     given, totals = program.family("given"), program.objectives
     columns = [program.columns[column].item for column in given.tolist()]

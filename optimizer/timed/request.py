@@ -17,6 +17,7 @@ class Threat:
     """Events that a window holds `rate` times, or with `survive`, that must lose no sale however rare they are.
 
     The model's loss is multiplied by `ratio`, and the response begins `delay` days later than detection would allow.
+    A `fine` one is cut into as many phases as it has days on which anything changes.
     """
 
     events: tuple[Event, ...]
@@ -24,6 +25,7 @@ class Threat:
     ratio: float = 1.0
     survive: bool = False
     delay: float = 0.0
+    fine: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ _LEAST_RATE = 1e-3  # demand with no price is to be served however unlikely the 
 def whole_program(model: TimedModel, before: Program, request: Request) -> Program:
     """The columns of `before` come first. Beside the goal's objectives it has `survival`, the units lost where none may
     be, and `missed`, how far floors and fill rates are not met."""
-    parts = [(t, part) for t in request.threats if (part := model.disruption(t.events, t.delay)) is not None]
+    parts = [(t, part) for t in request.threats if (part := model.disruption(t)) is not None]
     program, places = _stacked(before, [part for _, part in parts])
     settings, lost = model.case.settings, defaultdict[Row, dict[int, float]](dict)
     objectives = {name: _padded(vector, program) for name, vector in before.objectives.items()}

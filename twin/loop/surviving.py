@@ -1,7 +1,8 @@
 """Plans that lose no sale when any one supplier, plant or hub closes for the goal's `survive_days`.
 
 The timed model chooses them, and the simulation checks each closure day by day. Where that loses more than the model
-did, the model is given a longer closure and a later response there, and chooses again.
+did, the model looks at that closure in finer phases and chooses again, and then with a longer closure and a later
+response.
 """
 
 from collections.abc import Mapping
@@ -54,15 +55,16 @@ def surviving(study: Study, model: TimedModel, request: Request, limits: Limits)
         found = Survivor(*checked(study, plan), request)
         if best is None or sum(found.losses.values()) < sum(best.losses.values()) - nothing:
             best = found
-        if not attempt:
-            closures = [threat for threat in request.threats if threat.survive and _site(threat) in found.losses]
-            least = {
-                _site(t): o.re for t, o in zip(closures, outcomes(model, plan, closures, study.runner), strict=True)
-            }
+        closures = [threat for threat in request.threats if threat.survive and _site(threat) in found.losses]
+        closures = [threat for threat in closures if not threat.delay]  # a harder one says nothing of the real loss
+        modelled = outcomes(model, plan, closures, study.runner)
+        least |= {_site(threat): outcome.re for threat, outcome in zip(closures, modelled, strict=True)}
         lacking = {site for site, lost in found.losses.items() if least.get(site, 0.0) <= nothing}
         if not lacking:
             break
-        threats = (_harder(t, ceil(1.6**attempt)) if t.survive and _site(t) in lacking else t for t in request.threats)
+        threats = (
+            _harder(t, ceil(1.6 ** (attempt - 1))) if t.survive and _site(t) in lacking else t for t in request.threats
+        )
         request = replace(request, threats=tuple(threats))
     return best
 
@@ -87,6 +89,8 @@ def _site(closure: Threat) -> str:
 
 
 def _harder(closure: Threat, days: int) -> Threat:
+    if not closure.fine:
+        return replace(closure, fine=True)
     (event,) = closure.events
     return replace(
         closure, events=(replace(event, duration_days=event.duration_days + days),), delay=closure.delay + days

@@ -44,7 +44,9 @@ class Phases:
             scope = wider
         self._nodes = [node for node in ways.nodes if node in scope]
         self._own = {number: self._own_cuts(number) for node in self._nodes for number in ways.into[node]}
-        self.cuts = {node: sorted(cuts) for node, cuts in self._backward(self._forward()).items()}
+        self.cuts = {
+            node: sorted(day for day in cuts if day > 0) for node, cuts in self._backward(self._forward()).items()
+        }
         self.periods = {number: self._periods(number) for number in self._own}
 
     @property
@@ -161,14 +163,15 @@ class Phases:
         return list(pairwise(sorted({round(day, 6) for day in days if start <= day <= end})))
 
     def _thinned(self, cuts: Mapping[float, float]) -> Cuts:
-        """Drops the cut that is nearest to another, for how much it matters, until few are left. The last stays."""
+        """Drops the cut that is nearest to another, for how early it is and how much it matters, until few are left."""
         days = [0.0, *sorted(day for day in cuts if day > 0)]
         while len(days) > self._most + 1:
             gaps = [
-                (min(day - a, b - day) * cuts[day], day) for a, day, b in zip(days, days[1:], days[2:], strict=False)
+                (min(day - a, b - day) * cuts[day] / (day + 0.2 * days[-1]), day)
+                for a, day, b in zip(days, days[1:], days[2:], strict=False)
             ]
             days.remove(min(gaps)[1])
-        return {day: cuts[day] for day in days[1:]}
+        return {day: cuts[day] for day in days if day in cuts}
 
 
 def _merge(cuts: Cuts, more: Mapping[float, float]) -> None:
