@@ -9,6 +9,7 @@ EXAMPLES = {
     "tiny": "a bakery, two mills and two markets: small enough to check by hand",
     "paper": "the paper's network: its sizes and ranges, supplier ratings and risks",
     "europe": "a made-up maker of home appliances: 40 cities, three products, a regional flood",
+    "bicycles": "a made-up bicycle maker: several tiers, today's flows, and stock to choose",
     "roastery": "a made-up coffee roaster: thin flows, and trucks shared with other shippers",
 }
 

@@ -1,12 +1,13 @@
 """How much simulating the loop does. It follows from the size of the case and the effort, never from the clock."""
 
 from dataclasses import dataclass
+from math import ceil
 
 from optimizer.solver.limits import EffortLevel
 from scenarios.case import Case
 from scenarios.case.network import network_of
 from scenarios.risks.draws import design_of
-from twin.running.episodes import usual_episodes
+from twin.running.episodes import EPISODES, usual_episodes
 
 _SMALL, _LARGE = 60, 600  # nodes and ways
 
@@ -32,11 +33,9 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
     size = len(network.nodes) + len(network.arcs) + 4 * len(network.unloads)
     room = (size <= _SMALL) + (size <= _LARGE) + {"quick": -1, "normal": 0, "thorough": 1}[effort]
     verdict = episodes or usual_episodes(case)
-    search = (
-        verdict
-        if room >= 2
-        else min(verdict, max(verdict // (2 if room == 1 else 4), design_of(case).episodes_for_all, 20))
-    )
+    design = design_of(case)
+    for_all = ceil(design.episodes_for_all / max(1.0, sum(strike.expected for strike in design.strikes)))
+    search = min(verdict, max(EPISODES // (1 if room >= 2 else 3 if room == 1 else 4), for_all))
     return Budget(
         episodes=verdict,
         search_episodes=search,

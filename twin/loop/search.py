@@ -25,6 +25,7 @@ from twin.running.episodes import SEARCH, measure, run_sample
 from twin.running.responses import simulator_for
 from twin.running.study import Study
 
+_TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
 _STEP = 0.2  # of a stock that is held for outages: how far the simulation first tries to move it
 
 
@@ -61,7 +62,8 @@ class Search:
             latest = trial
             if self._round >= self._budget.rounds and not self.judge.below_floor(trial):
                 break
-            self._learn(trial)
+            if not self._learn(trial):
+                break
         self._move_stock(self.judge.best(self.trials))
         leader = self._race()
         return leader if self.judge.worth_changing(first, leader) else first
@@ -118,14 +120,17 @@ class Search:
         )
         return with_stock(self._case, plan, found.levels)
 
-    def _learn(self, trial: Trial) -> None:
-        """Once a large model has chosen its plants and hubs, later rounds keep them."""
+    def _learn(self, trial: Trial) -> bool:
+        """Whether the model may now choose otherwise. A large one keeps the plants and hubs that it has chosen."""
         request, model = self.request, self.model
         found = outcomes(model, trial.plan, request.threats, self._study.runner)
         self.request = corrected(self._case, request, trial, found)
         if not is_quick(model, request.threats) and not self.judge.below_floor(trial):
             sites = (name for name in model.problem.usable if name in self._case.stops)
             self.request = replace(self.request, settled={name: name in trial.plan.facilities for name in sites})
+        moved = (abs(new.ratio / old.ratio - 1) for new, old in zip(self.request.threats, request.threats, strict=True))
+        floors = self.judge.goal.min_resilience or request.allowed_loss
+        return bool(request.threats) and bool(floors or self._tunes or max(moved) > _TAUGHT)
 
     def _move_stock(self, leader: Trial) -> None:
         """With its few durations, the model places stock roughly, so the simulation tries more and less."""
