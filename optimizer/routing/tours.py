@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optimizer.model.normal_day import NO_OTHER
 from optimizer.model.objectives import handling
@@ -71,6 +71,7 @@ class TourColumns:
         self._more, self._scenario, self._hours, self._weights = more, scenario, hours, weights
         self._case, self._roads, self._row = roads.case, roads, more.base.row
         self._fleets: dict[str, int] = {}
+        self._lanes: dict[tuple[str, str], dict[str, list[tuple[int, float]]]] = {}
 
     def add(self, tours: Iterable[Tour]) -> dict[Tour, int]:
         """The `trips` column of each tour that can be driven and has something to carry."""
@@ -78,7 +79,7 @@ class TourColumns:
         for tour in tours:
             if tour not in columns and drivable(self._roads, tour) and (loads := self._loads(tour)):
                 columns[tour] = trips = self._trips(tour)
-                carried = {load: self._carried(tour, *load) for load in loads}
+                carried = self._carried(tour, loads)
                 self._payload(tour, trips, carried)
                 self._small_drops(tour, trips, carried)
         return columns
@@ -90,27 +91,39 @@ class TourColumns:
         return {name: weight * cost for name, weight in self._weights.items()}
 
     def _loads(self, tour: Tour) -> list[tuple[str, str, str]]:
-        network, row, scenario = network_of(self._case), self._row, self._scenario
+        loaded_at = network_of(self._case).loaded_at
         return [
             (origin, destination, item)
             for origin in tour.pickups
-            for item in network.loaded_at.get(origin, ())
-            if ("balance", scenario, (origin, item, False)) in row
+            for item in loaded_at.get(origin, ())
             for destination in tour.drops
-            if (destination, item, False) in network.unloads
-            and ("balance", scenario, (destination, item, False)) in row
+            if item in self._lane(origin, destination)
         ]
+
+    def _lane(self, origin: str, destination: str) -> Mapping[str, list[tuple[int, float]]]:
+        """The items that may go from one site to another, each with its `_terms`."""
+        if (items := self._lanes.get((origin, destination))) is None:
+            network, row, scenario = network_of(self._case), self._row, self._scenario
+            items = self._lanes[origin, destination] = {
+                item: self._terms(origin, destination, item)
+                for item in network.loaded_at.get(origin, ())
+                if (destination, item, False) in network.unloads
+                and ("balance", scenario, (origin, item, False)) in row
+                and ("balance", scenario, (destination, item, False)) in row
+            }
+        return items
 
     def _terms(self, origin: str, destination: str, item: str) -> list[tuple[int, float]]:
         """The rows in which a unit moved counts."""
-        case, row, node = self._case, self._row, (destination, item, False)
-        terms = {self._key("balance", (origin, item, False)): -1.0, self._key("balance", node): 1.0}
-        terms[self._key("intake", destination)] = 1.0
+        case, node, scenario = self._case, (destination, item, False), self._scenario
+        row: Mapping[Any, int] = self._row  # plain tuples are quicker to make than keys
+        terms: list[tuple[str, object, float]] = [("balance", (origin, item, False), -1.0), ("balance", node, 1.0)]
+        terms.append(("intake", destination, 1.0))
         if origin in case.hubs:
-            terms[self._key("relays", destination)] = recipes_of(case).worth.get(Good(item), 0.0)
-        source = self._key("sourced", (*node, origin, ""))
-        terms[source if source in row else self._key("sourced", (*node, NO_OTHER, ""))] = 1.0
-        return [(row[key], value) for key, value in terms.items() if key in row]
+            terms.append(("relays", destination, recipes_of(case).worth.get(Good(item), 0.0)))
+        source = origin if ("sourced", scenario, (*node, origin, "")) in row else NO_OTHER
+        terms.append(("sourced", (*node, source, ""), 1.0))
+        return [(n, value) for family, key, value in terms if (n := row.get((family, scenario, key))) is not None]
 
     def _trips(self, tour: Tour) -> int:
         """Whole trips, each with its cost when empty and its hours in the fleet's limit."""
@@ -123,15 +136,19 @@ class TourColumns:
         key = self._key("trips", tour)
         return self._more.add_column(key, self._costs(tariff.trip(km)), terms, upper=inf if hours else 0, integer=True)
 
-    def _carried(self, tour: Tour, origin: str, destination: str, product: str) -> int:
+    def _carried(self, tour: Tour, loads: Iterable[tuple[str, str, str]]) -> dict[tuple[str, str, str], int]:
         """Units carried between two stops. They pay for handling, and for their weight on each leg between."""
-        case, sites = self._case, tour.sites
-        on_board = sites[sites.index(origin) : sites.index(destination) + 1]
-        km = sum(map(self._roads.leg, on_board, on_board[1:]))
-        fuel = self._roads.tariffs[tour.vehicle].per_kg_km * case.items[product].weight_kg * km
-        key = self._key("carried", (tour, origin, destination, product))
-        costs = self._costs(fuel + handling(case, origin, destination))
-        return self._more.add_column(key, costs, self._terms(origin, destination, product))
+        case, sites, per_kg_km = self._case, tour.sites, self._roads.tariffs[tour.vehicle].per_kg_km
+        legs, place, columns = list(map(self._roads.leg, sites, sites[1:])), sites.index, {}
+        for origin, destination, item in loads:
+            fuel = per_kg_km * case.items[item].weight_kg * sum(legs[place(origin) : place(destination)])
+            key, terms = (
+                Key("carried", self._scenario, (tour, origin, destination, item)),
+                self._lanes[origin, destination],
+            )
+            costs = self._costs(fuel + handling(case, origin, destination))
+            columns[origin, destination, item] = self._more.add_column(key, costs, terms[item])
+        return columns
 
     def _payload(self, tour: Tour, trips: int, carried: Mapping[tuple[str, str, str], int]) -> None:
         """The load fits trips × payload."""

@@ -88,45 +88,51 @@ class Inserter:
     def _bundle(self, pickups: Sites) -> Bundle:
         if (bundle := self._bundles.get(pickups)) is not None:
             return bundle
-        market, crumb, share = self._market, self._schedule.crumb, self.rent_share
-        best: dict[str, tuple[float, str, str, float]] = {}
-        for origin in pickups:
-            if (margins := self._here.margins.get(origin)) is None:
-                best = {}
-                break
-            for product, kg in self._wants.items():
-                if product in margins:
-                    if origin in market.space:
-                        kg = min(kg, market.space[origin] * market.weight[product])
-                    else:
-                        kg = min(kg, market.stock[origin, product], market.scarce[product])
-                    margin, rent = margins[product]
-                    offer = (margin + share * rent, product, origin, kg)
-                    if kg > crumb and (product not in best or offer < best[product]):
-                        best[product] = offer
-        bundle = self._bundles[pickups] = sorted(best.values())
+        if len(pickups) == 1:
+            bundle = self._offers(pickups[0])
+        elif all(origin in self._here.margins for origin in pickups):
+            offers = sorted([offer for origin in pickups for offer in self._bundle((origin,))], reverse=True)
+            bundle = sorted({offer[1]: offer for offer in offers}.values())
+        self._bundles[pickups] = bundle = bundle or []
+        return bundle
+
+    def _offers(self, origin: str) -> Bundle:
+        market, crumb, share, wants = self._market, self._schedule.crumb, self.rent_share, self._wants
+        space, bundle = market.space.get(origin), []
+        for product, (margin, rent) in self._here.margins.get(origin, {}).items():
+            if kg := wants.get(product):
+                if space is not None:
+                    kg = min(kg, space * market.weight[product])
+                else:
+                    kg = min(kg, market.stock[origin, product], market.scarce[product])
+                if kg > crumb:
+                    bundle.append((margin + share * rent, product, origin, kg))
+        bundle.sort()
         return bundle
 
     def _consider(self, trip: Trip | None, path: Path) -> None:
-        bundle, hours, crumb = self._bundle(path.pickups), self._schedule.hours, self._schedule.crumb
-        on_board, paid = (trip.kg, trip.ride.cost) if trip else (0.0, 0.0)
         noise = 1 + _NOISE * (self._random() - 0.5)
+        if not (bundle := self._bundles.get(path.pickups) or self._bundle(path.pickups)):
+            return
+        on_board, paid, hope = (trip.kg, trip.ride.cost, 0.0) if trip else (0.0, 0.0, self.hope)
+        crumb, least, cheapest = self._schedule.crumb, self._least, bundle[0][0]
         for ride in path.rides:
-            room = ride.payload - on_board
-            if room <= crumb:
+            payload, cost, hours, _, vehicle = ride
+            room, fixed = payload - on_board, (cost - paid) * noise
+            if room <= crumb or (fixed >= 0 and cheapest + fixed / room >= least):  # not even if it were filled
                 continue
-            if ride.hours:
-                freed = trip.ride.hours if trip and trip.ride.vehicle == ride.vehicle else 0.0
-                if ride.hours > hours[ride.vehicle] + freed + 1e-9:
+            if hours:
+                freed = trip.ride.hours if trip and trip.ride.vehicle == vehicle else 0.0
+                if hours > self._schedule.hours[vehicle] + freed + 1e-9:
                     continue
-            fixed, extra, taken = (ride.cost - paid) * noise, 0.0, 0.0
+            extra = taken = 0.0
             for margin, _, _, kg in bundle:
                 kg = kg if kg < room - taken else room - taken
                 taken += kg
                 extra += kg * margin
-                rate = (fixed * (1 if trip else 1 - self.hope * (1 - taken / room)) + extra) / taken
-                if rate < self._least:
-                    self._least, self._best = rate, (trip, path, ride, bundle, taken)
+                if (rate := (fixed * (1 - hope * (1 - taken / room)) + extra) / taken) < least:
+                    least = self._least = rate
+                    self._best = trip, path, ride, bundle, taken
                 if taken >= room - crumb:
                     break
 

@@ -24,9 +24,23 @@ class Ride(NamedTuple):
 
 
 class Path:
-    """`reached` is the km from the start to each stop, and `rides` is empty where nothing may drive it."""
+    """`reached` is the km from the start to each stop, and `rides` is empty where nothing may drive it.
 
-    __slots__ = ("detours", "drops", "extensible", "km", "payload", "pickups", "reached", "rides")
+    `detours`, `with_drop` and `with_pickup` remember, by site, what one more stop makes of it.
+    """
+
+    __slots__ = (
+        "detours",
+        "drops",
+        "extensible",
+        "km",
+        "payload",
+        "pickups",
+        "reached",
+        "rides",
+        "with_drop",
+        "with_pickup",
+    )
 
     def __init__(self, routes: ScenarioRoutes, pickups: Sites, drops: Sites) -> None:
         sites, roads, case = pickups + drops, routes.roads, routes.case
@@ -34,7 +48,9 @@ class Path:
         self.reached = dict(zip(sites, accumulate(map(roads.leg, sites, sites[1:]), initial=0.0), strict=True))
         self.extensible = len(sites) <= case.settings.max_stops
         self.detours: dict[str, float] = {}
-        to_zones = any(site in case.zones for site in drops)
+        self.with_drop: dict[str, Path] = {}
+        self.with_pickup: dict[str, Path] = {}
+        to_zones = not case.zones.keys().isdisjoint(drops)
         self.rides = [
             Ride(
                 tariff.vehicle.payload_kg,
@@ -73,18 +89,21 @@ class Paths:
         return path
 
     def with_drop(self, path: Path, site: str) -> Path:
-        drops = path.drops
-        if len(path.reached) < _MOST_PERMUTED:
-            return self.through(path.pickups, (*drops, site))
-        detours = self._detours((path.pickups[-1], *drops, path.pickups[0]), site)
-        place = detours.index(min(detours))
-        return self.through(path.pickups, (*drops[:place], site, *drops[place:]))
+        if (longer := path.with_drop.get(site)) is None:
+            drops, place = path.drops, len(path.drops)
+            if len(path.reached) >= _MOST_PERMUTED:
+                detours = self._detours((path.pickups[-1], *drops, path.pickups[0]), site)
+                place = detours.index(min(detours))
+            longer = path.with_drop[site] = self.through(path.pickups, (*drops[:place], site, *drops[place:]))
+        return longer
 
     def with_pickup(self, path: Path, site: str) -> Path:
-        pickups = path.pickups
-        detours = self._detours((path.drops[-1], *pickups, path.drops[0]), site)
-        place = detours.index(min(detours))
-        return self.through((*pickups[:place], site, *pickups[place:]), path.drops)
+        if (longer := path.with_pickup.get(site)) is None:
+            pickups = path.pickups
+            detours = self._detours((path.drops[-1], *pickups, path.drops[0]), site)
+            place = detours.index(min(detours))
+            longer = path.with_pickup[site] = self.through((*pickups[:place], site, *pickups[place:]), path.drops)
+        return longer
 
     def detour(self, path: Path, site: str) -> float:
         """The km that one more drop adds."""

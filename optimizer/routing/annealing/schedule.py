@@ -98,28 +98,27 @@ class Schedule:
             self.visiting[site][trip] = None
 
     def _book(self, trip: Trip, sign: float) -> None:
-        market, handling = self.market, self._handling
+        """Goods left over at a hub earn nothing."""
+        market, handling, need, crumb = self.market, self._handling, self.market.need, self.crumb
         cost = sign * trip.cost
         self.hours[trip.ride.vehicle] -= sign * trip.ride.hours
         for (origin, destination, product), kg in trip.load.items():
             kg *= sign
-            source, units = (origin, product), kg / market.weight[product]
-            cost += units * (handling[origin] + handling[destination]) + self._change_need((destination, product), -kg)
+            source, sink, units = (origin, product), (destination, product), kg / market.weight[product]
+            before = need[sink]
+            need[sink] = after = before - kg
+            short = (after if after > crumb else 0.0) - (before if before > crumb else 0.0)
+            cost += units * (handling[origin] + handling[destination]) + market.worth[sink] * short
             if origin in market.space:
                 market.space[origin] -= units
-                cost += self._change_need(source, kg)
+                before = need[source]
+                need[source] = after = before + kg
+                cost += market.worth[source] * ((after if after > crumb else 0.0) - (before if before > crumb else 0.0))
             else:
                 market.stock[source] -= kg
                 market.scarce[product] -= kg
                 cost += kg * market.price[source]
         self.cost += cost
-
-    def _change_need(self, key: tuple[str, str], kg: float) -> float:
-        """What that costs. Goods left over at a hub earn nothing."""
-        before = self.market.need[key]
-        self.market.need[key] = after = before + kg
-        crumb = self.crumb
-        return self.market.worth[key] * ((after if after > crumb else 0.0) - (before if before > crumb else 0.0))
 
     def _single_trips(self, tour: Tour, count: int, cargo: Load) -> Iterator[Trip]:
         """The last trips of a tour. Those between hubs, and those that carry components, are never changed."""
