@@ -1,9 +1,10 @@
 """The planner against the paper's own model, published optima, PyVRP alone and brute force, and as cases grow.
 
-python -m benchmarks.planning [paper] [cvrp] [scale] [zones] [tiny] [limits] [replan]
+python -m benchmarks.planning [paper] [cvrp] [scale] [zones] [chains] [efforts] [tiny] [limits] [replan]
 """
 
 import logging
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from dataclasses import dataclass, replace
 from math import log
 from pathlib import Path
 from random import Random
+from shutil import copyfile, copytree
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import numpy as np
@@ -24,7 +27,7 @@ from optimizer.model.problem import PlanningProblem
 from optimizer.model.roads import Roads
 from optimizer.planning import make_plan
 from optimizer.response.steady import Replanner
-from optimizer.solver.limits import Limits
+from optimizer.solver.limits import EFFORTS, Limits
 from scenarios.case import Case
 from scenarios.common.errors import NoPlanError
 from scenarios.examples import example_path
@@ -33,6 +36,7 @@ from scenarios.plan import STRUCTURES, Goal, Plan
 from scenarios.plan.response import State
 from scenarios.tables.loading import load_case
 from tests.optimizer.brute_force import cheapest
+from tests.optimizer.test_pricing import priced_plan
 from tests.optimizer.tiny_cases import tiny_case
 from twin.parallel.runners import open_runner
 from twin.running.study import Study
@@ -134,10 +138,11 @@ def describe(label: str, ours: Run) -> None:
 
 
 def scale() -> None:
-    print("scale 10, 10 scenarios, two workers (target: 2% in 30 s, under 2 GB; none with small drops)")
+    print("scale 10, 10 scenarios, two workers (target: 2% in 30 s, under 2 GB; 5% with small drops)")
     for seed in range(3):
         describe(f"seed {seed}", run(generated(10, 10, seed=seed), Limits()))
     describe("seed 0, time limit 30 s", run(generated(10, 10), Limits(time_limit=30)))
+    describe("demand cut to 15%", run(generated(10, 10, demand_factor=0.15), Limits()))
     describe("demand cut to 15%, time limit 30 s", run(generated(10, 10, demand_factor=0.15), Limits(time_limit=30)))
 
 
@@ -151,6 +156,38 @@ def zones() -> None:
     print(f"  time grows as zones to the power {time:.1f}, and memory to the power {memory:.1f}")
 
 
+def with_risks(name: str, count: int = 20) -> Case:
+    """A public chain with made-up risks: that many of its plants each close for a month once in ten years."""
+    with TemporaryDirectory() as folder:
+        copytree(CASES / "public" / name, folder, dirs_exist_ok=True, copy_function=copyfile)
+        plants = Random(0).sample(sorted(load_case(Path(folder)).plants), count)
+        rows = ["site,per_year,severity,duration_days", *(f"{plant},0.1,1,30" for plant in plants)]
+        Path(folder, "risks.csv").write_text("\n".join(rows), encoding="utf-8")
+        return load_case(Path(folder))
+
+
+def chains() -> None:
+    print("chains of many tiers, two workers (target for the command on chain-38: 20 s, under 2 GB)")
+    with peak_memory() as samples:
+        command = [sys.executable, "-m", "twin", "plan", str(CASES / "public" / "chain-38")]
+        began, before = perf_counter(), psutil.Process().memory_info().rss / 1e9
+        subprocess.run(command, check=True, capture_output=True)
+        print(f"  twin plan chain-38: {perf_counter() - began:.1f} s, {max(samples) - before:.2f} GB")
+    describe("chain-12-risky", run(load_case(CASES / "public" / "chain-12-risky"), Limits()))
+    for name in ("chain-28", "chain-38"):
+        describe(f"{name} with 20 made-up risks", run(with_risks(name), Limits()))
+
+
+def efforts() -> None:
+    print("each effort's cost against the usual one's, one worker")
+    cases = {name: load_case(example_path(name)) for name in ("paper", "europe")}
+    cases |= {"scale 10": generated(10, 10), "demand cut to 15%": generated(10, 10, demand_factor=0.15)}
+    for name, case in cases.items():
+        runs = {effort: run(case, Limits(effort=effort), workers=1) for effort in EFFORTS}
+        for effort, ours in runs.items():
+            describe(f"{name}, {effort}, {ours.plan.figures.cost / runs['normal'].plan.figures.cost - 1:+.2%}", ours)
+
+
 def tiny() -> None:
     above, bounds, dearer = [], [], 0
     for seed in range(40, 100):
@@ -158,7 +195,7 @@ def tiny() -> None:
         least = cheapest(case, scenarios)
         ours, *others = (make_plan(case, scenarios, Goal(structure=name), Limits()) for name in STRUCTURES)
         above.append(ours.figures.cost / least - 1)
-        bounds.append(ours.bound / least - 1)
+        bounds.append(max(ours.bound, priced_plan(case, scenarios).bound) / least - 1)
         dearer += any(ours.figures.cost > other.figures.cost * (1 + 1e-9) for other in others)
     print(f"{len(above)} tiny random cases: at worst {max(above):+.4%} against brute force (target: +0.1%)")
     print(f"  the highest bound is {max(bounds):+.4%} (target: 0); MS-PI is dearer in {dearer} (target: 0)")
@@ -198,7 +235,7 @@ def replan() -> None:
     print("re-planning `paper`: {1:.1f} ms a state, against {0:.0f} ms built anew; {2:.4f} ms if cached".format(*times))
 
 
-PARTS = {part.__name__: part for part in (paper, cvrp, scale, zones, tiny, limits, replan)}
+PARTS = {part.__name__: part for part in (paper, cvrp, scale, zones, chains, efforts, tiny, limits, replan)}
 
 
 def main() -> None:

@@ -197,3 +197,36 @@ def _lanes(tables, sites, a, b, item):
     if not rows and (sites[a]["kind"], sites[b]["kind"]) == ("suppliers", "plants"):
         return [defaultdict(lambda: None, unit_cost=0, km=0)]
     return {row["mode"]: row for row in reversed(rows)}.values()
+
+
+def with_vehicles(seed, single_source=False):
+    """Component plants, assembly plants, a hub and zones on a map, served by own vehicles alone."""
+    random = Random(seed)
+
+    def at(kind, name, **more):
+        return {kind: name, "lat": random.uniform(50, 52), "lon": random.uniform(5, 9), **more}
+
+    makers = {"Frame": ["F1", "F2"], "Wheel": ["W1", "W2"], "Bike": ["A1", "A2", "A3"], "Trike": ["A2", "A3"]}
+    zones, weights = [f"Z{n}" for n in range(6)], {"Bike": 14, "Trike": 20, "Frame": 6, "Wheel": 2}
+    return {
+        "products": [{"product": item, "weight_kg": kg} for item, kg in weights.items()],
+        "bom": [{"product": a, "material": b, "quantity": n} for (a, b), n in BOM.items() if b != "Ore"],
+        "plants": [at("plant", name) for name in sorted({plant for plants in makers.values() for plant in plants})],
+        "hubs": [at("hub", "H")],
+        "zones": [at("zone", name, single_source=single_source) for name in zones],
+        "demand": [
+            {"zone": zone, "product": item, "quantity": random.randint(20, 120), "lost_sale_cost": 200}
+            for zone, item in every(zones, ("Bike", "Trike"))
+        ],
+        "production": [
+            {"plant": plant, "product": item, "capacity": random.randint(300, 450) * (5 if item == "Wheel" else 2 if item == "Frame" else 1)}
+            | {"unit_cost": random.uniform(1, 2)}
+            for item, plants in makers.items()
+            for plant in plants
+        ],
+        "vehicles": [
+            {"vehicle": "Truck", "payload_kg": 9_000, "cost_per_km": 1.2, "cost_per_trip": 60},
+            {"vehicle": "Van", "payload_kg": 2_500, "cost_per_km": 0.6, "cost_per_trip": 30},
+        ],
+        "settings": [{"setting": "max_stops", "value": 3}],
+    }
