@@ -6,6 +6,7 @@ from functools import cached_property
 from time import monotonic
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from optimizer.model.objectives import faint_objectives
 from optimizer.model.problem import FAINT, PlanningProblem
@@ -25,6 +26,11 @@ def compile_design(
     problem: PlanningProblem, clock: Clock | None = None, shortlists: Sequence[Sequence[Lane]] = ()
 ) -> Program:
     """The design model with every objective as one to minimise, and the goal's floors as caps on them."""
+    with PauseGC():  # or Python would search the growing model for garbage again and again
+        return _compile(problem, clock, shortlists)
+
+
+def _compile(problem: PlanningProblem, clock: Clock | None, shortlists: Sequence[Sequence[Lane]]) -> Program:
     began = monotonic()
 
     def check() -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from time import monotonic
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from optimizer.audit import AuditError
 from optimizer.design.acyclic import without_circles
@@ -64,7 +65,8 @@ class Finisher:
         return None if outcome.x is None else self.from_solution(program, outcome.x)
 
     def _assembled(self, flows: Sequence[Flows], extra: Mapping[tuple[str, str], float]) -> Plan | None:
-        plan = assemble(self._problem, flows, extra)
+        with PauseGC():
+            plan = assemble(self._problem, flows, extra)
         return plan if meets_floors(self._problem, plan) else None
 
 

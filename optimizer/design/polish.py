@@ -30,13 +30,15 @@ def every_tour(problem: PlanningProblem, most: int) -> list[list[Tour]] | None:
     return pools
 
 
-def found_tours(problem: PlanningProblem, plans: Sequence[Plan], most: int) -> list[list[Tour]] | None:
-    """Each scenario gets the tours of all scenarios. Those of the first plan must all fit in `most`."""
+def found_tours(
+    problem: PlanningProblem, plans: Sequence[Plan], more: Sequence[Tour], most: int
+) -> list[list[Tour]] | None:
+    """Each scenario gets the tours of all scenarios, then `more`. Those of the first plan must all fit in `most`."""
     scenarios = len(problem.scenarios)
     by_plan = [[tour for planned in plan.scenarios for tour in trips_of(problem.case, planned.flows)] for plan in plans]
     if not 0 < len(set(by_plan[0])) * scenarios <= most:
         return None
-    return [list(dict.fromkeys(tour for tours in by_plan for tour in tours))[: most // scenarios]] * scenarios
+    return [list(dict.fromkeys(tour for tours in (*by_plan, more) for tour in tours))[: most // scenarios]] * scenarios
 
 
 class Polish:
@@ -44,7 +46,9 @@ class Polish:
 
     def __init__(self, compiled: Compiled, pools: list[list[Tour]], has_all: bool) -> None:
         self._problem = problem = compiled.problem
-        allowed = [[tour for tour in pool if problem.allows(tour.pickups, tour.drops)] for pool in pools]
+        allowed = [
+            [tour for tour in pool if problem.allows(tour.pickups, tour.drops, n)] for n, pool in enumerate(pools)
+        ]
         self._has_all, self.is_complete = has_all, has_all and allowed == pools
         self.program, self._columns = compiled.with_tours(allowed)
 

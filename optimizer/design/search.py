@@ -19,6 +19,7 @@ from optimizer.model.problem import PlanningProblem
 from optimizer.routing.reading import read_values
 from optimizer.routing.scenario import Router
 from optimizer.routing.straight import straight_flows
+from optimizer.routing.tours import Tour
 from optimizer.solver.clock import Clock
 from optimizer.solver.limits import Limits
 from optimizer.solver.program import Vector
@@ -56,6 +57,7 @@ class Search:
         self._router = Router(problem, clock)
         self._markups = Markups(problem)
         self._routings: list[Routing] = []
+        self._priced_tours: list[Tour] = []
         self._seeds = count(limits.seed * 1_000)
 
     def run(self, starts: Sequence[Plan]) -> None:
@@ -82,7 +84,7 @@ class Search:
                 self._route_again(self._work.moves, self._work.iterations)
         if every is None and self.best is not None:
             plans = [self.best, *(routing.plan for routing in self._routings if routing.plan), *starts]
-            if pools := found_tours(self.problem, plans, self._work.polished_tours):
+            if pools := found_tours(self.problem, plans, self._priced_tours, self._work.polished_tours):
                 self._polish(Polish(compiled, pools, has_all=False))
         if self._limits.time_limit is not None and self._limits.search != "quick":
             self._use_time_left()
@@ -190,8 +192,11 @@ class Search:
         leader, clock = self._leader(), self._clock.within(0.7 * (self._clock.left - 2 * self._reserve))
         if not (priced := price_all(self._router, compiled, leader.x, self._work.pricing_steps, clock, self._runner)):
             return False
+        self._priced_tours = [tour for proven in priced.values() for tour in proven.trips]
         self.designer.prove(at_proven_rates(compiled, priced), before)
-        work = replace(self._further_pass([before], self._work.moves, 0), trips={n: priced[n].trips for n in priced})
+        work = replace(
+            self._further_pass([before], self._work.moves, 0), trips={n: priced[n].whole_trips for n in priced}
+        )
         if not self._is_done():
             self._route(compiled, leader.x, work, "priced trips")
         return True

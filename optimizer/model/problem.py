@@ -177,15 +177,20 @@ class PlanningProblem:
         """Whether the levers do more than break ties."""
         return "resilience" in self.held or any(belief.waiting_cost for belief in self.beliefs)
 
-    def allows(self, pickups: Sequence[str], drops: Sequence[str]) -> bool:
-        """A tour's drops come from all its pickups in proportion, which no linear row can state.
+    def allows(self, pickups: Sequence[str], drops: Sequence[str], scenario: int = 0) -> bool:
+        """A tour's drops of an item come from all its pickups in proportion, which no linear row can state.
 
-        So one with several pickups serves no site whose sources are fixed, and where levers weigh, none takes goods
-        from both plants and hubs to a hub.
+        So on a normal day, a site whose sources are fixed gets no tour on which two pickups could load one of its
+        items. Where levers weigh, no tour takes goods from both plants and hubs to a hub.
         """
-        hubs = self.case.hubs
-        mixed = len({site in hubs for site in pickups}) > 1 and any(site in hubs for site in drops)
-        return len(pickups) < 2 or (self._sourced.isdisjoint(drops) and not (mixed and self.weighs_levers))
+        if len(pickups) < 2:
+            return True
+        hubs, network = self.case.hubs, self.network
+        if self.weighs_levers and len({site in hubs for site in pickups}) > 1 and any(site in hubs for site in drops):
+            return False
+        sourced = () if scenario else self._sourced.intersection(drops)
+        items = {item for site in sourced for item in network.unloaded_at.get(site, ())}
+        return all(sum(item in network.loaded_at.get(site, ()) for site in pickups) < 2 for item in items)
 
     @cached_property
     def _sourced(self) -> frozenset[str]:

@@ -105,7 +105,7 @@ class ScenarioRoutes:
 
     def _with_tours(self, tours: Iterable[Tour]) -> Program:
         more = Extension(self.base)
-        allowed = (tour for tour in tours if self.problem.allows(tour.pickups, tour.drops))
+        allowed = (tour for tour in tours if self.problem.allows(tour.pickups, tour.drops, self.number))
         TourColumns(more, self.roads, self.number, self.hours, {"cost": 1.0}).add(allowed)
         return more.program()
 

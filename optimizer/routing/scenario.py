@@ -1,12 +1,13 @@
 """Whole trips for one scenario, as a task that any worker can run."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from time import time
 
 from optimizer.model.problem import PlanningProblem
 from optimizer.routing.annealing import anneal
 from optimizer.routing.annealing.paths import Paths
+from optimizer.routing.milk_runs import with_milk_runs
 from optimizer.routing.reading import read_flows
 from optimizer.routing.routed import Guide, Routed, ScenarioRoutes
 from optimizer.routing.tours import Tour, Trips
@@ -74,6 +75,7 @@ def route_scenario(router: Router, task: RoutingTask) -> Routes:
 class _Routing:
     def __init__(self, routes: ScenarioRoutes, guide: Guide, task: RoutingTask, clock: Clock) -> None:
         self._routes, self._guide, self._task, self._clock = routes, guide, task, clock
+        self._paths = Paths(routes)
         many = len(guide.hauled) > _MANY_LANES
         self._spare, self._thinning = routes.spare_tours(guide, every_type=not many), 0 if many else _THINNING
 
@@ -84,7 +86,17 @@ class _Routing:
         best = self._routes.best_from(starts, self._spare, self._thinning)
         if best is not None and self._task.iterations and has_long_tours(best.trips) and not self._clock.stops():
             best = self._with_pyvrp(best)
-        return best and self._annealed(best)
+        if best is None:
+            return None
+        joined = self._with_milk_runs(best)
+        annealed = self._annealed(joined)
+        return joined if annealed is joined else self._with_milk_runs(annealed)
+
+    def _with_milk_runs(self, best: Routed) -> Routed:
+        if (trips := with_milk_runs(self._routes, best, self._paths)) == Counter(best.trips):
+            return best
+        found = self._routes.best_from([trips], self._spare, self._thinning)
+        return found if found is not None and found.cost < best.cost else best
 
     def _from_lanes(self) -> list[Trips]:
         """From each origin alone, and collecting from all of a site's origins where it has several."""
@@ -113,7 +125,7 @@ class _Routing:
         return found if found is not None and found.cost < best.cost else best
 
     def _annealed(self, best: Routed) -> Routed:
-        routes, task, paths, current = self._routes, self._task, Paths(self._routes), best
+        routes, task, paths, current = self._routes, self._task, self._paths, best
         sites = len({site for tour in best.trips for site in tour.drops})
         rounds = max(1, task.moves // max(_FEWEST_MOVES, _MOVES_A_ROUND * sites))
         driving = sum(

@@ -47,7 +47,13 @@ def best_gain(problem, finder, rates):
                 fuel = [(1 + MARGIN) * tariff.per_kg_km * sum(km[n:drop]) for n in range(cut)]
                 net = max(worth.get((sites[n], sites[drop], name), 0.0) - fuel[n] for n in range(cut))
                 row = case.demand.get((sites[drop], name))
-                offers.append((net, row.quantity * item.weight_kg if row else inf))
+                offers.append(
+                    (
+                        net,
+                        (row.quantity if row else sum(r.quantity for r in case.demand.values() if r.product == name))
+                        * item.weight_kg,
+                    )
+                )
             gain, left = -(1 + MARGIN) * tariff.trip(sum(km)), tariff.vehicle.payload_kg
             for net, room in sorted((offer for offer in offers if offer[0] > 0), reverse=True):
                 gain, left = gain + net * min(left, room), left - min(left, room)

@@ -199,7 +199,7 @@ def _lanes(tables, sites, a, b, item):
     return {row["mode"]: row for row in reversed(rows)}.values()
 
 
-def with_vehicles(seed, single_source=False):
+def with_vehicles(seed, zones=6, max_stops=3, single_source=False):
     """Component plants, assembly plants, a hub and zones on a map, served by own vehicles alone."""
     random = Random(seed)
 
@@ -207,7 +207,7 @@ def with_vehicles(seed, single_source=False):
         return {kind: name, "lat": random.uniform(50, 52), "lon": random.uniform(5, 9), **more}
 
     makers = {"Frame": ["F1", "F2"], "Wheel": ["W1", "W2"], "Bike": ["A1", "A2", "A3"], "Trike": ["A2", "A3"]}
-    zones, weights = [f"Z{n}" for n in range(6)], {"Bike": 14, "Trike": 20, "Frame": 6, "Wheel": 2}
+    zones, weights = [f"Z{n}" for n in range(zones)], {"Bike": 14, "Trike": 20, "Frame": 6, "Wheel": 2}
     return {
         "products": [{"product": item, "weight_kg": kg} for item, kg in weights.items()],
         "bom": [{"product": a, "material": b, "quantity": n} for (a, b), n in BOM.items() if b != "Ore"],
@@ -219,7 +219,11 @@ def with_vehicles(seed, single_source=False):
             for zone, item in every(zones, ("Bike", "Trike"))
         ],
         "production": [
-            {"plant": plant, "product": item, "capacity": random.randint(300, 450) * (5 if item == "Wheel" else 2 if item == "Frame" else 1)}
+            {
+                "plant": plant,
+                "product": item,
+                "capacity": random.randint(300, 450) * (5 if item == "Wheel" else 2 if item == "Frame" else 1),
+            }
             | {"unit_cost": random.uniform(1, 2)}
             for item, plants in makers.items()
             for plant in plants
@@ -228,5 +232,5 @@ def with_vehicles(seed, single_source=False):
             {"vehicle": "Truck", "payload_kg": 9_000, "cost_per_km": 1.2, "cost_per_trip": 60},
             {"vehicle": "Van", "payload_kg": 2_500, "cost_per_km": 0.6, "cost_per_trip": 30},
         ],
-        "settings": [{"setting": "max_stops", "value": 3}],
+        "settings": [{"setting": "max_stops", "value": max_stops}],
     }

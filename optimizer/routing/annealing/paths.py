@@ -63,7 +63,7 @@ class Path:
             if self.km < inf and self.km <= tariff.max_km and routes.hours[name] > 0
             if tariff.vehicle.serves_zones or not to_zones
         ]
-        if len(pickups) > 1 and not routes.problem.allows(pickups, drops):
+        if len(pickups) > 1 and not routes.problem.allows(pickups, drops, routes.number):
             self.rides = []
         self.payload = max((ride.payload for ride in self.rides), default=0.0)
 
@@ -71,6 +71,7 @@ class Path:
 class Paths:
     def __init__(self, routes: ScenarioRoutes) -> None:
         self._routes, self._roads = routes, routes.roads
+        self.most_sites = routes.case.settings.max_stops + 1
         self._known: dict[tuple[Sites, Sites], Path] = {}
 
     def exactly(self, pickups: Sites, drops: Sites) -> Path:

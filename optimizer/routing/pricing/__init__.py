@@ -5,7 +5,7 @@ than their load at rates between those and the last proven ones. What it finds j
 the rates are proven. It begins from the prices at full-load rates, and can stop at any time.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from time import time
@@ -46,13 +46,17 @@ class PricingTask:
 class Priced:
     """In every plan, the scenario's trips cost at least Σ rate × kilograms on each lane − `allowance`.
 
-    `rates` is empty if nothing was proven. `trips` are the LP's, rounded.
+    `rates` is empty if nothing was proven. `trips` are the LP's, in fractions.
     """
 
     rates: Mapping[tuple[str, str, str], float]
     allowance: float
-    trips: Mapping[Tour, int]
+    trips: Mapping[Tour, float]
     cut_short: CutShort | None
+
+    @property
+    def whole_trips(self) -> dict[Tour, int]:
+        return {tour: int(count + 0.5) for tour, count in self.trips.items() if count >= 0.5}
 
 
 def price_scenario(router: Router, task: PricingTask) -> Priced:
@@ -94,7 +98,7 @@ class _Pricing:
                 self.rates, self.rents, self.bound = rates, rents, self.bound + stride * gap
             failures += not complete and len(trips) < _FEW
 
-    def trips_for(self, design: Mapping[Key, float]) -> dict[Tour, int]:
+    def trips_for(self, design: Mapping[Key, float]) -> dict[Tour, float]:
         master = self._master
         if design:
             master.hold(design)
@@ -103,10 +107,10 @@ class _Pricing:
                     break
                 master.add(trips)
         master.solve()
-        counts = Counter[Tour]()
+        counts = defaultdict[Tour, float](float)
         for number in np.flatnonzero(master.counts).tolist():
-            counts[master.trips[number].tour] += master.counts[number]
-        return {tour: int(count + 0.5) for tour, count in counts.items() if count >= 0.5}
+            counts[master.trips[number].tour] += float(master.counts[number])
+        return dict(counts)
 
     def _paying(self, rates: Vector, rents: Vector, fully: bool = True) -> tuple[list[Trip], bool]:
         finder, steps = self._master.finder, self._steps // _SEARCHES

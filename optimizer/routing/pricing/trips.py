@@ -1,18 +1,18 @@
 """One scenario's possible trips, each with one load, and the search for those that pay at given rates."""
 
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.model.problem import PlanningProblem, demand_in
 from optimizer.model.roads import Tariff, fleet_hours
-from optimizer.model.stage import Lane
+from optimizer.model.stage import Lane, need_in
 from optimizer.routing.pricing.search import search
 from optimizer.routing.pricing.tables import Finds, Ground, Loading, Truck, Unloading
 from optimizer.routing.tours import Tour
 from optimizer.solver.program import Indices, Vector
+from scenarios.case.recipes import Good
 
 MARGIN = 0.005
 """A trip pays only if its load is worth this share more than it costs, which spares the last, slow rounds."""
@@ -31,7 +31,7 @@ class Trip:
 
 
 class TripFinder:
-    """`room` is the most kilograms that a destination can take of an item: a zone's demand, and else any amount.
+    """`room` is the most kilograms of an item for a destination: a zone's demand, or else all that is needed.
 
     `places` holds each lane's origin, destination and item as numbers.
     """
@@ -48,8 +48,9 @@ class TripFinder:
         _, destinations, items = self._names
         demand = demand_in(case, severity)
         self._zones = np.array([site in case.zones for site in destinations])
-        kg = [[demand.get((site, item), 0.0) * case.items[item].weight_kg for item in items] for site in destinations]
-        self.room = np.where(self._zones[:, None], kg, inf)
+        need, weights = need_in(case, severity), np.array([case.items[item].weight_kg for item in items])
+        wanted = [[demand.get((site, item), 0.0) for item in items] for site in destinations]
+        self.room = weights * np.where(self._zones[:, None], wanted, [need[Good(item)] for item in items])
         self._km = np.ascontiguousarray(self._roads.least, dtype=float)
         self._origins, self._destinations = (
             np.array([self._roads.index[s] for s in sites]) for sites in self._names[:2]
