@@ -1,7 +1,8 @@
 """One MILP over contracts, flows and whole trips: on every tour where they are few, else on those that were found."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from optimizer.design.acyclic import without_circles
 from optimizer.design.compiled import Compiled
 from optimizer.model.problem import PlanningProblem
 from optimizer.routing.candidates import all_tours
+from optimizer.routing.direct import direct_tours
 from optimizer.routing.tours import Tour, trips_of
 from optimizer.solver.clock import Clock
 from optimizer.solver.highs import Outcome
@@ -17,6 +19,7 @@ from optimizer.solver.program import Program, Vector
 from scenarios.plan import Plan
 
 _POOL_NODES = 0.05  # of the nodes: a pool of tours proves nothing, so it gets few
+_SENDERS = 6  # the nearest to a plant
 
 
 def every_tour(problem: PlanningProblem, most: int) -> list[list[Tour]] | None:
@@ -38,7 +41,21 @@ def found_tours(
     by_plan = [[tour for planned in plan.scenarios for tour in trips_of(problem.case, planned.flows)] for plan in plans]
     if not 0 < len(set(by_plan[0])) * scenarios <= most:
         return None
-    return [list(dict.fromkeys(tour for tours in (*by_plan, more) for tour in tours))[: most // scenarios]] * scenarios
+    known = chain(*by_plan, more, _supply_tours(problem, by_plan[0]))
+    return [list(dict.fromkeys(known))[: most // scenarios]] * scenarios
+
+
+def _supply_tours(problem: PlanningProblem, driven: Sequence[Tour]) -> Iterator[Tour]:
+    """Where vehicles bring components: two pickups for a plant, and the direct tours that let work move elsewhere."""
+    network, roads = problem.network, problem.roads
+    plants = dict.fromkeys(site for tour in driven for site in tour.drops if site in problem.case.plants)
+    for plant in plants:
+        items = set(network.unloaded_at[plant])
+        senders = [site for site in problem.plants if site != plant and items & {*network.loaded_at.get(site, ())}]
+        for pair in combinations(sorted(senders, key=lambda site: roads.leg(site, plant))[:_SENDERS], 2):
+            pickups = min(pair, pair[::-1], key=lambda order: roads.length((*order, plant)))
+            yield from (Tour(vehicle, pickups, (plant,)) for vehicle in problem.case.own_vehicles)
+    yield from direct_tours(problem, plants=2, hubs=0) if plants else ()
 
 
 class Polish:

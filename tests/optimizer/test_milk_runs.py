@@ -57,9 +57,9 @@ def test_todays_sources_share_a_trip_where_they_send_different_items():
     assert plan.figures.cost == pytest.approx(100)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_plan_of_several_tiers_is_near_the_best_over_all_tours(seed):
-    tables = with_vehicles(seed, zones=2, max_stops=2, single_source=bool(seed))
-    best, plan = exact_plan(tables), plan_of(tables, polished_tours=60, pricing_gap=0.0)
+@pytest.mark.parametrize(("seed", "zones"), [(0, 3), (1, 2)])
+def test_a_plan_of_several_tiers_is_near_the_best_over_all_tours(seed, zones):
+    tables = with_vehicles(seed, zones, max_stops=2, single_source=bool(seed))
+    best, plan = exact_plan(tables), plan_of(tables, pricing_gap=0.0)
     assert plan.bound <= best.figures.cost * (1 + 1e-7)
-    assert plan.figures.cost <= 1.02 * best.figures.cost
+    assert plan.figures.cost <= 1.005 * best.figures.cost
