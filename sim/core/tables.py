@@ -43,7 +43,7 @@ A link that is not `open` takes no orders, and one that is `blocked` delivers no
 `staged` still waits for a vehicle, and `stuck` is no longer counted on. `lag` is the days of flow that can be on order.
 
 Arrivals wait in the calendar at `ring + (day & mask)`. A haul arrives at dusk after `delay` days, and has a second ring
-for what is turned back, which takes `days_home`. Where SimPy carries the goods, `took` is today's transit time.
+for what is turned back, which takes `days_home`. `took` is the time that the last order takes.
 A unit that a haul brings in time saves the share `urgency` of what a trip costs.
 """
 
@@ -75,6 +75,10 @@ ROUTE = _record(
 A timetabled trip's cost accrues until the next one, on `paid_until`: the `ahead_` fields are a day's part of it.
 """
 
+LINK_DAY = _record(f4="ordered sent took out", b1="at_limit")
+NODE_DAY = _record(f4="level", b1="waits loses held_back")
+"""The tape of a day, just before the zones sell. See `sim.kernel.taping`."""
+
 PART = _record(f8="quantity", i4="number")
 """A node or a link, with what a unit takes of something."""
 
@@ -91,6 +95,8 @@ class Tables(NamedTuple):
     calendar: Floats
     admissions: Floats  # a ring for each row that waits a limited time
     daily: Floats  # by day from 0, layer and row
+    link_tape: Records  # a ring of the last days, empty unless someone asks for it
+    node_tape: Records
     # How it is connected.
     inputs: Records
     into_starts: Numbers

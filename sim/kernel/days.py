@@ -13,6 +13,7 @@ from sim.kernel.compiling import OPTIONS
 from sim.kernel.ordering import order
 from sim.kernel.selling import sell, take_orders
 from sim.kernel.shipping import receive, send, ship
+from sim.kernel.taping import tape
 from sim.kernel.tracing import trace
 from sim.kernel.trips import depart, unload
 
@@ -45,6 +46,8 @@ def _entry() -> Callable[[Tables, int, int, int, int, int], int]:
             if step == WORK:
                 depart(t, day, today)
             elif mode != FILLING:
+                if len(t.node_tape):
+                    tape(t, day)
                 sell(t, day)
         return version
 

@@ -81,11 +81,10 @@ def send(link: Any, head: Any, calendar: Floats, units: float, day: int, luck: B
         bits = draw(luck, link.name, day)
         days = link.lead * lognormal(bits, link.lead_shape)
         days += link.transit * lognormal(following(bits), link.transit_shape)
-    link.sent = units
+    link.sent, link.took = units, days
     link.moved += units
     if link.route >= 0 or link.by_simpy:
         link.staged += units
-        link.took = days
     elif not link.mask:
         head.level += units
         return

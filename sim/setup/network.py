@@ -11,7 +11,19 @@ import numpy as np
 
 from scenarios.plan.schedule import Way
 from sim.core.book import Book
-from sim.core.tables import NOT_RIDING, QUIET, STATE, STEPS, Floats, Numbers, Tables, copied, grouped
+from sim.core.tables import (
+    LINK_DAY,
+    NODE_DAY,
+    NOT_RIDING,
+    QUIET,
+    STATE,
+    STEPS,
+    Floats,
+    Numbers,
+    Tables,
+    copied,
+    grouped,
+)
 from sim.core.timeline import Severity
 from sim.core.world import World
 from sim.setup.layout import Layout
@@ -201,6 +213,8 @@ class Network:
             calendar=np.zeros(wiring.slots),
             admissions=np.repeat(rows["mean"] * rows["share"], np.maximum(rows["wait"], 0)),
             daily=np.zeros((0, 3, len(rows))),
+            link_tape=np.zeros((0, 0), LINK_DAY),
+            node_tape=np.zeros((0, 0), NODE_DAY),
             **wiring.connections,
             turn_starts=NOBODY,
             turn=NOBODY,
