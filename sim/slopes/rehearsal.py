@@ -1,0 +1,63 @@
+"""One long undisrupted run, whose safety stocks can be changed as it goes."""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.core.tables import LINK_DAY, NODE_DAY, Floats
+from sim.episode import Simulator
+from sim.running.run import Run
+
+SETTLING_DAYS = 10
+
+
+class Stretch(NamedTuple):
+    """Means for a day: the cost of one more unit of safety stock, by node, and the units `lost`, by row."""
+
+    slopes: Floats
+    lost: Floats
+
+
+def memory_days(simulator: Simulator) -> int:
+    """How far back a change of stock is followed."""
+    return ceil(1.25 * simulator.start.depth_days) + simulator.start.cycle + SETTLING_DAYS
+
+
+class Rehearsal:
+    """It goes on in stretches of `days`. `safety` is in units by node, as `simulator.layout.safety` is."""
+
+    def __init__(self, simulator: Simulator, safety: Floats, seed: int, number: int, days: int) -> None:
+        self._days, self._memory, self._safety = days, memory_days(simulator), np.array(safety, float)
+        self._run = Run(simulator.start, simulator.luck(seed, number), self._safety)
+        t, kept = self._run.network.t, days + self._memory
+        self._run.network.t = t._replace(
+            link_tape=np.zeros((kept, len(t.links)), LINK_DAY), node_tape=np.zeros((kept, len(t.nodes)), NODE_DAY)
+        )
+        self._run.advance(self._memory, keep_days=False)
+
+    def hold(self, safety: Floats) -> None:
+        """Stock is put in or taken out on the spot, so that the change sends no ripple of orders upstream."""
+        nodes, change = self._run.network.t.nodes, safety - self._safety
+        nodes["target"] += change
+        nodes["level"] = np.maximum(nodes["level"] + change, 0.0)
+        self._safety = np.array(safety, float)
+
+    def stretch(self, holding: Floats, lost: Floats, waiting: Floats) -> Stretch:
+        """With these costs for a unit: a night on hand, by node, and being lost or a night's wait, by row."""
+        from sim.slopes.backward import Margins, Rates, go_back  # Numba takes a while to import
+
+        run, t = self._run, self._run.network.t
+        begin, before, nodes, links = run.day, t.rows["lost"].copy(), len(t.nodes), len(t.links)
+        run.advance(begin + self._days, keep_days=False)
+        margins = Margins(
+            **{name: np.zeros(nodes) for name in ("target", "level", "position", "asked")},
+            at_dawn=np.zeros((self._memory, nodes)),
+            backlog=np.zeros(len(t.rows)),
+            sent=np.zeros(links),
+            ordered=np.zeros(links),
+            scarce=np.full(links, -1, np.intp),
+        )
+        go_back(t, Rates(holding, lost, waiting), margins, begin - self._memory, begin, run.day)
+        slopes = margins.target + margins.level + margins.position  # the unit is there from the first day
+        return Stretch(slopes / self._days, (t.rows["lost"] - before) / self._days)
