@@ -14,7 +14,6 @@ from sim.core.tables import Floats, Numbers, Records, Tables
 from sim.kernel.compiling import OPTIONS, compiled
 
 ROUNDING = 1e-6  # the tape keeps seven digits
-inlined = njit(inline="always", **OPTIONS)  # a call would copy the description of every table
 
 
 class Rates(NamedTuple):
@@ -66,7 +65,7 @@ def _sell(t: Tables, rates: Rates, m: Margins, nodes: Records, counts: float) ->
         m.level[number], m.backlog[row] = -left - m.position[number], left
 
 
-@inlined
+@compiled
 def _ship(t: Tables, m: Margins, links: Records, nodes: Records, number: int, day: int, end: int) -> None:
     for each in range(t.into_starts[number], t.into_starts[number + 1]):
         way = t.into[each]
@@ -90,12 +89,12 @@ def _ship(t: Tables, m: Margins, links: Records, nodes: Records, number: int, da
             m.scarce[way] = _scarcest(t.inputs, link, nodes, day)
 
 
-@inlined
+@compiled
 def _dust(t: Tables, link: Any, kept: Any) -> float:
     return ROUNDING * kept.ordered + t.nodes[link.head].dust
 
 
-@inlined
+@compiled
 def _arriving(m: Margins, number: int, day: int, days: int, end: int) -> float:
     if not days:
         return m.level[number]
@@ -127,7 +126,7 @@ def _scarcest(inputs: Records, link: Any, nodes: Records, day: int) -> int:
     return found
 
 
-@inlined
+@compiled
 def _share_out(t: Tables, m: Margins, links: Records, number: int) -> None:
     """One more unit goes to the links that it cut, in proportion to the firm or the extra parts of their orders."""
     uses, worth, units = range(t.use_starts[number], t.use_starts[number + 1]), 0.0, 0.0

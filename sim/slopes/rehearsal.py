@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.core.tables import LINK_DAY, NODE_DAY, Floats
+from sim.core.tables import LINK_DAY, NODE_DAY, Floats, Records
 from sim.episode import Simulator
 from sim.running.run import Run
 
@@ -13,7 +13,10 @@ SETTLING_DAYS = 10
 
 
 class Stretch(NamedTuple):
-    """Means for a day: the cost of one more unit of safety stock, by node, and the units `lost`, by row."""
+    """Means for a day: the cost of one more unit of safety stock, by node, and the units `lost`, by row.
+
+    What the plan turns away anyway does not count as lost.
+    """
 
     slopes: Floats
     lost: Floats
@@ -48,7 +51,7 @@ class Rehearsal:
         from sim.slopes.backward import Margins, Rates, go_back  # Numba takes a while to import
 
         run, t = self._run, self._run.network.t
-        begin, before, nodes, links = run.day, t.rows["lost"].copy(), len(t.nodes), len(t.links)
+        begin, before, nodes, links = run.day, _lost(t.rows), len(t.nodes), len(t.links)
         run.advance(begin + self._days, keep_days=False)
         margins = Margins(
             **{name: np.zeros(nodes) for name in ("target", "level", "position", "asked")},
@@ -60,4 +63,8 @@ class Rehearsal:
         )
         go_back(t, Rates(holding, lost, waiting), margins, begin - self._memory, begin, run.day)
         slopes = margins.target + margins.level + margins.position  # the unit is there from the first day
-        return Stretch(slopes / self._days, (t.rows["lost"] - before) / self._days)
+        return Stretch(slopes / self._days, (_lost(t.rows) - before) / self._days)
+
+
+def _lost(rows: Records) -> Floats:
+    return rows["lost"] - (1 - rows["share"]) * rows["demand"]

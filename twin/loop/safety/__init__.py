@@ -1,18 +1,23 @@
-"""Stock against everyday noise: how much to hold, and where, when nothing fails."""
+"""Stock against everyday noise: how much to hold, and where, when nothing fails. See docs/stock.md."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import sqrt
 from types import MappingProxyType
-from typing import Literal
 
-from scenarios.case.network import Node, network_of
+import numpy as np
+
+from optimizer.solver.limits import EffortLevel
+from scenarios.case.network import Node
+from scenarios.common.runner import SERIAL
 from scenarios.plan import Plan
-from scenarios.plan.stock import daily_flow, holding_costs, unit_costs, unit_values
-from scenarios.plan.stock_choices import stock_choices
+from sim.core.tables import Floats
+from sim.episode import Simulator
+from twin.loop.safety.lifting import least_loss, lift
+from twin.loop.safety.problem import Problem, RowKey
+from twin.loop.safety.trials import Judge
+from twin.loop.safety.tuning import Tuned, tune
+from twin.loop.safety.work import work_for
 from twin.running.study import Study
-
-RowKey = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -30,16 +35,31 @@ def safety_stock(
     least: Mapping[Node, float] = MappingProxyType({}),
     other_loss: Mapping[RowKey, float] = MappingProxyType({}),
     start: Mapping[Node, float] | None = None,
-    effort: Literal["quick", "normal", "thorough"] = "normal",
+    effort: EffortLevel = "normal",
 ) -> SafetyStock:
-    """A level for every node where the case allows a choice, within its limits and at or above `least`."""
-    case = study.simulation_case
-    network, passing, running = network_of(case), daily_flow(case, plan.normal), plan.normal.by_arc()
-    holding = holding_costs(case, unit_values(case, unit_costs(case, plan.normal)))
-    cv, levels = max(row.cv for row in case.demand.values()), {}
-    for node, choice in stock_choices(case, holding).items():
-        rate, arcs = passing.get(node, 0.0), [arc for arc in network.into[node] if arc.key in running]
-        variance = max((cv**2 * arc.days + (arc.lead_cv * arc.lead_days) ** 2 for arc in arcs), default=0.0)
-        lowest, most = choice.limits(rate)
-        levels[node] = min(most, max(lowest, least.get(node, 0.0), 2 * rate * sqrt(variance)))
-    return SafetyStock(levels, {})
+    """The levels with the least cost of holding, lost sales and backorders that keep every `min_fill_rate`.
+
+    There is one for every node where the case allows a choice, within its limits and, as far as they allow, at or above
+    `least`. `other_loss` is the share of a row's demand that disruptions take, which noise may not take again. `start`
+    is an earlier answer's `levels`, from which less work is needed.
+    """
+    problem = Problem(Simulator(study.simulation_case, plan, None), study.seed, dict(least), dict(other_loss))
+    layout = problem.simulator.layout
+    if not layout.noisy or not (problem.limits or (problem.room < np.inf).any()):
+        return _answer(problem, problem.lowest, None)
+    work = work_for(problem.simulator, effort)
+    judge = Judge(problem, work, study.runner if work.shared else SERIAL)
+    tuned = Tuned(problem.lowest, problem.lost_sale_costs)
+    if problem.free.any():
+        tuned = tune(judge, None if start is None else layout.by_node(start))
+    levels, best = lift(judge, tuned)
+    return _answer(problem, levels, least_loss(judge) if best is None and (problem.room < 0).any() else best)
+
+
+def _answer(problem: Problem, levels: Floats, least_lost: Floats | None) -> SafetyStock:
+    lost = np.zeros(len(problem.room)) if least_lost is None else least_lost
+    index, keys = problem.simulator.layout.network.index, list(problem.simulator.case.demand)
+    return SafetyStock(
+        {node: min(most, max(low, float(levels[index[node]]))) for node, (low, most) in problem.limits.items()},
+        {keys[row]: max(0.0, float(problem.ceiling[row] - lost[row])) for row in np.flatnonzero(lost > problem.room)},
+    )

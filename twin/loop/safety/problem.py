@@ -16,9 +16,10 @@ from twin.loop.safety.spread import Mask, Spread
 
 RowKey = tuple[str, str]
 
-UNPRICED_LOSS = 0.001  # the share of demand with no lost_sale_cost that noise may take
+UNPRICED_LOSS = 0.0005  # the share of demand with no lost_sale_cost that its stand-in price aims to lose
+NO_LOSS = 1e-6  # of a row's demand
 FREE_STOCK = 0.001  # of the cheapest holding cost: what free stock is charged, so that no more is held than helps
-AMPLE = 30  # swings: more stock than this changes nothing
+AMPLE_DAYS, AMPLE_ORDERS = 3650, 30  # more stock than these together changes nothing
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Problem:
     def highest(self) -> Floats:
         """Stock where nothing flows is no help against noise."""
         most = self.simulator.layout.by_node({node: most for node, (_, most) in self.limits.items()})
-        return np.maximum(self.lowest, np.minimum(most, AMPLE * (self.spread.whole + self.spread.lump)))
+        ample = AMPLE_DAYS * self.spread.rate + AMPLE_ORDERS * self.spread.lump
+        return np.maximum(self.lowest, np.minimum(most, ample))
 
     @cached_property
     def free(self) -> Mask:
@@ -66,12 +68,19 @@ class Problem:
     def holding(self) -> Floats:
         costs = self.simulator.layout.by_node(self._holding_costs)
         paid = costs[(costs > 0) & (self.spread.rate > 0)]
-        sale = self.lost_sale_costs.max(initial=0.0)
+        sale = max((row.lost_sale_cost or 0.0 for row in self.simulator.case.demand.values()), default=0.0)
         return np.where(costs > 0, costs, FREE_STOCK * (paid.min() if len(paid) else FREE_STOCK * (sale or 1.0)))
 
     @cached_property
     def lost_sale_costs(self) -> Floats:
-        return np.array([row.lost_sale_cost or 0.0 for row in self.simulator.case.demand.values()])
+        """Demand with no price, or whose `min_fill_rate` is lost already, gets one that has it served nearly in full."""
+        rows = self.simulator.case.demand.values()
+        given, unpriced = (
+            np.array([row.lost_sale_cost or 0.0 for row in rows]),
+            [r.lost_sale_cost is None for r in rows],
+        )
+        standing_in = self.price_for(np.full(len(given), UNPRICED_LOSS))
+        return np.where(np.array(unpriced) | (self.room < 0), np.maximum(given, standing_in), given)
 
     @cached_property
     def backorder_costs(self) -> Floats:
@@ -88,20 +97,33 @@ class Problem:
         """The share of each row that noise may take under its `min_fill_rate`."""
         rows = self.simulator.case.demand.values()
         wanted = np.array([row.min_fill_rate if row.quantity else 0.0 for row in rows])
-        return np.where(wanted > 0, self.ceiling - wanted, np.inf)
+        room = self.ceiling - wanted
+        return np.where(wanted > 0, np.where(room > -NO_LOSS, np.maximum(room, NO_LOSS), room), np.inf)
 
     @cached_property
-    def allowed(self) -> Floats:
-        """As `room`, but demand with no price, and a fill rate that is lost already, are served nearly in full."""
-        unpriced = np.array([row.lost_sale_cost is None for row in self.simulator.case.demand.values()])
-        room = np.where(self.room > 0, self.room, UNPRICED_LOSS)
-        return np.where(self.spread.sales > 0, np.minimum(room, np.where(unpriced, UNPRICED_LOSS, np.inf)), np.inf)
+    def promised(self) -> Mask:
+        """The rows with a `min_fill_rate` that noise could spoil, and stock might keep."""
+        return (self.room > 0) & (self.room < np.inf) & (self.spread.sales > 0)
 
     @cached_property
     def tail(self) -> Floats:
         """About how many more units at a node cut its shortages to 1/e."""
         spread = self.spread
-        return 0.25 * (spread.own + spread.whole) / 2 + spread.lump
+        return (spread.own + spread.whole) / 5 + spread.lump
+
+    @cached_property
+    def nearest(self) -> sparse.csr_array:
+        """The `last_stocks` among all that can be chosen."""
+        return self.last_stocks(self.free)
+
+    def price_for(self, shares: Floats) -> Floats:
+        """About the price of a lost sale at which each row would lose this share.
+
+        One `tail` more of its nearest stocks saves as much as it costs where the loss is worth just that cost.
+        """
+        spread = self.spread
+        tails = self.holding * np.divide(self.tail, spread.rate, out=np.zeros(len(self.tail)), where=spread.rate > 0)
+        return (self.nearest.T @ tails) / shares
 
     def last_stocks(self, among: Mask) -> sparse.csr_array:
         """By node and row: the units that a sale takes from the first of these nodes on each way upstream."""
@@ -112,14 +134,18 @@ class Problem:
     @cached_property
     def stand_ins(self) -> Numbers:
         """For each node, one upstream whose stock serves it as fast, serves others too and costs no more, else -1."""
-        sources, last = self.spread.instant_sources(), self.last_stocks(self.free).sum(axis=1) > 0
+        sources, last = self.spread.instant_sources(), self.nearest.sum(axis=1) > 0
         as_good = (sources >= 0) & self.free[sources] & (self.holding[sources] <= self.holding * (1 + 1e-9))
         return np.where(as_good & ~last, sources, -1)
 
-    def shares_lost(self, lost: Floats, demand: Floats) -> Floats:
-        """What noise takes of each row, beyond the share that the plan turns away."""
-        shares = np.divide(lost, demand, out=np.zeros(lost.shape), where=demand > 0)
-        return np.maximum(0.0, shares - (1 - self.spread.rows["share"]))
+    @cached_property
+    def patient(self) -> Mask:
+        """The zones' nodes whose customers would wait for goods on the way: with no stock, they keep no pipeline."""
+        spread, patient = self.spread, np.zeros(len(self.lowest), bool)
+        rows, lags = spread.rows, np.full(len(patient), np.inf)
+        np.minimum.at(lags, spread.wiring.heads, np.where(spread.links["lag"] > 0, spread.links["lag"], np.inf))
+        patient[rows["node"]] = lags[rows["node"]] <= np.where(rows["wait"] < 0, np.finfo(float).max, rows["wait"])
+        return patient & self.free & (self.lowest == 0)
 
     @cached_property
     def _holding_costs(self) -> dict[Node, float]:

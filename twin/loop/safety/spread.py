@@ -13,6 +13,7 @@ from sim.setup.layout import Layout
 
 Mask = NDArray[np.bool_]
 LEAST_SWING = 0.01  # of a day's flow
+LONGEST_DRIFT = 365  # days
 
 
 class Spread:
@@ -24,6 +25,7 @@ class Spread:
     def __init__(self, layout: Layout) -> None:
         network = empty_network(layout)
         self.links, self.wiring, self.rows, self.tiers = network.t.links, network.wiring, layout.rows, network.tiers
+        self._tables = network.t
         self.rate: Floats = network.t.nodes["rate"].copy()
         self.sales: Floats = self.rows["mean"] * self.rows["share"]
         wiring, size = self.wiring, len(self.rate)
@@ -31,7 +33,8 @@ class Spread:
         self._draws = sparse.csr_array((drawn, (wiring.sources, wiring.heads[wiring.takers])), shape=(size, size))
         self.taken = self.passed_up(np.zeros(size, bool))
         self.variance: Floats = self.taken.power(2) @ (self.sales * self.rows["cv"]) ** 2
-        self.lead_days = self._mean(self.links["lag"])
+        self._spare = self._spare_shares()
+        self.lead_days = self._mean(self.links["lag"]) + self._drift_days()
 
     def passed_up(self, stops: Mask) -> sparse.csr_array:
         """As `taken`, but going no further upstream than the nodes in `stops`."""
@@ -66,13 +69,25 @@ class Spread:
     def instant_sources(self) -> Numbers:
         """For each node, the one node that can refill it at once and without limit, else -1."""
         links, wiring, found = self.links, self.wiring, np.full(len(self.rate), -1)
-        members, limited = wiring.connections["members"]["number"], np.zeros(len(links), bool)
-        limited[members[np.repeat(wiring.limits["most"] < np.inf, np.diff(wiring.connections["member_starts"]))]] = True
         single = (links["last_input"] - links["first_input"] == 1) & (links["weight"] == 1)
-        instant = np.flatnonzero(single & (links["lag"] == 0) & ~limited)
+        instant = np.flatnonzero(single & (links["lag"] == 0) & (self._spare == np.inf))
         instant = instant[wiring.inputs["quantity"][links["first_input"][instant]] == 1]
         found[wiring.heads[instant]] = wiring.sources[links["first_input"][instant]]
         return found
+
+    def _spare_shares(self) -> Floats:
+        """For each link, by what share of its use the tightest of its capacities could give more."""
+        t, spare = self._tables, np.full(len(self.links), np.inf)
+        owners, members = np.repeat(np.arange(len(t.limits)), np.diff(t.member_starts)), t.members["number"]
+        used = np.bincount(owners, t.members["quantity"] * t.links["rate"][members], len(t.limits))
+        room = np.minimum(t.limits["room"], t.limits["usual"])
+        np.minimum.at(spare, members, np.divide(room, used, out=np.full(len(used), np.inf), where=used > 0)[owners] - 1)
+        return spare
+
+    def _drift_days(self) -> Floats:
+        """Behind a tight capacity, stock drifts as if its lead time were longer by about (cv / spare share)²."""
+        spare = np.bincount(self.wiring.heads, self.links["weight"] * self._spare, len(self.rate))
+        return np.minimum((self._in_days(np.sqrt(self.variance)) / np.maximum(spare, 1e-6)) ** 2, LONGEST_DRIFT)
 
     @cached_property
     def _supply_variance(self) -> Floats:
