@@ -5,6 +5,7 @@ row loses more than its aim. A few runs go side by side, and after each round al
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,14 +17,17 @@ from twin.loop.safety.problem import Problem
 from twin.loop.safety.trials import Judge, Values
 
 RUNS = 2
-STEPS = (0.5, 0.17, 0.06, 0.02)  # of a stock's swing: at the start, and at the end of each round
-WARM_STEPS = (0.1, 0.02)
-FORGETTING = 0.04  # for each step, of the mean square of a slope
+STEPS = (0.5, 0.14, 0.045, 0.012)  # of a stock's swing: at the start, and at the end of each round
+WARM_STEPS = (0.06, 0.012)
+LARGEST_STEP = 0.4
+FORGETTING = 0.015  # for each step, of the mean square of a slope
+GUESSED_STEPS = 3  # the first guess of that mean counts as so many steps, or with a start as a whole memory
 PRICE_STEP = 0.7  # of the step, on the logarithm of a price
 PRICE_RANGE = 100.0  # how far a price may move from its first guess, either way
 LARGEST_SURPRISE = 4.0  # standard deviations of a stretch's loss
 FIRST_NUMBER = -1000  # of the runs' episodes
 POOR_START = 1.25  # times the cost of the formula's levels
+FLAT = 0.001  # of the holding cost: a smaller slope is none
 NEARLY = 0.95
 TRACE = 1e-6  # of a day's flow
 
@@ -41,23 +45,26 @@ def tune(judge: Judge, start: Floats | None) -> Tuned:
     problem, work = judge.problem, judge.work
     aim = aims(problem, likely_lumps(problem), work.episodes * work.episode_days)
     prices = np.maximum(problem.lost_sale_costs, problem.promised * problem.price_for(aim))
-    levels, steps, stretches = by_formula(problem, prices), STEPS, work.stretches
+    levels, steps, stretches, known = by_formula(problem, prices), STEPS, work.stretches, GUESSED_STEPS
     if start is not None:
         start = np.clip(start, problem.lowest, np.maximum(problem.lowest, _ample(problem)))
         costs = [judge.glance(each, "Trying the earlier stock").cost(problem, prices) for each in (start, levels)]
         if costs[0] <= POOR_START * costs[1]:
-            levels, steps, stretches = start, WARM_STEPS, stretches // 2
-    state = _State(_values(levels), _values(prices), (0.0,) * len(levels))
-    task = _Round(state, _values(aim), (), (0.0, 0.0), 0, stretches, work.stretch_days, 0)
-    for done, step in enumerate(zip(steps, steps[1:], strict=False)):
-        if done == len(steps) - 2:
-            task = replace(task, bare=_better_bare(judge, task.state))
-        tasks = [replace(task, steps=step, done=done, number=FIRST_NUMBER - RUNS * done - run) for run in range(RUNS)]
-        states = list(judge.runner.map(_go_on, problem, tasks, f"Tuning stock, round {done + 1} of {len(steps) - 1}"))
-        task = replace(
-            task, state=_State(*(_values(np.mean(each, axis=0)) for each in zip(*map(_parts, states), strict=True)))
+            levels, steps, stretches, known = start, WARM_STEPS, stretches // 2, round(1 / FORGETTING)
+    state, rounds = _state(levels, prices, _likely_squares(problem, prices, work.stretch_days)), len(steps) - 1
+    for done, (first, last) in enumerate(pairwise(steps)):
+        task = _Round(
+            state=state,
+            aims=tuple(aim.tolist()),
+            bare=_better_bare(judge, state) if done == rounds - 1 else (),
+            steps=tuple(np.geomspace(first, last, stretches).tolist()),
+            known=known + done * stretches,
+            days=work.stretch_days,
         )
-    return Tuned(np.array(task.state.levels), np.array(task.state.prices))
+        tasks = [replace(task, number=FIRST_NUMBER - RUNS * done - run) for run in range(RUNS)]
+        states = judge.runner.map(_go_on, problem, tasks, f"Tuning stock, round {done + 1} of {rounds}")
+        state = _state(*(np.mean(each, axis=0) for each in zip(*map(_parts, states), strict=True)))
+    return Tuned(np.array(state.levels), np.array(state.prices))
 
 
 def by_formula(problem: Problem, prices: Floats) -> Floats:
@@ -83,37 +90,39 @@ class _State:
     squares: Values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Round:
-    """`bare` are the zones' nodes that are to hold nothing, and `done` counts the rounds before this one."""
+    """`bare` are the zones' nodes that are to hold nothing, and `known` is how many steps the squares stand for."""
 
     state: _State
     aims: Values
     bare: tuple[int, ...]
-    steps: tuple[float, float]
-    done: int
-    stretches: int
+    steps: Values
+    known: int
     days: int
-    number: int
+    number: int = FIRST_NUMBER
 
 
 def _go_on(problem: Problem, task: _Round) -> _State:
-    """The levels and prices that it gives are the means over the last two thirds of its steps."""
+    """The levels and prices that it gives are the means over the last two thirds of its steps.
+
+    A slope is measured against the earlier ones alone. Against itself, a rare dear shortage would count for too little.
+    """
     levels, prices, squares = (np.array(each) for each in _parts(task.state))
     lowest, highest = _bounds(problem, levels, task.bare)
     levels, swing = np.clip(levels, lowest, highest), _swing(problem)
     rehearsal = Rehearsal(problem.simulator, levels, problem.seed, task.number, task.days)
     repricing, kept = _Repricing(problem, np.array(task.aims), task.days), []
-    for count, step in enumerate(np.geomspace(*task.steps, task.stretches), task.done * task.stretches + 1):
+    for count, step in enumerate(task.steps, task.known + 1):
         slopes, lost = rehearsal.stretch(problem.holding, prices, problem.backorder_costs)
+        move = np.clip(step * slopes / (np.sqrt(squares) + FLAT * problem.holding), -LARGEST_STEP, LARGEST_STEP)
+        levels = np.clip(levels - move * (swing + np.minimum(levels, 10 * swing)) / 2, lowest, highest)
         squares += max(FORGETTING, 1 / count) * (slopes**2 - squares)
-        size = (swing + np.minimum(levels, 10 * swing)) / 2
-        levels = np.clip(levels - step * size * slopes / (np.sqrt(squares) + 1e-3 * problem.holding), lowest, highest)
         prices = repricing.moved(prices, lost, step)
         rehearsal.hold(levels)
         kept.append((levels, prices))
-    levels, prices = (np.mean(each, axis=0) for each in zip(*kept[task.stretches // 3 :], strict=True))
-    return _State(_values(levels), _values(prices), _values(squares))
+    levels, prices = (np.mean(each, axis=0) for each in zip(*kept[len(kept) // 3 :], strict=True))
+    return _state(levels, prices, squares)
 
 
 class _Repricing:
@@ -149,6 +158,14 @@ def _better_bare(judge: Judge, state: _State) -> tuple[int, ...]:
     return tuple(nodes[patient[nodes] & (costs[1] <= costs[0])].tolist())
 
 
+def _likely_squares(problem: Problem, prices: Floats, days: int) -> Floats:
+    """At the best level, rare shortages at the price of the sales behind a stock just make up for holding it."""
+    spread = problem.spread
+    worth = spread.taken @ (np.where(spread.rows["wait"] < 0, problem.backorder_costs, prices) * spread.sales)
+    price = np.divide(worth, spread.rate, out=np.zeros(len(worth)), where=spread.rate > 0)
+    return problem.holding * (problem.holding + price / days)
+
+
 def _swing(problem: Problem) -> Floats:
     return (problem.spread.own + problem.spread.whole) / 2 + problem.spread.lump
 
@@ -162,5 +179,5 @@ def _parts(state: _State) -> tuple[Values, Values, Values]:
     return state.levels, state.prices, state.squares
 
 
-def _values(array: Floats) -> Values:
-    return tuple(array.tolist())
+def _state(levels: Floats, prices: Floats, squares: Floats) -> _State:
+    return _State(tuple(levels.tolist()), tuple(prices.tolist()), tuple(squares.tolist()))
