@@ -1,8 +1,8 @@
 """Goes through taped days from the last to the first, and finds what one more unit anywhere would have cost.
 
 This is the adjoint of the daily step: perturbation analysis (Glasserman and Tayur 1995, doi:10.1287/mnsc.41.2.263) run
-backwards, so that one pass serves every stock. Each function undoes the step of the same name. It is exact for one
-source a node and unshared capacities. Elsewhere it takes the split of an order, and the trips, as given.
+backwards, so that one pass serves every stock. Each function undoes the step of the same name. It takes the split
+of an order, the trips and a full capacity's shares as given, and where several parts are short it blames the scarcest.
 """
 
 from collections.abc import Callable

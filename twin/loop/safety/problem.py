@@ -73,14 +73,11 @@ class Problem:
 
     @cached_property
     def lost_sale_costs(self) -> Floats:
-        """Demand with no price, or whose `min_fill_rate` is lost already, gets one that has it served nearly in full."""
+        """With no price, or a `min_fill_rate` that is lost already, a row is priced to be served nearly in full."""
         rows = self.simulator.case.demand.values()
-        given, unpriced = (
-            np.array([row.lost_sale_cost or 0.0 for row in rows]),
-            [r.lost_sale_cost is None for r in rows],
-        )
-        standing_in = self.price_for(np.full(len(given), UNPRICED_LOSS))
-        return np.where(np.array(unpriced) | (self.room < 0), np.maximum(given, standing_in), given)
+        given = np.array([row.lost_sale_cost or 0.0 for row in rows])
+        first = np.array([row.lost_sale_cost is None for row in rows]) | (self.room < 0)
+        return np.maximum(given, first * self.price_for(np.full(len(given), UNPRICED_LOSS)))
 
     @cached_property
     def backorder_costs(self) -> Floats:
