@@ -3,7 +3,18 @@
 import subprocess
 import sys
 
-TOPICS = ("planning", "fronts", "simulation", "sampling", "parallel", "limits", "calibration", "commands", "structures")
+TOPICS = (
+    "planning",
+    "fronts",
+    "simulation",
+    "sampling",
+    "parallel",
+    "limits",
+    "calibration",
+    "safety_stock",
+    "commands",
+    "structures",
+)
 
 if __name__ == "__main__":
     statuses = []

@@ -45,8 +45,8 @@ def stages_of(case):
         item: Stage(Node(plant, item), line.lead_days, line.lead_days * line.lead_cv, {}, np.zeros(len(demand)))
         for (plant, item), line in case.production.items()
     }
-    for part in case.bom.values():
-        stages[part.product].parts[part.material] = part.quantity
+    for (product, part), quantity in case.bom.items():
+        stages[product].parts[part] = quantity
     stages = {item: stages[item] for item in TopologicalSorter({k: v.parts for k, v in stages.items()}).static_order()}
     for number, row in enumerate(demand):
         stages[row.product].rows[number] = 1.0

@@ -17,7 +17,7 @@ from twin.loop.safety.problem import Problem
 from twin.loop.safety.trials import Judge, Values
 
 RUNS = 2
-STEPS = (0.5, 0.14, 0.045, 0.012)  # of a stock's swing: at the start, and at the end of each round
+STEPS: Values = (0.5, 0.14, 0.045, 0.012)  # of a stock's swing: at the start, and at the end of each round
 WARM_STEPS = (0.06, 0.012)
 LARGEST_STEP = 0.4
 FORGETTING = 0.015  # for each step, of the mean square of a slope
