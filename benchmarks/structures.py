@@ -66,7 +66,7 @@ def measure(name, episodes, runner):
 
     def run(case, structure, starts=()):
         study = Study(case, runner=runner)
-        plan = study.plan(Goal(structure=structure), Limits(effort="quick"), starts=starts)
+        plan = study.plan(Goal(structure=structure), Limits(), starts=starts)
         return plan, run_sample(study, plan, episodes)
 
     @cache

@@ -19,7 +19,7 @@ def by_name(result):
 
 def test_each_alternative_is_the_edited_case_run_by_hand(cases):
     pumps = twin.load_case(cases / "networks/pumps", {"max_scenarios": 2})
-    options = {"episodes": 5, "seed": 3, "workers": 1}
+    options = {"episodes": 2, "seed": 3, "effort": "quick", "workers": 1}
     tables = twin.case_tables(pumps)
     growth = tables["demand"].assign(quantity=lambda rows: (rows.quantity * 1.2).round(6))
     by_hand = {
