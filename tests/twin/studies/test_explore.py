@@ -51,7 +51,7 @@ def test_the_command_opens_with_a_table_and_names_the_winner(cases, tmp_path):
     lines = CliRunner().invoke(app, line).stdout.splitlines()
     assert lines[0].split()[:2] == ["Alternative", "Cost"]
     assert lines[4].split() == ["offers.price=+-1", "740", "-100", "100%", "best"]
-    assert lines[6].startswith('"offers.price=+-1" is best. The next, "As it is", costs 100 a day more')
+    assert lines[6].startswith('"offers.price=+-1" is best. The next, "As it is", costs 100 a day more.')
     saved = json.loads((tmp_path / "out/result.json").read_text())
     assert [each["extra_cost"]["mean"] for each in saved["alternatives"]] == approx([0, 0, -100, 100])
     assert (tmp_path / "out/figures/sweep.png").exists() and (tmp_path / "out/plan-3.json").exists()

@@ -78,15 +78,16 @@ def sweep_structures(
 
 
 def crossing_sentence(crossing: Crossing, sweep: Sweep) -> str:
-    def state(better: str) -> str:
+    def state(better: str, tie: str) -> str:
         other = crossing.second if better == crossing.first else crossing.first
-        return f"{crossing.first} and {crossing.second} tie" if better == TIE else f"{better} beats {other}"
+        return tie if better == TIE else f"{better} beats {other}"
 
-    value, low, high = (sweep.sign + number(x, 3) for x in (crossing.value, crossing.low, crossing.high))
-    return (
-        f"{state(crossing.below)} while {sweep.label} is below {f'about {value}' if low != high else value}; "
-        f"from there on, {state(crossing.above)}."
+    below, above = (
+        state(crossing.below, f"{crossing.first} and {crossing.second} tie"),
+        state(crossing.above, "they tie"),
     )
+    value = sweep.sign + number(crossing.value, 3)
+    return f"The order changes where {sweep.label} is about {value}: below that {below}, and from there {above}."
 
 
 def locate(

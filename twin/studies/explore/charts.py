@@ -35,8 +35,10 @@ def extra_cost_chart(result: Exploration) -> Chart | None:
 
 def sweep_chart(result: Exploration, sweep: Sweep, number: int) -> Chart | None:
     by_name = {each.name: each for each in result.alternatives}
-    places = zip(sweep.positions or (), (by_name[change.name] for change in sweep.changes), strict=False)
-    points = sorted(((x, each) for x, each in places if each.simulation), key=lambda point: point[0])
+    places = dict(zip(sweep.positions or (), (by_name[change.name] for change in sweep.changes), strict=False))
+    if plottable(sweep) and sweep.sign:
+        places.setdefault(float(sweep.sign == "*"), result.alternatives[0])
+    points = sorted(((x, each) for x, each in places.items() if each.simulation), key=lambda point: point[0])
     if len(points) < 2:
         return None
     panels = {f"Cost ({cost_unit(result.case)})": [each.cost for _, each in points]}

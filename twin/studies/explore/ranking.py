@@ -84,6 +84,7 @@ def verdict(ranking: Ranking, runs: Mapping[str, Simulation], case: Case, quote:
         second = ranking.behind[0]
         lead = cost_of(runs[second], case) - cost_of(runs[ranking.best], case)
         words += f". The next, {called(second)}, costs {money_interval(lead.estimate(), case)} more"
+        words += f" than {called(ranking.best)}" * (len(ranking.tied) > 1)
     if ranking.cheaper:
         verb = "costs less but loses" if len(ranking.cheaper) == 1 else "cost less but lose"
         words += f". {called(*ranking.cheaper)} {verb} more of the demand with no lost_sale_cost, which comes first"

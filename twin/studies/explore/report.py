@@ -26,9 +26,11 @@ def outline(result: Exploration, shelf: Shelf) -> Outline:
     plans = [f"{name}: {' '.join(contracts(run.plan, run.case))}" for name, run in result.runs.items()]
     figures = shelf.frames.pop("alternatives", None)
     details = None if figures is None else table("alternative_figures", figures.drop(columns="verdict"), result.case)
+    costs = shelf.frames.get("alternative_costs")
+    idle = () if costs is None else tuple(group for group in costs if not costs[group].any())
     sections = [
         Section("sweep", "Value by value", "", sweeps),
-        Section("cost", "Cost", "", [extra_cost_chart(result), shelf.take("alternative_costs"), details]),
+        Section("cost", "Cost", "", [extra_cost_chart(result), shelf.take("alternative_costs", idle), details]),
         Section("contracts", "What each plan contracts", "", [Points(plans)]),
         Section("changes", "What was changed", "", [Points(edits) if edits else None]),
     ]

@@ -13,7 +13,7 @@ from scenarios.common.errors import NoPlanError
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from scenarios.tables.sweeps import Sweep
-from twin.common.text import in_order, money, names
+from twin.common.text import in_order, names
 from twin.report.blocks import Table
 from twin.report.plain import text_lines
 from twin.report.tables import table
@@ -81,17 +81,14 @@ class Exploration(Result):
         return table("alternatives", self._figures().reindex(columns=[*columns, "demand_met", "verdict"]), self.case)
 
     def verdicts(self) -> list[str]:
-        """The winner or the tie among rivals, and the cost per unit of the others."""
+        """The winner or the tie in each group of rivals."""
         lines = [
             "With other demand, " * bool(place) + verdict(ranking, self.runs, self.case, quote='"')
             for place, ranking in enumerate(self.rankings)
             if ranking
         ]
-        per_unit = {each.name: each.cost_per_unit.mean for each in self.alternatives if each.cost_per_unit}
-        if others := [name for some in self.rivals[1:] for name in some]:
-            shown = (name for name in per_unit if name == UNCHANGED or name in others)
-            costs = names((f'{money(per_unit[name], self.case)} in "{name}"' for name in shown), 6)
-            lines.append(f"Alternatives with different demand are not rivals. A unit costs {costs}.")
+        if self.rivals[1:]:
+            lines.append("Alternatives with different demand are not rivals: compare their cost per unit.")
         return lines
 
     def plan_changes(self) -> list[str]:

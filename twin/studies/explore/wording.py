@@ -1,5 +1,6 @@
 """What the tables and warnings of plans side by side have in common."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -8,6 +9,8 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.text import count, names, percent
 from twin.studies.simulate.study import Simulation
+
+_FIGURE = re.compile(r"(?<=[ (])\d[\d,.]*(?=%| (?:of|units|episodes)\b)")
 
 
 def columns_of(estimates: Mapping[str, Estimate | None]) -> dict[str, float]:
@@ -25,13 +28,23 @@ def how_simulated(runs: Iterable[Simulation]) -> str:
 
 
 def merged_warnings(own: Mapping[str, Sequence[str]], quote: str = "") -> list[str]:
-    """Each warning once, after the names of those that it holds for, unless it holds for all."""
+    """Each warning once, after the names of those that it holds for, unless it holds for all.
+
+    Of warnings that differ in their figures alone, the first stands for the others.
+    """
     holders = defaultdict[str, list[str]](list)
     for name, notes in own.items():
         for note in dict.fromkeys(notes):
             holders[note].append(f"{quote}{name}{quote}")
     common = [note for note, some in holders.items() if len(some) == len(own)]
-    return [*common, *(f"{names(some, 4)}: {note}" for note, some in holders.items() if note not in common)]
+    alike = defaultdict[str, list[str]](list)
+    for note in (note for note in holders if note not in common):
+        alike[_FIGURE.sub("", note)].append(note)
+    lines = []
+    for first, *others in alike.values():
+        more = dict.fromkeys(name for note in others for name in holders[note])
+        lines.append(f"{names(holders[first], 4)}: {first}" + f" Likewise {names(more, 4)}." * bool(more))
+    return [*common, *lines]
 
 
 def search_luck(one: Plan, other: Plan) -> str:
