@@ -93,7 +93,8 @@ class Simulator:
 
     @cached_property
     def _agenda(self) -> Agenda | None:
-        return None if self.scheduler is None else Agenda(self.start.network(None), self.scheduler, self.noisy)
+        start = self.start
+        return self.scheduler and Agenda(start.network(None), self.scheduler, self.noisy, start.depth_days)
 
     @cached_property
     def _scales(self) -> Scales:

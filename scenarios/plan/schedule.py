@@ -118,7 +118,9 @@ class Schedule:
     period.
 
     The scheduler is asked again when there is news (an event is detected or repaired), and else after `review_days`.
-    With None it expects no more news. `shortcut` says what was done in place of the full method.
+    With None it expects no more news. `shortcut` says what was done in place of the full method. A schedule is
+    `on_trial` where it uses the normal ways alone: it is then followed only if it loses less than ordering up to the
+    normal levels would.
     """
 
     ways: tuple[Way, ...] = ()
@@ -130,6 +132,7 @@ class Schedule:
     calls: Mapping[str, float] = field(default_factory=dict)
     review_days: int | None = None
     shortcut: str = ""
+    on_trial: bool = False
 
     @property
     def days(self) -> int:

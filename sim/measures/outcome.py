@@ -142,8 +142,6 @@ def _levers(trial: Trial) -> tuple[LeverCall, ...]:
         return ()
     calls = []
     for lever, call in sorted(response.calls.items()):
-        if not call.quantity:
-            continue
         day = response.tracers.delivered_day(lever)
         realised = None if day is None else max(0.0, day - call.onset)
         calls.append(LeverCall(lever, float(call.called_day), float(call.ready_day), realised, call.quantity))

@@ -15,9 +15,13 @@ GRAIN = 16  # times a node's dust
 
 
 class Agenda:
-    """`normal` is an undisrupted network. Situations that differ by rounding alone get one answer."""
+    """`normal` is an undisrupted network. Situations that differ by rounding alone get one answer.
 
-    def __init__(self, normal: Network, scheduler: Scheduler, noisy: bool) -> None:
+    `depth_days` is the longest time from an order to a sale.
+    """
+
+    def __init__(self, normal: Network, scheduler: Scheduler, noisy: bool, depth_days: float) -> None:
+        self.depth_days = depth_days
         self._normal, self._scheduler, self._routine = normal, scheduler, routine_of(normal, noisy)
         self._answers: OrderedDict[bytes, Schedule] = OrderedDict()
         self._size = 0

@@ -124,7 +124,7 @@ class Wiring:
         routes = np.zeros(len(self.tours) - len(self.routes), ROUTE)
         routes["gap"] = routes["most_extra"] = inf
         routes["eager_until"] = -inf
-        routes["capacity_kg"] = [tour.capacity_kg for tour in self.tours[len(self.routes) :]]
+        routes["capacity_kg"] = routes["overflow_kg"] = [tour.capacity_kg for tour in self.tours[len(self.routes) :]]
         routes["by_simpy"] = [tour.by_simpy for tour in self.tours[len(self.routes) :]]
         self.routes = joined(self.routes, routes)
 

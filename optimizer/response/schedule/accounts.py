@@ -81,7 +81,7 @@ class Accounts:
         stock[:, 2:-1] = np.diff(off, 2) > bend[:, None]
         stock[:, 1] = (off[:, 0] < -nodes.room - nodes.patience - bend) | (off[:, 1] > off[:, 0] + bend)
         checked[len(self.node) :, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
-        checked[: len(self.node), days] = True
+        checked[np.arange(len(self.node)), days - nodes.clock[self.node]] = True
         return checked
 
 

@@ -1,7 +1,7 @@
 """The buckets of days in which each way keeps one rate.
 
-Buckets are cut on the calendar of sales. A way that is 12 days from its zones has its own cuts 12 days earlier, so a
-change of rate passes down a chain without a seam, however long the buckets are.
+Buckets are cut on a calendar that all nodes share (see `clocks`). A way that takes 12 days has its cuts 12 days before
+those of the node that it fills, so a change of rate passes down a chain without a seam, however long the buckets are.
 """
 
 from collections.abc import Iterator
@@ -35,6 +35,9 @@ def buckets_of(problem: Problem, cuts: list[int]) -> Buckets:
     begins = on_calendar[problem.offset[:, None] + np.arange(days + 1)]
     changing, when = _changes(problem)
     begins[changing, np.minimum(when, last[changing])] = begins[ways, last] = begins[:, 0] = True
+    if (review := problem.outlook.review_days) is not None:  # so that no later cut in orders is spread over today
+        slow = np.flatnonzero(problem.nodes.by_position[problem.ways.head])
+        begins[slow, np.minimum(review, last[slow])] = True
     way, day = np.nonzero(begins)
     inner = way[1:] == way[:-1]
     return Buckets(way[:-1][inner], day[:-1][inner], day[1:][inner])
@@ -61,15 +64,16 @@ def rough_cuts(problem: Problem, count: int) -> list[int]:
 def fine_cuts(problem: Problem, rough: list[int], losses: Units, count: int) -> list[int]:
     """Also cut where anything changes, and most finely in the buckets in which a loss began, changed or ended.
 
-    `losses` is by row and day. Days on which the schedule will no longer be in force are left as they are.
+    `losses` is by row and day of the calendar. Days on which the schedule will no longer be in force are left as they are.
     """
     end, last = problem.days, _last_day_in_force(problem)
     cuts = {0, end, last, *(day for day in rough[:-1] if day < end)}
     cuts.update([day for day in dict.fromkeys(_turning_days(problem)) if 0 < day < last][: count // 4])
-    steps = np.abs(np.diff(losses, prepend=0.0, append=0.0)).sum(axis=0)
+    steps = np.zeros(end + 1 + losses.shape[1])
+    steps[: losses.shape[1] + 1] = np.abs(np.diff(losses, prepend=0.0, append=0.0)).sum(axis=0)
     keen = np.ones(end)
     for start, stop in pairwise(rough):
-        keen[start:stop] += 2 * (max(steps[start], steps[stop]) > 1e-6 * steps.max())
+        keen[start:stop] += 2 * (steps[start : stop + 1].max() > 1e-6 * steps.max())
     keen[last:] = 0.0
     return _split(cuts, count, keen / (np.arange(end) + 20))
 
@@ -88,7 +92,6 @@ def _split(cuts: set[int], count: int, keenness: Units) -> list[int]:
 
 
 def _last_day_in_force(problem: Problem) -> int:
-    """On the calendar of sales."""
     review = problem.outlook.review_days
     return problem.days if review is None else min(problem.days, review + int(problem.offset.max(initial=0)) + 1)
 
@@ -103,14 +106,15 @@ def _changes(problem: Problem) -> tuple[Numbers, Numbers]:
 
 
 def _turning_days(problem: Problem) -> Iterator[int]:
-    """The days of sales at which something changes, the most telling first."""
+    """The days on the calendar at which something changes, the most telling first."""
     ways, offset, (changing, when) = problem.ways, problem.offset, _changes(problem)
     weight, changes = ways.normal / problem.nodes.unit[ways.head], when + offset[changing]
     yield from _by_weight(offset[ways.struck], weight[ways.struck])[:1]
     if problem.doubtful_sales_from < inf:
         yield ceil(problem.doubtful_sales_from)
     yield from _by_weight(changes, (weight * ways.struck)[changing])[:2]
-    yield from _gaps(problem)[:_GAPS]
+    gaps = _gaps(problem)
+    yield from (*gaps[:1], *sorted(gaps)[-1:], *gaps[1:_GAPS])
     yield from _by_weight(changes, weight[changing] + 0.1)
     yield from _by_weight(offset, weight + 0.1)
 
@@ -119,7 +123,7 @@ def _gaps(problem: Problem) -> list[int]:
     """Where the projected stock turns: gaps in the pipelines, and surges."""
     bends = np.abs(np.diff(problem.nodes.off_level, 2)) / problem.nodes.unit[:, None]
     nodes, days = np.nonzero(bends > 1e-3)
-    return _by_weight(days + 2 + problem.nodes.lead_days[nodes], bends[nodes, days])
+    return _by_weight(days + 2 + problem.nodes.clock[nodes], bends[nodes, days])
 
 
 def _by_weight(days: Numbers, weights: Units) -> list[int]:

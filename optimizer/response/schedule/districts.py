@@ -116,6 +116,7 @@ def _nodes(nodes: NodeTable, district: Numbers, flow: Units) -> NodeTable:
     columns |= {name: adding @ getattr(nodes, name) for name in _ADDED}
     for name in ("value", "holding", "thin_cost", "backorder_cost", "margin"):
         columns[name] = adding @ (flow * getattr(nodes, name)) / (adding @ flow)
+    columns["clock"] = np.floor(adding @ (flow * nodes.clock) / (adding @ flow) + 0.5).astype(np.intp)
     days, poorest = _days_of_stock(nodes, flow), np.full(len(first), np.inf)
     np.minimum.at(poorest, district, days)
     columns["room"] = columns["room"] - np.minimum(adding @ (flow * (days - poorest[district])), columns["room"])

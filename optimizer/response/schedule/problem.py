@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.response.schedule.clocks import clocks_of
 from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.reach import DAYS_AFTER, Reach, Region
@@ -49,7 +50,7 @@ class NodeTable(NamedTuple):
     backorder_cost: Units
     margin: Units
     lost_sale: Units
-    lead_days: Numbers
+    clock: Numbers
     by_position: Mask
 
 
@@ -57,7 +58,7 @@ class NodeTable(NamedTuple):
 class Problem:
     """Ways, nodes and limits are numbered among themselves. `headroom` is by limit and day.
 
-    A way may depart from normal until what it sends would be sold after `days`.
+    On a shared calendar, which each node's `clock` shifts, ways may depart from normal for `days`.
     """
 
     ways: WayTable
@@ -72,12 +73,12 @@ class Problem:
 
     @cached_property
     def offset(self) -> Numbers:
-        """The days from sending on each way to the sale that it serves."""
-        return self.nodes.lead_days[self.ways.head] + self.ways.lag.astype(np.intp)
+        """The day on the calendar of what each way sends today."""
+        return self.nodes.clock[self.ways.head] + self.ways.lag.astype(np.intp)
 
     @cached_property
     def doubtful_sales_from(self) -> float:
-        """The first day whose sales an outage reaches only by lasting longer than expected."""
+        """The first day on the calendar whose sales an outage reaches only by lasting longer than expected."""
         return self.outlook.doubtful_from + self.offset[self.ways.struck].max(initial=0)
 
 
@@ -96,11 +97,28 @@ class Scope:
     @cached_property
     def days(self) -> int:
         """Time for the last repair to reach the zones and for stock to come back. A backlog may take longer."""
-        ways, own = self.ways, self.region.ways[self.ways.normal[self.region.ways] > 0]
-        waits = np.isinf(self.stocks.patience[self.region.nodes]).any()
+        ways, nodes = self.ways, self.region.nodes
+        waits = np.isinf(self.stocks.patience[nodes]).any()
         after = max(DAYS_AFTER, ceil(2 * ways.case.settings.window_days) if waits else 0)
-        longest = (ways.days[own] + self.stocks.longest_days[ways.head[own]]).max(initial=0.0)
-        return self.outlook.last_day + ceil(longest) + after
+        longest = (self.stocks.days_up[nodes] + self._clocks).max(initial=0.0)
+        return max(self.outlook.last_day + ceil(longest) + after, self.reach.gap_days)
+
+    @cached_property
+    def _clocks(self) -> Numbers:
+        """They agree along the ways that pass a shortage on, then along the busiest, then along the cheapest."""
+        ways, inputs, own = self.ways, self._inputs, self.region.ways
+        usual, head = ways.normal[own[inputs.way]], np.searchsorted(self.region.nodes, ways.head[own])
+        passing = self.reach.struck[self.region.nodes[inputs.account]] & (usual > 0)
+        share = usual / ways.unit[ways.head[own[inputs.way]]]
+        rank = np.lexsort((self.prices.more[own[inputs.way]], -share.round(6), ~passing))
+        return clocks_of(len(self.region.nodes), head, ways.days[own], inputs, rank)
+
+    @cached_property
+    def _inputs(self) -> Entries:
+        """Those from within the region."""
+        inputs = self._own(self.ways.inputs)
+        inputs = inputs.where(np.isin(inputs.account, self.region.nodes))
+        return inputs._replace(account=np.searchsorted(self.region.nodes, inputs.account))
 
     @cached_property
     def surge(self) -> Units:
@@ -116,12 +134,12 @@ class Scope:
 
     @cached_property
     def problem(self) -> Problem:
-        inputs, uses, (limits, headroom) = self._own(self.ways.inputs), self._own(self.ways.uses), self.limits
+        uses, (limits, headroom), ways = self._own(self.ways.uses), self.limits, self._way_table()
         uses = uses.where(np.isin(uses.account, limits))
         return Problem(
-            ways=(ways := self._way_table()),
+            ways=ways,
             nodes=self._node_table(ways),
-            inputs=inputs._replace(account=np.searchsorted(self.region.nodes, inputs.account)),
+            inputs=self._inputs,
             uses=uses._replace(account=np.searchsorted(limits, uses.account)),
             headroom=headroom,
             unused_cost=self.prices.unused[limits],
@@ -136,9 +154,19 @@ class Scope:
 
     def _way_table(self) -> WayTable:
         ways, prices, own = self.ways, self.prices, self.region.ways
-        columns = (ways.days, ways.usable, ways.normal, prices.more, prices.less, self.reach.first_days)
-        head = np.searchsorted(self.region.nodes, ways.head[own])
-        return WayTable(head, *(each[own] for each in columns), self.reach.missed[own] > 0, ways.is_loss[own])  # type: ignore[call-arg, arg-type]
+        outside = np.ones(len(ways.nodes))
+        outside[self.region.nodes] = 0.0
+        return WayTable(
+            head=np.searchsorted(self.region.nodes, ways.head[own]),
+            lag=ways.days[own],
+            usable=ways.usable[own],
+            normal=ways.normal[own],
+            more=np.where(ways.inputs.by_way(outside, ways.count)[own] > 0, inf, prices.more[own]),
+            less=prices.less[own],
+            first_day=self.reach.first_days[own],
+            struck=self.reach.missed[own] > 0,
+            is_loss=ways.is_loss[own],
+        )
 
     def _node_table(self, table: WayTable) -> NodeTable:
         ways, prices, stocks, own = self.ways, self.prices, self.stocks, self.region.nodes
@@ -157,7 +185,7 @@ class Scope:
             backorder_cost=stocks.backorder_cost[own],
             margin=prices.margin[own],
             lost_sale=prices.lost_sale[own],
-            lead_days=stocks.lead_days[own],
+            clock=self._clocks,
             by_position=slow & ways.is_component[own],
         )
 

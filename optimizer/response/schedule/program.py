@@ -22,6 +22,10 @@ class Program:
         self._rows = Accounts(stakes.problem, buckets)
         self._columns: list[tuple[Units, Units, Units, Numbers, Numbers, Units]] = []
 
+    @property
+    def rows(self) -> int:
+        return len(self._rows.account)
+
     def solve(self) -> Units:
         """By way and day, the departure from the normal rate."""
         problem, (way, start, stop) = self._problem, self._buckets
@@ -45,12 +49,13 @@ class Program:
         problem, stakes, (way, start, stop) = self._problem, self._stakes, self._buckets
         ways, head, entries = problem.ways, problem.ways.head[way], self._rows.entries
         unit, is_open, is_loss = problem.nodes.unit[head], start >= ways.first_day[way], ways.is_loss[way]
-        weight = stakes.weight((start + stop) / 2 + problem.offset[way]) * (stop - start) * unit
+        shift = problem.offset[way]
+        weight = stakes.weight((start + stop) / 2 + shift) * (stop - start) * unit
         price, usual = stakes.sending(start) * ways.more[way], ways.normal[way] / unit
         if is_loss.any():
-            price[is_loss] = stakes.loss_prices(head[is_loss], start[is_loss], stop[is_loss])
+            price[is_loss] = stakes.loss_prices(head[is_loss], (start + shift)[is_loss], (stop + shift)[is_loss])
         never_lost = is_loss & np.isinf(problem.nodes.patience[head])
-        more, less = np.flatnonzero(is_open & ~never_lost & stakes.pays()[way]), np.flatnonzero(usual)
+        more, less = np.flatnonzero(is_open & ~never_lost & (price < inf) & stakes.pays()[way]), np.flatnonzero(usual)
         self._add_block((price * weight)[more], np.zeros(len(more)), np.full(len(more), inf), entries[:, more])
         self._add_block((ways.less[way] * weight)[less], (usual * ~is_open)[less], usual[less], -entries[:, less])
         return more, less
@@ -71,11 +76,11 @@ class Program:
         missing = min(MISSING, DOUBT / 2 * (nodes.margin[zones] / nodes.value[zones]).min(initial=inf))
         off = OFF_LEVEL * value * days / problem.days
         above, below = off + LEFT_OVER * value * last, off + missing * value * last
-        doubt = np.where(end + nodes.lead_days[node] > problem.doubtful_sales_from, DOUBT**3, 1.0)
+        doubt = np.where(end + nodes.clock[node] > problem.doubtful_sales_from, DOUBT**3, 1.0)
         thin = below + off + nodes.thin_cost[node] * days * doubt
         waiting = thin + off + nodes.backorder_cost[node] * days + DOUBT / 2 * nodes.margin[node] * last
         stretches = (
-            (1, above - off / 2, EARLY_DAYS * nodes.inflow[node] * is_position),
+            (1, above - 0.98 * off, EARLY_DAYS * nodes.inflow[node] * is_position),
             (1, above + nodes.holding[node] * days * (value > 0), np.full(len(rows), inf)),
             (-1, below, np.where(is_position, inf, (nodes.room - nodes.buffer)[node])),
             (-1, thin, nodes.buffer[node] * ~is_position),

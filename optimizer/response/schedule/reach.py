@@ -17,14 +17,20 @@ DAYS_AFTER = 60  # for stock to come back, once the last repair has reached the 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Every way that fills one of the nodes on a normal day is among the ways, and so is every input of those."""
+    """Every way that fills one of the nodes on a normal day is among the ways.
+
+    One that takes anything from outside the region may send less than normal, but not more.
+    """
 
     nodes: Numbers
     ways: Numbers
 
 
 class Reach:
-    """`disturbed` nodes are off their level or lose supply. `short` ones would run low if nothing were done."""
+    """`disturbed` nodes are off their level or lose supply. `short` ones would run low if nothing were done.
+
+    `struck` adds all that those supply. After `gap_days`, the gaps that are in the pipelines today have all arrived.
+    """
 
     def __init__(self, ways: Ways, prices: Prices, stocks: Stocks, outlook: Outlook, projection: Projection) -> None:
         self._ways, self._prices, self._usual = ways, prices, ways.normal > 0
@@ -37,11 +43,13 @@ class Reach:
         ahead = max(projection.days, ceil(ways.days[self._usual].max(initial=0.0))) + 1
         off_level = projection.off_level(every, ahead)
         lowest = off_level.min(axis=1) - loss
-        self._dips = (np.maximum.accumulate(off_level, axis=1) - off_level).max(axis=1) > DUST * ways.unit
+        falls = np.diff(off_level, axis=1) < -DUST * ways.unit[:, None]
+        self._dips = np.count_nonzero(falls, axis=1) > 0
+        self.gap_days = int(np.flatnonzero(falls[~ways.is_zone].any(axis=0)).max(initial=-2)) + 2
         self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
         self.short = lowest + stocks.room - stocks.buffer * (lowest < -stocks.cycle) < -DUST * ways.unit
         self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)
-        self._struck = self.below(self.short)
+        self.struck = self.below(self.short)
 
     def _missed(self, outlook: Outlook, severity: dict[str, np.ndarray], days: int) -> np.ndarray:
         """The most that each way may fail to send."""
@@ -98,7 +106,7 @@ class Reach:
         ways, listed = self._ways, self._shortlist(alternatives)
         inputs = ways.inputs.where(listed[ways.inputs.way])
         heads, idle = ways.head[inputs.way], ways.inflow[inputs.account] == 0
-        nodes = _spread(self.disturbed, inputs.account[idle], heads[idle]) | self._struck
+        nodes = _spread(self.disturbed, inputs.account[idle], heads[idle]) | self.struck
         nodes = _spread(nodes, heads, inputs.account)
         for _ in range(2 * shared):
             busy = np.zeros(len(ways.limits), dtype=bool)
@@ -106,6 +114,19 @@ class Reach:
             nodes[ways.head[ways.uses.way[busy[ways.uses.account] & self._usual[ways.uses.way]]]] = True
             nodes = _spread(self.below(nodes), heads, inputs.account)
         return Region(np.flatnonzero(nodes), np.flatnonzero(listed & nodes[ways.head]))
+
+    def nearby(self, tiers: int) -> Region:
+        """Only what is short, or below its level, with so many tiers of its usual sources."""
+        ways, inputs = self._ways, self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        nodes = self.struck | (self._off < 0)
+        for _ in range(tiers):
+            nodes[inputs.account[nodes[ways.head[inputs.way]]]] = True
+        return Region(np.flatnonzero(nodes), np.flatnonzero((self._usual | ways.is_loss) & nodes[ways.head]))
+
+    def has_choice(self, region: Region) -> bool:
+        """Whether any node has a second way to be filled."""
+        heads = self._ways.head[region.ways[~self._ways.is_loss[region.ways]]]
+        return len(np.unique(heads)) < len(heads)
 
     def _shortlist(self, alternatives: int) -> Mask:
         """The usual ways, and to each node the cheapest few others and the fastest. Twice as many to plants and hubs.
@@ -115,7 +136,7 @@ class Reach:
         """
         ways, inputs = self._ways, self._ways.inputs
         listed, rank = self._usual | ways.is_loss, self._prices.more / ways.usable
-        poor = (self.first_days > 0) | (inputs.by_way(self._struck.astype(float), ways.count) > 0)
+        poor = (self.first_days > 0) | (inputs.by_way(self.struck.astype(float), ways.count) > 0)
         others = np.lexsort((rank, poor, ways.head))
         others = others[~listed[others]]
         open_others = others[self.first_days[others] == 0]

@@ -10,10 +10,11 @@ from scenarios.plan.schedule import Schedule, Units
 
 
 def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
-    """Until the next review, or with none, up to the last day on which any way departs from normal."""
+    """Until the next review. With none, until every way is back to normal and every gap in a pipeline has arrived."""
     ways, table, region, review = scope.ways, scope.problem.ways, scope.region, scope.outlook.review_days
     change = np.maximum(change, -table.normal[:, None]) * ~table.is_loss[:, None]
-    days = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1 if review is None else min(review, scope.days)
+    busy = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1
+    days = min(scope.days, max(busy, scope.reach.gap_days) if review is None else review)
     change = change[:, :days]
     position, lost = _follow(scope, change)
     listed = np.flatnonzero((table.normal > 0) | change.any(axis=1))

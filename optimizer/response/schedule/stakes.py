@@ -1,7 +1,6 @@
 """What a cost or a loss counts on each day, when the day of repair is not known."""
 
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 
@@ -16,21 +15,22 @@ STEEP = 1e4  # how much more the first loss counts than the last, where every lo
 OFF_LEVEL = 4e-3  # of a unit's value, for being missing or left over throughout a schedule
 
 
-def puts_off_every_loss(problem: Problem) -> bool:
-    """Where all sales have one price and the repair may come any day, none is given up to save a later one."""
-    prices = problem.nodes.lost_sale[problem.ways.head[problem.ways.is_loss]]
-    return problem.outlook.doubtful_from < inf and len(set(prices.tolist())) == 1
+def has_one_price(problem: Problem) -> bool:
+    return len(set(problem.nodes.lost_sale[problem.nodes.margin > 0].tolist())) == 1
 
 
 @dataclass(frozen=True, eq=False)
 class Stakes:
-    """With a `first_loss`, the day on which a rough schedule began to lose sales, every loss is put off."""
+    """With a `first_loss`, the day on which a rough schedule began to lose sales, every loss is put off.
+
+    That is for sales of one price, while the repair may come any day: none is then given up to save a later one.
+    """
 
     problem: Problem
     first_loss: int | None = None
 
     def weight(self, sale_day: Units) -> Units:
-        """By the day of the sale that something serves."""
+        """By the day on the calendar."""
         sooner = 1 + SOONER * (1 - sale_day / self.problem.days)
         return sooner * (1 - UNSURE * np.minimum(sale_day / self.problem.doubtful_sales_from, 1))
 

@@ -1,7 +1,5 @@
 """How far each node's stock may fall below its normal level, and where it is heading if normal days go on."""
 
-from math import floor
-
 import numpy as np
 
 from optimizer.response.schedule.outlook import Outlook
@@ -19,8 +17,7 @@ class Stocks:
     """`level` is on hand at dusk on a normal day, less the backlog. It may fall by `room` and then by `patience`.
 
     The last `buffer` of the room guards against noise, or is the `cycle` stock that lasts until the next timetabled
-    trip, so a day without a unit of it has a `thin_cost`. `lead_days` is the usual way from each node to its zones, and
-    `longest_days` the slowest.
+    trip, so a day without a unit of it has a `thin_cost`. `days_up` is the slowest way to each node from its sources.
     """
 
     def __init__(self, ways: Ways, prices: Prices, routine: Routine) -> None:
@@ -44,7 +41,7 @@ class Stocks:
         total = THIN * margin * noise + HALF_EMPTY * self._by_node(ways.trip_days * ways.cost)
         self.buffer = np.minimum(self.room, noise + cycle)
         self.thin_cost = np.divide(total, noise + cycle, out=np.zeros(count), where=self.buffer > 0)
-        self.lead_days, self.longest_days = self._lead_days(), self._longest_days()
+        self.days_up = self._days_up()
 
     def _by_node(self, each: Units) -> Units:
         """The sum over a normal day's units."""
@@ -63,31 +60,15 @@ class Stocks:
                 break
         return np.sqrt(variance)
 
-    def _longest_days(self) -> Units:
+    def _days_up(self) -> Units:
         ways, inputs, days = self._ways, self._usual, np.zeros(len(self._ways.nodes))
         for _ in range(min(len(days), MOST_TIERS)):
-            before = days.copy()
-            np.maximum.at(days, inputs.account, days[ways.head[inputs.way]] + np.ceil(ways.days[inputs.way]))
+            before, upstream = days.copy(), np.zeros(ways.count)
+            np.maximum.at(upstream, inputs.way, days[inputs.account])
+            np.maximum.at(days, ways.head, (upstream + np.ceil(ways.days)) * (ways.normal > 0))
             if np.array_equal(before, days):
                 break
         return days
-
-    def _lead_days(self) -> Numbers:
-        """Along each node's busiest way out, or where nothing flows, along the way to the busiest node."""
-        ways, inputs = self._ways, self._ways.inputs
-        heads = ways.head[inputs.way]
-        order = np.lexsort((ways.inflow[heads] / ways.unit[heads], ways.normal[inputs.way] * inputs.amount))
-        order = order[(ways.normal[inputs.way] > 0)[order] | (ways.inflow[heads] > 0)[order]]
-        chosen = dict(zip(inputs.account[order].tolist(), inputs.way[order].tolist(), strict=True))
-        lead: dict[int, int] = {}
-        for start in range(len(ways.nodes)):
-            path, node = {}, start
-            while node in chosen and node not in lead and node not in path:
-                path[node], node = floor(ways.days[chosen[node]]), int(ways.head[chosen[node]])
-            days = lead.setdefault(node, 0)
-            for each, step in reversed(path.items()):
-                days = lead[each] = days + step
-        return np.array([lead[node] for node in range(len(ways.nodes))], dtype=np.intp)
 
 
 class Projection:
