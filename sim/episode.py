@@ -8,10 +8,11 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.response import Responder
-from scenarios.plan.schedule import Schedule, Scheduler
+from scenarios.plan.schedule import Routine, Schedule, Scheduler, Situation
 from scenarios.risks.draws import draw_events
 from scenarios.risks.scales import Scales, disruption_scales
 from sim.core.records import Episode, Outcome, Trace
+from sim.core.tables import RECEIVE, WORK
 from sim.core.timeline import Timeline
 from sim.measures.outcome import outcome_of
 from sim.measures.recorder import Recorder
@@ -25,6 +26,7 @@ from sim.running.run import Run
 from sim.running.warm_up import Start
 from sim.setup.layout import Layout
 from sim.setup.links import digest
+from sim.setup.situation import routine_of, situation_of
 
 REMEMBERED = 128  # outcomes without noise
 
@@ -62,6 +64,13 @@ class Simulator:
         assert trial.run is not None
         trial.run.advance(self.layout.window)
         return recorder.trace(episode, trial.run, trial.twin.daily(trial.run.day), self.yardstick.groups)
+
+    @cached_property
+    def normal_day(self) -> tuple[Routine, Situation]:
+        """An undisrupted day 0 without noise, as a scheduler sees it."""
+        network = self.start.network(None)
+        network.step(0, RECEIVE, WORK)
+        return routine_of(network, noisy=False), situation_of(network)
 
     def luck(self, seed: int, number: int) -> int | None:
         """What an episode's noise is drawn from, if it has any."""

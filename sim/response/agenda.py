@@ -7,6 +7,7 @@ from hashlib import blake2b
 import numpy as np
 
 from scenarios.plan.schedule import Schedule, Scheduler, Situation
+from sim.response.rehearsal import Rehearsal
 from sim.setup.network import Network
 from sim.setup.situation import routine_of
 
@@ -21,7 +22,7 @@ class Agenda:
     """
 
     def __init__(self, normal: Network, scheduler: Scheduler, noisy: bool, depth_days: float) -> None:
-        self.depth_days = depth_days
+        self.rehearsal = Rehearsal(normal, depth_days)
         self._normal, self._scheduler, self._routine = normal, scheduler, routine_of(normal, noisy)
         self._answers: OrderedDict[bytes, Schedule] = OrderedDict()
         self._size = 0

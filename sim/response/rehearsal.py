@@ -11,33 +11,48 @@ from sim.setup.limits import Levers
 from sim.setup.network import Network, Programme
 
 UNPRICED = 100  # times the dearest price
+CHECK_DAYS = 10
+SAME = 1e3  # times a node's dust
 
 
-def beats_ordering_up(network: Network, programme: Programme, known: Severity, days: int, depth_days: float) -> bool:
-    """Whether it loses less, if all that is `known` to be down is repaired after so many `days`.
+class Rehearsal:
+    """`normal` is an undisrupted network, in which an order takes at most `depth_days` to become a sale."""
 
-    What SimPy carries cannot be copied, so with any of that the schedule is trusted.
-    """
-    if network.services:
-        return True
-    waits = int(network.t.rows["wait"].max(initial=0))
-    watched = max(days, len(programme.sent)) + 2 * ceil(depth_days) + waits + 1
-    losses = [_loss(network, each, known, days, watched) for each in (programme, None)]
-    return losses[0] < losses[1] * (1 - 1e-6) or not (losses[0] or losses[1])
+    def __init__(self, normal: Network, depth_days: float) -> None:
+        rows = normal.case.demand.values()
+        self._goods = np.array([normal.t.nodes["level"], normal.t.nodes["due"]])
+        self._backlog, self._slack = normal.t.rows["backlog"].copy(), SAME * normal.t.nodes["dust"]
+        self._most_days = 2 * ceil(depth_days) + int(normal.t.rows["wait"].max(initial=0)) + 1
+        dearest = max((row.lost_sale_cost or 0.0 for row in rows), default=0.0) or 1.0
+        prices = [UNPRICED * dearest if row.lost_sale_cost is None else row.lost_sale_cost for row in rows]
+        self._prices = np.array(prices + [row.backorder_cost for row in rows])  # of a loss, then of a day's wait
 
+    def beats_ordering_up(self, network: Network, programme: Programme, known: Severity, days: int) -> bool:
+        """Whether it loses less, or nothing, if all that is `known` to be down is repaired after so many `days`.
 
-def _loss(original: Network, programme: Programme | None, known: Severity, days: int, watched: int) -> float:
-    day, rows = original.world.day, original.case.demand.values()
-    network = Network(original.layout, World(day), like=original)
-    network.t = network.t._replace(daily=network.t.daily[:0])
-    network.follow(programme)
-    levers, begin = Levers(frozenset(network.wiring.levers)), WORK
-    for severity, end in ((known, STEPS * days), ({}, STEPS * watched)):
-        if begin < end:
-            network.refresh(severity, levers)
-            network.step(day, begin, end)
-            begin = end
-    dearest = max((row.lost_sale_cost or 0.0 for row in rows), default=0.0) or 1.0
-    prices = np.array([UNPRICED * dearest if row.lost_sale_cost is None else row.lost_sale_cost for row in rows])
-    lost, waited = (network.t.rows[name] - original.t.rows[name] for name in ("lost", "waited"))
-    return float(lost @ prices + waited @ [row.backorder_cost for row in rows])
+        What SimPy carries cannot be copied, so with any of that the schedule is trusted.
+        """
+        if network.services:
+            return True
+        loss = self._loss(network, programme, known, days)
+        return not loss or loss < (1 - 1e-6) * self._loss(network, None, known, days)
+
+    def _loss(self, original: Network, programme: Programme | None, known: Severity, days: int) -> float:
+        today, network = original.world.day, Network(original.layout, World(original.world.day), like=original)
+        network.t = network.t._replace(daily=network.t.daily[:0])
+        network.follow(programme)
+        levers, done = Levers(frozenset(network.wiring.levers)), max(WORK, STEPS * days)
+        if days:
+            network.refresh(known, levers)
+            network.step(today, WORK, done)
+        network.refresh({}, levers)
+        first = max(days, len(programme.sent) if programme else 0) + 1
+        for day in range(first, first + self._most_days + CHECK_DAYS, CHECK_DAYS):
+            network.step(today, done, done := STEPS * day)
+            nodes = network.t.nodes
+            if (np.abs([nodes["level"], nodes["due"]] - self._goods) <= self._slack).all():
+                break
+        rows, before = network.t.rows, original.t.rows
+        lost = rows["lost"] - before["lost"] - day * rows["mean"] * (1 - rows["share"])
+        waited = rows["waited"] - before["waited"] - day * self._backlog
+        return float(np.maximum([lost, waited] - day * self._slack[rows["node"]], 0.0).ravel() @ self._prices)

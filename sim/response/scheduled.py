@@ -20,7 +20,6 @@ from scenarios.plan.schedule import Haul, Outage, Schedule, Way
 from sim.core.timeline import Timeline, mean_severity, worst
 from sim.response.agenda import Agenda
 from sim.response.calls import Response
-from sim.response.rehearsal import beats_ordering_up
 from sim.setup.network import Network, Programme
 from sim.setup.situation import situation_of
 
@@ -75,23 +74,14 @@ class ScheduledResponse(Response):
         outages = tuple(_outage(event, day) for event in self._detected if mean_severity(event, day) > 0)
         called = {lever: max(0, call.ready_day - day) for lever, call in self.calls.items()}
         schedule = self._agenda.schedule(replace(situation_of(self.network), outages=outages, called=called))
-        if schedule.on_trial and schedule.days:
-            ramps = [
-                outage.ramp_days - outage.days_since_repair
-                for outage in outages
-                if outage.days_since_repair is not None
-            ]
-            days, programme = (
-                schedule.review_days or ceil(max([0, *ramps]) / 2),
-                _piece(schedule, day, 0, schedule.days),
-            )
-            if not beats_ordering_up(self.network, programme, self.known, days, self._agenda.depth_days):
-                return Schedule(
-                    calls=dict.fromkeys(schedule.calls, 0.0),
-                    review_days=schedule.review_days,
-                    shortcut=schedule.shortcut,
-                )
-        return schedule
+        if not (schedule.on_trial and schedule.days):
+            return schedule
+        ramps = [outage.ramp_days - since for outage in outages if (since := outage.days_since_repair) is not None]
+        days, programme = schedule.review_days or round(max([0, *ramps]) / 2), _piece(schedule, day, 0, schedule.days)
+        if self._agenda.rehearsal.beats_ordering_up(self.network, programme, self.known, days):
+            return schedule
+        calls = dict.fromkeys(schedule.calls, 0.0)
+        return Schedule(calls=calls, review_days=schedule.review_days, shortcut=schedule.shortcut)
 
     def _has_news(self, day: int) -> bool:
         """A site that a normal day does not use matters if the schedule uses it, or loses sales and might."""

@@ -93,13 +93,14 @@ class Scope:
     projection: Projection
     reach: Reach
     region: Region
+    days_after: int | None = None  # in place of the time that stock needs to come back
 
     @cached_property
     def days(self) -> int:
         """Time for the last repair to reach the zones and for stock to come back. A backlog may take longer."""
         ways, nodes = self.ways, self.region.nodes
         waits = np.isinf(self.stocks.patience[nodes]).any()
-        after = max(DAYS_AFTER, ceil(2 * ways.case.settings.window_days) if waits else 0)
+        after = self.days_after or max(DAYS_AFTER, ceil(2 * ways.case.settings.window_days) if waits else 0)
         longest = (self.stocks.days_up[nodes] + self._clocks).max(initial=0.0)
         return max(self.outlook.last_day + ceil(longest) + after, self.reach.gap_days)
 

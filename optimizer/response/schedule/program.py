@@ -73,7 +73,7 @@ class Program:
         days = (length + np.where(last, 1, np.roll(length, -1))) / 2
         value = nodes.value[node] * (is_position | ~nodes.by_position[node])
         zones = nodes.margin > 0
-        missing = min(MISSING, DOUBT / 2 * (nodes.margin[zones] / nodes.value[zones]).min(initial=inf))
+        missing = DOUBT / 2 / max(DOUBT / 2 / MISSING, (nodes.value[zones] / nodes.margin[zones]).max(initial=0.0))
         off = OFF_LEVEL * value * days / problem.days
         above, below = off + LEFT_OVER * value * last, off + missing * value * last
         doubt = np.where(end + nodes.clock[node] > problem.doubtful_sales_from, DOUBT**3, 1.0)

@@ -27,7 +27,7 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
         allowance=allowance[table.head[table.is_loss]].T.copy(),
         nodes=region.nodes,
         position=position.T.copy(),
-        calls=dict.fromkeys(scope.reach.levers(), 0.0) | _levers_used(scope, change),
+        calls=_levers_used(scope, change),
         review_days=review,
         shortcut=shortcut,
     )
