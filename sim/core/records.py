@@ -13,7 +13,7 @@ class LeverCall:
 
     `realised_days` runs from the onset that led to the call until the lever's first unit is in a zone; it is None
     where none got there. `quantity` is the most that a response asked of it above its undisrupted level, in product
-    units per period.
+    units per period. It is 0 for a lever that was called in case the outage went on, and was not needed.
     """
 
     lever: str

@@ -12,6 +12,7 @@ from sim.core.records import Balance, Episode, Frame, LogEntry, Trace
 from sim.core.tables import LOST, RECEIVE, SELL, WORK, Floats, Records, copied
 from sim.measures.ledger import positions
 from sim.measures.shortfall import Groups, fill_rates
+from sim.measures.story import Story
 from sim.running.run import Run
 from sim.transport.vehicles import note_trips
 
@@ -30,6 +31,7 @@ class Recorder:
     def started(self, run: Run) -> None:
         t, nodes, recipes = run.network.t, run.layout.network.nodes, recipes_of(run.layout.case)
         self._flows.append(run.layout.plan.normal)
+        self._story = Story(run.network)
         self._opening, self._sold = positions(run.network), t.rows["sold"].copy()
         self._backlog = float(t.rows["backlog"].sum())
         self._first_links, self._links, self._routes = copied(t.links), copied(t.links), copied(t.routes)
@@ -43,6 +45,8 @@ class Recorder:
             if step == WORK:
                 self._note_sent(run, links)
                 self._note_trips(run, links, routes)
+            if step == SELL:
+                self._story.note(run.day)
             self._note_arrivals(run, links, step)
             self._links, self._routes = copied(t.links), copied(t.routes)
         if step == SELL:
@@ -64,7 +68,7 @@ class Recorder:
             )
             for day, state in enumerate(self._days)
         )
-        log = [] if self.log is None else [*_disruptions(episode), *self.log, *_lost_sales(run)]
+        log = [] if self.log is None else [*_disruptions(episode), *self.log, *self._story.entries(), *_lost_sales(run)]
         ordered = sorted((entry for entry in log if entry.time < days), key=lambda entry: entry.time)
         return Trace(
             episode=episode,

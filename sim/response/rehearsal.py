@@ -41,16 +41,17 @@ class Rehearsal:
         today, network = original.world.day, Network(original.layout, World(original.world.day), like=original)
         network.t = network.t._replace(daily=network.t.daily[:0])
         network.follow(programme)
-        levers, done = Levers(frozenset(network.wiring.levers)), max(WORK, STEPS * days)
-        if days:
-            network.refresh(known, levers)
-            network.step(today, WORK, done)
-        network.refresh({}, levers)
-        first = max(days, len(programme.sent) if programme else 0) + 1
-        for day in range(first, first + self._most_days + CHECK_DAYS, CHECK_DAYS):
+        levers, done, end = Levers(frozenset(network.wiring.levers)), WORK, len(programme.sent) if programme else 0
+        network.refresh(known if days else {}, levers)
+        last = max(days, end)
+        for day in sorted({days, end, *range(last + 1, last + self._most_days + CHECK_DAYS, CHECK_DAYS)} - {0}):
             network.step(today, done, done := STEPS * day)
+            if day == end:
+                network.follow(None)
+            if day == days:
+                network.refresh({}, levers)
             nodes = network.t.nodes
-            if (np.abs([nodes["level"], nodes["due"]] - self._goods) <= self._slack).all():
+            if day > last and (np.abs([nodes["level"], nodes["due"]] - self._goods) <= self._slack).all():
                 break
         rows, before = network.t.rows, original.t.rows
         lost = rows["lost"] - before["lost"] - day * rows["mean"] * (1 - rows["share"])

@@ -14,7 +14,6 @@ from sim.transport.tours import Tour, weight_kg
 
 PRICED = ("PSC", "BSC", "TPC", "TTC", "THC", "litres")
 LONGEST_DRAW = 4.5  # standard deviations, where a random time is cut off
-SAVED = 0.3  # of a sale that goods would miss today: most of them can still be sold later
 ALWAYS = 1e100  # an urgency for which any trip is worth making
 LEAST_CONCENTRATION = 0.01  # of a defect rate's beta distribution: there, a lot is all good or all bad
 
@@ -95,7 +94,7 @@ def _urgency(case: Case, item: str, tour: Tour, goal: Goal) -> float:
     recipes, prices = recipes_of(case), case.derived(_dearest_losses)
     price = inf if goal.serves_first else max((prices[name] for name in recipes.ends_in[Good(item)]), default=0.0)
     trip = tour.trip_cost + tour.empty_litres * case.settings.litre_cost
-    return min(SAVED * price * recipes.worth.get(Good(item), 1.0) / trip if trip else inf, ALWAYS)
+    return min(price * recipes.worth.get(Good(item), 1.0) / trip if trip else inf, ALWAYS)
 
 
 def _dearest_losses(case: Case) -> dict[str, float]:

@@ -1,13 +1,16 @@
 """Random made-up networks with uneven stock and lead times, several materials, and 10 to 40% of spare capacity."""
 
+from dataclasses import replace
 from random import Random
 
 from scenarios.tables.loading import case_from_tables
+from twin import load_case
 
 PRICE = 100  # of every lost sale
 
 
-def random_network(seed, cv=0.0, zones=8):
+def random_network(seed, cv=0.0, zones=8, units=1.0, money=1.0):
+    """`units` and `money` are what one unit of quantity, and one of money, become."""
     random = Random(seed)
     plants, hubs = ([f"{kind}{n}" for n in range(random.randint(2, 3))] for kind in "NH")
     zones, products, materials = [f"Z{n}" for n in range(zones)], ["A", "B"], ["K", "L", "M"]
@@ -62,4 +65,22 @@ def random_network(seed, cv=0.0, zones=8):
     for table in ("suppliers", "plants", "hubs"):
         for row in tables[table]:
             row["status"] = "open"
+    for row in (row for rows in tables.values() for row in rows if "material" not in row or "supplier" in row):
+        row.update({name: row[name] * units for name in ("quantity", "capacity") if name in row})
+        row.update(
+            {name: row[name] * money / units for name in ("lost_sale_cost", "unit_cost", "price") if name in row}
+        )
     return case_from_tables(tables)
+
+
+def stocked_chain(folder, seed=1):
+    """A published chain with made-up stock, and one price for all lost sales."""
+    case, random = load_case(folder), Random(seed)
+    price = max(row.lost_sale_cost for row in case.demand.values())
+    plants = {
+        name: replace(plant, stock_days=random.choice([0, 2, 5, 15]), material_stock_days=random.choice([0, 0, 3, 8]))
+        for name, plant in case.plants.items()
+    }
+    return replace(
+        case, plants=plants, demand={key: replace(row, lost_sale_cost=price) for key, row in case.demand.items()}
+    )

@@ -64,7 +64,7 @@ def rough_cuts(problem: Problem, count: int) -> list[int]:
 def fine_cuts(problem: Problem, rough: list[int], losses: Units, count: int) -> list[int]:
     """Also cut where anything changes, and most finely in the buckets in which a loss began, changed or ended.
 
-    `losses` is by row and day of the calendar. Days on which the schedule will no longer be in force are left as they are.
+    `losses` is by row and day. Days on which the schedule will no longer be in force are left as they are.
     """
     end, last = problem.days, _last_day_in_force(problem)
     cuts = {0, end, last, *(day for day in rough[:-1] if day < end)}

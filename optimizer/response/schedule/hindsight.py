@@ -42,11 +42,11 @@ def least_loss(
         return None
     problem = scope.problem
     nodes, nothing, sale = problem.nodes, np.zeros(len(region.nodes)), float(ways.unit[ways.row_nodes].mean())
-    free = dict.fromkeys(("value", "holding", "thin_cost", "backorder_cost"), nothing)
+    nodes = nodes._replace(value=nothing, holding=nothing, thin_cost=nothing, backorder_cost=nothing)
     change = CHANGE * sale / nodes.unit[problem.ways.head]
     problem = replace(
         problem,
-        nodes=nodes._replace(**free, margin=ways.is_zone.astype(float), by_position=nothing > 0),
+        nodes=nodes._replace(margin=ways.is_zone.astype(float), by_position=nothing > 0),
         ways=problem.ways._replace(more=change, less=change),
         unused_cost=0 * problem.unused_cost,
         money=sale,

@@ -12,7 +12,8 @@ from scenarios.plan.schedule import Schedule, Units
 def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
     """Until the next review. With none, until every way is back to normal and every gap in a pipeline has arrived."""
     ways, table, region, review = scope.ways, scope.problem.ways, scope.region, scope.outlook.review_days
-    change = np.maximum(change, -table.normal[:, None]) * ~table.is_loss[:, None]
+    stopped = change < (1e-9 * scope.problem.nodes.unit[table.head] - table.normal)[:, None]
+    change = np.where(stopped & (change != 0), -table.normal[:, None], change) * ~table.is_loss[:, None]
     busy = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1
     days = min(scope.days, max(busy, scope.reach.gap_days) if review is None else review)
     change = change[:, :days]

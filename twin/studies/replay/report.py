@@ -18,4 +18,8 @@ def outline(result: Replay, shelf: Shelf) -> Outline:
         Headline("Loss (RE)", number(episode.re), loss_unit(case)),
     ]
     replay = replay_map(case, result.plan, {"This episode": result.trace})
-    return Outline(f"Episode {episode.number}, day by day", headlines, [Section("replay", "Replay", "", [replay])])
+    sections = [Section("replay", "Replay", "", [replay])]
+    if any(entry.kind == "response" for entry in result.trace.log):
+        lead = "Each line is a change from the normal flows, from the day on which it began."
+        sections.append(Section("actions", "What the response did", lead, [shelf.take("actions")]))
+    return Outline(f"Episode {episode.number}, day by day", headlines, sections)

@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from scenarios.case import Case
 from scenarios.case.disruptions import Event
+from scenarios.case.recipes import Good, recipes_of
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
 from sim.core.records import Episode, LeverCall, Trace
@@ -16,7 +18,9 @@ from twin.running.episodes import script_for
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.replay.tables import replay_tables
-from twin.studies.simulate.sentences import days, run_cautions, struck, unpriced_caution
+from twin.studies.simulate.sentences import days, run_cautions, shortcut_cautions, struck, unpriced_caution
+
+MOST_DEEDS = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -36,11 +40,17 @@ class Replay(Result):
             f"It cost {money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
             f"{number(case.settings.window_days)} days: a resilience of {percent(episode.resilience)}.",
             *_shortfall(episode),
-            *([f"Levers called: {names(map(_call, episode.levers))}."] if episode.levers else []),
+            *_calls(episode.levers),
+            *_deeds(case, self.trace),
         ]
 
     def warnings(self) -> list[str]:
-        return [*self.cautions, *unpriced_caution(self.trace.episode.unpriced_units)]
+        episode = self.trace.episode
+        return [
+            *self.cautions,
+            *shortcut_cautions([episode.shortcut], "episode"),
+            *unpriced_caution(episode.unpriced_units),
+        ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return replay_tables(self.plan, self.trace)
@@ -52,6 +62,7 @@ class Replay(Result):
             "response": self.response,
             **{name: value for name, value in vars(episode).items() if name not in ("number", "weight")},
             "resilience": episode.resilience,
+            "actions": [entry for entry in self.trace.log if entry.kind == "response"],
             "balances": self.trace.balances,
         }
 
@@ -81,6 +92,23 @@ def _shortfall(episode: Episode) -> list[str]:
         f"Demand first went unmet after {count(round(episode.survival_days, 1), 'day')}, and service {end} after "
         f"{days(episode.recovery_days)}."
     ]
+
+
+def _calls(calls: Sequence[LeverCall]) -> list[str]:
+    needed, spare = [call for call in calls if call.quantity], [call.lever for call in calls if not call.quantity]
+    lines = [f"Levers called: {names(map(_call, needed))}."] if needed else []
+    return lines + ([f"Called in case the outage went on, and not needed: {names(spare)}."] if spare else [])
+
+
+def _deeds(case: Case, trace: Trace) -> list[str]:
+    """The largest things that the response did, by the sales that they stand for. Cuts that follow are left out."""
+    worth = recipes_of(case).worth
+    deeds = [entry for entry in trace.log if entry.kind == "response"]
+    told = [entry for entry in deeds if (entry.quantity or 0.0) > 0 or "keep the stock" in entry.note]
+    told.sort(key=lambda entry: -abs(entry.quantity or 0.0) * worth.get(Good(entry.item), 1.0))
+    lines = [f"Day {entry.time:g}: {entry.note}." for entry in sorted(told[:MOST_DEEDS], key=lambda entry: entry.time)]
+    more = len(deeds) - len(lines)
+    return lines + ([f"The table of actions has {count(more, 'more change')}."] if lines and more else [])
 
 
 def _call(call: LeverCall) -> str:

@@ -22,7 +22,9 @@ def replay_tables(plan: Plan, trace: Trace) -> dict[str, pd.DataFrame]:
         }
         for day in trace.frames
     )
+    actions = [(int(entry.time), entry.note) for entry in trace.log if entry.kind == "response"]
     return {
+        "actions": pd.DataFrame(actions, columns=["day", "action"]),
         "log": _records(LogEntry, trace.log),
         "days": pd.DataFrame(days),
         "calls": _records(LeverCall, trace.episode.levers),

@@ -90,6 +90,15 @@ def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) ->
     return (*_not_as_planned(simulator), *cautions, *beyond_the_window(simulator, events))
 
 
+def shortcut_cautions(shortcuts: Sequence[str], what: str) -> list[str]:
+    """What the response did in place of its full method, given for each episode or outage."""
+    lines = []
+    for shortcut, times in Counter(filter(None, shortcuts)).most_common():
+        where = f"In {times:,} of {count(len(shortcuts), what)}, the" if len(shortcuts) > 1 else "The"
+        lines.append(f"{where} response could not use its full method on a network of this size. It {shortcut}.")
+    return lines
+
+
 def unpriced_caution(units: float) -> list[str]:
     text = f"{number(units)} of the units lost have no lost_sale_cost, and are in no sum of money."
     return [text] if units > 1e-6 else []

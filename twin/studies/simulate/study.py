@@ -31,6 +31,7 @@ from twin.studies.simulate.sentences import (
     largest_risks,
     money_and_waits,
     run_cautions,
+    shortcut_cautions,
     struck,
     times,
     unpriced_caution,
@@ -85,6 +86,7 @@ class Simulation(Result):
         return [
             *plan_warnings(self.plan),
             *self.cautions,
+            *shortcut_cautions([episode.shortcut for episode in self.episodes], "episode"),
             *([censored] if service.not_recovered else []),
             *unpriced_caution(self.measures.unpriced_units),
         ]

@@ -9,11 +9,13 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from optimizer.response.schedule import Rescheduler
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
 from sim.core.records import Episode
+from sim.core.world import nearest_day
 from sim.episode import Simulator
 from sim.measures.ledger import spend_by_site
 from sim.measures.shares import all_priced
@@ -22,7 +24,7 @@ from twin.results.result import Result
 from twin.running.responses import Policy, response_name, simulator_for
 from twin.running.study import Study
 from twin.studies.simulate.sentences import days as in_days
-from twin.studies.simulate.sentences import run_cautions
+from twin.studies.simulate.sentences import run_cautions, shortcut_cautions
 from twin.studies.stress.pairs import promising_pairs
 
 LARGE_EXPOSURE = 0.25
@@ -33,6 +35,7 @@ COLUMNS = (
     "recovery_days",
     "censored",
     "re",
+    "least_re",
     "exposure",
     "extra_cost",
     "spend",
@@ -47,7 +50,8 @@ class Knockout:
 
     `extra_cost` is what it adds to the cost per period of one window.
     `spend` is what the plan pays for the site on a normal day, per period. A `hidden` risk has small spend and large
-    exposure. A `censored` time to recover is a lower bound.
+    exposure. A `censored` time to recover is a lower bound. `least_re` is the fewest units that could be lost by
+    someone who knew the day of repair, where that is quick to work out.
     """
 
     sites: tuple[str, ...]
@@ -63,6 +67,8 @@ class Knockout:
     event_cost: float = 0.0
     exposure: float = 0.0
     hidden: bool = False
+    least_re: float | None = None
+    shortcut: str = ""
 
     @property
     def site(self) -> str:
@@ -94,6 +100,8 @@ class StressTest(Result):
                 f"{site.site} {self._effect(site)}; its exposure is {percent(site.exposure)}." for site in hurt[1:3]
             ]
             lines.append(f"Sales are lost for {len(hurt)} of {count(len(self.sites), 'site')}.")
+            if (least := hurt[0].least_re) is not None and least < 0.99 * hurt[0].re:
+                lines.append(f"Knowing the day of repair, {hurt[0].site} need lose only {number(least)} units.")
         if (dearest := max(self.sites, key=lambda site: site.event_cost, default=None)) and dearest.event_cost > 0:
             cost = money(dearest.event_cost, self.case)
             lines.append(f"The dearest outage is that of {dearest.site}: {cost} in all, lost sales included.")
@@ -103,7 +111,7 @@ class StressTest(Result):
         return lines + self._worst_pair()
 
     def warnings(self) -> list[str]:
-        return list(self.cautions)
+        return [*self.cautions, *shortcut_cautions([each.shortcut for each in self.sites + self.pairs], "outage")]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"sites": pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"])}
@@ -145,6 +153,17 @@ class _Rig:
     @cached_property
     def normal(self) -> Episode:
         return self.simulator.run(0, 0, ())
+
+    @cached_property
+    def _scheduler(self) -> Rescheduler:
+        return Rescheduler(self.simulator.case, self.simulator.plan)
+
+    def least_loss(self, sites: Sequence[str], lost: float) -> float | None:
+        """No more than what was `lost`, which a policy's own tours could make less than the schedule's ways allow."""
+        limited = self.simulator.layout.limited
+        closed = {site: self.days if site in limited else nearest_day(self.days) for site in sites}
+        least = self._scheduler.least_loss(*self.simulator.normal_day, closed)
+        return None if least is None else lost if least > lost * (1 - 1e-6) else _tidy(least, 1e3 * lost)
 
     def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float]]:
         return _Rig, (self.simulator, self.days)
@@ -190,7 +209,9 @@ def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
         survival_days=episode.survival_days,
         recovery_days=episode.recovery_days,
         censored=episode.censored,
-        re=_tidy(max(0.0, episode.re_disruption), episode.demand),
+        re=(lost := _tidy(max(0.0, episode.re_disruption), episode.demand)),
+        least_re=rig.least_loss(sites, lost) if lost else 0.0,
+        shortcut=episode.shortcut,
         extra_cost=_tidy(episode.cost - normal.cost, normal.cost),
         lost_value=_tidy(max(0.0, episode.lost_value - normal.lost_value), normal.cost),
         event_cost=_tidy(episode.event_cost, normal.cost),

@@ -1,0 +1,112 @@
+"""The response on random networks, beside a judge that knows the day of repair. The benchmarks try more."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import twin
+from optimizer.response.schedule import effort
+from optimizer.solver.limits import Limits
+from scenarios.case.disruptions import Event
+from scenarios.plan import Goal
+from tests.response.hindsight import least_loss
+from tests.response.random_networks import random_network, stocked_chain
+from twin.running.responses import simulator_for
+from twin.running.study import Study
+
+
+def planned(case):
+    study = Study(case)
+    return study, study.plan(Goal(), Limits(quick=True))
+
+
+@cache
+def small(seed, cv=0.0):
+    return planned(random_network(seed, cv, zones=3))
+
+
+def closed(simulator, site, days, number=0):
+    return simulator.run(0, number, [Event(site, 1.0, 0, days)])
+
+
+def check_against_hindsight(study, plan, lengths):
+    replan, hold = (simulator_for(study, plan, response, noise=False) for response in ("replan", "hold"))
+    total = least_total = 0.0
+    for site, days in zip(plan.facilities, lengths * len(plan.facilities), strict=False):
+        episode, least = closed(replan, site, days), least_loss(study.case, plan, site, days)
+        assert least - 0.01 <= episode.re <= closed(hold, site, days).re + 0.01, (site, days)
+        total, least_total = total + episode.re, least_total + least
+    assert 0 < total <= 1.1 * least_total
+
+
+def test_it_loses_little_more_than_hindsight_and_never_more_than_holding():
+    check_against_hindsight(*small(101), (10, 30, 45))
+
+
+def test_so_it_does_on_a_real_chain(shared):
+    check_against_hindsight(*planned(stocked_chain(shared / "cases/public/chain-01")), (30, 10))
+
+
+def test_the_stress_test_gives_the_judges_least_loss():
+    study, plan = small(102)
+    sites = twin.stress(study.case, plan=plan, days=25, response="hold", workers=1).sites
+    sites = sorted(sites, key=lambda site: site.least_re)[-3:]
+    least = [least_loss(study.case, plan, site.site, 25) for site in sites]
+    assert any(least) and [site.least_re for site in sites] == pytest.approx(least, abs=0.01)
+
+
+def test_with_noise_it_loses_less_than_holding_on_average():
+    study, plan = small(101, 0.3)
+    replan, hold = (simulator_for(study, plan, response) for response in ("replan", "hold"))
+    for site in plan.plants:
+        assert sum(closed(replan, site, 20, n).re - closed(hold, site, 20, n).re for n in range(8)) < 0
+
+
+def test_an_answer_does_not_depend_on_what_was_solved_before_or_on_the_onset():
+    study, plan = small(101)
+    used, site = simulator_for(study, plan, "replan"), plan.plants[0]
+    later = used.run(0, 0, [Event(site, 1.0, 17, 25)])
+    closed(used, plan.hubs[0], 40)
+    fresh = closed(simulator_for(study, plan, "replan"), site, 25)
+    assert closed(used, site, 25) == fresh
+    assert later.re == pytest.approx(fresh.re)
+
+
+@pytest.mark.parametrize(("units", "money"), [(1e6, 1e-2), (1e-3, 1e6)])
+def test_the_units_of_quantity_and_money_change_nothing(units, money):
+    usual, other = small(102), planned(random_network(102, zones=3, units=units, money=money))
+    for site in usual[1].plants[:1]:
+        one, two = (closed(simulator_for(*each, "replan"), site, 40) for each in (usual, other))
+        assert (two.re / units, two.event_cost / money) == pytest.approx((one.re, one.event_cost), rel=1e-3, abs=0.01)
+
+
+def test_the_network_comes_back_to_its_normal_flows_and_stock():
+    study, plan = small(102)
+    simulator = simulator_for(study, plan, "replan")
+    for site in (plan.plants[0], plan.hubs[0]):
+        trace = simulator.replay(0, 0, [Event(site, 1.0, 5, 12)], log=False)
+        first, last = trace.frames[0], trace.frames[-1]
+        assert last.flows == 0 and last.materials == pytest.approx(first.materials, abs=1e-3)
+        assert {site: last.stock[site] for site in first.stock} == pytest.approx(first.stock, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"MOST_ZONES": 4}, "together"),
+        ({"MOST_ROWS": 10}, "nearest sources"),
+        ({"MOST_ROWS": 10, "MOST_ROWS_NEARBY": 10}, "as under hold"),
+    ],
+)
+def test_a_shortcut_is_named_and_is_no_worse_than_holding(monkeypatch, limits, words):
+    study, plan = planned(replace(random_network(104, zones=14), name="large"))
+    for name, value in limits.items():
+        monkeypatch.setattr(effort, name, value)
+    events = [{"site": plan.plants[0], "severity": 1, "duration_days": 30}]
+    replan, hold = (
+        twin.replay(study.case, plan=plan, episode=0, events=events, response=name, workers=1)
+        for name in ("replan", "hold")
+    )
+    assert any(words in warning for warning in replan.warnings())
+    assert replan.trace.episode.re <= hold.trace.episode.re + 0.01
