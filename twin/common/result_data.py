@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from scenarios.case import Case
+from twin.common.brief import Brief
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,7 +26,7 @@ class ResultData(ABC):
 
     @abstractmethod
     def summary(self) -> list[str]:
-        """The answer in plain sentences, the most important first."""
+        """The answer in plain lines, the most important first."""
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -34,6 +35,10 @@ class ResultData(ABC):
     @abstractmethod
     def content(self) -> dict[str, Any]:
         """The command's own JSON keys. Dataclasses, tuples and non-finite numbers are converted on the way out."""
+
+    def brief(self) -> Brief | None:
+        """The answer at a glance, where the study has one. The summary and the report both open with it."""
+        return None
 
     def warnings(self) -> list[str]:
         """What the reader must know before trusting the figures."""

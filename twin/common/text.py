@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
-from math import isfinite
+from math import floor, isfinite, log10
 
 from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.common.wording import figure
 
 MOST_NAMES = 12
+SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£", "$": "$", "€": "€", "£": "£"}
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -21,7 +22,26 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def money(value: float, case: Case) -> str:
-    return f"{number(value)} {case.settings.currency}".strip()
+    return _in_currency(number(value), case)
+
+
+def round_money(value: float, case: Case, doubt: float = 0.0) -> str:
+    """Money as people say it: $23.4M, $310,000, £907.6. It has no more digits than are known within ± `doubt`."""
+    size = abs(value)
+    if not 1e-6 < size < float("inf"):
+        return money(value, case)
+    known = floor(log10(size)) - floor(log10(doubt)) + 1 if doubt > 0 else 4
+    digits = max(2, min(known, 4 if 100 <= size < 1e4 else 3))
+    value = float(f"{value:.{digits}g}")
+    unit, letter = next((pair for pair in ((1e9, "B"), (1e6, "M")) if abs(value) >= pair[0]), (1, ""))
+    places = max(0, digits - 1 - floor(log10(abs(value) / unit)))
+    return _in_currency(f"{value / unit:,.{places}f}{letter}" if letter else number(value), case)
+
+
+def _in_currency(amount: str, case: Case) -> str:
+    if symbol := SYMBOLS.get(case.settings.currency):
+        return f"-{symbol}{amount[1:]}" if amount.startswith("-") else symbol + amount
+    return f"{amount} {case.settings.currency}".strip()
 
 
 def percent(share: float) -> str:
@@ -34,7 +54,7 @@ def percent(share: float) -> str:
 
 def per_period(case: Case) -> str:
     days = case.settings.period_days
-    return {1.0: "a day", 7.0: "a week"}.get(days, f"per {number(days)} days")
+    return {1.0: "a day", 7.0: "a week", 365.0: "a year", 365.25: "a year", 366.0: "a year"}.get(days, f"per {number(days)} days")
 
 
 def interval(estimate: Estimate, show: Callable[[float], str] = number, unit: str = "") -> str:
@@ -45,6 +65,8 @@ def interval(estimate: Estimate, show: Callable[[float], str] = number, unit: st
 
 
 def money_interval(estimate: Estimate, case: Case) -> str:
+    if case.settings.currency in SYMBOLS:
+        return interval(estimate, lambda value: money(value, case), per_period(case))
     return interval(estimate, unit=f"{case.settings.currency} {per_period(case)}".strip())
 
 
@@ -55,6 +77,11 @@ def magnitude(difference: Estimate) -> Estimate:
 
 def count(amount: float, noun: str) -> str:
     return f"{number(amount, 3)} {noun}{'' if number(amount, 3) == '1' else 's'}"
+
+
+def runs_of(episodes: int) -> str:
+    """Episodes, for a reader who does not know the word."""
+    return count(episodes, "simulated run")
 
 
 def in_order(items: Iterable[str]) -> list[str]:

@@ -4,18 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from twin.common.brief import Headline as Headline
+
 if TYPE_CHECKING:
     from twin.report.style import StyledFigure
-
-
-@dataclass(frozen=True)
-class Headline:
-    """One of the few figures at the top. `note` says how sure it is, or what it stands beside."""
-
-    label: str
-    value: str
-    unit: str = ""
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,11 +33,16 @@ class Chart:
 
 @dataclass(frozen=True)
 class Cell:
-    """`order` is the number that the cell sorts by, where it has one, and `interval` stands beneath it."""
+    """`order` is the number that the cell sorts by, where it has one, and `interval` stands beneath it.
+
+    `bar` is the share of the cell that a bar fills, and a cell that is `flagged` stands out.
+    """
 
     text: str
     order: float | None = None
     interval: str = ""
+    bar: float | None = None
+    flagged: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are the first of `total` rows."""
+    """`rows` are the first of `total` rows, and `footer` holds the sums over them all."""
 
     kind: ClassVar[str] = "table"
     name: str
@@ -66,6 +63,7 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     total: int
+    footer: Sequence[Cell] = ()
 
 
 @dataclass(frozen=True)

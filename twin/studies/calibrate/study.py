@@ -21,14 +21,19 @@ from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import PlanRequest, Study
 from twin.studies.calibrate.reasons import account, difference, worth_in_words
-from twin.studies.plan.study import contracts, plan_tables, plan_warnings, survival
+from twin.common.brief import Brief
+from twin.studies.calibrate.brief import action_listing, against_today
+from twin.studies.plan.brief import survival
+from twin.studies.simulate.brief import cost_and_service, risk_listing
+from twin.studies.simulate.tables import spent_table
+from twin.studies.plan.study import plan_tables, plan_warnings
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
 from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.stress.study import StressTest, stress, worth
 
 ROUNDS = 4
-MOST_STEPS = 8
+UNPREFIXED = ("stock", "capacity", "cost_to_serve", "unit_costs")  # tables that have no planned twin in a run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,25 +80,18 @@ class Calibrated(Result):
     def plan(self) -> Plan:
         return self.after.plan
 
-    def summary(self) -> list[str]:
-        case, first = self.case, self.before.plan.figures
-        lines = [
-            *contracts(self.plan, case),
-            *survival(self.plan),
-            f"The first plan promised a cost of {money(first.cost, case)} {per_period(case)} and a resilience of "
-            f"{percent(first.resilience)}: {number(first.re)} units lost in {number(case.settings.window_days)} days.",
-            f"In {count(len(self.before.episodes), 'simulated episode')} it delivered {_delivered(self.before)}.",
-        ]
-        if self.kept_first:
-            lines.append(f"Calibration keeps the first plan: {self._nothing_better()}.")
-        else:
-            lines += [f"Calibration changed the plan. {self.changes[0]}", *self.changes[1:]]
-            lines.append(f"On the same episodes the calibrated plan delivered {_delivered(self.after)}. {self._gain()}")
-        lines.append(
-            f"From separate episodes, expect a cost of {money_interval(self.prediction['cost'], case)} and "
-            f"{interval(self.prediction['re'], unit='units')} lost. Ranges are 95% intervals."
+    def brief(self) -> Brief:
+        case, measures, today = self.case, self.after.measures, self.baseline
+        return Brief(
+            against_today(case, self.baseline_saving),
+            action_listing(case, self.plan, self.actions, today.plan if today else None),
+            cost_and_service(case, measures, today.measures if today else None),
+            risk_listing(case, measures),
+            [*survival(self.plan)[-1:], *self.after.alerts()],
         )
-        return lines + self._against_today() + self._weakest()
+
+    def summary(self) -> list[str]:
+        return self.brief().lines()
 
     def warnings(self) -> list[str]:
         notes = [*plan_warnings(self.before.plan), *plan_warnings(self.plan), *self.cautions, *self.after.warnings()]
@@ -118,8 +116,9 @@ class Calibrated(Result):
             for name in self.plan.facilities
         ]
         return {
-            **plan_tables(self.plan, self.case),
-            **{f"simulated_{name}": table for name, table in self.after.tables().items()},
+            **plan_tables(self.plan, self.case, self.after.measures.levers),
+            "costs": spent_table(self.after.measures.costs, self.baseline.measures.costs if self.baseline else None),
+            **{name if name in UNPREFIXED else f"simulated_{name}": each for name, each in self.after.tables().items()},
             "rounds": pd.json_normalize([asdict(row) for row in self.rounds], sep="_"),
             "actions": pd.DataFrame(map(asdict, self.actions), columns=["text", "kind", "site", "cost", "worth"]),
             "learned": pd.DataFrame(levers, columns=["site", "recovery_days", "learned_days", "displaced_days"]),
@@ -146,42 +145,6 @@ class Calibrated(Result):
 
     def attachments(self) -> dict[str, dict[str, Any]]:
         return {"plan.json": plan_json(self.plan, self.case), "first-plan.json": plan_json(self.before.plan, self.case)}
-
-    def _nothing_better(self) -> str:
-        others = len(self.rounds) - 1
-        return (
-            f"of {count(others, 'other plan')} simulated, none was clearly better"
-            if others
-            else "no other plan was tried"
-        )
-
-    def _gain(self) -> str:
-        saving = self.saving
-        if len(self.after.episodes) < 2:
-            return "One episode cannot tell what that saves."
-        if saving.low > 0:
-            return f"It saves {money_interval(saving, self.case)}."
-        if saving.high < 0:
-            return f"It costs {money_interval(magnitude(saving), self.case)} more."
-        return f"The saving, {money_interval(saving, self.case)}, cannot be told from none on these episodes."
-
-    def _against_today(self) -> list[str]:
-        if self.baseline is None or (saving := self.baseline_saving) is None:
-            return []
-        steps = [
-            worth_in_words(self.case, action) for action in self.actions if action.kind not in ("keep", "pass over")
-        ]
-        verb = "saves" if saving.mean >= 0 else "adds"
-        return [
-            f"On the same episodes today's network delivered {_delivered(self.baseline)}.",
-            f"Against it the plan {verb} {money_interval(magnitude(saving), self.case)}.",
-            *steps[:MOST_STEPS],
-        ]
-
-    def _weakest(self) -> list[str]:
-        harmful = [site for site in self.stress.sites if site.re > 0][:3] if self.stress else []
-        losses = [f"{site.site} ({number(site.re)} units{worth(site, self.case)})" for site in harmful]
-        return [f"The sites whose loss would hurt most: {names(losses)}."] if losses else []
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -8,7 +8,14 @@ import pandas as pd
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
-from twin.common.text import count, in_order, money, names, number, per_period, percent
+from scenarios.case.network import Node
+from scenarios.plan.stock import holding_costs, unit_costs, unit_values
+from scenarios.prepare import for_simulation
+from twin.common.brief import Brief
+from twin.common.sites import site_kind, used_sites
+from twin.studies.plan.brief import plan_brief
+from twin.studies.plan.capacity import capacity_table
+from twin.studies.plan.serving import serving_tables
 from twin.results.plan_file import plan_json, stock_rows
 from twin.results.result import Result
 
@@ -20,18 +27,11 @@ class PlanResult(Result):
     plan: Plan
     cautions: tuple[str, ...] = ()
 
+    def brief(self) -> Brief:
+        return plan_brief(self.plan, self.case)
+
     def summary(self) -> list[str]:
-        figures, case = self.plan.figures, self.case
-        kind = "calibrated plan" if self.plan.calibration else "plan"
-        name = "Today's network" if self.plan.goal.today else f"The {self.plan.goal.structure} {kind}"
-        return [
-            *contracts(self.plan, case),
-            *survival(self.plan),
-            f"{name} costs {money(figures.cost, case)} {per_period(case)}{_nearness(self.plan)}.",
-            f"It promises a resilience of {percent(figures.resilience)}: {number(figures.re)} units lost in the "
-            f"{number(case.settings.window_days)} days after a disruption. Its sustainability score is "
-            f"{number(figures.sustainability)}.",
-        ]
+        return self.brief().lines()
 
     def warnings(self) -> list[str]:
         return [*plan_warnings(self.plan), *self.cautions]
@@ -40,7 +40,7 @@ class PlanResult(Result):
         return self.plan.cut_short == "interrupted"
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return plan_tables(self.plan, self.case)
+        return plan_tables(self.plan, self.case) | serving_tables(self.plan, self.case)
 
     def content(self) -> dict[str, Any]:
         return plan_json(self.plan, self.case)
@@ -49,65 +49,23 @@ class PlanResult(Result):
         return {"plan.json": self.content()}
 
 
-def contracts(plan: Plan, case: Case) -> list[str]:
-    """What to sign, open and reserve, in sentences. A site that is open only because it is free goes unmentioned."""
-    buying = {order.supplier for order in plan.normal.orders if order.quantity > 0}
-    daily = [name for name in in_order(plan.suppliers) if name in buying]
-    standby = [name for name in in_order(plan.suppliers) if name not in buying]
-    supply = [f"{names(daily)} for normal days"] * bool(daily) + [f"{names(standby)} on standby"] * bool(standby)
-    used = {site for part in plan.scenarios for site in part.flows.sites()}
-    plants, hubs = (
-        [s for s in in_order(kind) if s in used or case.facilities[s].fixed_cost] for kind in (plan.plants, plan.hubs)
-    )
-    sites = [_listed("plant", plants)] * bool(plants) + [_listed("hub", hubs)] * bool(hubs)
-    extras = [
-        f"{number(extra.quantity)} of {extra.product} at {extra.plant}"
-        for extra in plan.extra_capacity
-        if extra.quantity > 0
-    ]
-    return [
-        *([f"Contract {', and '.join(supply)}."] if supply else []),
-        f"Use {', and '.join(sites)}."
-        if sites
-        else "Use no plant or hub."
-        if buying
-        else "Use no plant: the plan makes nothing.",
-        *([f"Reserve extra capacity {per_period(case)}: {names(extras)}."] if extras else []),
-    ]
-
-
-def survival(plan: Plan) -> list[str]:
-    """What a plan that is made to survive holds, and what it withstands."""
-    if not (days := plan.goal.survive_days):
-        return []
-    levels = sorted((level for level in plan.chosen_stock if level.units), key=lambda level: -level.units)
-    held = [f"Hold {names((f'{number(s.units)} of {s.product} at {s.site}' for s in levels), 6)}."] * bool(levels)
-    if not plan.unprotected:
-        return [*held, f"No sale is lost when any one supplier, plant or hub closes for {count(days, 'day')}."]
-    return [
-        *held,
-        f"No allowed plan was found that protects {names(in_order(plan.unprotected))} against closing for "
-        f"{count(days, 'day')}; that loss is kept as small as can be. Any other site can close with no sale lost.",
-    ]
-
-
 def plan_warnings(plan: Plan) -> list[str]:
     cause = {"time limit": "The time limit stopped", "interrupted": "Ctrl-C stopped"}.get(plan.cut_short or "")
     stopped = [f"{cause} the search: this is the best plan found by then, and another run may give another."]
     return [*(stopped if cause else []), *plan.warnings]
 
 
-def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
-    """A plan's decisions. Quantities and money are per period."""
+def plan_tables(plan: Plan, case: Case, called: Iterable[str] = ()) -> dict[str, pd.DataFrame]:
+    """A plan's decisions. Quantities and money are per period. `called` are sites that a simulation used."""
     figures = ("cost", "sustainability", "resilience", "re", "lost_units", "co2_kg")
-    kinds = {"supplier": plan.suppliers, "plant": plan.plants, "hub": plan.hubs}
     return {
         "contracts": _table(
-            ((name, kind, case.facilities[name].fixed_cost) for kind, sites in kinds.items() for name in sites),
+            ((name, site_kind(case, name), case.facilities[name].fixed_cost) for name in used_sites(case, plan, called)),
             ("site", "kind", "fixed_cost"),
         ),
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),
-        "stock": pd.DataFrame(stock_rows(plan, case), columns=["site", "product", "units", "days"]),
+        "stock": stock_table(plan, case),
+        "capacity": capacity_table(plan, case),
         "costs": _table(
             (
                 (group, COST_GROUPS[group], cost)
@@ -137,6 +95,18 @@ def plan_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
     }
 
 
+def stock_table(plan: Plan, case: Case) -> pd.DataFrame:
+    """The safety stock, the most valuable first. `holding` is what that level costs per period."""
+    crisp, held = for_simulation(case), stock_rows(plan, case)
+    values = unit_values(crisp, unit_costs(crisp, plan.normal)) if held else {}
+    holding, rows = holding_costs(crisp, values), []
+    for row in held:
+        node, units = Node(row["site"], row["product"], row.get("raw", False)), row["units"]
+        money = units * values.get(node, 0.0), units * holding.get(node, 0.0) * case.settings.period_days
+        rows.append((node.site, node.item, units, row["days"], *money))
+    return _table(sorted(rows, key=lambda row: -row[4]), ("site", "product", "units", "days", "value", "holding"))
+
+
 def _routes(plan: Plan) -> pd.DataFrame:
     rows = (
         (part.scenario.name, index, route.vehicle, route.trips, position, stop.site, product, *amounts)
@@ -160,17 +130,3 @@ def _values(record: Any) -> tuple:
 
 def _table(rows: Iterable[tuple], columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(list(rows), columns=list(columns))
-
-
-def _listed(noun: str, sites: Sequence[str]) -> str:
-    return f"{noun}{'s' if len(sites) > 1 else ''} {names(sites)}"
-
-
-def _nearness(plan: Plan) -> str:
-    if plan.bound <= 0 or plan.goal.objective != "cost" or plan.goal.today:
-        return ""
-    return (
-        ", which is proven cheapest"
-        if plan.gap < 1e-6
-        else f"; no plan can be over {percent(max(plan.gap, 1e-4))} cheaper"
-    )

@@ -14,7 +14,7 @@ from scenarios.risks.strikes import strikes_of
 from sim.episode import Simulator
 from sim.measures.runs import Runs
 from sim.measures.summary import FillRate
-from twin.common.text import count, names, number, percent
+from twin.common.text import count, names, number, percent, runs_of
 
 NOTABLE = 0.01  # of demand
 LONG_WAY = 0.25  # of the window
@@ -57,9 +57,9 @@ def untried_risks(case: Case, runs: Runs) -> list[str]:
     design = design_of(case)
     unseen = len(design.strikes) - len({hit.strike for draw in runs.sample.draws for hit in draw.hits})
     return [
-        f"{unseen:,} of {count(len(design.strikes), 'risk')} struck in none of the {count(len(runs), 'episode')}, so "
+        f"{unseen:,} of {count(len(design.strikes), 'risk')} struck in none of the {runs_of(len(runs))}, so "
         "others stand in for them and the intervals may be too narrow: "
-        f"{design.episodes_for_all:,} episodes try them all."
+        f"--episodes {design.episodes_for_all} tries them all."
     ] * bool(unseen)
 
 

@@ -12,8 +12,8 @@ from sim.measures.summary import RiskShare, Service, Summary
 from twin.common.text import count, interval, money, names, number, per_period, percent
 from twin.studies.simulate.cautions import beyond_the_window
 
-MOST_REASONS, MOST_RISKS = 4, 3
-OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and episodes use the most likely ones."
+MOST_REASONS = 4
+OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and the simulation uses the most likely ones."
 
 
 def days(value: float) -> str:
@@ -28,41 +28,15 @@ def chance(share: float) -> str:
 def times(service: Service, episodes: int) -> str:
     """Survival and recovery."""
     if service.survival_days is None or service.recovery_days is None:
-        return f"No disruption caused a shortfall{'' if episodes == 1 else ' in any episode'}."
+        return f"No disruption caused a shortfall{'' if episodes == 1 else ' in any run'}."
     survival = f"the time to survive was {interval(service.survival_days, days, 'days')}"
     if episodes == 1 and service.not_recovered:
         return f"Service had not recovered after {days(service.recovery_days.mean)} days; {survival}."
     recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
     if episodes == 1:
         return f"The time to recover was {recovery}, and {survival}."
-    often = f"A disruption causes a shortfall in {chance(service.short_chance)} of windows"
+    often = f"A disruption causes a shortfall in {chance(service.short_chance)} of runs"
     return f"{often}. In those, {survival} and the time to recover {recovery}."
-
-
-def money_and_waits(measures: Summary, case: Case) -> list[str]:
-    """The loss in money, its part after the window, and what came late."""
-    service, lines = measures.service, []
-    if service.lost_value.mean > 0:
-        lines.append(f"The lost sales are worth {interval(service.lost_value, unit=case.settings.currency)}.")
-    if (after := service.re.mean - measures.re_window.mean) > 0.005 * service.re.mean > 0:
-        lines.append(f"Of the loss, {count(after, 'unit')} fall after the window, from events that start within it.")
-    if service.late_units.mean > 1e-6 * service.demand:
-        lines.append(f"Customers waited for {interval(service.late_units, unit='units')}.")
-    return lines
-
-
-def largest_risks(measures: Summary, case: Case) -> list[str]:
-    priced = all_priced(case) and measures.service.lost_value.mean > 0
-    whole = (measures.service.lost_value if priced else measures.service.re).mean
-    sizes = [(risk, risk.lost_value if priced else risk.re) for risk in measures.risks]
-    parts = [f"{risk_name(risk)} {size / whole:.0%}" for risk, size in sizes[:MOST_RISKS] if size > 0.005 * whole > 0]
-    if len(measures.risks) < 2 or not parts:
-        return []
-    return [f"The largest shares of the expected loss, in {'money' if priced else 'units'}: {names(parts)}."]
-
-
-def risk_name(risk: RiskShare) -> str:
-    return f"{risk.site} ({risk.event})" if risk.event else risk.site
 
 
 def below_their_floor(measures: Summary) -> list[str]:

@@ -24,7 +24,13 @@ from twin.results.result import Result
 from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usual_episodes
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
-from twin.studies.plan.study import plan_warnings
+from twin.common.brief import Brief, Headline, Listing, Row
+from twin.studies.plan.brief import site_steps
+from twin.studies.plan.capacity import bottlenecks, capacity_table
+from twin.studies.plan.serving import serving_tables
+from twin.studies.simulate.brief import cost_and_service, risk_listing
+from twin.common.text import runs_of
+from twin.studies.plan.study import plan_warnings, stock_table
 from twin.studies.simulate.cautions import everyday_loss, untried_risks
 from twin.studies.simulate.sentences import (
     below_their_floor,
@@ -59,28 +65,30 @@ class Simulation(Result):
     cautions: tuple[str, ...] = ()
     everyday: tuple[str, ...] = ()  # sentences on what is lost with no disruption
 
+    def brief(self) -> Brief:
+        case, measures, drawn = self.case, self.measures, self.events is None
+        title = "The plan under " + (f"its risks, in {runs_of(len(self.episodes))}" if drawn else "the scripted events")
+        steps = [Row(step.text) for step in site_steps(self.plan, case) if not step.muted]
+        lost = f"Units lost{f' in {number(case.settings.window_days)} days' * drawn}"
+        return Brief(
+            title + ", with no response" * (self.response == "hold"),
+            Listing("The plan", "", steps),
+            [*cost_and_service(case, measures), Headline(lost, number(measures.service.re.mean))],
+            risk_listing(case, measures) if drawn else None,
+            [*self.alerts(), *[times(measures.service, len(self.episodes))] * (not drawn)],
+        )
+
+    def alerts(self) -> list[str]:
+        """What is wrong even with no disruption."""
+        return [*self.everyday, *below_their_floor(self.measures), *bottlenecks(self.plan, self.case)]
+
     def summary(self) -> list[str]:
-        service, planned, episodes = self.measures.service, self.plan.figures, len(self.episodes)
-        drawn = self.events is None
-        setting = f"Over {count(episodes, 'episode')}" if drawn else "Under the scripted events"
-        promise = f"It promised {number(planned.cost)}, {number(planned.re)} units and {percent(planned.resilience)}."
-        return [
-            f"{setting}{', with no response,' if self.response == 'hold' else ''} the plan cost "
-            f"{money_interval(self.measures.cost, self.case)} and lost {interval(service.re, unit='units')} in "
-            f"{number(self.case.settings.window_days)} days: a resilience of {interval(service.resilience, percent)}.",
-            *([promise] if drawn else []),
-            *self.everyday,
-            *money_and_waits(self.measures, self.case),
-            *(largest_risks(self.measures, self.case) if drawn else []),
-            *below_their_floor(self.measures),
-            times(service, episodes),
-            *self._extremes(),
-        ]
+        return [*self.brief().lines(), *self._extremes()]
 
     def warnings(self) -> list[str]:
         service = self.measures.service
         censored = (
-            f"{number(service.not_recovered)} of {count(len(self.episodes), 'episode')} ended still short, so the "
+            f"{number(service.not_recovered)} of {runs_of(len(self.episodes))} ended still short, so the "
             "time to recover is a lower bound."
         )
         return [
@@ -92,7 +100,12 @@ class Simulation(Result):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return simulation_tables(self.plan, self.episodes, self.measures, all_priced(self.case))
+        return {
+            **simulation_tables(self.plan, self.episodes, self.measures, all_priced(self.case)),
+            **serving_tables(self.plan, self.case, self.measures),
+            "stock": stock_table(self.plan, self.case),
+            "capacity": capacity_table(self.plan, self.case),
+        }
 
     def content(self) -> dict[str, Any]:
         measures, service, planned = self.measures, self.measures.service, self.plan.figures
@@ -115,13 +128,10 @@ class Simulation(Result):
         return {"plan.json": plan_json(self.plan, self.case)}
 
     def _extremes(self) -> list[str]:
-        worst, tail = worst_first(self.episodes)[0], self.measures.tails["re"]
+        worst = worst_first(self.episodes)[0]
         if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
             return []
-        return [
-            f"The worst 5% of windows lose {number(tail.worst_mean)} units on average. The worst episode, number "
-            f"{worst.number}, struck {struck(worst.events)} and lost {number(worst.re)}."
-        ]
+        return [f"The worst run, number {worst.number}, struck {struck(worst.events)} and lost {count(worst.re, 'unit')}."]
 
 
 def simulate(
@@ -191,17 +201,17 @@ def _episodes_needed(runs: Runs, precision: float) -> int:
 
 
 def _doubts(script: Script, runs: Runs, precision: float | None) -> Iterator[str]:
-    case, total = script.simulator.case, count(len(runs), "episode")
+    case, total = script.simulator.case, runs_of(len(runs))
     if script.events is None and not (case.risks or case.scenarios):
-        yield "The case has no risks and no scenarios, so no episode has a disruption. The stress test needs none."
+        yield "The case has no risks and no scenarios, so nothing is ever disrupted. The stress test needs none."
     elif script.events is None and len(runs) > 1:
         short = sum(row.re_disruption > 0 for row in runs.episodes)
         if untried := untried_risks(case, runs):
             yield from untried
         elif 0 < short < FEW_DISRUPTIONS and _reach(runs) > 0.01:
-            yield f"A disruption lost sales in {short} of {total}, too few to trust the intervals: run more episodes."
+            yield f"A disruption lost sales in {short} of {total}, too few to trust the intervals: raise --episodes."
     if len(runs) == 1 and not script.exact:
-        yield "One random episode says little about the mean: each interval is the whole range of what is possible."
+        yield "One random run says little about the mean: each interval is the whole range of what is possible."
     elif precision and (reach := _reach(runs)) > precision:
         yield f"After {total} the intervals reach ±{percent(reach)}, short of the ±{percent(precision)} asked for."
 

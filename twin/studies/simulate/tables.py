@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, astuple
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -40,6 +41,7 @@ def simulation_tables(
         }
         for scale, part in measures.scales.items()
     )
+    risks = sorted(measures.risks, key=lambda risk: -risk.cost) if priced else measures.risks
     curve = {"day": range(len(measures.curve.mean)), **asdict(measures.curve)}
     return {
         "measures": _measures(plan, measures),
@@ -47,7 +49,7 @@ def simulation_tables(
         "zones": _services("zone", measures.zones, priced),
         "products": _services("product", measures.products, priced),
         "service": pd.DataFrame(map(_fill_rate, sorted(measures.fill_rates, key=lambda row: row.fill_rate.mean))),
-        "risks": pd.DataFrame(map(asdict, measures.risks), columns=["site", "event", "re", "lost_value", "cost"]),
+        "risks": pd.DataFrame(map(asdict, risks), columns=["site", "event", "re", "lost_value", "cost"]),
         "levers": _levers(measures),
         "scales": pd.DataFrame(scales),
         "costs": cost_table(plan, measures.costs),
@@ -133,11 +135,19 @@ def _levers(measures: Summary) -> pd.DataFrame:
 
 
 def cost_table(plan: Plan, costs: Mapping[str, float]) -> pd.DataFrame:
-    rows = [
-        (group, meaning, plan.figures.costs.get(group, 0.0), costs.get(group, 0.0))
-        for group, meaning in COST_GROUPS.items()
-    ]
-    return pd.DataFrame(rows, columns=["group", "meaning", "planned_cost", "cost"])
+    """Beside the plan's promise. A calibrated plan forecasts its total alone, so it promises nothing by group."""
+    table = spent_table(costs)
+    promised = [nan if plan.calibration else plan.figures.costs.get(group, 0.0) for group in table["group"]]
+    table.insert(2, "planned_cost", promised)
+    return table
+
+
+def spent_table(costs: Mapping[str, float], today: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """Simulated costs by group, beside today's."""
+    groups = [group for group in COST_GROUPS if group != "adjustment"]
+    columns = {"cost": costs} | ({} if today is None else {"today_cost": today})
+    spent = {name: [each.get(group, 0.0) for group in groups] for name, each in columns.items()}
+    return pd.DataFrame({"group": groups, "meaning": [COST_GROUPS[group] for group in groups], **spent})
 
 
 def _with_interval(name: str, value: Estimate | None) -> dict[str, float | None]:

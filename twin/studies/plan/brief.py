@@ -1,0 +1,103 @@
+"""A plan in words: what to sign, open and reserve."""
+
+from collections.abc import Iterator, Sequence
+
+from scenarios.case import Case
+from scenarios.plan import Plan
+from scenarios.prepare import for_planning
+from twin.common.brief import Brief, Headline, Listing, Row
+from twin.common.sites import used_sites
+from twin.common.text import count, in_order, names, number, per_period, percent, round_money
+from twin.studies.plan.capacity import bottlenecks
+
+MOST_NAMED = 5
+UNTESTED = "These figures ignore stock and repairs. twin run tests the plan day by day, and improves it."
+
+
+def plan_brief(plan: Plan, case: Case) -> Brief:
+    figures, per = plan.figures, per_period(case)
+    kind = f"{'calibrated ' * bool(plan.calibration)}plan"
+    title = "Today's network" if plan.goal.today else f"The {kind}{_nearness(plan)}"
+    if plan.goal.structure != "MS-PI":
+        title += f" ({plan.goal.structure})"
+    cost = "Cost, lost sales included" if figures.costs.get("lost_sales", 0.0) > 0 else "Cost"
+    untested = len(plan.scenarios) > 1 and not (plan.calibration or plan.goal.survive_days or plan.goal.today)
+    steps = list(site_steps(plan, case))
+    unit = f"Fixed cost {per}" * any(step.amount for step in steps)
+    return Brief(
+        title,
+        Listing("What it uses" if plan.goal.today else "What to do", unit, steps),
+        [Headline(cost, round_money(figures.cost, case), per), Headline("Demand met", percent(figures.resilience))],
+        notes=[*survival(plan), *bottlenecks(plan, case), *[UNTESTED] * untested],
+    )
+
+
+def site_steps(plan: Plan, case: Case) -> Iterator[Row]:
+    """A row for each kind of decision, with its fees."""
+    case, used = for_planning(case), used_sites(case, plan)
+    buying = {order.supplier for order in plan.normal.orders if order.quantity > 0}
+    today = {site for flow in case.baseline for site in (flow.origin, flow.destination)}
+    left = [] if plan.goal.today else in_order(case.facilities.keys() - set(used))
+
+    def step(words: str, noun: str, sites: Sequence[str], paid: bool = True, muted: bool = False) -> Iterator[Row]:
+        fees = sum(case.facilities[name].fixed_cost for name in sites) * paid
+        if sites:
+            listed = names(sites) if len(sites) <= MOST_NAMED else count(len(sites), noun)
+            yield Row(words.format(listed), round_money(fees, case) * bool(fees), muted)
+
+    yield from step("Stop using {}", "site", [name for name in left if name in today], paid=False)
+    yield from step("Buy from {}", "supplier", [name for name in used if name in buying])
+    yield from step("Sign {} on standby", "supplier", [n for n in used if n in case.suppliers and n not in buying])
+    yield from step("Make at {}", "plant", [name for name in used if name in case.plants])
+    yield from step("Ship through {}", "hub", [name for name in used if name in case.hubs])
+    if extras := [extra for extra in plan.extra_capacity if extra.quantity > 0]:
+        fees = sum(extra.quantity * case.production[extra.plant, extra.product].extra_cost for extra in extras)
+        plants = names(in_order({extra.plant for extra in extras}), MOST_NAMED)
+        units = f"{number(sum(extra.quantity for extra in extras))} units {per_period(case)}"
+        yield Row(f"Reserve {units} of extra capacity at {plants}", round_money(fees, case) * bool(fees))
+    if not used:
+        yield Row("Use no supplier, plant or hub: the plan makes nothing")
+    passed = [name for name in left if name not in today and case.facilities[name].fixed_cost]
+    yield from step("Do not sign or open {}", "other site", passed, paid=False, muted=True)
+
+
+def contracts(plan: Plan, case: Case) -> list[str]:
+    """What to sign, open and reserve, in sentences."""
+    used, buying = used_sites(case, plan), {order.supplier for order in plan.normal.orders if order.quantity > 0}
+    daily = [name for name in used if name in buying]
+    standby = [name for name in used if name in case.suppliers and name not in buying]
+    supply = [f"{names(daily)} for normal days"] * bool(daily) + [f"{names(standby)} on standby"] * bool(standby)
+    plants, hubs = ([name for name in used if name in kind] for kind in (case.plants, case.hubs))
+    sites = [_listed("plant", plants)] * bool(plants) + [_listed("hub", hubs)] * bool(hubs)
+    extras = [f"{number(e.quantity)} of {e.product} at {e.plant}" for e in plan.extra_capacity if e.quantity > 0]
+    idle = "Use no plant or hub." if buying else "Use no plant: the plan makes nothing."
+    return [
+        *([f"Contract {', and '.join(supply)}."] if supply else []),
+        f"Use {', and '.join(sites)}." if sites else idle,
+        *([f"Reserve extra capacity {per_period(case)}: {names(extras)}."] if extras else []),
+    ]
+
+
+def survival(plan: Plan) -> list[str]:
+    """What a plan that is made to survive holds, and what it withstands."""
+    if not (days := plan.goal.survive_days):
+        return []
+    levels = sorted((level for level in plan.chosen_stock if level.units), key=lambda level: -level.units)
+    held = [f"Hold {names((f'{number(s.units)} of {s.product} at {s.site}' for s in levels), 6)}."] * bool(levels)
+    if not plan.unprotected:
+        return [*held, f"No sale is lost when any one supplier, plant or hub closes for {count(days, 'day')}."]
+    return [
+        *held,
+        f"No allowed plan was found that protects {names(in_order(plan.unprotected))} against closing for "
+        f"{count(days, 'day')}; that loss is kept as small as can be. Any other site can close with no sale lost.",
+    ]
+
+
+def _listed(noun: str, sites: Sequence[str]) -> str:
+    return f"{noun}{'s' if len(sites) > 1 else ''} {names(sites)}"
+
+
+def _nearness(plan: Plan) -> str:
+    if plan.bound <= 0 or plan.goal.objective != "cost":
+        return ""
+    return ", proven cheapest" if plan.gap < 1e-6 else f", within {percent(max(plan.gap, 1e-4))} of the cheapest"
