@@ -86,6 +86,13 @@ class Design:
         self._names = ["\n".join(strikes[number].name for number in leaders) for leaders in self._leaders]
         self._turns = lru_cache(8)(self._new_turns)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A result holds its design, and users pickle results."""
+        return {name: value for name, value in vars(self).items() if name != "_turns"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _turns=lru_cache(8)(self._new_turns))
+
     @property
     def episodes_for_all(self) -> int:
         """So many episodes give every strike a turn to lead, whatever the seed."""

@@ -54,7 +54,9 @@ def percent(share: float) -> str:
 
 def per_period(case: Case) -> str:
     days = case.settings.period_days
-    return {1.0: "a day", 7.0: "a week", 365.0: "a year", 365.25: "a year", 366.0: "a year"}.get(days, f"per {number(days)} days")
+    return {1.0: "a day", 7.0: "a week", 365.0: "a year", 365.25: "a year", 366.0: "a year"}.get(
+        days, f"per {number(days)} days"
+    )
 
 
 def interval(estimate: Estimate, show: Callable[[float], str] = number, unit: str = "") -> str:

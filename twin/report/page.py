@@ -17,7 +17,8 @@ from twin.report.reproduce import recipe
 from twin.report.tables import Shelf
 from twin.report.wording import terms_in
 
-SCRIPTS = ("tables.js", "map.js", "replay.js")
+STYLES = ("page.css", "brief.css")
+SCRIPTS = ("tables.js", "tiers.js", "map.js", "replay.js")
 
 
 def render(result: ResultData) -> str:
@@ -40,12 +41,14 @@ def report_files(result: ResultData) -> dict[str, bytes]:
 
 
 def _page(result: ResultData, content: Outline, appendix: list[Table], pictures: Mapping[str, bytes]) -> str:
-    style, script = _asset("page.css"), "\n".join(map(_asset, SCRIPTS))
-    summary = result.summary()
+    style, script = "\n".join(map(_asset, STYLES)), "\n".join(map(_asset, SCRIPTS))
+    brief = result.brief()
+    summary = [] if brief else result.summary()
     return _template().render(
         name=result.case.name,
         size=_size(result.case),
         outline=content,
+        brief=brief,
         summary=summary,
         warnings=all_warnings(result),
         sections=[section for section in content.sections if section.blocks],

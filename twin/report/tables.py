@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import floor, isfinite, log10
+from math import floor, isfinite, isnan, log10
 from numbers import Real
 from typing import Any
 
@@ -17,8 +17,10 @@ from twin.report.wording import BY_ROW, SCALE_NOTE, SHARE, heading, table_title
 Show = Callable[[float], str]
 Derive = Callable[[pd.DataFrame], list[Any]]
 
-MOST_ROWS = 600
+MOST_ROWS, MOST_APPENDED = 2500, 600
+DUST = 1e-9
 BLANK = Cell("–")
+ALARMS = ("bottleneck", "outlasted")  # a yes stands out
 TIMES = ("survival_days", "recovery_days")
 COUNTERS = ("day", "episode")  # numbers that name a row take no thousands mark
 
@@ -35,27 +37,50 @@ class Shelf:
         """The tables of a result within this one, whose names begin with `prefix`."""
         return replace(self, prefix=prefix)
 
-    def take(self, name: str, without: tuple[str, ...] = (), **more: Derive) -> Table | None:
-        """A table, less the columns whose names begin as in `without`, and with `more` columns."""
+    def take(
+        self,
+        name: str,
+        without: tuple[str, ...] = (),
+        *,
+        sums: Sequence[str] = (),
+        bar: str = "",
+        zeros: bool = True,
+        most: int = MOST_ROWS,
+        **more: Derive,
+    ) -> Table | None:
+        """A table, less the columns whose names begin as in `without`, and with `more` columns.
+
+        The columns in `sums` get a total, and lose their rows and columns of `zeros` if asked. `bar` is also drawn.
+        """
         frame = self.frames.pop(self.prefix + name, None)
-        if frame is None or frame.empty:
+        if frame is None:
             return None
-        kept = frame[[key for key in frame.columns if not str(key).startswith(without)]]
-        return table(self.prefix + name, kept.assign(**more), self.case)
+        frame = frame[[key for key in frame.columns if not str(key).startswith(without)]]
+        if not zeros:
+            filled = frame[[key for key in sums if key in frame]].abs() > DUST
+            frame = frame[filled.any(axis="columns")].drop(columns=filled.columns[~filled.any()])
+        return None if frame.empty else table(self.prefix + name, frame.assign(**more), self.case, sums, bar, most)
+
+    def drop(self, *names: str) -> None:
+        """Keeps out of the appendix what the page shows in another form."""
+        for name in names:
+            self.frames.pop(self.prefix + name, None)
 
     def rest(self) -> list[Table]:
-        return [found for name in list(self.frames) if (found := self.take(name))]
+        return [found for name in list(self.frames) if (found := self.take(name, most=MOST_APPENDED))]
 
 
-def table(name: str, frame: pd.DataFrame, case: Case) -> Table:
-    shown = frame.dropna(axis="columns", how="all").head(MOST_ROWS)
+def table(
+    name: str, frame: pd.DataFrame, case: Case, sums: Sequence[str] = (), bar: str = "", most: int = MOST_ROWS
+) -> Table:
+    shown = frame.dropna(axis="columns", how="all").head(most)
     values = {str(key): column.tolist() for key, column in shown.items()}
     measures = [heading(name, measure, case) for measure in values.get("measure", ())]
     if measures:
         values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
     ends = _interval_ends(values)
     _drop_lone_intervals(values, ends)
-    columns, cells = [], []
+    columns, cells, footer = [], [], []
     for key in (key for key in values if not any(key in pair for pair in ends.values())):
         title, unit = heading(name, key, case)
         numbers = [float(value) for value in values[key] if _is_number(value)]
@@ -63,12 +88,19 @@ def table(name: str, frame: pd.DataFrame, case: Case) -> Table:
         shows = by_row if unit == BY_ROW else [_format(key, unit, numbers)] * len(shown)
         columns.append(Column(title, "" if unit in (SHARE, BY_ROW) else unit, numeric=bool(numbers)))
         cells.append(list(map(_estimate, shows, values[key], *(values[end] for end in ends.get(key, ())))))
+        footer.append(_cell(shows[0], float(frame[key].sum())) if key in sums else Cell("" if footer else "Total"))
+        if key in ALARMS:
+            cells[-1] = [Cell(cell.text, flagged=True) if cell.text == "yes" else cell for cell in cells[-1]]
+        if key == bar and (full := 1.0 if unit == SHARE else max(filter(isfinite, numbers), default=0.0)) > 0:
+            cells[-1] = [replace(cell, bar=min(1.0, max(0.0, cell.order or 0.0) / full)) for cell in cells[-1]]
     title, note = table_title(name, case)
     if {"small", "medium", "large"} & set(values.get("scale", ())):
         note = f"{note} {SCALE_NOTE}".strip()
     if any(cell.interval for column in cells for cell in column):
         note = f"{note} Small figures are 95% intervals.".strip()
-    return Table(name, title, note, columns, list(zip(*cells, strict=True)), len(frame))
+    return Table(
+        name, title, note, columns, list(zip(*cells, strict=True)), len(frame), footer * (bool(sums) and len(frame) > 1)
+    )
 
 
 def _interval_ends(keys: Collection[str]) -> dict[str, tuple[str, str]]:
@@ -87,6 +119,8 @@ def _drop_lone_intervals(values: dict[str, list[Any]], ends: Mapping[str, tuple[
 
 
 def _estimate(show: Show, value: Any, low: Any = None, high: Any = None) -> Cell:
+    if low is None and high is None:
+        return _cell(show, value)
     ends = _cell(show, low).text, _cell(show, high).text
     return _cell(show, value) if ends[0] == ends[1] else replace(_cell(show, value), interval=" to ".join(ends))
 
@@ -106,6 +140,8 @@ def _cell(show: Show, value: Any) -> Cell:
 
 
 def _is_number(value: Any) -> bool:
+    if type(value) is float:
+        return not isnan(value)
     return isinstance(value, Real) and not isinstance(value, bool) and not pd.isna(float(value))
 
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 from scenarios.case import Case
-from twin.common.text import count, number, per_period
+from twin.common.text import SYMBOLS, count, number, per_period
 
 SHARE = "%"  # the unit of a column that is shown as percentages
 BY_ROW = "*"  # and of one whose unit is that of each row's measure
@@ -22,7 +22,7 @@ SCALE_WORDS = {
 
 
 def cost_unit(case: Case) -> str:
-    currency, period = case.settings.currency, per_period(case)
+    currency, period = _currency(case), per_period(case)
     return f"{currency} {period}" if currency else period.replace("a ", "per ")
 
 
@@ -31,7 +31,7 @@ def loss_unit(case: Case) -> str:
 
 
 def value_unit(case: Case) -> str:
-    return f"{case.settings.currency or 'money'} in {count(case.settings.window_days, 'day')}"
+    return f"{_currency(case) or 'money'} in {count(case.settings.window_days, 'day')}"
 
 
 def plain_name(key: str) -> str:
@@ -58,6 +58,10 @@ def terms_in(text: str, case: Case) -> dict[str, str]:
     return {term: _filled(meaning, case) for term, (pattern, meaning) in terms if re.search(pattern, text)}
 
 
+def _currency(case: Case) -> str:
+    return SYMBOLS.get(case.settings.currency, case.settings.currency)
+
+
 def _entry(entries: dict[str, list[str]], name: str) -> list[str] | None:
     """A table of a result within another, such as `stress_sites`, reads as it does alone if it has no entry."""
     return entries.get(name) or entries.get(re.sub(r"^(simulated|stress|scores)_", "", name))
@@ -66,7 +70,7 @@ def _entry(entries: dict[str, list[str]], name: str) -> list[str] | None:
 def _filled(text: str, case: Case) -> str:
     window = number(case.settings.window_days)
     units = {"cost": cost_unit(case), "loss": loss_unit(case), "value": value_unit(case)}
-    return text.format(**units, per=per_period(case), window=window, money=case.settings.currency)
+    return text.format(**units, per=per_period(case), window=window, money=_currency(case))
 
 
 @cache

@@ -47,39 +47,37 @@ def on_land(places, name):
     ],
 )
 def test_cities_are_on_land_and_seas_are_not(land, sea):
-    places = layout(network(land | sea), Flows())
+    places = layout(network(land | sea))
     assert {name for name in places.points if on_land(places, name)} == set(land)
 
 
 def test_north_is_up_and_east_is_right():
-    points = layout(network(CITIES), Flows()).points
+    points = layout(network(CITIES)).points
     assert sorted(CITIES, key=lambda name: points[name][0]) == sorted(CITIES, key=lambda name: CITIES[name][1])
     assert sorted(CITIES, key=lambda name: points[name][1]) == sorted(CITIES, key=lambda name: -CITIES[name][0])
 
 
 def test_the_scale_gives_the_distance_from_paris_to_brussels():
-    places = layout(network({"Paris": (48.8566, 2.3522), "Brussels": (50.8503, 4.3517)}), Flows())
+    places = layout(network({"Paris": (48.8566, 2.3522), "Brussels": (50.8503, 4.3517)}))
     across, down = np.subtract(places.points["Paris"], places.points["Brussels"])
     assert np.hypot(across, down * places.aspect) * places.width_km == pytest.approx(264, rel=0.01)
 
 
 def test_a_network_across_the_date_line_stays_together():
-    points = layout(
-        network({"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Nouméa": (-22.3, 166.4)}), Flows()
-    ).points
+    points = layout(network({"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Nouméa": (-22.3, 166.4)})).points
     assert points["Nouméa"][0] < points["Suva"][0] < points["Apia"][0]
 
 
 def test_suppliers_without_coordinates_or_far_away_stand_beside_the_map():
     suppliers = {"Unknown": (None, None), "Shanghai": (31.2, 121.5), "Oslo": (59.9, 10.8)}
-    places = layout(network(CITIES, suppliers), Flows())
+    places = layout(network(CITIES, suppliers))
     assert {name for name, (x, _) in places.points.items() if x < places.side} == {"Unknown", "Shanghai"}
 
 
 def test_a_diagram_orders_zones_so_that_lines_do_not_cross():
     case = network(dict.fromkeys(["N1", "Y", "Z"], (None, None)))
     case = replace(case, plants={**case.plants, "N2": Plant("N2")})
-    places = layout(case, Flows(shipments=(Shipment("N1", "Z", "A", 1), Shipment("N2", "Y", "A", 1))))
+    places = layout(case, [Flows(shipments=(Shipment("N1", "Z", "A", 1), Shipment("N2", "Y", "A", 1)))])
     assert places.aspect is None
     assert places.points["N1"][1] < places.points["N2"][1]
     assert places.points["Z"][1] < places.points["Y"][1]
@@ -91,6 +89,6 @@ PLACES = st.just((None, None)) | st.tuples(st.floats(-90, 90), st.floats(-180, 1
 @given(st.lists(PLACES, min_size=2, max_size=8), st.lists(PLACES, max_size=3))
 def test_every_site_is_inside_the_frame(stops, suppliers):
     case = network({f"Z{n}": at for n, at in enumerate(stops)}, {f"S{n}": at for n, at in enumerate(suppliers)})
-    points = layout(case, Flows()).points
+    points = layout(case).points
     assert points.keys() == case.sites.keys()
     assert all(0 < x < 1 and 0 < y < 1 for x, y in points.values())

@@ -12,9 +12,8 @@ const LEGEND = {
   "site supplier": "Supplier",
   "site backup": "Backup supplier",
   "site plant": "Plant",
-  "site hub": "Hub",
-  "site zone": "Zone, sized by demand",
-  "site unused": "Hollow: not in the plan",
+  "site hub": "Hub (warehouse or port)",
+  "site zone": "Customer zone, sized by demand",
   "link material": "Materials",
   "link carrier": "Products by carrier",
   "link shared": "Products on shared vehicles",
@@ -25,8 +24,8 @@ const LEGEND = {
   "mark struck": "Site struck, with the capacity lost",
   "mark surge": "Demand surge",
   "mark short": "Share of demand unmet",
-  "mark called": "Lever called, not yet there",
-  "mark ready": "Lever arrived",
+  "mark called": "Help called for, not yet there",
+  "mark ready": "Help has arrived",
   "gauge stock": "Products in stock, against the site’s peak",
   "gauge materials": "Materials in stock",
 };
@@ -71,7 +70,7 @@ function drawGauge(parent, kind, x, y, share) {
 
 // Shows the entries of the legend that the map uses in any of its states.
 // A kind of flow has a box that hides it.
-function fillLegend(list, keys, unusedKind, hidden, onChange) {
+function fillLegend(list, keys, hidden, onChange) {
   list.replaceChildren();
   for (const [key, text] of Object.entries(LEGEND).filter(([key]) => keys.has(key))) {
     const item = list.appendChild(document.createElement("li")).appendChild(document.createElement("label"));
@@ -82,7 +81,7 @@ function fillLegend(list, keys, unusedKind, hidden, onChange) {
     }
     const icon = draw(item, "svg", { viewBox: "-12 -11 24 22", width: 24, height: 22, "aria-hidden": true });
     if (group === "link") draw(icon, "path", { d: "M-12 0H12", class: key, "stroke-width": kind === "empty" ? 1 : 3 });
-    if (group === "site") drawShape(icon, SHAPES[kind] ?? SHAPES[unusedKind], key, 0, 0, 6);
+    if (group === "site") drawShape(icon, SHAPES[kind], key, 0, 0, 6);
     if (kind === "short") drawShape(icon, SHAPES.zone, "site zone", 0, 0, 7);
     if (group === "mark") drawMark(icon, kind, 0, 0, kind === "short" ? 7 : 4, 0.35);
     if (group === "gauge") drawGauge(icon, kind, 0, -2, 0.6);
@@ -90,39 +89,65 @@ function fillLegend(list, keys, unusedKind, hidden, onChange) {
   }
 }
 
-// A state has links [[from, to, kind, units]] and cut [[from, to, severity]], and by site number: struck (severity),
+// A state has changes from the network's links [[from, to, kind, units]], and cut [[from, to, severity]], and by site number: struck (severity),
 // unmet (share of demand), and in a replay stock and materials (units) and levers ("called" or "ready").
 class NetworkMap {
-  constructor(root, data, states) {
-    Object.assign(this, { data, svg: root.querySelector(".canvas"), zoom: 1, left: 0, top: 0, state: states[0] });
+  constructor(root, network, states) {
+    Object.assign(this, { root, network, states, svg: root.querySelector(".canvas"), now: states[0] });
     this.ground = draw(this.svg, "g");
-    draw(this.ground, "path", { d: data.land, class: "land" });
-    draw(this.ground, "path", { d: data.borders, class: "borders" });
+    draw(this.ground, "path", { d: network.land, class: "land" });
+    draw(this.ground, "path", { d: network.borders, class: "borders" });
     this.layer = draw(this.svg, "g");
-    this.svg.classList.toggle("sea", data.land !== "");
+    this.svg.classList.toggle("sea", network.land !== "");
     this.ruler = document.createElement("canvas").getContext("2d");
     this.ruler.font = `600 12px ${getComputedStyle(root).fontFamily}`;
-    this.measure(states);
-    const unused = this.shown.map((at) => data.sites[at]).find((site) => !site.used);
-    fillLegend(root.querySelector(".legend"), this.keys, unused?.kind, this.hidden, () => this.redraw());
+    this.choose();
     this.listen(root);
-    new ResizeObserver(() => this.redraw()).observe(root);
+    new ResizeObserver(() => this.svg.parentElement.clientWidth !== this.width && this.redraw()).observe(root);
+  }
+
+  // Shows the whole network, or these sites: on a diagram with their chain alone, and on a map close up.
+  choose(sites, news = "") {
+    this.view = new View(this.network, this.states, sites);
+    this.data = { ...this.network, sites: this.view.sites, rows: this.view.rows };
+    Object.assign(this, { zoom: 1, left: 0, top: 0, focus: undefined });
+    this.found = new Set(sites?.map((site) => this.view.place.get(site)));
+    if (sites?.length === 1 && this.data.aspect) {
+      const { x, y } = this.data.sites[sites[0]];
+      Object.assign(this, { zoom: 3, left: x - 0.5 / 3, top: y - 0.5 / 3, focus: sites[0] });
+    }
+    this.svg.classList.toggle("zoomed", this.zoom > 1);
+    this.measure([...this.view.states.values()]);
+    fillLegend(this.root.querySelector(".legend"), this.keys, this.hidden, () => this.redraw());
+    this.root.querySelector(".search button")?.toggleAttribute("hidden", !sites);
+    this.root.querySelector(".search span")?.replaceChildren(news);
+  }
+
+  // A whole name finds that site alone, and part of one all that have it.
+  search(text) {
+    const names = this.network.sites.map((site) => site.name.toLowerCase());
+    const wanted = text.trim().toLowerCase();
+    const sites = names.includes(wanted) ? [names.indexOf(wanted)] : [...names.keys()].filter((at) => names[at].includes(wanted));
+    const what = sites.length === 1 ? this.network.sites[sites[0]].name : `${sites.length} sites`;
+    const news = sites.length ? `${what}${this.data.aspect ? "" : ", with all before and after"}` : "No site in use has that name";
+    this.choose(wanted && sites.length ? sites : undefined, wanted && news);
+    this.redraw();
   }
 
   // One scale for all states, so that they can be compared.
   measure(states) {
     const sites = this.data.sites;
-    const occupied = new Set(sites.filter((site) => site.used).map((site) => `${site.x} ${site.y}`));
-    this.shown = [...sites.keys()].filter((at) => sites[at].used || !occupied.has(`${sites[at].x} ${sites[at].y}`));
-    this.keys = new Set(this.shown.flatMap((at) => [`site ${sites[at].kind}`, sites[at].used ? "" : "site unused"]));
+    this.keys = new Set(sites.map((site) => `site ${site.kind}`));
     this.most = { material: 0, product: 0, links: 1, demand: Math.max(1e-9, ...sites.map((site) => site.demand)) };
-    for (const state of states) {
-      for (const [, , kind, units] of state.links) {
+    for (const links of new Set(states.map((state) => state.links))) {
+      for (const [, , kind, units] of links) {
         this.keys.add(`link ${kind}`);
         const scale = kind === "material" ? kind : "product";
         if (kind !== "empty") this.most[scale] = Math.max(this.most[scale], units);
       }
-      this.most.links = Math.max(this.most.links, state.links.length);
+      this.most.links = Math.max(this.most.links, links.length);
+    }
+    for (const state of states) {
       if (state.cut.length) this.keys.add("link cut");
       sites.forEach((_, number) => this.marks(state, number).forEach((mark) => this.keys.add(`mark ${mark}`)));
     }
@@ -130,22 +155,25 @@ class NetworkMap {
     this.zoneRadius = clamp(60 / Math.sqrt(zones), 3.5, 9);
     this.crowded = zones > CROWD;
     this.facilityRadius = clamp(45 / Math.sqrt(sites.length - zones), 3.6, 6.5);
-    this.hidden = new Set(states[0].links.filter(([, , kind]) => kind === "material").length > CROWD ? ["material"] : []);
+    const materials = this.data.aspect ? states[0].links.filter(([, , kind]) => kind === "material").length : 0;
+    this.hidden = new Set(materials > CROWD ? ["material"] : []);
     this.fullest = {};
     for (const kind of ["stock", "materials"]) {
-      const fullest = (number) => states.reduce((most, state) => Math.max(most, state[kind]?.[number] ?? 0), 0);
+      const fullest = (number) => states.reduce((most, state) => Math.max(most, state[kind][number] ?? 0), 0);
       this.fullest[kind] = sites.map((site, number) => (site.kind === "zone" && zones > MOST_GAUGES ? 0 : fullest(number)));
       if (this.fullest[kind].some(Boolean)) this.keys.add(`gauge ${kind}`);
     }
   }
 
   marks(state, number) {
-    if (!this.data.sites[number].used) return [];
     const blow = this.data.sites[number].kind === "zone" ? "surge" : "struck";
-    return [state.unmet[number] && "short", state.levers?.[number], state.struck[number] && blow].filter(Boolean);
+    return [state.unmet[number] && "short", state.levers[number], state.struck[number] && blow].filter(Boolean);
   }
 
   listen(root) {
+    const field = root.querySelector(".search input");
+    field?.addEventListener("input", () => this.search(field.value));
+    root.querySelector(".search button")?.addEventListener("click", () => this.search((field.value = "")));
     for (const button of root.querySelectorAll("[data-zoom]")) {
       button.addEventListener("click", () => this.zoomAt(Number(button.dataset.zoom), 0.5, 0.5));
     }
@@ -155,6 +183,11 @@ class NetworkMap {
     });
     this.svg.addEventListener("click", (event) => {
       const site = event.target.closest("[data-site]")?.dataset.site;
+      const { members = [], name } = this.data.sites[site] ?? {};
+      if (members.length > 1) {
+        this.choose(members, `${name}, with all before and after`);
+        return this.redraw();
+      }
       this.focus = site === undefined || Number(site) === this.focus ? undefined : Number(site);
       this.fade();
     });
@@ -188,14 +221,15 @@ class NetworkMap {
   }
 
   show(state) {
-    this.state = state;
+    this.now = state;
     this.redraw();
   }
 
   redraw() {
     const { aspect, rows, grain } = this.data;
+    this.state = this.view.states.get(this.now);
     this.width = this.svg.parentElement.clientWidth || 900;
-    this.height = aspect ? this.width * aspect : clamp(60 + rows * 38, 150 + 40 * Math.min(rows, 3), Math.min(900, 560 + rows * 5));
+    this.height = aspect ? this.width * aspect : clamp(60 + rows * 38, 150 + 40 * Math.min(rows, 3), 560 + rows * 8);
     this.left = clamp(this.left, 0, 1 - 1 / this.across());
     this.top = clamp(this.top, 0, 1 - 1 / this.zoom);
     this.svg.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
@@ -223,7 +257,7 @@ class NetworkMap {
     const crowd = new Map();
     return this.data.sites.map((site) => {
       const [x, y] = this.place(site);
-      if (!site.used || site.kind === "zone") return [x, y];
+      if (site.kind === "zone") return [x, y];
       const before = crowd.get(`${site.x} ${site.y}`) ?? 0;
       crowd.set(`${site.x} ${site.y}`, before + 1);
       return [x + 15 * (before % 2), y + 15 * Math.floor(before / 2)];
@@ -236,7 +270,7 @@ class NetworkMap {
     for (const [title, at] of Object.entries(this.data.headings)) {
       const [x, y] = this.place({ x: at, y: 0 });
       const half = this.ruler.measureText(title).width / 2;
-      if (this.data.side && 2 * half > edge) continue;
+      if ((this.data.side && 2 * half > edge) || !this.isFree([x - half, 8, x + half, 24])) continue;
       draw(this.layer, "text", { x, y: y + 20, class: "heading" }, title);
       this.taken.push([x - half, y + 8, x + half, y + 24]);
     }
@@ -300,31 +334,32 @@ class NetworkMap {
 
   radius(site) {
     const shrink = clamp((this.width * Math.sqrt(this.zoom)) / 800, 0.65, 1.2);
-    if (site.kind !== "zone") return (site.used ? (site.kind === "plant" ? 6.5 : this.facilityRadius) : 0.62 * this.facilityRadius) * shrink;
+    if (site.kind !== "zone") return (site.kind === "plant" && this.data.aspect ? 6.5 : this.facilityRadius) * shrink;
     return Math.max(2, this.zoneRadius * 0.4, this.zoneRadius * Math.sqrt(site.demand / this.most.demand) * shrink);
   }
 
   // How much a site matters now. The most important are drawn on top, and labelled first.
   rank(number) {
     const site = this.data.sites[number];
+    if (this.found.has(number)) return 7;
     if (site.kind === "zone") return (this.marks(this.state, number).length ? 2 : 1) + site.demand / this.most.demand;
-    return site.used ? (this.marks(this.state, number).length ? 5 : 4) + ({ plant: 1.2, hub: 0.3 }[site.kind] ?? 0) : 0;
+    return (this.marks(this.state, number).length ? 5.5 : 4) + ({ plant: 1.2, hub: 0.3 }[site.kind] ?? 0);
   }
 
   drawSites() {
-    this.order = this.shown.map((number) => [this.rank(number), number]).sort((a, b) => b[0] - a[0]);
+    this.order = this.data.sites.map((_, number) => [this.rank(number), number]).sort((a, b) => b[0] - a[0]);
     for (const [, number] of [...this.order].reverse()) {
       const site = this.data.sites[number];
       const [[x, y], marks] = [this.points[number], this.marks(this.state, number)];
       const radius = marks.includes("short") ? Math.max(this.radius(site), this.zoneRadius * 0.7) : this.radius(site);
       const group = draw(this.layer, "g", { "data-site": number });
       draw(group, "title", {}, this.describe(number));
-      drawShape(group, SHAPES[site.kind], `site ${site.used ? site.kind : "unused"}`, x, y, radius);
+      drawShape(group, SHAPES[site.kind], `site ${site.kind}${this.found.has(number) ? " found" : ""}`, x, y, radius);
       for (const mark of marks) drawMark(group, mark, x, y, radius, this.state.unmet[number]);
       this.drawGauges(group, number, x, y, radius);
       const room = radius + (marks.some((mark) => mark !== "short") ? 6 : 1);
       this.points[number].push(room);
-      if (site.used && !(this.crowded && this.zoom < 3 && this.data.aspect && site.kind === "zone")) this.taken.push([x - room, y - room, x + room, y + room]);
+      if (!(this.crowded && this.zoom < 3 && this.data.aspect && site.kind === "zone")) this.taken.push([x - room, y - room, x + room, y + room]);
     }
   }
 
@@ -339,7 +374,7 @@ class NetworkMap {
   describe(number) {
     const [site, { struck, unmet, stock, materials, levers }, per] = [this.data.sites[number], this.state, this.data.per];
     return [
-      `${site.name}, ${site.kind.replace("backup", "backup supplier")}${site.used ? "" : ", not in the plan"}`,
+      site.members.length > 1 ? `${site.members.length} sites: click to open them` : `${site.name}, ${site.kind.replace("backup", "backup supplier")}`,
       site.kind === "zone" && `Normal demand: ${format(site.demand)} units ${per}`,
       struck[number] && `${site.kind === "zone" ? "Demand up" : "Capacity down"} by ${percent(struck[number])}`,
       unmet[number] && `Unmet: ${percent(unmet[number])} of demand`,
@@ -360,7 +395,7 @@ class NetworkMap {
       const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
       if (!spot) continue;
       this.drawLeader(x, y, room, spot.box);
-      const classes = `label ${site.used ? site.kind : "unused"}`;
+      const classes = `label ${site.kind}`;
       draw(this.layer, "text", { x: spot.box[0], y: spot.box[3] - 3, class: classes }, spot.text);
       this.taken.push(spot.box);
       left -= 1;
@@ -378,7 +413,7 @@ class NetworkMap {
   // A site's name in at most so many letters, with the change in its capacity or demand.
   labelText(number, most) {
     const site = this.data.sites[number];
-    const [letters, blow] = [[...site.name], site.used && this.state.struck[number]];
+    const [letters, blow] = [[...site.name], this.state.struck[number]];
     const name = letters.length > most ? `${letters.slice(0, most - 6).join("")}…${letters.slice(-5).join("")}` : site.name;
     return blow ? `${name} ${site.kind === "zone" ? "+" : "−"}${Math.round(100 * blow)}%` : name;
   }
@@ -391,7 +426,7 @@ class NetworkMap {
     const askew = [x + slant, x - slant - wide].flatMap((x0) => [[x0, y - slant - tall], [x0, y + slant]]);
     let corners = [...beside, ...stacked, ...askew];
     if (site.x < this.data.side) corners = [beside[1]];
-    if (!this.data.aspect) corners = site.x < 0.2 ? [beside[1], stacked[0]] : site.x > 0.8 ? [beside[0]] : stacked;
+    if (!this.data.aspect) corners = site.x < 0.17 ? [beside[1], stacked[0]] : site.x > 0.83 ? [beside[0], stacked[0]] : [...stacked, ...beside];
     const box = corners.map(([x0, y0]) => [x0, y0, x0 + wide, y0 + tall]).find((box) => this.isFree(box));
     return box && { box, text };
   }

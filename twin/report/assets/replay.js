@@ -1,15 +1,17 @@
 // Plays an episode on a NetworkMap, with a strip of service and stock under the slider.
 
 const DAYS_A_SECOND = 8;
-const STRIP = { left: 46, right: 10, service: [18, 72], stock: [98, 130] };
-
-const sum = (values) => values.reduce((total, value) => total + value, 0);
+const STRIP = { left: 46, right: 10, service: [18, 72], gap: 26, stock: 40 };
+const HELD = { stock: "Products in stock, units", materials: "Materials in stock, units" };
 
 class Replay {
   constructor(root) {
     const data = JSON.parse(root.querySelector("script").textContent);
     for (const episode of data.episodes) {
-      for (const frame of episode.frames) frame.links = episode.flows[frame.flows];
+      episode.frames.forEach((frame, position) => {
+        const { flows, unmet, stock, materials } = episode.frames[position - (position % episode.step)];
+        Object.assign(frame, { unmet, stock, materials, changes: episode.flows[flows] });
+      });
     }
     for (const site of data.sites) site.demand /= data.episodes[0].period;
     const find = (selector) => root.querySelector(selector);
@@ -72,7 +74,7 @@ class Replay {
     const frame = this.episode.frames[position];
     this.slider.value = position;
     this.find("output").textContent = `Day ${frame.day}`;
-    const stock = frame.stock.length ? `, ${format(sum(frame.stock))} in stock` : "";
+    const stock = frame.held.stock ? `, ${format(frame.held.stock)} in stock` : "";
     this.find(".status").textContent = `${percent(frame.fill)} of demand met: ${format(frame.missed)} units lost that day${stock}.`;
     this.episode.diary.forEach(([at], row) => this.find(".diary").children[row].classList.toggle("ahead", at > position));
     this.cursor.setAttribute("transform", `translate(${this.x(position + 0.5)} 0)`);
@@ -85,29 +87,31 @@ class Replay {
 
   drawStrip() {
     const { frames } = this.episode;
-    const stocks = frames.map((frame) => sum(frame.stock));
-    const mostStock = Math.max(...stocks);
-    const floor = (mostStock > 0 ? STRIP.stock : STRIP.service)[1];
+    const held = Object.keys(HELD).filter((kind) => frames.some((frame) => frame.held[kind] > 0));
+    const ends = held.map((_, row) => STRIP.service[1] + (row + 1) * (STRIP.gap + STRIP.stock));
+    const bands = [STRIP.service, ...ends.map((end) => [end - STRIP.stock, end])];
+    const floor = bands.at(-1)[1];
     this.width = this.root.clientWidth || 900;
     this.strip.setAttribute("viewBox", `0 0 ${this.width} ${floor + 20}`);
     this.strip.replaceChildren();
     const lowest = Math.min(0.9, Math.floor(10 * Math.min(...frames.map((frame) => frame.fill))) / 10);
-    this.drawBand("service", "Demand met", frames.map((frame) => frame.fill), lowest, 1, percent);
+    this.drawBand("service", STRIP.service, "Demand met", frames.map((frame) => frame.fill), lowest, 1, percent);
     const compact = (units) => units.toLocaleString("en", { notation: "compact" });
-    if (mostStock > 0) this.drawBand("stock", "Products in stock, units", stocks, 0, mostStock, compact);
+    held.forEach((kind, row) => {
+      const units = frames.map((frame) => frame.held[kind]);
+      this.drawBand(kind, bands[row + 1], HELD[kind], units, 0, Math.max(...units), compact);
+    });
     const every = [10, 20, 50, 100, 200, 500].find((days) => this.x(days) - this.x(0) > 60) ?? 1000;
     frames.forEach(({ day }, position) => {
       const look = { x: this.x(position), y: floor + 15, "text-anchor": "middle" };
       if (day % every === 0 && look.x < this.width - 24) draw(this.strip, "text", look, `day ${day}`);
     });
-    const bands = mostStock > 0 ? [STRIP.service, STRIP.stock] : [STRIP.service];
     this.cursor = draw(this.strip, "path", { d: bands.map(([top, end]) => `M0 ${top - 2}V${end + 3}`).join(""), class: "cursor" });
     this.cursor.setAttribute("transform", `translate(${this.x(this.slider.valueAsNumber + 0.5)} 0)`);
   }
 
   // Service is shaded up to its top, which is the loss; stock is shaded down to zero.
-  drawBand(kind, title, values, low, high, show) {
-    const [top, bottom] = STRIP[kind];
+  drawBand(kind, [top, bottom], title, values, low, high, show) {
     const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
     const [start, end] = [this.x(0), this.x(values.length)];
     const steps = `M${start} ${y(values[0])}${values.map((value, at) => `V${y(value)}H${this.x(at + 1)}`).join("")}`;

@@ -30,5 +30,6 @@ for (const field of document.querySelectorAll(".table input")) {
     for (const row of field.closest(".table").querySelectorAll("tbody tr")) {
       row.hidden = ![...row.cells].some((cell) => cell.textContent.toLowerCase().includes(wanted));
     }
+    field.closest(".table").querySelector("tfoot")?.toggleAttribute("hidden", wanted !== "");
   });
 }

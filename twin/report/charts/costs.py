@@ -6,9 +6,9 @@ import numpy as np
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS
-from twin.common.text import number
+from twin.common.text import round_money
 from twin.report.blocks import Chart
-from twin.report.style import COLOURS, HATCHES, legend_above, name_rows, new_figure, number_axis, short
+from twin.report.style import COLOURS, HATCHES, legend_above, literal, name_rows, new_figure, number_axis, short
 from twin.report.wording import cost_unit, plain_name
 
 
@@ -25,7 +25,9 @@ def cost_chart(case: Case, costs: Mapping[str, Mapping[str, float]], caption: st
         rows = np.arange(len(groups)) + (index - (len(costs) - 1) / 2) * thickness
         colour, hatch = COLOURS[index % len(COLOURS)], HATCHES[index % len(HATCHES)]
         bars = axes.barh(rows, values, thickness, label=short(name, 40), color=colour, hatch=hatch, ec="white", lw=0.5)
-        axes.bar_label(bars, [number(value, 3).replace("-", "−") for value in values], padding=3, fontsize=8.5)
+        axes.bar_label(
+            bars, [literal(round_money(value, case)).replace("-", "−") for value in values], padding=3, fontsize=8.5
+        )
     name_rows(axes, [plain_name(COST_GROUPS[group]) for group in groups])
     number_axis(axes.xaxis, f"Cost ({cost_unit(case)})")
     axes.margins(x=0.12)

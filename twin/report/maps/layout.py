@@ -1,6 +1,5 @@
-"""Where each site is drawn: on a map where coordinates allow it, else in columns from suppliers to zones."""
+"""Where each site is drawn: on a map where coordinates allow it, else by tiers."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,8 +8,8 @@ from matplotlib.transforms import Bbox
 
 from scenarios.case import Case
 from scenarios.plan.flows import Flows
-from twin.common.text import in_order
 from twin.report.maps.land import Land, land_within, northing
+from twin.report.maps.tiers import tiers
 
 Point = tuple[float, float]
 
@@ -38,18 +37,20 @@ class Layout:
     land: Land = field(default_factory=Land)
 
 
-def layout(case: Case, flows: Flows) -> Layout:
-    """`flows` order the columns of a diagram, so that few lines cross."""
-    located = {n: (s.lon, s.lat) for n, s in case.sites.items() if s.lat is not None and s.lon is not None}
-    stops = [name for name in case.stops if name in located]
-    if len({located[name] for name in stops}) < 2 or len(stops) < len(case.stops) / 2:
-        return _diagram(case, flows)
+def layout(case: Case, states: Sequence[Flows] = (), facilities: Iterable[str] | None = None) -> Layout:
+    """Of the zones and these `facilities`, by default all. The `states`, a normal day first, give the tiers."""
+    wanted = {*case.zones, *(case.facilities if facilities is None else facilities)}
+    sites = {name: site for name, site in case.sites.items() if name in wanted}
+    located = {n: (s.lon, s.lat) for n, s in sites.items() if s.lat is not None and s.lon is not None}
+    stops = [name for name in located if name in case.stops]
+    if len({located[name] for name in stops}) < 2 or len(stops) < len(sites.keys() & case.stops.keys()) / 2:
+        return _diagram(tiers(case, states, list(sites)))
     projected = _projected(located)
     core = _extent([projected[name] for name in stops])
     near = core.padded(NEARBY * max(core.width, core.height, 5.0))
     mapped = {name: point for name, point in projected.items() if near.contains(*point)}
-    aside = [name for name in case.sites if name not in mapped]
-    return _diagram(case, flows) if len(aside) > MOST_ASIDE else _map(mapped, aside)
+    aside = [name for name in sites if name not in mapped]
+    return _diagram(tiers(case, states, list(sites))) if len(aside) > MOST_ASIDE else _map(mapped, aside)
 
 
 def _projected(located: Mapping[str, Point]) -> dict[str, Point]:
@@ -95,26 +96,13 @@ def _width_km(frame: Bbox) -> float | None:
     return float(frame.width * KM_PER_DEGREE / np.cosh(middle)) if frame.height < 60 else None
 
 
-def _diagram(case: Case, flows: Flows) -> Layout:
-    tiers = {"Suppliers": case.suppliers, "Plants": case.plants, "Hubs": case.hubs, "Zones": case.zones}
-    columns = {title: in_order(sites) for title, sites in tiers.items() if sites}
-    headings = dict(zip(columns, np.linspace(0.16, 0.84, len(columns)).tolist(), strict=True))
-    sources = defaultdict(list)
-    for order in flows.orders:
-        sources[order.plant].append((order.supplier, order.quantity))
-    for move in flows.transfers():
-        sources[move.destination].append((move.origin, move.quantity))
-    points: dict[str, Point] = {}
-    for title, sites in columns.items():
-        points |= _column(sorted(sites, key=lambda site: _level(sources[site], points)), headings[title])
+def _diagram(columns: Mapping[str, Sequence[str]]) -> Layout:
+    edge = 0.16 if len(columns) <= 4 else 0.12
+    headings = dict(zip(columns, np.linspace(edge, 1 - edge, len(columns)).tolist(), strict=True))
+    points = {
+        site: point for title, sites in columns.items() for site, point in _column(sites, headings[title]).items()
+    }
     return Layout(points=points, headings=headings, rows=max(map(len, columns.values())))
-
-
-def _level(sources: list[tuple[str, float]], points: Mapping[str, Point]) -> float:
-    """The mean height of a site's sources. A site with none goes to the bottom."""
-    placed = [(points[name][1], quantity) for name, quantity in sources if name in points and quantity > 0]
-    total = sum(quantity for _, quantity in placed)
-    return round(sum(y * quantity for y, quantity in placed) / total, 6) if placed else 2.0
 
 
 def _column(sites: Sequence[str], x: float) -> dict[str, Point]:

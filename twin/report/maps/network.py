@@ -1,8 +1,8 @@
 """A plan's sites and flows, scenario by scenario, as the data that the page's script draws."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from collections.abc import Mapping
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ import numpy as np
 from scenarios.case import Case
 from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan, ScenarioPlan
-from scenarios.plan.calibration import Calibration
 from scenarios.plan.flows import Flows, Order, Shipment
 from scenarios.suppliers.scoring import scored_suppliers
 from scenarios.tables.checks.names import split_mode
-from twin.common.text import count, money, names, number, per_period, percent
+from twin.common.sites import site_kind
+from twin.common.text import count, names, number, per_period, percent, round_money
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
@@ -22,47 +22,42 @@ from twin.report.maps.layout import Layout
 Links = dict[tuple[str, str, str], float]  # by (origin, destination, a kind of link)
 
 DUST = 1e-6
+MOST_IN_COLUMN = 22  # as in tiers.js
+GROUPED = " A name that ends in +9 stands for ten sites: click it to open them."
+MOST_CHANGES = 80_000  # links that differ from a normal day's, in one map: about 2 MB
 
 
 def network_map(case: Case, plan: Plan, places: Layout) -> Map:
-    index = site_numbers(case)
+    index = site_numbers(places)
     hint = "Point at a site or a line for its figures, and click a site to see its flows alone."
+    hint += GROUPED * (places.aspect is None and places.rows > MOST_IN_COLUMN)
     caption = f"A wider line carries more; materials and products each have their own scale. {ground(places)}"
-    if plan.calibration:
-        caption += (
-            " A scenario’s figures leave out what calibration adds to all alike, such as holding and daily noise."
-        )
-    scenarios = [_scenario(case, plan, part, index) for part in plan.scenarios]
-    return Map(
-        "network",
-        hint,
-        caption,
-        {**backdrop(case, plan.facilities, places), "per": per_period(case), "scenarios": scenarios},
-    )
+    normal = links(case, plan.normal)
+    scenarios = [_scenario(case, plan, part, index, normal) for part in plan.scenarios]
+    sizes = accumulate(len(scenario["changes"]) for scenario in scenarios)
+    if (kept := sum(size <= MOST_CHANGES for size in sizes)) < len(scenarios):
+        caption += f" The page holds the first {kept} of {len(scenarios)} scenarios, and the tables hold them all."
+    data = {**backdrop(case, places, normal), "per": per_period(case), "scenarios": scenarios[:kept]}
+    return Map("network", hint, caption, data)
 
 
 def site_map(case: Case, places: Layout) -> Map:
     """The sites alone, before there is a plan."""
-    state = {"title": "", "text": "", "links": [], "unmet": {}, **damage(case, {}, {}, Flows())}
-    data = {**backdrop(case, case.facilities, places), "per": per_period(case), "scenarios": [state]}
+    state = {"title": "", "text": "", "changes": [], "unmet": {}, "struck": {}, "cut": []}
+    data = {**backdrop(case, places, {}), "per": per_period(case), "scenarios": [state]}
     return Map("network", "Point at a site for its name and demand.", ground(places), data)
 
 
 def ground(places: Layout) -> str:
     """A sentence on what the positions mean."""
     if places.aspect is None:
-        return "The case gives too few coordinates for a map, so sites stand in columns."
+        return "The case gives too few coordinates for a map, so sites stand in tiers, and goods move to the right."
     aside = "Sites with no coordinates, or far outside the frame, stand at the left. " if places.side else ""
     return aside + (CREDIT if places.land.rings else "Sites stand at their coordinates, with north at the top.")
 
 
-def site_numbers(case: Case) -> dict[str, int]:
-    return {name: position for position, name in enumerate(case.sites)}
-
-
-def site_kind(case: Case, name: str) -> str:
-    tables = {"supplier": case.suppliers, "plant": case.plants, "hub": case.hubs, "zone": case.zones}
-    return next(kind for kind, sites in tables.items() if name in sites)
+def site_numbers(places: Layout) -> dict[str, int]:
+    return {name: position for position, name in enumerate(places.points)}
 
 
 def zone_demand(case: Case) -> dict[str, float]:
@@ -72,23 +67,24 @@ def zone_demand(case: Case) -> dict[str, float]:
     return totals
 
 
-def backdrop(case: Case, facilities: Iterable[str], places: Layout) -> dict[str, Any]:
-    """What stays the same from one scenario or day to the next."""
-    demand, used = zone_demand(case), {*facilities, *case.zones}
+def backdrop(case: Case, places: Layout, normal: Links) -> dict[str, Any]:
+    """What stays the same from one scenario or day to the next, each of which lists its `changes` from `normal`."""
+    demand = zone_demand(case)
     backups = {name for name, supplier in scored_suppliers(case).items() if supplier.role == "backup"}
     sites = [
         {
             "name": name,
             "kind": "backup" if name in backups else site_kind(case, name),
-            "x": round(places.points[name][0], 5),
-            "y": round(places.points[name][1], 5),
-            "used": name in used,
+            "group": case.sites[name].group,
+            "x": round(x, 5),
+            "y": round(y, 5),
             "demand": rounded(demand.get(name, 0.0)),
         }
-        for name in case.sites
+        for name, (x, y) in places.points.items()
     ]
     return {
         "sites": sites,
+        "links": changes(normal, {}, site_numbers(places)),
         "headings": dict(places.headings),
         "rows": places.rows,
         "aspect": places.aspect,
@@ -128,6 +124,13 @@ def links(case: Case, flows: Flows) -> Links:
     return {leg: quantity for leg, quantity in carried.items() if quantity > DUST and leg[0] != leg[1]}
 
 
+def changes(now: Links, normal: Links, index: Mapping[str, int]) -> list[list[Any]]:
+    """What each leg carries above or below a normal day, by the sites' numbers."""
+    moved = (leg for leg in now | normal if now.get(leg) != normal.get(leg) and leg[0] in index and leg[1] in index)
+    gaps = ((leg, float(f"{rounded(now.get(leg, 0.0)) - rounded(normal.get(leg, 0.0)):.6g}")) for leg in moved)
+    return [[index[a], index[b], kind, gap] for (a, b, kind), gap in gaps if gap]
+
+
 def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], normal: Flows) -> dict[str, Any]:
     """The struck sites and lanes, by the sites' numbers. A struck shared service cuts the legs of a `normal` day."""
     named = ((name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index)
@@ -136,7 +139,7 @@ def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], 
         struck = (each for each in normal.shipments if each.mode in severity and is_shared(case, each))
         lanes = {(each.origin, each.destination): severity[each.mode] for each in struck} | lanes
     return {
-        "struck": {index[name]: rounded(share) for name, share in severity.items() if name in case.sites},
+        "struck": {index[name]: rounded(share) for name, share in severity.items() if name in index},
         "cut": [[index[a], index[b], rounded(share)] for (a, b), share in lanes.items() if a in index and b in index],
     }
 
@@ -156,7 +159,7 @@ def rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, int]) -> dict[str, Any]:
+def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, int], normal: Links) -> dict[str, Any]:
     scenario = part.scenario
     demand = zone_demand(case)
     lost: dict[int, float] = defaultdict(float)
@@ -167,24 +170,23 @@ def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, in
     return {
         "title": f"{scenario.name} (probability {percent(scenario.probability)})",
         "text": f"In this scenario {_blows(case, plan, scenario.severity)}. {_outcome(case, plan, part)}",
-        "links": [
-            [index[a], index[b], kind, rounded(units)] for (a, b, kind), units in links(case, part.flows).items()
-        ],
+        "changes": changes(links(case, part.flows), normal, index),
         "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
         **damage(case, scenario.severity, index, plan.normal),
     }
 
 
 def _outcome(case: Case, plan: Plan, part: ScenarioPlan) -> str:
-    """Leaves out the constants of a calibration: they correct the mean over all scenarios, not any one of them."""
-    learned = plan.calibration or Calibration()
-    cost, loss = part.figures.cost - learned.cost_offset, part.figures.re - learned.noise - learned.re_offset
+    """A calibrated plan's figures hold for the mean over all scenarios, and not for any one of them."""
     unmet = sum(sale.quantity for sale in part.flows.lost_sales)
     service = f"leave {number(unmet)} units {per_period(case)} unmet" if unmet > DUST else "meet all demand"
-    promise = f"The model expects {money(cost, case)} {per_period(case)}"
-    if loss > DUST:
-        promise += f" and a loss of {number(loss)} units in {count(case.settings.window_days, 'day')}"
-    return f"{'Once in place, these' if part.scenario.severity else 'These'} flows {service}. {promise}."
+    text = f"{'Once in place, these' if part.scenario.severity else 'These'} flows {service}."
+    if plan.calibration:
+        return text
+    text += f" On paper that costs {round_money(part.figures.cost, case)} {per_period(case)}"
+    if part.figures.re > DUST:
+        text += f", with a loss of {number(part.figures.re)} units in {count(case.settings.window_days, 'day')}"
+    return f"{text}."
 
 
 def _blows(case: Case, plan: Plan, severity: Mapping[str, float]) -> str:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from math import ceil
 from typing import Any
 
 from scenarios.case import Case
@@ -10,52 +12,70 @@ from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
 from sim.core.records import Episode, Frame, Trace
+from twin.common.sites import site_kind, used_sites
 from twin.common.text import count, names, number, percent
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
 from twin.report.maps.network import (
     DUST,
+    MOST_CHANGES,
+    Links,
     backdrop,
     blow,
     bought_as_product,
+    changes,
     damage,
     ground,
     is_shared,
     matters,
     rounded,
-    site_kind,
     site_numbers,
 )
 
+MOST_SITE_DAYS = 80_000  # in one episode: about 0.6 MB
 LEVERS = {"supplier": "more supply from", "plant": "extra capacity at", "hub": "the relay into"}
 
 
 def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
-    places = layout(case, plan.normal)
+    states = [plan.normal, *(flows for trace in traces.values() for flows in trace.flows)]
+    busy = {site for flows in states for site in flows.sites()}
+    busy |= {call.lever for trace in traces.values() for call in trace.episode.levers}
+    places = layout(case, states, used_sites(case, plan, busy))
+    normal, index = _links(case, plan.normal), site_numbers(places)
+    episodes = [_episode(case, plan, title, trace, index, normal) for title, trace in traces.items()]
     hint = "Move the slider, press Play, or click a day in the list."
     caption = (
-        "The strip shows each day’s share of demand met, with the loss shaded. The map shows the flows that are in "
-        f"force that day, from source to destination; a struck site may deliver less. {ground(places)}"
+        "The strip shows each day’s share of demand met, with the loss shaded, and the stock. The map shows the flows "
+        f"that are in force that day, from source to destination; a struck site may deliver less. {ground(places)}"
     )
-    episodes = [_episode(case, plan, title, trace) for title, trace in traces.items()]
-    return Map(
-        "replay", hint, caption, {**backdrop(case, plan.facilities, places), "per": "a day", "episodes": episodes}
-    )
+    if (step := max(episode["step"] for episode in episodes)) > 1:
+        caption += f" To keep the page small, the map’s flows and stock move on only every {step} days or less."
+    return Map("replay", hint, caption, {**backdrop(case, places, normal), "per": "a day", "episodes": episodes})
 
 
-def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]:
-    index = site_numbers(case)
+def _episode(
+    case: Case, plan: Plan, title: str, trace: Trace, index: Mapping[str, int], normal: Links
+) -> dict[str, Any]:
+    """On a large network only every `step`th frame has its sites' figures, and the others keep the last ones."""
     events = [event for event in trace.episode.events if matters(case, plan, event.site)]
     frames = [
         replace(frame, severity={site: share for site, share in frame.severity.items() if matters(case, plan, site)})
         for frame in trace.frames
     ]
+    changed = cache(lambda number: changes(_links(case, trace.flows[number]), normal, index))
+    step = ceil(len(frames) * len(index) / MOST_SITE_DAYS)
+    while step < len(frames) and sum(len(changed(n)) for n in {f.flows for f in frames[::step]}) > MOST_CHANGES / 2:
+        step *= 2
+    days = [_frame(case, plan, frame, index) for frame in frames]
+    for day, frame in zip(days[::step], frames[::step], strict=True):
+        day |= _sites(frame, index)
     return {
         "title": f"{title} (number {trace.episode.number})",
         "story": _story(case, trace.episode, events),
         "period": case.settings.period_days,
-        "flows": [_links(case, flows, index) for flows in trace.flows],
-        "frames": [_frame(case, plan, frame, index) for frame in frames],
+        "step": step,
+        "flows": {frame.flows: changed(frame.flows) for frame in frames[::step]},
+        "frames": days,
         "diary": list(_diary(case, frames)),
     }
 
@@ -63,13 +83,13 @@ def _episode(case: Case, plan: Plan, title: str, trace: Trace) -> dict[str, Any]
 def _story(case: Case, episode: Episode, events: Sequence[Event]) -> str:
     blows = names((_event(case, event) for event in events), most=6) if events else "nothing in the plan is struck"
     story = (
-        f"In this episode {blows}. In {number(case.settings.window_days)} days {number(episode.re)} units are lost, "
-        f"and {percent(episode.resilience)} of demand is met."
+        f"In this run {blows}. In all {number(episode.re)} units are lost: "
+        f"{percent(1 - episode.resilience)} of the demand of {count(case.settings.window_days, 'day')}."
     )
     if episode.recovery_days is None:
         return story
     if episode.censored:
-        return f"{story} Service is still short when the episode ends."
+        return f"{story} Service is still short when the run ends."
     return f"{story} Service is back {count(episode.recovery_days, 'day')} after the first disruption."
 
 
@@ -81,41 +101,46 @@ def _event(case: Case, event: Event) -> str:
     return f"{struck} for {count(round(event.duration_days), 'day')}{ramp}"
 
 
-def _links(case: Case, flows: Flows, index: Mapping[str, int]) -> list[list[Any]]:
-    daily: dict[tuple[int, int, str], float] = defaultdict(float)
+def _links(case: Case, flows: Flows) -> Links:
+    """Units a day."""
+    daily: Links = defaultdict(float)
     for order in flows.orders:
-        kind = "product" if bought_as_product(case, order) else "material"
-        daily[index[order.supplier], index[order.plant], kind] += order.quantity
-    for move in flows.transfers():
-        daily[index[move.origin], index[move.destination], "shared" if is_shared(case, move) else "product"] += (
-            move.quantity
+        daily[order.supplier, order.plant, "product" if bought_as_product(case, order) else "material"] += (
+            order.quantity
         )
-    return [[*leg, rounded(units / case.settings.period_days)] for leg, units in daily.items() if units > DUST]
+    for move in flows.transfers():
+        daily[move.origin, move.destination, "shared" if is_shared(case, move) else "product"] += move.quantity
+    return {leg: units / case.settings.period_days for leg, units in daily.items() if units > DUST}
 
 
 def _frame(case: Case, plan: Plan, frame: Frame, index: Mapping[str, int]) -> dict[str, Any]:
     levers = dict.fromkeys(frame.called, "called") | dict.fromkeys(frame.arrived, "ready")
     return {
         "day": frame.day,
-        "flows": frame.flows,
         "fill": round(frame.fill_rate, 4),
         "missed": rounded(frame.lost),
-        "unmet": {index[zone]: round(1 - fill, 3) for zone, fill in frame.service.items() if fill < 0.999},
-        "levers": {index[site]: stage for site, stage in levers.items()},
-        "stock": [round(frame.stock.get(site, 0.0)) for site in case.sites] if any(frame.stock.values()) else [],
-        "materials": {index[plant]: round(units) for plant, units in frame.materials.items() if units >= 0.5},
+        "held": {"stock": round(sum(frame.stock.values())), "materials": round(sum(frame.materials.values()))},
+        "levers": {index[site]: stage for site, stage in levers.items() if site in index},
         **damage(case, frame.severity, index, plan.normal),
     }
+
+
+def _sites(frame: Frame, index: Mapping[str, int]) -> dict[str, Any]:
+    def by_site(units: Mapping[str, float]) -> list[int]:
+        return [round(units.get(site, 0.0)) for site in index] if any(units.values()) else []
+
+    unmet = {index[zone]: round(1 - fill, 3) for zone, fill in frame.service.items() if fill < 0.999}
+    return {"flows": frame.flows, "unmet": unmet, "stock": by_site(frame.stock), "materials": by_site(frame.materials)}
 
 
 def _diary(case: Case, frames: Sequence[Frame]) -> Iterator[tuple[int, str]]:
     """(the frame's position, what changed) for each day on which something did."""
     for position, frame in enumerate(frames):
-        if changes := list(_changes(case, frames[position - 1] if position else None, frame)):
-            yield position, " ".join(f"{change}." for change in changes)
+        if news := list(_news(case, frames[position - 1] if position else None, frame)):
+            yield position, " ".join(f"{item}." for item in news)
 
 
-def _changes(case: Case, before: Frame | None, now: Frame) -> Iterator[str]:
+def _news(case: Case, before: Frame | None, now: Frame) -> Iterator[str]:
     struck, called, arrived = (before.severity, before.called, before.arrived) if before else ({}, (), ())
     if new := [blow(case, site, share) for site, share in now.severity.items() if share > struck.get(site, 0) + DUST]:
         yield f"Disruption: {names(new, most=5)}"

@@ -1,63 +1,74 @@
-"""The report of the main job: the calibrated plan, why it changed, and what to expect of it."""
+"""The report of the main job: what to do and what to expect of it, and then how the plan was found."""
 
-from twin.common.text import count, magnitude
-from twin.report.blocks import Headline, Outline, Points, Section
+from math import inf
+
+from twin.common.text import per_period, round_money, runs_of
+from twin.report.blocks import Cell, Column, Outline, Points, Section, Table
 from twin.report.charts.costs import cost_chart
-from twin.report.headlines import estimate_headline
 from twin.report.style import house_style
-from twin.report.tables import Shelf
-from twin.report.wording import cost_unit
+from twin.report.tables import BLANK, Shelf
 from twin.studies.calibrate.charts import rounds_chart
-from twin.studies.calibrate.findings import calibration_findings
+from twin.studies.calibrate.findings import calibration_findings, calibration_story, confidence
 from twin.studies.calibrate.study import Calibrated
-from twin.studies.plan.report import network_section
+from twin.studies.plan.report import cost_tables, network_section, stock_section
 from twin.studies.score.report import supplier_section
 from twin.studies.simulate.charts import promise_chart
-from twin.studies.simulate.report import replay_section, service_section, simulation_headlines
+from twin.studies.simulate.report import SIMULATED, method_lead, method_parts, replay_section, service_section
 from twin.studies.stress.report import stress_section
 
 
 @house_style()
 def outline(result: Calibrated, shelf: Shelf) -> Outline:
+    shelf.drop("actions", "simulated_costs")
     sections = [
-        network_section(result.case, result.after.plan, shelf),
-        service_section(result.after, shelf.under("simulated_")),
-        replay_section(result.after),
+        Section("actions", "Every step", "", [_actions(result)]),
+        network_section(result.case, result.after.plan, shelf, result.after.measures.levers),
+        stock_section(shelf),
+        _cost_section(result, shelf),
+        service_section(result.after),
         *([stress_section(result.stress, shelf.under("stress_"))] if result.stress else []),
-        _cost_section(result),
-        _calibration_section(result, shelf),
+        replay_section(result.after),
+        Section("sure", "How sure", "", [Points(confidence(result))]),
+        _method_section(result, shelf),
         *([supplier_section(result.scores, shelf.under("scores_"))] if result.scores else []),
     ]
-    return Outline("The plan, tested in simulation", _headlines(result), sections, calibration_findings(result))
+    return Outline("The plan, tested in simulation", [], sections, calibration_findings(result))
 
 
-def _headlines(result: Calibrated) -> list[Headline]:
-    """A saving that may be chance is no headline."""
-    headlines, saving = simulation_headlines(result.after, result.prediction, promises=False), result.saving
-    if result.kept_first or saving.low <= 0 <= saving.high:
-        return headlines
-    label = "Saved by calibration" if saving.mean >= 0 else "Added by calibration"
-    return [*headlines, estimate_headline(label, magnitude(saving), cost_unit(result.case))]
+def _actions(result: Calibrated) -> Table | None:
+    def amount(value: float | None) -> Cell:
+        if value == inf:
+            return Cell("needed", 1e300)
+        return Cell(round_money(value, result.case).replace("-", "−"), value) if value else BLANK
 
-
-def _cost_section(result: Calibrated) -> Section:
-    first = {} if result.kept_first else {"The first plan": result.before.measures.costs}
-    costs = {"This plan": result.after.measures.costs, **first}
-    return Section("cost", "Cost", "", [cost_chart(result.case, costs, "Each group’s average cost in the simulation.")])
-
-
-def _calibration_section(result: Calibrated, shelf: Shelf) -> Section:
-    plans = {"First plan": result.before, "After calibration": result.after}
-    lead = (
-        "The first plan believes that there is no stock and that every disruption lasts. Calibration teaches it what "
-        f"the simulation showed. Both were judged on the same {count(len(result.after.episodes), 'fresh episode')}."
+    per = per_period(result.case)
+    rows = [(Cell(action.text), amount(action.cost), amount(action.worth)) for action in result.actions]
+    note = (
+        "A step’s own cost is its fee or its holding, and a minus is a saving. Its worth is how much more the whole "
+        "plan would cost with that one step undone, its own cost allowed for. A step is needed if some demand or floor "
+        "cannot be met without it. Only the larger steps have their worth worked out."
     )
-    if result.kept_first:
-        lead += " The plan stayed as it was; only its promise was corrected."
+    columns = [Column("Step"), Column("Its own cost", per, numeric=True), Column("Worth", per, numeric=True)]
+    return Table("actions", "", note, columns, rows, len(rows)) if rows else None
+
+
+def _cost_section(result: Calibrated, shelf: Shelf) -> Section:
+    today = {"Today": result.baseline.measures.costs} if result.baseline else {}
+    chart = cost_chart(result.case, {"This plan": result.after.measures.costs, **today}, SIMULATED)
+    return Section("cost", "Cost", "", [chart, *cost_tables(shelf)])
+
+
+def _method_section(result: Calibrated, shelf: Shelf) -> Section:
+    lead = (
+        f"{method_lead(result.after)} The first plan is the paper’s model, which believes that there is no stock and "
+        "that every disruption lasts. Calibration plans again with stock and time, and with what the simulation "
+        f"showed. Both plans were judged on the same {runs_of(len(result.after.episodes))}, which served nothing else."
+    )
     parts = [
-        Points(result.changes) if result.changes else None,
-        promise_chart(plans),
+        Points(calibration_story(result)),
+        promise_chart({"First plan": result.before, "After calibration": result.after}),
         rounds_chart(result),
         shelf.take("learned"),
+        *method_parts(result.after, shelf.under("simulated_")),
     ]
-    return Section("calibration", "Calibration", lead, parts)
+    return Section("calibration", "For researchers", lead, parts)

@@ -10,7 +10,8 @@ from optimizer.solver.limits import Limits
 from scenarios.common.errors import NoPlanError
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Goal, Plan
-from twin.common.text import count, interval, magnitude, money, money_interval, names, number, per_period, percent
+from twin.common.brief import Brief
+from twin.common.text import interval, money_interval, names, number, percent
 from twin.loop.actions import Action, actions_of
 from twin.loop.budget import budget_for
 from twin.loop.judging import Origin, Trial, clearly_short, extra
@@ -20,17 +21,16 @@ from twin.loop.search import Search
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import PlanRequest, Study
-from twin.studies.calibrate.reasons import account, difference, worth_in_words
-from twin.common.brief import Brief
 from twin.studies.calibrate.brief import action_listing, against_today
+from twin.studies.calibrate.reasons import account, difference
 from twin.studies.plan.brief import survival
-from twin.studies.simulate.brief import cost_and_service, risk_listing
-from twin.studies.simulate.tables import spent_table
 from twin.studies.plan.study import plan_tables, plan_warnings
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
+from twin.studies.simulate.brief import cost_and_service, risk_listing
 from twin.studies.simulate.study import Simulation, simulate
-from twin.studies.stress.study import StressTest, stress, worth
+from twin.studies.simulate.tables import spent_table
+from twin.studies.stress.study import StressTest, stress
 
 ROUNDS = 4
 UNPREFIXED = ("stock", "capacity", "cost_to_serve", "unit_costs")  # tables that have no planned twin in a run

@@ -12,7 +12,7 @@ from twin.studies.compare.charts import curves_chart, difference_chart, sweep_ch
 from twin.studies.compare.differences import pair_sentence
 from twin.studies.compare.split import MEANINGS
 from twin.studies.compare.study import Comparison
-from twin.studies.plan.study import contracts
+from twin.studies.plan.brief import contracts
 from twin.studies.simulate.charts import promise_chart
 
 STRUCTURE_WORDS = {"MS-PI": "backups and hubs", "MS-CO": "backups but no hubs", "PS-PI": "hubs but no backups"}

@@ -7,7 +7,7 @@ from twin.report.style import house_style
 from twin.report.tables import Shelf, table
 from twin.studies.explore.charts import extra_cost_chart, sweep_chart
 from twin.studies.explore.study import Exploration
-from twin.studies.plan.study import contracts
+from twin.studies.plan.brief import contracts
 
 
 @house_style()

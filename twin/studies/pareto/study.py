@@ -13,7 +13,7 @@ from twin.common.text import count, money, number, per_period, percent
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import Study
-from twin.studies.plan.study import contracts
+from twin.studies.plan.brief import contracts
 
 EXTREMES: Mapping[Objective, str] = {
     "cost": "cheapest",

@@ -1,6 +1,7 @@
 """The report of a plan, and the sections that show a plan in other reports."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from math import nan
 
 import pandas as pd
@@ -8,49 +9,63 @@ import pandas as pd
 from scenarios.case import Case
 from scenarios.plan import Plan
 from scenarios.plan.levers import throughput
-from twin.common.text import count, number, per_period, percent
-from twin.report.blocks import Headline, Outline, Section, Table
+from twin.common.sites import used_sites
+from twin.common.text import count, number, per_period, round_money
+from twin.report.blocks import Finding, Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
 from twin.report.maps.layout import layout
 from twin.report.maps.network import network_map
 from twin.report.style import house_style
 from twin.report.tables import Shelf, table
-from twin.report.wording import cost_unit, loss_unit
+from twin.studies.plan.brief import contracts
+from twin.studies.plan.serving import PARTS
 from twin.studies.plan.study import PlanResult
 
 
 @house_style()
 def outline(result: PlanResult, shelf: Shelf) -> Outline:
     case, plan = result.case, result.plan
-    figures = plan.figures
-    headlines = [
-        Headline(
-            "Promised cost",
-            number(figures.cost),
-            cost_unit(case),
-            f"Average of {count(len(plan.scenarios), 'scenario')}",
-        ),
-        Headline("Promised resilience", percent(figures.resilience), "of demand met"),
-        Headline("Promised loss (RE)", number(figures.re), loss_unit(case)),
-        Headline(
-            "Sustainability",
-            number(figures.sustainability),
-            f"units {per_period(case)}",
-            "Material bought × supplier score",
-        ),
-    ]
     caption = "Each bar is one group’s cost, averaged over the scenarios by their probabilities."
-    promise = Section(
-        "promise",
-        "Cost and service",
-        "These figures are the planning model’s promise. Run twin simulate to see what the plan delivers.",
-        [
-            cost_chart(case, {"Planned": figures.costs}, caption),
-            shelf.take("scenarios", without=("lost_units", "co2_kg")),
-        ],
+    sections = [
+        network_section(case, plan, shelf),
+        stock_section(shelf),
+        Section("cost", "Cost", "", [cost_chart(case, {"Planned": plan.figures.costs}, caption), *cost_tables(shelf)]),
+        Section("promise", "For researchers", _method(case, plan), [shelf.take("scenarios", ("lost_units", "co2_kg"))]),
+    ]
+    return Outline("The plan", [], sections, _findings(case, plan))
+
+
+def _findings(case: Case, plan: Plan) -> list[Finding]:
+    normal, per = plan.scenarios[0].figures, per_period(case)
+    findings = [Finding("The network", contracts(plan, case), listed=True)]
+    if len(plan.scenarios) > 1 and not plan.calibration:
+        calm = f"With no disruption it costs {round_money(normal.cost, case)} {per}."
+        average = f"The cost above is the average over {count(len(plan.scenarios), 'scenario')}, by their chances."
+        findings.append(Finding("On a normal day", [average, calm]))
+    return findings
+
+
+def _method(case: Case, plan: Plan) -> str:
+    figures = plan.figures
+    return (
+        f"These are the planning model’s figures for the structure {plan.goal.structure}. Its RE, the units lost in "
+        f"the {count(case.settings.window_days, 'day')} after a disruption, is {number(figures.re)}; resilience is the "
+        f"share of demand that is met. Its sustainability score is {number(figures.sustainability)}."
     )
-    return Outline("The plan", headlines, [network_section(case, plan, shelf), promise])
+
+
+def stock_section(shelf: Shelf) -> Section:
+    stock = shelf.take("stock", sums=("value", "holding"), bar="days")
+    return Section("stock", "Stock and capacity", "", [stock, shelf.take("capacity", bar="use")])
+
+
+def cost_tables(shelf: Shelf) -> list[Table | None]:
+    sums = ("cost", "today_cost", "delivered", *PARTS)
+    return [
+        shelf.take("costs", ("group", "planned_cost"), sums=sums, zeros=False),
+        *(shelf.take(name, sums=sums, bar="unit_cost", zeros=False) for name in ("cost_to_serve", "unit_costs")),
+    ]
 
 
 def _contracts(case: Case, plan: Plan, shelf: Shelf) -> Table | None:
@@ -76,8 +91,9 @@ def _purchases(case: Case, plan: Plan) -> Table | None:
     return table("purchases", frame, case) if rows else None
 
 
-def network_section(case: Case, plan: Plan, shelf: Shelf) -> Section:
-    places = layout(case, plan.normal)
+def network_section(case: Case, plan: Plan, shelf: Shelf, called: Iterable[str] = ()) -> Section:
+    """`called` are sites that a simulation used."""
+    places = layout(case, [part.flows for part in plan.scenarios], used_sites(case, plan, called))
     return Section(
         "network",
         "The network",

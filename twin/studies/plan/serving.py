@@ -102,7 +102,9 @@ def _fees(case: Case, plan: Plan) -> dict[Node, float]:
         for node, units in nodes.items():
             fees[node] += each * units
     for extra in plan.extra_capacity:
-        fees[Node(extra.plant, extra.product)] += extra.quantity * case.production[extra.plant, extra.product].extra_cost
+        fees[Node(extra.plant, extra.product)] += (
+            extra.quantity * case.production[extra.plant, extra.product].extra_cost
+        )
     return fees
 
 

@@ -7,17 +7,17 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from scenarios.case import Case
-from scenarios.plan import COST_GROUPS, Plan
 from scenarios.case.network import Node
+from scenarios.plan import COST_GROUPS, Plan
 from scenarios.plan.stock import holding_costs, unit_costs, unit_values
 from scenarios.prepare import for_simulation
 from twin.common.brief import Brief
 from twin.common.sites import site_kind, used_sites
+from twin.results.plan_file import plan_json, stock_rows
+from twin.results.result import Result
 from twin.studies.plan.brief import plan_brief
 from twin.studies.plan.capacity import capacity_table
 from twin.studies.plan.serving import serving_tables
-from twin.results.plan_file import plan_json, stock_rows
-from twin.results.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,7 +60,10 @@ def plan_tables(plan: Plan, case: Case, called: Iterable[str] = ()) -> dict[str,
     figures = ("cost", "sustainability", "resilience", "re", "lost_units", "co2_kg")
     return {
         "contracts": _table(
-            ((name, site_kind(case, name), case.facilities[name].fixed_cost) for name in used_sites(case, plan, called)),
+            (
+                (name, site_kind(case, name), case.facilities[name].fixed_cost)
+                for name in used_sites(case, plan, called)
+            ),
             ("site", "kind", "fixed_cost"),
         ),
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),

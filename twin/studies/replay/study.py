@@ -12,7 +12,7 @@ from scenarios.case.recipes import Good, recipes_of
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
 from sim.core.records import Episode, LeverCall, Trace
-from twin.common.text import count, money, names, number, per_period, percent
+from twin.common.text import count, names, number, per_period, percent, round_money
 from twin.results.result import Result
 from twin.running.episodes import script_for
 from twin.running.responses import Policy, response_name
@@ -36,9 +36,9 @@ class Replay(Result):
         episode, case = self.trace.episode, self.case
         what = f"struck {struck(episode.events)}" if episode.events else "had no disruption"
         return [
-            f"Episode {episode.number} {what}.",
-            f"It cost {money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
-            f"{number(case.settings.window_days)} days: a resilience of {percent(episode.resilience)}.",
+            f"Run {episode.number} {what}.",
+            f"It cost {round_money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
+            f"{number(case.settings.window_days)} days: {percent(episode.resilience)} of demand was met.",
             *_shortfall(episode),
             *_calls(episode.levers),
             *_deeds(case, self.trace),
@@ -48,7 +48,7 @@ class Replay(Result):
         episode = self.trace.episode
         return [
             *self.cautions,
-            *shortcut_cautions([episode.shortcut], "episode"),
+            *shortcut_cautions([episode.shortcut], "run"),
             *unpriced_caution(episode.unpriced_units),
         ]
 
@@ -96,7 +96,7 @@ def _shortfall(episode: Episode) -> list[str]:
 
 def _calls(calls: Sequence[LeverCall]) -> list[str]:
     needed, spare = [call for call in calls if call.quantity], [call.lever for call in calls if not call.quantity]
-    lines = [f"Levers called: {names(map(_call, needed))}."] if needed else []
+    lines = [f"Called on for help: {names(map(_call, needed))}."] if needed else []
     return lines + ([f"Called in case the outage went on, and not needed: {names(spare)}."] if spare else [])
 
 

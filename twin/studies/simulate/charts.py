@@ -6,13 +6,13 @@ from dataclasses import astuple
 import numpy as np
 
 from scenarios.common.estimate import Estimate
-from sim.measures.shares import all_priced
-from twin.common.text import count, in_order, names, number
+from twin.common.text import count, in_order, names, number, round_money
 from twin.report import style
 from twin.report.blocks import Chart
-from twin.report.style import BLUE, GREY, INK, ORANGE, RED, SKY, new_figure, number_axis, rows_height, short
-from twin.report.wording import cost_unit, loss_unit, value_unit
-from twin.studies.simulate.sentences import chance, risk_name
+from twin.report.style import BLUE, GREY, INK, RED, SKY, new_figure, number_axis, rows_height, short
+from twin.report.wording import cost_unit, loss_unit
+from twin.studies.simulate.brief import risk_sizes, risks_in_money
+from twin.studies.simulate.sentences import chance
 from twin.studies.simulate.study import Simulation
 
 MOST_ROWS = 15
@@ -80,41 +80,34 @@ def loss_chart(simulation: Simulation) -> Chart | None:
     heights = axes.hist(
         losses[felt], bins=40, range=(0, losses.max()), weights=chances[felt], color=SKY, ec="white", lw=0.6
     )[0]
-    marks = [("Average here", mean, INK, "-"), ("95th percentile", tail.p95, RED, ":")]
-    if simulation.events is None:
-        promise = "Forecast average" if simulation.plan.calibration else "Promised average"
-        marks.insert(1, (promise, simulation.plan.figures.re, ORANGE, "--"))
+    marks = [("Average", mean, INK, "-"), ("One run in 20", tail.p95, RED, ":")]
     for label, value, colour, dash in marks:
         axes.axvline(value, color=colour, linestyle=dash, linewidth=1.6, label=f"{label}: {number(value)}")
-    number_axis(axes.xaxis, f"Loss in one window ({loss_unit(simulation.case)})", ticks=8)
-    style.percent_axis(axes.yaxis, "Chance in a window", ticks=5)
+    number_axis(axes.xaxis, f"Loss in one run ({loss_unit(simulation.case)})", ticks=8)
+    style.percent_axis(axes.yaxis, "Chance", ticks=5)
     if np.max(heights) > 30 * np.min(heights, where=np.greater(heights, 0), initial=np.inf):
         axes.set_yscale("log")
         axes.set_ylim(bottom=max(axes.get_ylim()[0], 1e-6 * np.max(heights)))
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.10f}".rstrip("0").rstrip(".") + "%")
         axes.minorticks_off()
-        axes.set_ylabel("Chance in a window (log scale)")
+        axes.set_ylabel("Chance (log scale)")
     axes.grid(axis="x", visible=False)
     style.legend_above(figure)
     caption = "Each bar is the chance of that loss. "
     if not felt.all():
-        caption += f"The {chance(chances[~felt].sum())} of windows that lose nothing are not drawn. "
+        caption += f"The {chance(chances[~felt].sum())} of runs that lose nothing are not drawn. "
     caption += f"The worst 5% lose {number(tail.worst_mean)} units on average"
-    caption += (
-        f", and the worst episode lost {number(losses.max())}." if losses.max() > 1.001 * tail.worst_mean else "."
-    )
+    caption += f", and the worst run lost {number(losses.max())}." if losses.max() > 1.001 * tail.worst_mean else "."
     return Chart("losses", "How bad it can get", caption, figure)
 
 
 def risk_chart(simulation: Simulation) -> Chart | None:
-    case, measures = simulation.case, simulation.measures
-    priced = all_priced(case) and measures.service.lost_value.mean > 0
-    whole = (measures.service.lost_value if priced else measures.service.re).mean
-    parts = [(risk_name(risk), risk.lost_value if priced else risk.re) for risk in measures.risks]
+    case, priced = simulation.case, risks_in_money(simulation.case, simulation.measures)
+    parts = risk_sizes(case, simulation.measures)
+    whole = sum(size for _, size in parts)
     shown = [(name, size) for name, size in parts[:MOST_ROWS] if size > 0.002 * whole]
-    named = sum(size for _, size in parts)
-    rest = [("All other risks", named - sum(size for _, size in shown)), ("With no disruption", whole - named)]
-    rows = shown + [(name, size) for name, size in rest if abs(size) > 0.002 * whole]
+    rest = whole - sum(size for _, size in shown)
+    rows = shown + [("All other risks", rest)] * (abs(rest) > 0.002 * whole)
     if whole <= 0 or len(rows) < 2:
         return None
     figure = new_figure(rows_height(len(rows)) - 0.3)
@@ -122,13 +115,15 @@ def risk_chart(simulation: Simulation) -> Chart | None:
     bars = axes.barh(
         range(len(rows)), sizes, 0.66, color=[BLUE if row < len(shown) else GREY for row in range(len(rows))]
     )
-    axes.bar_label(bars, [f"{number(size, 3)} ({size / whole:.0%})" for size in sizes], padding=3, fontsize=8.5)
+    labels = [f"{round_money(size, case) if priced else number(size, 3)} ({size / whole:.0%})" for size in sizes]
+    axes.bar_label(bars, list(map(style.literal, labels)), padding=3, fontsize=8.5)
     axes.set_xlim(min(0.0, 1.3 * min(sizes)), 1.3 * max(sizes))
     style.name_rows(axes, [short(name, 40) for name, _ in rows])
-    number_axis(axes.xaxis, f"Expected loss ({value_unit(case) if priced else loss_unit(case)})", ticks=6)
+    unit = f"Expected cost ({cost_unit(case)})" if priced else f"Expected loss ({loss_unit(case)})"
+    number_axis(axes.xaxis, unit, ticks=6)
     caption = (
-        "Each risk’s chance times what it loses. The bars add up to the expected loss. Where several strike in one "
-        "episode, they share its loss in proportion to what each usually loses."
+        f"Each risk’s chance times {'its lost sales and other extra costs' if priced else 'the units that it loses'}. "
+        "Where several strike together, they share the harm in proportion to what each usually does."
     )
     return Chart("risks", "Which risks matter", caption, figure)
 
@@ -143,11 +138,13 @@ def zone_chart(simulation: Simulation) -> Chart | None:
         return None
     figure = new_figure(rows_height(len(worst)))
     axes = figure.subplots()
-    style.draw_estimates(axes, range(len(worst)), [zones[group[0]].resilience for group in worst], DELIVERED)
+    style.draw_estimates(
+        axes, range(len(worst)), [zones[group[0]].resilience for group in worst], "With its 95% interval"
+    )
     whole = simulation.measures.service.resilience.mean
     axes.axvline(whole, color=INK, linestyle="--", linewidth=1, label="The whole network")
     style.name_rows(axes, [names(map(short, group), most=2) for group in worst])
-    style.percent_axis(axes.xaxis, "Share of the zone’s demand met (resilience)")
+    style.percent_axis(axes.xaxis, "Share of the zone’s demand met")
     low = max(axes.get_xlim()[0], -0.02)
     axes.set_xlim(low, 1 + 0.02 * (1 - low))
     style.legend_above(figure)

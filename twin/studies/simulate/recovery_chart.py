@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from scenarios.prepare import for_planning
 from sim.measures.summary import Curve
-from twin.common.text import count, number
+from twin.common.text import count, number, runs_of
 from twin.report.blocks import Chart
 from twin.report.style import BLUE, GREY, INK, SKY, legend_above, new_figure, number_axis, percent_axis
 from twin.studies.simulate.staircase import Staircase, promised_staircase
@@ -37,7 +37,7 @@ def recovery_chart(simulation: Simulation) -> Chart:
     legend_above(figure, columns=5)
     caption = _caption(simulation, promise, banded)
     if days < len(curve.mean):
-        caption += f" Nothing changes from day {days} to the end of the window, on day {len(curve.mean)}."
+        caption += f" Nothing changes from day {days} to the end, on day {len(curve.mean)}."
     return Chart("recovery", "Service after a disruption", caption, figure)
 
 
@@ -50,13 +50,21 @@ def _days_shown(curve: Curve, promise: Staircase | None) -> int:
 
 
 def _draw_band(axes: Axes, curve: Curve) -> None:
-    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 windows")
+    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 runs")
     axes.stairs(curve.high, baseline=None, color=SKY, lw=0.8, zorder=2.5)  # its top, which the loss may cover
 
 
 def _draw_loss(axes: Axes, curve: Curve, loss: float, promise: Staircase | None) -> None:
     axes.stairs(curve.mean, baseline=None, color=BLUE, linewidth=1.8, label="Delivered", zorder=3)
-    axes.stairs(curve.mean, baseline=1, fill=True, label=f"Lost: {number(loss)} units", fc="#f6d3b8", lw=0, zorder=2)
+    axes.stairs(
+        curve.mean,
+        baseline=1,
+        fill=True,
+        label=f"Lost in these days: {number(loss)} units",
+        fc="#f6d3b8",
+        lw=0,
+        zorder=2,
+    )
     if promise:
         axes.stairs(
             promise.fill, promise.days, baseline=None, color=INK, ls="--", lw=1.4, label="Promised on paper", zorder=4
@@ -75,20 +83,20 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
     episodes, spread = len(simulation.episodes), simulation.case.settings.onset_spread_days
     scope = "" if simulation.events is not None else ", whether or not anything was struck"
     sentences = [
-        f"The solid line is the share of each day’s demand that was met, averaged over {count(episodes, 'episode')}"
+        f"The solid line is the share of each day’s demand that was met, averaged over {runs_of(episodes)}"
         f"{scope}. The shaded area above it is the loss."
     ]
     if simulation.measures.re_window.mean < 0.995 * simulation.measures.service.re.mean:
-        sentences.append("What is lost after the window is not drawn, but counts in RE.")
+        sentences.append("What is lost after the last day is not drawn, but counts in the loss.")
     if banded:
-        sentences.append("On any day, 9 in 10 windows lie within the pale band.")
+        sentences.append("On any day, 9 in 10 runs lie within the pale band.")
     if promise:
         sentences.append(
-            "The dashed staircase is the plan’s promise, which steps up as each lever arrives. "
+            "The dashed staircase is the plan’s promise, which steps up as each backup arrives. "
             "Where the solid line is above it, the network did better than promised."
         )
         if simulation.plan.calibration:
-            sentences.append("It is drawn without calibration: as if there were no stock and nothing were repaired.")
+            sentences.append("It is drawn as if there were no stock and nothing were repaired.")
         if simulation.events is None and any(risk.per_year for risk in simulation.case.risks):
             sentences.append("The promise starts on day 0; a risk with a rate a year may start on any day.")
         elif spread and simulation.events is None:

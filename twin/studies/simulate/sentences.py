@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
-from sim.measures.shares import all_priced
-from sim.measures.summary import RiskShare, Service, Summary
-from twin.common.text import count, interval, money, names, number, per_period, percent
+from sim.measures.summary import Service, Summary
+from twin.common.text import interval, money, names, number, per_period, percent
 from twin.studies.simulate.cautions import beyond_the_window
 
 MOST_REASONS = 4
-OTHER_DEMAND = "The plan was made for fuzzy values at its confidence level, and the simulation uses the most likely ones."
+OTHER_DEMAND = (
+    "The plan was made for fuzzy values at its confidence level, and the simulation uses the most likely ones."
+)
 
 
 def days(value: float) -> str:

@@ -18,24 +18,21 @@ from sim.measures.runs import Runs
 from sim.measures.shares import all_priced
 from sim.measures.summary import Summary
 from sim.measures.tally import Tally
-from twin.common.text import count, interval, money_interval, number, percent
+from twin.common.brief import Brief, Headline, Listing, Row
+from twin.common.text import count, number, percent, runs_of
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usual_episodes
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
-from twin.common.brief import Brief, Headline, Listing, Row
 from twin.studies.plan.brief import site_steps
 from twin.studies.plan.capacity import bottlenecks, capacity_table
 from twin.studies.plan.serving import serving_tables
-from twin.studies.simulate.brief import cost_and_service, risk_listing
-from twin.common.text import runs_of
 from twin.studies.plan.study import plan_warnings, stock_table
+from twin.studies.simulate.brief import cost_and_service, risk_listing
 from twin.studies.simulate.cautions import everyday_loss, untried_risks
 from twin.studies.simulate.sentences import (
     below_their_floor,
-    largest_risks,
-    money_and_waits,
     run_cautions,
     shortcut_cautions,
     struck,
@@ -94,7 +91,7 @@ class Simulation(Result):
         return [
             *plan_warnings(self.plan),
             *self.cautions,
-            *shortcut_cautions([episode.shortcut for episode in self.episodes], "episode"),
+            *shortcut_cautions([episode.shortcut for episode in self.episodes], "simulated run"),
             *([censored] if service.not_recovered else []),
             *unpriced_caution(self.measures.unpriced_units),
         ]
@@ -131,7 +128,9 @@ class Simulation(Result):
         worst = worst_first(self.episodes)[0]
         if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
             return []
-        return [f"The worst run, number {worst.number}, struck {struck(worst.events)} and lost {count(worst.re, 'unit')}."]
+        return [
+            f"The worst run, number {worst.number}, struck {struck(worst.events)} and lost {count(worst.re, 'unit')}."
+        ]
 
 
 def simulate(

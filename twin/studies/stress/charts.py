@@ -1,6 +1,7 @@
 """The stress test: which site would hurt most, and whether spend would have told."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from math import inf, isfinite
 
 from matplotlib.axes import Axes
 
@@ -10,7 +11,7 @@ from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
 from twin.report.style import BLUE, GREEN, INK, RED, new_figure, number_axis, short
 from twin.report.wording import cost_unit
-from twin.studies.stress.study import Knockout, StressTest, harm_in, ranks_by_money
+from twin.studies.stress.study import Knockout, StressTest, harm_in, listed_outages, ranks_by_money
 
 MOST_ROWS = 15
 HIDDEN = "Small spend, large exposure"
@@ -24,23 +25,25 @@ def exposure_chart(test: StressTest) -> Chart | None:
     figure = new_figure(style.rows_height(len(shown)) + 0.2)
     loss, times = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
     _draw_losses(loss, shown, harm_in(test.case))
-    _draw_times(times, shown)
+    _draw_times(times, shown, listed_outages(test.case))
     unit = (test.case.settings.currency or "money") if ranks_by_money(test.case) else "units"
     for axes in (loss, times):
         style.name_rows(axes, list(map(_label, shown)))
     number_axis(loss.xaxis, f"Lost sales ({unit})", ticks=4)
-    number_axis(times.xaxis, "Days from the knock-out", ticks=5)
+    number_axis(times.xaxis, "Days from the closure", ticks=5)
     style.legend_above(figure)
     caption = (
         f"Each site in turn is shut for {count(test.days, 'day')}. At the left is what that loses, and in brackets its "
         "exposure: that loss as a share of the worst. "
         "At the right, service is short from the time to survive until the time to recover."
     )
+    if any(isfinite(listed_outages(test.case).get(site.site, inf)) for site in shown):
+        caption += " Where a listed outage lies to the right of the time to survive, it would lose sales."
     if len(hurt) > len(shown):
         caption += f" These are the worst {len(shown)} of {len(test.sites)} sites."
     elif harmless := len(test.sites) - len(hurt):
         caption += f" Not shown: {count(harmless, 'site')} whose failure loses nothing."
-    return Chart("exposure", "Exposure ranking", caption, figure)
+    return Chart("exposure", "Time to survive against time to recover", caption, figure)
 
 
 def _label(site: Knockout) -> str:
@@ -58,8 +61,10 @@ def _draw_losses(axes: Axes, sites: Sequence[Knockout], harm: Callable[[Knockout
     axes.set_xlim(0, 1.55 * (max(map(harm, sites)) or 1.0))
 
 
-def _draw_times(axes: Axes, sites: Sequence[Knockout]) -> None:
+def _draw_times(axes: Axes, sites: Sequence[Knockout], outages: Mapping[str, float]) -> None:
     for row, site in enumerate(sites):
+        if isfinite(days := outages.get(site.site, inf)):
+            axes.plot(days, row, "|", color=BLUE, markersize=13, mew=2, label="Longest outage in the risks", zorder=4)
         if site.survival_days is None or site.recovery_days is None or site.recovery_days <= site.survival_days:
             axes.annotate("barely short", (0, row), (4, 0), textcoords="offset points", va="center", size=8.5)
             continue

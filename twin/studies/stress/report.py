@@ -1,6 +1,6 @@
 """The report of a stress test."""
 
-from twin.common.text import count, money, number
+from twin.common.text import count, number, round_money
 from twin.report.blocks import Headline, Outline, Section
 from twin.report.style import house_style
 from twin.report.tables import Shelf
@@ -19,7 +19,8 @@ def stress_section(result: StressTest, shelf: Shelf) -> Section:
     return Section(
         "weakest",
         "Weakest sites",
-        "The stress test asks what each site’s failure would lose, however unlikely it is.",
+        "The stress test asks what each site’s failure would lose, however unlikely it is. A site is safe if the "
+        "network survives without it for longer than it takes to come back.",
         [
             exposure_chart(result),
             spend_chart(result),
@@ -34,10 +35,10 @@ def _headlines(result: StressTest) -> list[Headline]:
     if not hurt:
         return [share]
     worst = hurt[0]
-    worth = f"Worth {money(worst.lost_value, result.case)}" * (worst.lost_value > 0)
+    worth = f"Worth {round_money(worst.lost_value, result.case)}" * (worst.lost_value > 0)
     headlines = [
         Headline("Weakest site", worst.site, worst.kind, f"When shut for {count(result.days, 'day')}"),
-        Headline("Its loss (RE)", number(worst.re), "units", worth),
+        Headline("Its loss", number(worst.re), "units", worth),
     ]
     if worst.survival_days is not None and worst.recovery_days is not None:
         back = "Still short at the end" if worst.censored else f"Time to recover: {count(worst.recovery_days, 'day')}"

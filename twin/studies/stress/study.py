@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isfinite
+from math import inf, isfinite
 from statistics import median
 from typing import Any, ClassVar
 
@@ -19,7 +19,7 @@ from sim.core.world import nearest_day
 from sim.episode import Simulator
 from sim.measures.ledger import spend_by_site
 from sim.measures.shares import all_priced
-from twin.common.text import count, money, names, number, per_period, percent
+from twin.common.text import count, names, number, per_period, round_money
 from twin.results.result import Result
 from twin.running.responses import Policy, response_name, simulator_for
 from twin.running.study import Study
@@ -74,6 +74,10 @@ class Knockout:
     def site(self) -> str:
         return " + ".join(self.sites)
 
+    def outlasted(self, outage_days: float | None) -> bool:
+        """Whether a closure of so many days goes on beyond the time to survive."""
+        return self.re > 0 and self.survival_days is not None and (outage_days or 0.0) > self.survival_days
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StressTest(Result):
@@ -96,17 +100,18 @@ class StressTest(Result):
         lines = [f"{shut}, no single site loses any sales."]
         if hurt:
             lines = [f"{shut}, {hurt[0].site} is the weakest site: it {self._effect(hurt[0])}."]
-            lines += [
-                f"{site.site} {self._effect(site)}; its exposure is {percent(site.exposure)}." for site in hurt[1:3]
-            ]
+            lines += [f"{site.site} {self._effect(site)}." for site in hurt[1:3]]
+            if supplier := next((site for site in hurt if site.kind == "supplier"), None):
+                lines.append(f"The supplier that hurts most is {supplier.site}.")
+                lines[-1] += f" It {self._effect(supplier)}." * (supplier not in hurt[:3])
             lines.append(f"Sales are lost for {len(hurt)} of {count(len(self.sites), 'site')}.")
             if (least := hurt[0].least_re) is not None and least < 0.99 * hurt[0].re:
                 lines.append(f"Knowing the day of repair, {hurt[0].site} need lose only {number(least)} units.")
         if (dearest := max(self.sites, key=lambda site: site.event_cost, default=None)) and dearest.event_cost > 0:
-            cost = money(dearest.event_cost, self.case)
+            cost = round_money(dearest.event_cost, self.case)
             lines.append(f"The dearest outage is that of {dearest.site}: {cost} in all, lost sales included.")
         if hidden := [site for site in self.sites if site.hidden]:
-            spend = (f"{site.site} ({money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
+            spend = (f"{site.site} ({round_money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
             lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
         return lines + self._worst_pair()
 
@@ -114,7 +119,9 @@ class StressTest(Result):
         return [*self.cautions, *shortcut_cautions([each.shortcut for each in self.sites + self.pairs], "outage")]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"sites": pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"])}
+        outages = list(map(listed_outages(self.case).get, (site.site for site in self.sites)))
+        sites = pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"]).assign(outage_days=outages)
+        tables = {"sites": sites.assign(outlasted=list(map(Knockout.outlasted, self.sites, outages)))}
         return tables | ({"pairs": pd.DataFrame(_rows(self.pairs), columns=list(COLUMNS))} if self.pairs else {})
 
     def content(self) -> dict[str, Any]:
@@ -229,8 +236,17 @@ def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], lab
     return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
 
 
+def listed_outages(case: Case) -> dict[str, float]:
+    """The longest full closure that the case's risks and scenarios list for each site, in days."""
+    closures = [(risk.site, risk.duration_days) for risk in case.risks if risk.severity >= 1]
+    for scenario in case.scenarios:
+        shut = (site for site, share in scenario.severity.items() if share >= 1)
+        closures += [(site, scenario.duration_days.get(site, inf)) for site in shut]
+    return dict(sorted(closures, key=lambda pair: pair[1]))
+
+
 def worth(result: Knockout, case: Case) -> str:
-    return f" worth {money(result.lost_value, case)}" if result.lost_value > 0 else ""
+    return f" worth {round_money(result.lost_value, case)}" if result.lost_value > 0 else ""
 
 
 def harm_in(case: Case) -> Callable[[Knockout], float]:
