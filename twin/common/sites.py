@@ -20,6 +20,11 @@ def used_sites(case: Case, plan: Plan, also: Iterable[str] = ()) -> list[str]:
     return [name for kind in kinds for name in kind if name in busy or case.facilities[name].fixed_cost]
 
 
+def matters(case: Case, plan: Plan, site: str) -> bool:
+    """Whether a blow to this site, lane or vehicle type can touch the plan."""
+    return site not in case.facilities or site in plan.facilities
+
+
 def site_kind(case: Case, name: str) -> str:
     tables = {"supplier": case.suppliers, "plant": case.plants, "hub": case.hubs, "zone": case.zones}
     return next(kind for kind, sites in tables.items() if name in sites)

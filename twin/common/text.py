@@ -26,7 +26,7 @@ def money(value: float, case: Case) -> str:
 
 
 def round_money(value: float, case: Case, doubt: float = 0.0) -> str:
-    """Money as people say it: $23.4M, $310,000, £907.6. It has no more digits than are known within ± `doubt`."""
+    """Money as people say it: $23.4M, $310,000, £907.60. It has no more digits than are known within ± `doubt`."""
     size = abs(value)
     if not 1e-6 < size < float("inf"):
         return money(value, case)
@@ -40,6 +40,7 @@ def round_money(value: float, case: Case, doubt: float = 0.0) -> str:
 
 def _in_currency(amount: str, case: Case) -> str:
     if symbol := SYMBOLS.get(case.settings.currency):
+        amount += "0" * bool(re.search(r"\.\d$", amount))
         return f"-{symbol}{amount[1:]}" if amount.startswith("-") else symbol + amount
     return f"{amount} {case.settings.currency}".strip()
 

@@ -60,7 +60,7 @@ def test_json_has_the_contracts_keys(arguments, keys, rows, columns, tmp_path):
 
 def test_run_ends_with_the_answer_and_the_report(cases, tmp_path):
     done = command("run", cases / "slow-backup", "--workers", "1")
-    for words in ("Contract P for normal days, and Fast on standby", "promised a cost of 965", "delivered", "Dropped"):
+    for words in ("Sign Fast on standby", "Do not sign Slow", "900.5 a day", "98.5%", "Outage at P"):
         assert words in done.stdout
     folder = tmp_path / "twin-results" / "slow-backup"
     assert done.stdout.splitlines()[-1] == f"Report: {folder.relative_to(tmp_path) / 'report.html'}"

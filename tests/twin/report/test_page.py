@@ -26,21 +26,24 @@ def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
     """Half of the episodes lose 60 a day for the 5 days that the fast backup needs."""
     result = twin.run(cases / "slow-backup", episodes=60, workers=1)
     page = words(result.to_html())
-    assert "Expect 900.5 a day" in page
-    assert "98.5% of demand is met over 100 days, and 150 units are lost" in page
-    assert "and lost 150 units" in page
-    assert "The calibrated plan adds Fast, and drops Slow" in page
-    assert "a shortfall in 50% of windows; service then takes 5 days on average to recover" in page
-    assert "The worst episode met 97%" in page
-    assert "The first plan promised 965 a day and 86.5% of demand met" in page
-    questions = ["What to contract", "What it costs", "Service to expect On", "Weakest sites Shut", "How sure we are"]
-    assert sorted(questions, key=page.index) == questions
+    in_order = [
+        "Sign Fast on standby",
+        "Do not sign Slow",
+        "Cost, lost sales included 900.5 a day Demand met 98.5%",
+        "Outage at P 70.5",
+        "150 units are lost in 100 days",
+        "causes a shortfall in 100 days is 50%; service then takes 5 days on average to recover",
+        "The worst run met 97%",
+        "The first plan promised 965 a day and 86.5% of demand met",
+        "The calibrated plan adds Fast, and drops Slow",
+    ]
+    assert sorted(in_order, key=page.index) == in_order
 
 
 def test_a_scenario_on_the_map_has_its_own_cost_and_loss(cases):
     """The plan's 980 and 900 are the means of these two, at even odds."""
     page = twin.plan(cases / "backup", workers=1).to_html()
-    costs = [float(text.replace(",", "")) for text in re.findall(r"The model expects ([\d,.]+) a day", page)]
+    costs = [float(text.replace(",", "")) for text in re.findall(r"On paper that costs ([\d,.]+) a day", page)]
     assert len(costs) == 2
     assert sum(costs) / 2 == 980
     assert re.findall(r"a loss of ([\d,]+) units", page) == ["1,800"]

@@ -26,7 +26,7 @@ def test_a_rare_flood_gets_a_tight_interval(cases):
     assert found["realised"]["lost_value"]["mean"] == approx(2.4 * 300)
     assert found["tails"]["re"] == approx({"p95": 0, "worst_mean": 600 * 0.004 / 0.05})
     assert sum(each["demand"] * (1 - each["fill_rate"]["mean"]) for each in found["service"]) == approx(2.4)
-    assert "a shortfall in 0.4% of windows" in repr(result)
+    assert "causes a shortfall is 0.4%" in repr(result)
 
 
 def test_a_site_is_struck_many_times(cases):

@@ -13,8 +13,8 @@ from scenarios.plan import Plan, ScenarioPlan
 from scenarios.plan.flows import Flows, Order, Shipment
 from scenarios.suppliers.scoring import scored_suppliers
 from scenarios.tables.checks.names import split_mode
-from twin.common.sites import site_kind
-from twin.common.text import count, names, number, per_period, percent, round_money
+from twin.common.sites import matters, site_kind
+from twin.common.text import count, money, names, number, per_period, percent
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
@@ -144,11 +144,6 @@ def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], 
     }
 
 
-def matters(case: Case, plan: Plan, site: str) -> bool:
-    """Whether a blow to this site, lane or vehicle type can touch the plan."""
-    return site not in case.facilities or site in plan.facilities
-
-
 def blow(case: Case, site: str, severity: float) -> str:
     if site in case.zones:
         return f"demand in {site} rises by {severity:.0%}"
@@ -183,7 +178,7 @@ def _outcome(case: Case, plan: Plan, part: ScenarioPlan) -> str:
     text = f"{'Once in place, these' if part.scenario.severity else 'These'} flows {service}."
     if plan.calibration:
         return text
-    text += f" On paper that costs {round_money(part.figures.cost, case)} {per_period(case)}"
+    text += f" On paper that costs {money(part.figures.cost, case)} {per_period(case)}"
     if part.figures.re > DUST:
         text += f", with a loss of {number(part.figures.re)} units in {count(case.settings.window_days, 'day')}"
     return f"{text}."

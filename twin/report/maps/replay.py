@@ -12,7 +12,7 @@ from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
 from sim.core.records import Episode, Frame, Trace
-from twin.common.sites import site_kind, used_sites
+from twin.common.sites import matters, site_kind, used_sites
 from twin.common.text import count, names, number, percent
 from twin.report.blocks import Map
 from twin.report.maps.layout import layout
@@ -27,7 +27,6 @@ from twin.report.maps.network import (
     damage,
     ground,
     is_shared,
-    matters,
     rounded,
     site_numbers,
 )

@@ -15,7 +15,8 @@ from twin.studies.simulate.brief import known_money
 
 MOST_ROWS, MOST_TURNED_DOWN, MOST_NAMED = 6, 2, 5
 STANDBY = " on standby"
-HINT = "A step’s worth is how much more the plan would cost without it. Steps overlap, so these do not add up."
+HINT = "Worth: how much more the plan would cost without that step."
+OVERLAP = " Steps overlap, so these do not add up."
 
 
 def against_today(case: Case, saving: Estimate | None) -> str:
@@ -44,8 +45,9 @@ def action_listing(case: Case, plan: Plan, actions: Sequence[Action], today: Pla
     if not rows:
         steps = (Row(step.text) for step in site_steps(plan, case) if not step.muted)
         rows = [Row("Keep today's sites, sources and stock")] if today else list(steps)
-    priced = any(row.amount for row in (*rows, *passed))
-    return Listing("What to do", f"Worth {per_period(case)}" * priced, [*rows, *passed], HINT * priced)
+    priced = sum(bool(row.amount) for row in (*rows, *passed))
+    unit, hint = (f"Worth {per_period(case)}", HINT + OVERLAP * (priced > 1)) if priced else ("", "")
+    return Listing("What to do", unit, [*rows, *passed], hint)
 
 
 def _row(case: Case, action: Action) -> Row:

@@ -7,7 +7,7 @@ from scenarios.plan import Plan
 from scenarios.prepare import for_planning
 from twin.common.brief import Brief, Headline, Listing, Row
 from twin.common.sites import used_sites
-from twin.common.text import count, in_order, names, number, per_period, percent, round_money
+from twin.common.text import count, in_order, money, names, number, per_period, percent, round_money
 from twin.studies.plan.capacity import bottlenecks
 
 MOST_NAMED = 5
@@ -27,7 +27,7 @@ def plan_brief(plan: Plan, case: Case) -> Brief:
     return Brief(
         title,
         Listing("What it uses" if plan.goal.today else "What to do", unit, steps),
-        [Headline(cost, round_money(figures.cost, case), per), Headline("Demand met", percent(figures.resilience))],
+        [Headline(cost, money(figures.cost, case), per), Headline("Demand met", percent(figures.resilience))],
         notes=[*survival(plan), *bottlenecks(plan, case), *[UNTESTED] * untested],
     )
 

@@ -10,7 +10,7 @@ from scenarios.case import Case
 from scenarios.plan import Plan
 from scenarios.plan.levers import throughput
 from twin.common.sites import used_sites
-from twin.common.text import count, number, per_period, round_money
+from twin.common.text import count, money, number, per_period
 from twin.report.blocks import Finding, Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
@@ -40,7 +40,7 @@ def _findings(case: Case, plan: Plan) -> list[Finding]:
     normal, per = plan.scenarios[0].figures, per_period(case)
     findings = [Finding("The network", contracts(plan, case), listed=True)]
     if len(plan.scenarios) > 1 and not plan.calibration:
-        calm = f"With no disruption it costs {round_money(normal.cost, case)} {per}."
+        calm = f"With no disruption it costs {money(normal.cost, case)} {per}."
         average = f"The cost above is the average over {count(len(plan.scenarios), 'scenario')}, by their chances."
         findings.append(Finding("On a normal day", [average, calm]))
     return findings
@@ -57,7 +57,7 @@ def _method(case: Case, plan: Plan) -> str:
 
 def stock_section(shelf: Shelf) -> Section:
     stock = shelf.take("stock", sums=("value", "holding"), bar="days")
-    return Section("stock", "Stock and capacity", "", [stock, shelf.take("capacity", bar="use")])
+    return Section("stock", "Stock, capacity", "", [stock, shelf.take("capacity", bar="use")])
 
 
 def cost_tables(shelf: Shelf) -> list[Table | None]:
@@ -96,7 +96,7 @@ def network_section(case: Case, plan: Plan, shelf: Shelf, called: Iterable[str] 
     places = layout(case, [part.flows for part in plan.scenarios], used_sites(case, plan, called))
     return Section(
         "network",
-        "The network",
+        "Network",
         "Contracts, open sites and reserved capacity are fixed in advance. Flows adapt to each scenario.",
         [
             network_map(case, plan, places),

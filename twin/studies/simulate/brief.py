@@ -49,6 +49,6 @@ def risk_listing(case: Case, measures: Summary) -> Listing | None:
 
 def risk_name(risk: RiskShare, case: Case) -> str:
     """Such as "Fire at Dayton plant"."""
-    if risk.site in case.sites:
-        return f"{risk.event or ('Demand surge' if risk.site in case.zones else 'Outage')} at {risk.site}"
-    return f"{risk.event or 'Outage'} on {risk.site}" if "->" in risk.site else f"{risk.event or 'Outage'}: {risk.site}"
+    event = risk.event or ("demand surge" if risk.site in case.zones else "outage")
+    link = "at" if risk.site in case.sites else "on" if "->" in risk.site else "of"
+    return f"{event[0].upper()}{event[1:]} {link} {risk.site}"

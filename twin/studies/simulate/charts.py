@@ -80,7 +80,7 @@ def loss_chart(simulation: Simulation) -> Chart | None:
     heights = axes.hist(
         losses[felt], bins=40, range=(0, losses.max()), weights=chances[felt], color=SKY, ec="white", lw=0.6
     )[0]
-    marks = [("Average", mean, INK, "-"), ("One run in 20", tail.p95, RED, ":")]
+    marks = [("Average", mean, INK, "-"), ("Passed one time in 20", tail.p95, RED, ":")]
     for label, value, colour, dash in marks:
         axes.axvline(value, color=colour, linestyle=dash, linewidth=1.6, label=f"{label}: {number(value)}")
     number_axis(axes.xaxis, f"Loss in one run ({loss_unit(simulation.case)})", ticks=8)
@@ -95,7 +95,7 @@ def loss_chart(simulation: Simulation) -> Chart | None:
     style.legend_above(figure)
     caption = "Each bar is the chance of that loss. "
     if not felt.all():
-        caption += f"The {chance(chances[~felt].sum())} of runs that lose nothing are not drawn. "
+        caption += f"The chance of no loss, {chance(chances[~felt].sum())}, is not drawn. "
     caption += f"The worst 5% lose {number(tail.worst_mean)} units on average"
     caption += f", and the worst run lost {number(losses.max())}." if losses.max() > 1.001 * tail.worst_mean else "."
     return Chart("losses", "How bad it can get", caption, figure)

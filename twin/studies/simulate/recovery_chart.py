@@ -50,7 +50,7 @@ def _days_shown(curve: Curve, promise: Staircase | None) -> int:
 
 
 def _draw_band(axes: Axes, curve: Curve) -> None:
-    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 in 10 runs")
+    axes.stairs(curve.high, baseline=curve.low, fill=True, color=SKY, alpha=0.22, lw=0, label="9 times in 10")
     axes.stairs(curve.high, baseline=None, color=SKY, lw=0.8, zorder=2.5)  # its top, which the loss may cover
 
 
@@ -89,7 +89,7 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
     if simulation.measures.re_window.mean < 0.995 * simulation.measures.service.re.mean:
         sentences.append("What is lost after the last day is not drawn, but counts in the loss.")
     if banded:
-        sentences.append("On any day, 9 in 10 runs lie within the pale band.")
+        sentences.append("On any day, service lies 9 times in 10 within the pale band.")
     if promise:
         sentences.append(
             "The dashed staircase is the plan’s promise, which steps up as each backup arrives. "

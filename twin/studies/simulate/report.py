@@ -38,7 +38,7 @@ def service_section(result: Simulation) -> Section:
         source = "disruptions drawn from the case. Rare ones are tried more often, and weighted back to their chances"
     lead = f"The plan went day by day through {runs_of(len(result.episodes))}, with {source}."
     charts = [risk_chart(result), recovery_chart(result), loss_chart(result), zone_chart(result)]
-    return Section("service", "Risks and service", f"{lead} {RESPONSES.get(result.response, '')}", charts)
+    return Section("service", "Risks", f"{lead} {RESPONSES.get(result.response, '')}", charts)
 
 
 def replay_section(result: Simulation) -> Section:

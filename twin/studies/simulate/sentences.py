@@ -35,8 +35,8 @@ def times(service: Service, episodes: int) -> str:
     recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
     if episodes == 1:
         return f"The time to recover was {recovery}, and {survival}."
-    often = f"A disruption causes a shortfall in {chance(service.short_chance)} of runs"
-    return f"{often}. In those, {survival} and the time to recover {recovery}."
+    often = f"The chance that a disruption causes a shortfall is {chance(service.short_chance)}"
+    return f"{often}. Then {survival} and the time to recover {recovery}."
 
 
 def below_their_floor(measures: Summary) -> list[str]:

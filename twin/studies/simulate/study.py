@@ -19,6 +19,7 @@ from sim.measures.shares import all_priced
 from sim.measures.summary import Summary
 from sim.measures.tally import Tally
 from twin.common.brief import Brief, Headline, Listing, Row
+from twin.common.sites import matters
 from twin.common.text import count, number, percent, runs_of
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
@@ -80,7 +81,8 @@ class Simulation(Result):
         return [*self.everyday, *below_their_floor(self.measures), *bottlenecks(self.plan, self.case)]
 
     def summary(self) -> list[str]:
-        return [*self.brief().lines(), *self._extremes()]
+        drawn = self.events is None
+        return [*self.brief().lines(), *[times(self.measures.service, len(self.episodes))] * drawn, *self._extremes()]
 
     def warnings(self) -> list[str]:
         service = self.measures.service
@@ -128,9 +130,8 @@ class Simulation(Result):
         worst = worst_first(self.episodes)[0]
         if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
             return []
-        return [
-            f"The worst run, number {worst.number}, struck {struck(worst.events)} and lost {count(worst.re, 'unit')}."
-        ]
+        felt = [event for event in worst.events if matters(self.case, self.plan, event.site)]
+        return [f"The worst run, number {worst.number}, struck {struck(felt)} and lost {count(worst.re, 'unit')}."]
 
 
 def simulate(
