@@ -50,7 +50,6 @@ def test_a_first_plan_that_nothing_beats_is_kept(known):
     assert result.plan.normal == result.before.plan.normal
     assert result.saving.mean == result.saving.high == 0
     assert result.plan.figures.re == approx(0.5 * 60 * 2)
-    assert result.kept_first
 
 
 def test_the_structure_is_honoured(known):

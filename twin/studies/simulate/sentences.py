@@ -7,7 +7,7 @@ from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
 from sim.measures.summary import Service, Summary
-from twin.common.text import interval, money, names, number, per_period, percent
+from twin.common.text import count, interval, money, names, number, per_period, percent
 from twin.studies.simulate.cautions import beyond_the_window
 
 MOST_REASONS = 4
