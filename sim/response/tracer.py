@@ -26,12 +26,12 @@ class Tracers:
                 reached=np.vstack([t.reached, np.zeros((len(new), len(t.nodes)))]),
                 riding=np.vstack([t.riding, np.full((len(new), len(t.links)), NOT_RIDING)]),
             )
-        for lever, riding in zip(self._levers, network.t.riding, strict=True):
-            if lever in levers:
+        for lever, riding, found in zip(self._levers, network.t.riding, network.t.found, strict=True):
+            if lever not in levers:
+                riding[riding == OWN] = NOT_RIDING
+            elif found < 0:
                 own = np.array([_belongs(network.case, way, lever) for way in network.wiring.ways], bool)
                 riding[own & (riding < 0)] = OWN
-            else:
-                riding[riding == OWN] = NOT_RIDING
 
     def delivered_day(self, lever: str) -> float | None:
         day = float(self._network.t.found[self._levers.index(lever)]) if lever in self._levers else -1.0

@@ -22,6 +22,7 @@ FEWEST_BUCKETS, ROUGH_SIZE = 6, 400  # a rough program has about so many ways ti
 FINE_ROWS, FINEST_ROWS = 900, 2600
 MOST_ROWS, MOST_ROWS_WITHOUT_CHOICE, MOST_ROWS_NEARBY = 12_000, 1200, 3000
 MOST_NODES_WITHOUT_CHOICE = 2000  # in the whole network, on all of which a schedule on trial is rehearsed
+WORTH_A_SOLVE = 1.6  # times as many buckets, or in districts ways
 FEW, MANY = 1, 3  # other sources for a zone
 MOST_ZONES = 40  # rows of demand that are scheduled one by one
 
@@ -98,7 +99,12 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
         (len(draft.cuts) - 1) * (FINEST_ROWS if one_price and choice and not noisy else FINE_ROWS) // draft.rough.rows
     )
     first_loss = int(lossy[0]) if one_price and scope.outlook.doubtful_from < inf else None
-    if draft is first and first_loss is None and count < 1.5 * len(first.cuts):
+    more_ways = len(draft.problem.ways.head) / len(first.problem.ways.head)
+    if (
+        first_loss is None
+        and count < WORTH_A_SOLVE * len(first.cuts)
+        and more_ways < (WORTH_A_SOLVE if first.districts else 1.01)
+    ):
         return first.schedule(change)
     later = 0 if draft is first else _clock_lead(draft, first)
     first_loss = None if first_loss is None else max(0, first_loss + later)
