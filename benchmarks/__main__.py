@@ -7,6 +7,7 @@ TOPICS = (
     "planning",
     "fronts",
     "simulation",
+    "response",
     "sampling",
     "parallel",
     "limits",
