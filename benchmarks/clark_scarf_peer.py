@@ -26,8 +26,15 @@ CHAINS = {  # made up
     "even": Serial((1, 2, 3), (1.0, 0.6, 0.3), 9.0, 0.4),
     "value added last": Serial((2, 1, 4), (1.0, 0.2, 0.1), 39.0, 0.4),
     "value added first": Serial((2, 2, 4), (1.0, 0.95, 0.9), 9.0, 0.4),
+    "four stages": Serial((1, 1, 1, 2), (1.0, 0.7, 0.4, 0.1), 24.0, 0.4),
 }
-OPTIMA = {"one stage": 49.977, "even": 32.368, "value added last": 41.162, "value added first": 43.192}
+OPTIMA = {
+    "one stage": 49.977,
+    "even": 32.368,
+    "value added last": 41.162,
+    "value added first": 43.192,
+    "four stages": 37.190,
+}
 
 
 def optimum(chain: Serial) -> tuple[float, list[float]]:
