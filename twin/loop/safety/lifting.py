@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sim.core.tables import Floats
-from twin.loop.safety.margins import aims
+from twin.loop.safety.margins import aims, likely_lumps
 from twin.loop.safety.problem import NO_LOSS, Problem
 from twin.loop.safety.spread import Mask
 from twin.loop.safety.trials import Judge
@@ -19,39 +19,55 @@ LOWERING_TRIALS = 2
 NEAREST_TRIALS = 4  # after these, every stock upstream of a row that still fails is raised
 TOLERANCE = 0.15  # of the way from the aim to the allowance
 SLACK = 0.1  # on the logarithm of the loss: less is not worth another trial
-LARGEST_MOVES = (-1.0, 2.0)  # on that logarithm
+SMALL_SAVING = 0.005
+LARGEST_MOVES = (-1.0, 2.0)  # on the logarithm of the loss
 BINDING = 1.1  # times a row's own price
 
 
 def lift(judge: Judge, tuned: Tuned) -> tuple[Floats, Floats | None]:
     """The levels, and the least share that noise can take of each row, if there was cause to find that out."""
     problem, levels, best = judge.problem, tuned.levels, None
-    binding = tuned.prices > BINDING * problem.lost_sale_costs
-    reach, moved, before = np.ones(len(binding)), np.zeros(len(binding)), np.zeros(len(binding))
-    for number in range(MOST_TRIALS if problem.promised.any() else 0):
+    binding, room = tuned.prices > BINDING * problem.lost_sale_costs, np.where(problem.promised, problem.room, 1.0)
+    if not problem.promised.any() or (not binding.any() and _plainly_kept(judge, levels)):
+        return levels, None
+    reach, moved, before, checked = np.ones(len(room)), np.zeros(len(room)), np.zeros(len(room)), False
+    for number in range(MOST_TRIALS):
         trial = judge.trial(levels, "Checking fill rates")
-        room = np.where(problem.promised, problem.room, 1.0)
         aim = aims(problem, trial.lumps, trial.days)
-        if best is None and (trial.loss > (room if number < NEAREST_TRIALS else aim))[problem.promised].any():
-            best = least_loss(judge) if problem.free.any() else trial.loss
+        if not checked and (trial.loss > (room if number < NEAREST_TRIALS else aim))[problem.promised].any():
+            best, checked = None if _plainly_kept(judge, problem.highest) else least_loss(judge), True
         kept = problem.promised if best is None else problem.promised & (best <= room)
         aim = aim if best is None else np.maximum(aim, (best + np.minimum(room, 2 * best)) / 2)
         excess = np.log(np.maximum(trial.loss, NO_LOSS * aim) / aim)
         failing = kept & (trial.loss > aim + TOLERANCE * (room - aim))
         lowering = kept & binding & (excess < -SLACK) & (number < LOWERING_TRIALS)
-        if not (failing.any() or lowering.any()):
-            break
         reach = _learned(reach, moved, before - excess)
         wanted = reach * np.clip(excess + SLACK / 4, *LARGEST_MOVES)
         changed = _moved(problem, levels, np.where(kept, wanted, LARGEST_MOVES[0]), failing, lowering, number)
-        if np.array_equal(changed, levels):
+        settled = np.array_equal(changed, levels) if failing.any() else _saving(problem, levels, changed) < SMALL_SAVING
+        if settled or number == MOST_TRIALS - 1:
             break
         levels, moved, before = changed, np.where(failing | lowering, wanted, 0.0), excess
+    if (missed := kept & (trial.loss > room)).any():
+        best = np.where(missed, trial.loss, least_loss(judge) if best is None else best)
     return levels, best
 
 
 def least_loss(judge: Judge) -> Floats:
     return judge.trial(judge.problem.highest, "Finding the best fill rates").loss
+
+
+def _plainly_kept(judge: Judge, levels: Floats) -> bool:
+    """Whether a glance is enough, with the wider margins that go with it."""
+    problem, trial = judge.problem, judge.glance(levels, "Checking fill rates")
+    aim = aims(problem, np.maximum(trial.lumps, likely_lumps(problem)), trial.days, least=0.0)
+    return bool((trial.loss < aim)[problem.promised].all())
+
+
+def _saving(problem: Problem, levels: Floats, lower: Floats) -> float:
+    """As a share of the cost of holding the safety stock."""
+    whole = float((problem.holding * levels).sum())
+    return float((problem.holding * (levels - lower)).sum()) / whole if whole else 0.0
 
 
 def _learned(reach: Floats, moved: Floats, gained: Floats) -> Floats:

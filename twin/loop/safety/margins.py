@@ -11,7 +11,7 @@ RISK = 0.02  # that any row fails that check
 LEAST_AIM = 0.1  # of the allowance
 
 
-def aims(problem: Problem, lumps: Floats, days: int) -> Floats:
+def aims(problem: Problem, lumps: Floats, days: int, least: float = LEAST_AIM) -> Floats:
     """The share of each promised row that may be lost in so many days. `lumps` is as in a `Trial`.
 
     The square root of a sum of lumps has about the same variance whatever its mean, a quarter of `lumps` over the days.
@@ -20,7 +20,7 @@ def aims(problem: Problem, lumps: Floats, days: int) -> Floats:
     deviations = -ndtri(RISK / max(1, problem.promised.sum()))
     lumps = np.maximum(lumps, problem.spread.rows["cv"] ** 2)
     margin = deviations * np.sqrt(lumps * (1 / days + 1 / FRESH_DAYS)) / 2
-    return np.maximum(np.maximum(np.sqrt(room) - margin, 0.0) ** 2, LEAST_AIM * room)
+    return np.maximum(np.maximum(np.sqrt(room) - margin, 0.0) ** 2, least * room)
 
 
 def likely_lumps(problem: Problem) -> Floats:
