@@ -50,7 +50,7 @@ def _supply_tours(problem: PlanningProblem, driven: Sequence[Tour]) -> Iterator[
     network, roads = problem.network, problem.roads
     plants = dict.fromkeys(site for tour in driven for site in tour.drops if site in problem.case.plants)
     for plant in plants:
-        items = set(network.unloaded_at[plant])
+        items = set(network.unloaded_at.get(plant, ()))
         senders = [site for site in problem.plants if site != plant and items & {*network.loaded_at.get(site, ())}]
         for pair in combinations(sorted(senders, key=lambda site: roads.leg(site, plant))[:_SENDERS], 2):
             pickups = min(pair, pair[::-1], key=lambda order: roads.length((*order, plant)))
