@@ -6,6 +6,7 @@ from typing import Any
 from sim.core.tables import Tables
 from sim.kernel.compiling import compiled
 
+LOAD_AHEAD_DAYS = 7
 RUSH_LOAD = 0.25  # of a usual one
 
 
@@ -24,6 +25,8 @@ def depart(t: Tables, day: int, today: int) -> None:
             if eager and link.rate and head.level + head.due < head.target - head.rate:  # it is still being refilled
                 route.eager_until = max(route.eager_until, day + 2.0)
         route.leaving = _trips(route, day, kg, wanted)
+        if route.leaving and route.gap == inf and today >= 0:
+            kg += _load_ahead(t, first, last, today, route.leaving * route.capacity_kg - kg)
         if route.by_simpy or not route.leaving:
             continue
         share, kg_km = min(1.0, route.leaving * route.capacity_kg / kg), 0.0
@@ -75,6 +78,35 @@ def _trips(route: Any, day: int, kg: float, wanted: float) -> float:
         route.ahead_share = trips / (trips + extra) / ((last - first) * route.gap)
         route.ahead_trips = route.ahead_kg_km = 0.0
     return trips + extra
+
+
+@compiled
+def _load_ahead(t: Tables, first: int, last: int, today: int, room_kg: float) -> float:
+    """A tour with no timetable fills its room with the next days' loads, from stock that is spare until then.
+
+    Returns their kg.
+    """
+    loaded = 0.0
+    for ahead in range(today + 1, min(today + 1 + LOAD_AHEAD_DAYS, len(t.planned))):
+        for each in range(first, last):
+            link = t.links[t.loads[each]]
+            head, origin = t.nodes[link.head], t.nodes[t.inputs[link.first_input].number]
+            if min(link.column, head.column, origin.column) < 0 or not link.open:
+                continue
+            units = min(t.planned[ahead, link.column], origin.level, (room_kg - loaded) / link.kg)
+            for day in range(today, ahead):
+                units = min(units, t.position[day, origin.column] - origin.due)
+            if units > head.dust:
+                t.planned[ahead, link.column] -= units
+                for day in range(today, ahead):
+                    t.position[day, head.column] += units
+                    t.position[day, origin.column] -= units
+                origin.level -= units
+                head.due += units
+                link.paid, link.sent, link.moved = link.paid + units, link.sent + units, link.moved + units
+                link.staged, link.out = link.staged + units, link.out + units
+                loaded += units * link.kg
+    return loaded
 
 
 @compiled
