@@ -1,6 +1,6 @@
 """When MS-PI beats MS-CO: along drop size, the fill of shared vehicles, and handling at hubs. Draws the manual's plot.
 
-python -m benchmarks.structures [--episodes 60] [--workers N]
+python -m benchmarks.structures [--episodes 40] [--workers N]
 
 `paper` has no shared service, so here it gets one: a copy of each of its vehicle types, at the roastery's fill.
 """
@@ -22,10 +22,16 @@ from twin.running.study import Study
 
 PLOT = Path(__file__).parents[1] / "docs" / "physical-internet.png"
 FILL = 0.7
-LOGISTICS = ("TTC", "TFC", "TEC", "THC")
+LOGISTICS = (
+    "TTC",
+    "TFC",
+    "TEC",
+    "THC",
+    "lost_sales",
+)  # with lost sales, since a plan may give up what is too dear to deliver
 VOLUME = ["demand.quantity", "production.capacity", "production.extra_capacity", "offers.capacity", "hubs.capacity"]
 AXES = {  # by case: factors on volume, fills, and factors on handling at hubs
-    "roastery": {"drop": (0.25, 1, 4, 16, 64), "fill": (0.1, 0.2, 0.3, 0.5, 0.7, 0.9), "handling": (0, 1, 2, 4, 6, 8)},
+    "roastery": {"drop": (0.25, 1, 4, 16), "fill": (0.1, 0.2, 0.4, 0.7, 0.9), "handling": (0, 1, 4, 8, 12)},
     "paper": {"drop": (0.03, 0.1, 0.3, 1), "fill": (0.3, 0.5, 0.7, 0.9), "handling": (0, 1, 2, 4)},
 }
 TITLES = {
@@ -45,7 +51,7 @@ def with_shared_service(case):
 
 
 def edited(case, axis, value):
-    """Capacities grow with demand, so that drop size alone changes how full the network is run."""
+    """Capacities grow with demand, so that the drops change and the spare capacity does not."""
     if axis == "fill":
         shared = case.vehicles.keys() - case.own_vehicles.keys()
         return changed(case, [Change("", "vehicles", "shared_fill", str(value), f"vehicle={name}") for name in shared])
@@ -60,7 +66,7 @@ def drop_size(case):
 
 
 def measure(name, episodes, runner):
-    """MS-PI's simulated saving, as a share of MS-CO's transport and handling. Only volume matters to MS-CO."""
+    """MS-PI's saving, as a share of MS-CO's transport, handling and lost sales. Only volume matters to MS-CO."""
     given = twin.load_case(name)
     case = with_shared_service(given)
 
@@ -117,14 +123,14 @@ def draw(curves):
     panels["drop"].set_xscale("log")
     panels["drop"].xaxis.set_major_formatter("{x:g}")
     style.percent_axis(panels["fill"].xaxis, TITLES["fill"], ticks=5)
-    style.percent_axis(panels["drop"].yaxis, "Saving on transport and handling")
+    style.percent_axis(panels["drop"].yaxis, "What MS-PI saves")
     style.legend_above(figure)
     figure.savefig(PLOT, dpi=130)
 
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--episodes", type=int, default=60)
+    parser.add_argument("--episodes", type=int, default=40)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     print("| case | at | planned saving | simulated saving |\n|---|---|---|---|")

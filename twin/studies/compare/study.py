@@ -120,7 +120,7 @@ class Comparison(Result):
         along = defaultdict[str, list[str]](list)
         for point, change in zip(self.sweep, self.varied.changes if self.varied else (), strict=True):
             notes = {name: [n for n in run.plan.warnings if n not in said] for name, run in point.structures.items()}
-            notes |= {name: [f"There is no plan: {cause}"] for name, cause in point.failures.items()}
+            notes |= {name: [cause] for name, cause in point.failures.items() if cause != self.failures.get(name)}
             edited = [run.case for run in point.structures.values() if run.case is not self.case][:1]
             for note in (*(str(each) for case in edited for each in case.warnings), *merged_warnings(notes)):
                 along[note].append(change.value)
