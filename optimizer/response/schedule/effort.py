@@ -18,8 +18,8 @@ from optimizer.response.schedule.reading import read_schedule
 from optimizer.response.schedule.stakes import Stakes, has_one_price
 from scenarios.plan.schedule import Routine, Schedule, Units
 
-FEWEST_BUCKETS, ROUGH_SIZE = 6, 400  # a rough program has about so many ways times buckets
-FINE_ROWS, FINEST_ROWS = 900, 2600
+FEWEST_BUCKETS, ROUGH_SIZE = 6, 200  # a rough program has about so many ways times buckets
+FINE_ROWS, FINEST_ROWS = 600, 2600
 MOST_ROWS, MOST_ROWS_WITHOUT_CHOICE, MOST_ROWS_NEARBY = 12_000, 1200, 3000
 MOST_NODES_WITHOUT_CHOICE = 2000  # in the whole network, on all of which a schedule on trial is rehearsed
 WORTH_A_SOLVE = 1.6  # times as many buckets, or in districts ways
