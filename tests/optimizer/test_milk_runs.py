@@ -8,6 +8,7 @@ import pytest
 import twin
 from optimizer.design import budget, search
 from optimizer.planning import make_plan
+from optimizer.routing import annealing
 from optimizer.solver.limits import Limits
 from scenarios.case.disruptions import Scenario
 from scenarios.plan import Goal
@@ -63,3 +64,15 @@ def test_a_plan_of_several_tiers_is_near_the_best_over_all_tours(seed, zones):
     best, plan = exact_plan(tables), plan_of(tables, pricing_gap=0.0)
     assert plan.bound <= best.figures.cost * (1 + 1e-7)
     assert plan.figures.cost <= 1.005 * best.figures.cost
+
+
+def test_the_annealing_knows_what_a_plant_could_still_make():
+    seen, real = [], annealing.Market
+
+    def market(*given):
+        seen.append(dict((made := real(*given)).stock))
+        return made
+
+    with patch.object(annealing, "Market", market):
+        plan_of(two_makers(demand=wants("Frame", "Wheel")), polished_tours=0)
+    assert seen[0] == pytest.approx({("A", "Frame"): 90, ("B", "Wheel"): 90})

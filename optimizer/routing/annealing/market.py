@@ -58,10 +58,13 @@ class Market:
 
     @cached_property
     def _most(self) -> list[float]:
-        """Each column's bound, and the rows on it alone: those of closed sites and of reserved capacity."""
+        """Each column's bound, and the rows on it alone: those of closed sites and of reserved capacity.
+
+        A balance is no limit, since tours will add to it.
+        """
         base = self._routes.base
         matrix, most = base.matrix, base.upper.copy()
-        rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
+        rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & np.array([key.family != "balance" for key in base.rows]))
         entries = matrix.indptr[rows]
         limiting = matrix.data[entries] > 0
         rows, entries = rows[limiting], entries[limiting]
