@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from textwrap import wrap
 from unicodedata import east_asian_width
 
-WIDEST_TEXT = 60  # letters, so that a line fits a terminal of 80
+WIDTH, GAP = 79, 3  # letters
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,11 @@ class Brief:
     def lines(self) -> list[str]:
         figures = [(f"{f.label}{f' ({f.note})' * bool(f.note)}", f"{f.value} {f.unit}".strip()) for f in self.figures]
         rows = [*_rows(self.actions), *figures, *_rows(self.risks)]
-        pieces = [(_wrapped(text), amount) for text, amount in rows]
-        left = max(_width(parts[-1]) for parts, _ in pieces)
-        right = max(_width(amount) for _, amount in pieces)
+        pieces = [(_wrapped(text, WIDTH - GAP - _width(amount)), amount) for text, amount in rows]
+        edge = max(_width(parts[-1]) + GAP + _width(amount) for parts, amount in pieces)
         lines = [self.title]
         for (*first, last), amount in pieces:
-            lines += [*first, f"{last}{' ' * (left + 2 + right - _width(last) - _width(amount))}{amount}".rstrip()]
+            lines += [*first, f"{last}{' ' * (edge - _width(last) - _width(amount))}{amount}".rstrip()]
         return [*lines, *self.notes]
 
 
@@ -65,8 +64,8 @@ def _rows(listing: Listing | None) -> list[tuple[str, str]]:
     return [(listing.title, listing.unit), *((f"  {row.text}", row.amount) for row in listing.rows)]
 
 
-def _wrapped(text: str) -> list[str]:
-    return wrap(text, WIDEST_TEXT, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False) or [""]
+def _wrapped(text: str, room: int) -> list[str]:
+    return wrap(text, max(room, 30), subsequent_indent="    ", break_long_words=False, break_on_hyphens=False) or [""]
 
 
 def _width(text: str) -> int:

@@ -31,7 +31,7 @@ def round_money(value: float, case: Case, doubt: float = 0.0) -> str:
     if not 1e-6 < size < float("inf"):
         return money(value, case)
     known = floor(log10(size)) - floor(log10(doubt)) + 1 if doubt > 0 else 4
-    digits = max(2, min(known, 4 if 100 <= size < 1e4 else 3))
+    digits = max(2, min(known, 4 if 100 <= size < 1e4 and doubt <= 0 else 3))
     value = float(f"{value:.{digits}g}")
     unit, letter = next((pair for pair in ((1e9, "B"), (1e6, "M")) if abs(value) >= pair[0]), (1, ""))
     places = max(0, digits - 1 - floor(log10(abs(value) / unit)))

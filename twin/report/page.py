@@ -6,6 +6,7 @@ from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from scenarios.case import Case
@@ -28,9 +29,9 @@ def render(result: ResultData) -> str:
     return _page(result, content, shelf.rest(), pictures)
 
 
-def report_files(result: ResultData) -> dict[str, bytes]:
+def report_files(result: ResultData, tables: Mapping[str, pd.DataFrame] | None = None) -> dict[str, bytes]:
     """`report.html`, and each figure as SVG and PNG, by relative path. A figure is built once for all three."""
-    shelf = Shelf(result.case, result.tables())
+    shelf = Shelf(result.case, dict(result.tables() if tables is None else tables))
     content = outline(result, shelf)
     pictures = {chart.name: chart.figure.picture("svg") for chart in content.charts}
     return {

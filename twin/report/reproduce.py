@@ -27,7 +27,7 @@ def recipe(result: ResultData) -> Recipe:
         advice += " This case came from Python: save it with twin.save_case, and give its path in place of its name."
     if "time_limit" in result.options:
         advice += " A time limit can make the plan vary from run to run."
-    run = {"Version": f"pi-twin {__version__}", "Seed": str(result.seed), "Case digest": digest(case)[:16]}
+    run = {"Version": f"pi-twin {__version__}", "Seed": str(result.seed), "Case digest": case.derived(digest)[:16]}
     settings = {name: _shown(value) for name, value in asdict(case.settings).items()}
     return Recipe(advice, command_line(result), {"Run": run, "Settings": settings})
 

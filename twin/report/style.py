@@ -27,10 +27,10 @@ DASHES = ("-", "--", ":", "-.")
 HATCHES = ("", "////", "....", "xxxx")
 
 WIDTH = 9.0  # inches
-PNG_DPI = 200
+PNG_DPI = 150
 LONGEST_NAME = 26
 
-_SAVING: dict[str, dict[str, Any]] = {"svg": {"metadata": {"Date": None}}, "png": {"pil_kwargs": {"compress_level": 3}}}
+_SAVING: dict[str, dict[str, Any]] = {"svg": {"metadata": {"Date": None}}, "png": {"pil_kwargs": {"compress_level": 2}}}
 _STYLE: dict[Any, Any] = {
     "font.family": ["sans-serif"],
     "font.sans-serif": ["DejaVu Sans", "Helvetica Neue", "Arial"],

@@ -42,20 +42,21 @@ class Shelf:
         name: str,
         without: tuple[str, ...] = (),
         *,
+        first: Sequence[str] = (),
         sums: Sequence[str] = (),
         bar: str = "",
         zeros: bool = True,
         most: int = MOST_ROWS,
         **more: Derive,
     ) -> Table | None:
-        """A table, less the columns whose names begin as in `without`, and with `more` columns.
+        """A table, less the columns whose names begin as in `without`, with `first` first, and `more` added.
 
         The columns in `sums` get a total, and lose their rows and columns of `zeros` if asked. `bar` is also drawn.
         """
         frame = self.frames.pop(self.prefix + name, None)
         if frame is None:
             return None
-        frame = frame[[key for key in frame.columns if not str(key).startswith(without)]]
+        frame = frame[[key for key in dict.fromkeys([*first, *frame.columns]) if not str(key).startswith(without)]]
         if not zeros:
             filled = frame[[key for key in sums if key in frame]].abs() > DUST
             frame = frame[filled.any(axis="columns")].drop(columns=filled.columns[~filled.any()])

@@ -22,7 +22,7 @@ def result_json(result: ResultData) -> dict[str, Any]:
         "seed": result.seed,
         "options": result.options,
         "settings": result.case.settings,
-        "case": {"name": result.case.name, "digest": digest(result.case)},
+        "case": {"name": result.case.name, "digest": result.case.derived(digest)},
         "warnings": all_warnings(result),
     }
     return to_public(envelope | result.content())

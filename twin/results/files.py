@@ -22,7 +22,7 @@ def result_files(result: ResultData, workbook: bool) -> dict[str, bytes]:
     tables = _tables(result)
     files = {f"{name}.csv": csv_bytes(frame) for name, frame in tables.items()}
     files |= {name: json_text(document).encode() for name, document in result.attachments().items()}
-    files |= report_files(result)
+    files |= report_files(result, tables)
     if workbook:
         files["results.xlsx"] = result_workbook(result, tables)
     files[RESULT_FILE] = json_text(result_json(result)).encode()
@@ -35,7 +35,7 @@ def result_workbook(result: ResultData, tables: dict[str, pd.DataFrame] | None =
     """The summary, what reproduces it, and a sheet for each table."""
     record = to_public({"option": result.options, "setting": result.case.settings})
     about = [("summary", line) for line in result.summary()] + [("warning", line) for line in all_warnings(result)]
-    about += [("command", result.command), ("case", result.case.name), ("case digest", digest(result.case))]
+    about += [("command", result.command), ("case", result.case.name), ("case digest", result.case.derived(digest))]
     about += [("version", __version__), ("seed", str(result.seed))]
     about += [(f"{group} {key}", value) for group, values in record.items() for key, value in values.items()]
     sheets = {"about": pd.DataFrame(about, columns=["item", "value"], dtype=object)}

@@ -33,7 +33,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
         "unprotected": list(plan.unprotected),
         "calibration": asdict(plan.calibration) if plan.calibration else None,
         "scenarios": [_scenario(part) for part in plan.scenarios],
-        "planned_for": {"case": digest(case), **{name: getattr(case.settings, name) for name in ATTITUDE}},
+        "planned_for": {"case": case.derived(digest), **{name: getattr(case.settings, name) for name in ATTITUDE}},
         "plan_warnings": list(plan.warnings),
     }
 

@@ -1,9 +1,11 @@
 """A small made-up network whose every name tries to become markup, mathtext or a formula."""
 
+from dataclasses import replace
 from functools import cache
 
 import twin
 from scenarios.tables.loading import case_from_tables
+from twin.loop.actions import Action
 
 MAIN = "</script><script>window.hacked=1</script>"
 BACKUP = r"$\frac{$ & 北京"
@@ -61,6 +63,18 @@ COMMANDS = {
 @cache
 def hostile_result(command):
     return getattr(twin, command)(hostile_case(), workers=1, **COMMANDS[command])
+
+
+@cache
+def with_many_steps():
+    """A small run, with more actions than a first screen holds."""
+    verbs = {"add": "Open", "drop": "Close", "pass over": "Do not open", "stock": "Hold 12 days of Motor at"}
+    actions = [
+        Action(kind=kind, site=site, text=f"{verb} {site}", worth=1234.0 * (9 - n))
+        for kind, verb in verbs.items()
+        for n, site in enumerate(f"{town} DC" for town in ("Harrisburg", "Memphis", "Reno", "Tulsa"))
+    ]
+    return replace(twin.run("tiny", episodes=10, rounds=0, workers=1), actions=tuple(actions))
 
 
 @cache

@@ -1,16 +1,12 @@
 """Tables and sentences that a buyer acts on."""
 
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
 import twin
-from scenarios.plan.flows import Output
 from scenarios.tables.loading import case_from_tables
 from tests.twin.report.test_page import words
 from twin.report.tables import table
-from twin.studies.calibrate.changes import plan_changes
 
 
 @pytest.fixture(scope="module")
@@ -31,18 +27,6 @@ def test_a_supplier_s_volume_is_what_a_buyer_orders(planned):
     page = words(planned.to_html())
     assert "P Resin 500 500" in page
     assert "P supplier 0 – –" in page
-
-
-def test_changed_reserves_and_normal_flows_are_named(planned):
-    old = planned.plan
-    flows = replace(old.normal, orders=tuple(replace(order, quantity=450) for order in old.normal.orders))
-    scenarios = (replace(old.scenarios[0], flows=flows), *old.scenarios[1:])
-    new = replace(old, extra_capacity=(Output("N", "Paint", 70),), scenarios=scenarios)
-    assert plan_changes(planned.case, old, new) == [
-        "The calibrated plan keeps the same contracts and sites.",
-        "It changes the extra capacity reserved a day: Paint at N from 0 to 70.",
-        "With no disruption, it changes what it buys a day: Resin at P from 500 to 450.",
-    ]
 
 
 def test_one_episode_has_no_interval_and_sizes_are_explained(planned):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import twin
 from scenarios.tables.loading import case_from_tables
-from tests.twin.report.hostile import BACKUP, COMMANDS, HUB, MAIN, PLANT, hostile_page, hostile_result
+from tests.twin.report.hostile import BACKUP, COMMANDS, HUB, MAIN, PLANT, hostile_page, hostile_result, with_many_steps
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -67,6 +67,58 @@ def test_every_report_is_safe_and_holds_at_phone_width(browser, tmp_path, comman
         assert page.locator("i, u, img[src=x], svg[onload]").count() == 0
         assert all(page.evaluate("[...document.images].map((image) => image.naturalWidth)"))
         assert page.locator("figcaption").count() == page.locator("figure").count() > 0
+
+
+CLASHES = """() => {
+  const boxes = [...document.querySelectorAll("header :is(h1, li > *, .head > *, dt, dd, .how)")].flatMap((part) => {
+    const range = document.createRange();
+    range.selectNodeContents(part);
+    const box = range.getBoundingClientRect();
+    return box.width ? [[part.textContent, box.left, box.top + 4, box.right, box.bottom - 4]] : [];
+  });
+  const cropped = boxes.filter(([, left, , right]) => left < 0 || right > innerWidth);
+  const meet = (a, b) => a[1] < b[3] && b[1] < a[3] && a[2] < b[4] && b[2] < a[4];
+  const over = boxes.filter((a, at) => boxes.slice(0, at).some((b) => meet(a, b)));
+  return [boxes.length > 8, [...cropped, ...over].map(([text]) => text)];
+}"""
+
+
+@pytest.mark.parametrize("size", [(375, 667), (1280, 720)])
+@pytest.mark.parametrize("names", ["hostile", "long list"])
+def test_the_first_screen_holds_the_answer_with_nothing_cropped_or_overlapping(browser, tmp_path, size, names):
+    result = hostile_result("run") if names == "hostile" else with_many_steps()
+    with opened(browser, hostile_page("run") if names == "hostile" else result.to_html(), tmp_path) as page:
+        page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+        assert page.evaluate(CLASHES) == [True, []]
+        assert page.locator(".risks ul").evaluate("(list) => list.getBoundingClientRect().bottom") <= size[1]
+        assert page.locator(".steps li span").all_text_contents() == [row.text for row in result.brief().actions.rows]
+
+
+def test_a_large_diagram_is_grouped_and_a_search_shows_one_chain(browser, tmp_path):
+    """Each of 60 works feeds its own depot, which feeds 5 shops."""
+    shops = [(f"Depot {n // 5}", f"Shop {n}") for n in range(300)]
+    lanes = [*((f"Works {n}", f"Depot {n}") for n in range(60)), *shops]
+    tables = {
+        "demand": [{"zone": shop, "product": "A", "quantity": 1} for _, shop in shops],
+        "production": [{"plant": f"Works {n}", "product": "A"} for n in range(60)],
+        "hubs": [{"hub": f"Depot {n}"} for n in range(61)],
+        "lanes": [{"from": a, "to": b, "unit_cost": 1} for a, b in lanes],
+    }
+    with opened(browser, twin.plan(case_from_tables(tables), workers=1).to_html(), tmp_path) as page:
+        sites, labels = page.locator(".canvas .site"), page.locator(".canvas .label")
+        grouped = sites.count()
+        assert 30 < grouped <= 3 * 22
+        assert_labels_apart(page, least=grouped)
+        page.get_by_label("Find a site").fill("shop 37")
+        assert sorted(labels.all_text_contents()) == ["Depot 7", "Shop 37", "Works 7"]
+        page.get_by_label("Find a site").fill("Depot 60")
+        assert page.locator(".search span").text_content() == "No site in use has that name"
+        page.locator(".canvas .site.hub").first.click()
+        assert [page.locator(f".canvas .site.{kind}").count() for kind in ("plant", "hub", "zone")] == [3, 3, 15]
+        page.get_by_text("Show all").click()
+        assert sites.count() == grouped
+        page.locator("#table-cost_to_serve").get_by_label("Filter rows").fill("Shop 29")
+        assert page.locator("#table-cost_to_serve tbody tr:not([hidden])").count() == 11
 
 
 def test_hostile_names_stay_text(page):

@@ -83,6 +83,23 @@ def test_a_diagram_orders_zones_so_that_lines_do_not_cross():
     assert places.points["Z"][1] < places.points["Y"][1]
 
 
+def test_a_site_stands_right_of_its_sources_and_sites_that_feed_each_other_share_a_tier():
+    case = network(dict.fromkeys(["Cast", "Z"], (None, None)))
+    case = replace(case, plants={name: Plant(name) for name in ("Cast", "Mill", "Paint", "Build", "Idle")})
+    moves = [
+        ("Cast", "Mill"),
+        ("Mill", "Paint"),
+        ("Paint", "Mill"),
+        ("Paint", "Build"),
+        ("Cast", "Build"),
+        ("Build", "Z"),
+    ]
+    flows = Flows(shipments=tuple(Shipment(*move, "A", 1) for move in moves))
+    across = {name: x for name, (x, _) in layout(case, [flows], ["Cast", "Mill", "Paint", "Build"]).points.items()}
+    assert across["Cast"] < across["Mill"] == across["Paint"] < across["Build"] < across["Z"]
+    assert "Idle" not in across
+
+
 PLACES = st.just((None, None)) | st.tuples(st.floats(-90, 90), st.floats(-180, 180))
 
 

@@ -19,7 +19,7 @@ from twin.report.tables import table
 
 
 def words(html):
-    return " ".join(unescape(re.sub(r"<(script|style)>.*?</\1>|<[^>]+>", " ", html, flags=re.S)).split())
+    return " ".join(unescape(re.sub(r"<(script|style)[^>]*>.*?</\1>|<[^>]+>", " ", html, flags=re.S)).split())
 
 
 def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
@@ -35,7 +35,7 @@ def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
         "causes a shortfall in 100 days is 50%; service then takes 5 days on average to recover",
         "The worst run met 97%",
         "The first plan promised 965 a day and 86.5% of demand met",
-        "The calibrated plan adds Fast, and drops Slow",
+        "Dropped Slow",
     ]
     assert sorted(in_order, key=page.index) == in_order
 

@@ -32,9 +32,8 @@ def test_scripted_events_get_the_promise_of_their_own_scenario_or_none(cases):
     assert promised_staircase(case, plan, [Event("P", 0.3)]) is None
 
 
-def test_a_calibrated_plan_steps_up_when_its_lever_arrives_not_after_its_learned_days(cases):
-    learned = Calibration(lever_days={"B": 13.3}, re_offset=25)
-    assert promised_staircase(*planned(load_case(cases / "backup"), learned)).days.tolist() == [0, 30, 100]
+def test_a_calibrated_plan_promises_no_staircase(cases):
+    assert promised_staircase(*planned(load_case(cases / "backup"), Calibration(lever_days={"B": 13.3}))) is None
 
 
 @settings(max_examples=4)

@@ -1,9 +1,9 @@
 """What a board asks next of a calibrated plan, and what a researcher does."""
 
-from twin.common.text import count, interval, magnitude, money_interval, percent
+from twin.common.text import count, interval, magnitude, money_interval
 from twin.report.blocks import Finding
-from twin.studies.calibrate.changes import plan_changes
 from twin.studies.calibrate.study import Calibrated
+from twin.studies.simulate.brief import known_share
 from twin.studies.simulate.findings import how_sure, promise_sentence, simulation_findings
 from twin.studies.stress.sentences import weakest_sites
 
@@ -33,13 +33,12 @@ def calibration_story(result: Calibrated) -> list[str]:
         others = len(result.rounds) - 1
         tried = f"of {count(others, 'other plan')} simulated, none was clearly better"
         return [first, f"It stays: {tried if others else 'there was no other to try'}.", forecast]
-    met = percent(result.after.measures.service.resilience.mean)
+    met = known_share(result.after.measures.service.resilience)
     change = f"{money_interval(magnitude(saving), case)} {'less' if saving.mean >= 0 else 'more'}"
     doubt = ", which may be chance" if saving.low <= 0 <= saving.high else ""
     return [
         first,
-        " ".join(plan_changes(case, result.before.plan, result.plan)),
-        f"On the same episodes it met {met} of demand and cost {change} than the first plan{doubt}.",
+        f"On the same episodes the calibrated plan met {met} of demand and cost {change} than the first{doubt}.",
         *result.changes,
         forecast,
     ]

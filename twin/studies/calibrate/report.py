@@ -1,12 +1,11 @@
 """The report of the main job: what to do and what to expect of it, and then how the plan was found."""
 
-from math import inf
-
 from twin.common.text import per_period, round_money, runs_of
 from twin.report.blocks import Cell, Column, Outline, Points, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.style import house_style
 from twin.report.tables import BLANK, Shelf
+from twin.studies.calibrate.brief import rerouted, worth_text
 from twin.studies.calibrate.charts import rounds_chart
 from twin.studies.calibrate.findings import calibration_findings, calibration_story, confidence
 from twin.studies.calibrate.study import Calibrated
@@ -36,13 +35,16 @@ def outline(result: Calibrated, shelf: Shelf) -> Outline:
 
 
 def _actions(result: Calibrated) -> Table | None:
-    def amount(value: float | None) -> Cell:
-        if value == inf:
-            return Cell("needed", 1e300)
-        return Cell(round_money(value, result.case).replace("-", "−"), value) if value else BLANK
+    def amount(text: str, value: float | None) -> Cell:
+        return Cell(text.replace("-", "−"), min(value, 1e300)) if text and value else BLANK
 
-    per = per_period(result.case)
-    rows = [(Cell(action.text), amount(action.cost), amount(action.worth)) for action in result.actions]
+    per, run = per_period(result.case), result.after
+    rows = []
+    for action in result.actions:
+        cost, worth = round_money(action.cost, run.case), worth_text(run, action.worth)
+        rows.append((Cell(action.text), amount(cost, action.cost), amount(worth, action.worth)))
+    if result.baseline:
+        rows += [(Cell(row.text), BLANK, BLANK) for row in rerouted(result.plan, result.baseline.plan)]
     note = (
         "A step’s own cost is its fee or its holding, and a minus is a saving. Its worth is how much more the whole "
         "plan would cost with that one step undone, its own cost allowed for. A step is needed if some demand or floor "

@@ -24,7 +24,7 @@ from twin.running.study import PlanRequest, Study
 from twin.studies.calibrate.brief import action_listing, against_today
 from twin.studies.calibrate.reasons import account, difference
 from twin.studies.plan.brief import survival
-from twin.studies.plan.study import plan_tables, plan_warnings
+from twin.studies.plan.study import plan_tables, plan_warnings, planner_tables
 from twin.studies.scenario_set.study import reduction_warnings
 from twin.studies.score.study import Scores, score
 from twin.studies.simulate.brief import cost_and_service, risk_listing
@@ -33,7 +33,6 @@ from twin.studies.simulate.tables import spent_table
 from twin.studies.stress.study import StressTest, stress
 
 ROUNDS = 4
-UNPREFIXED = ("stock", "capacity", "cost_to_serve", "unit_costs")  # tables that have no planned twin in a run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +83,7 @@ class Calibrated(Result):
         case, measures, today = self.case, self.after.measures, self.baseline
         return Brief(
             against_today(case, self.baseline_saving),
-            action_listing(case, self.plan, self.actions, today.plan if today else None),
+            action_listing(self.after, self.actions, today.plan if today else None),
             cost_and_service(case, measures, today.measures if today else None),
             risk_listing(case, measures),
             [*survival(self.plan)[-1:], *self.after.alerts()],
@@ -104,7 +103,7 @@ class Calibrated(Result):
         return list(dict.fromkeys(notes))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        learned = self.plan.calibration
+        learned, today = self.plan.calibration, self.baseline
         assert learned
         levers = [
             (
@@ -117,8 +116,9 @@ class Calibrated(Result):
         ]
         return {
             **plan_tables(self.plan, self.case, self.after.measures.levers),
-            "costs": spent_table(self.after.measures.costs, self.baseline.measures.costs if self.baseline else None),
-            **{name if name in UNPREFIXED else f"simulated_{name}": each for name, each in self.after.tables().items()},
+            **planner_tables(self.plan, self.case, self.after.measures, today.plan if today else None),
+            "costs": spent_table(self.after.measures.costs, today.measures.costs if today else None),
+            **{f"simulated_{name}": table for name, table in self.after.own_tables().items()},
             "rounds": pd.json_normalize([asdict(row) for row in self.rounds], sep="_"),
             "actions": pd.DataFrame(map(asdict, self.actions), columns=["text", "kind", "site", "cost", "worth"]),
             "learned": pd.DataFrame(levers, columns=["site", "recovery_days", "learned_days", "displaced_days"]),

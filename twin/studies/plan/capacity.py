@@ -44,7 +44,7 @@ def bottlenecks(plan: Plan, case: Case) -> list[str]:
     for row in table.to_dict("records"):
         if row["bottleneck"]:
             items[f"the {row['site']} fleet" if row["kind"] == "fleet" else row["site"]].append(row["product"])
-    full = [f"{site} ({names(found, 2)})" if all(found) else site for site, found in items.items()]
+    full = [f"{site} ({names(found)})" if all(found) and len(found) <= 2 else site for site, found in items.items()]
     return [f"At full capacity on a normal day: {names(full, 3)}."] * bool(full)
 
 

@@ -56,8 +56,8 @@ def _method(case: Case, plan: Plan) -> str:
 
 
 def stock_section(shelf: Shelf) -> Section:
-    stock = shelf.take("stock", sums=("value", "holding"), bar="days")
-    return Section("stock", "Stock, capacity", "", [stock, shelf.take("capacity", bar="use")])
+    stock = shelf.take("stock", sums=("value",), bar="days")
+    return Section("stock", "Stock and capacity", "", [stock, shelf.take("capacity", bar="use")])
 
 
 def cost_tables(shelf: Shelf) -> list[Table | None]:

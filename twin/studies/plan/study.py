@@ -9,8 +9,9 @@ import pandas as pd
 from scenarios.case import Case
 from scenarios.case.network import Node
 from scenarios.plan import COST_GROUPS, Plan
-from scenarios.plan.stock import holding_costs, unit_costs, unit_values
+from scenarios.plan.stock import unit_costs, unit_values
 from scenarios.prepare import for_simulation
+from sim.measures.summary import Summary
 from twin.common.brief import Brief
 from twin.common.sites import site_kind, used_sites
 from twin.results.plan_file import plan_json, stock_rows
@@ -40,7 +41,7 @@ class PlanResult(Result):
         return self.plan.cut_short == "interrupted"
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return plan_tables(self.plan, self.case) | serving_tables(self.plan, self.case)
+        return plan_tables(self.plan, self.case) | planner_tables(self.plan, self.case)
 
     def content(self) -> dict[str, Any]:
         return plan_json(self.plan, self.case)
@@ -67,8 +68,6 @@ def plan_tables(plan: Plan, case: Case, called: Iterable[str] = ()) -> dict[str,
             ("site", "kind", "fixed_cost"),
         ),
         "extra_capacity": _table(map(_values, plan.extra_capacity), ("plant", "product", "quantity")),
-        "stock": stock_table(plan, case),
-        "capacity": capacity_table(plan, case),
         "costs": _table(
             (
                 (group, COST_GROUPS[group], cost)
@@ -98,16 +97,28 @@ def plan_tables(plan: Plan, case: Case, called: Iterable[str] = ()) -> dict[str,
     }
 
 
-def stock_table(plan: Plan, case: Case) -> pd.DataFrame:
-    """The safety stock, the most valuable first. `holding` is what that level costs per period."""
-    crisp, held = for_simulation(case), stock_rows(plan, case)
-    values = unit_values(crisp, unit_costs(crisp, plan.normal)) if held else {}
-    holding, rows = holding_costs(crisp, values), []
-    for row in held:
-        node, units = Node(row["site"], row["product"], row.get("raw", False)), row["units"]
-        money = units * values.get(node, 0.0), units * holding.get(node, 0.0) * case.settings.period_days
-        rows.append((node.site, node.item, units, row["days"], *money))
-    return _table(sorted(rows, key=lambda row: -row[4]), ("site", "product", "units", "days", "value", "holding"))
+def planner_tables(
+    plan: Plan, case: Case, measures: Summary | None = None, today: Plan | None = None
+) -> dict[str, pd.DataFrame]:
+    """Stock, capacity and the cost to serve, which goes by a simulation's `measures` where there are any."""
+    held = {"stock": _stock(plan, case, today), "capacity": capacity_table(plan, case)}
+    return held | serving_tables(plan, case, measures)
+
+
+def _stock(plan: Plan, case: Case, today: Plan | None = None) -> pd.DataFrame:
+    """The safety stock, the most valuable first, beside the levels of `today`."""
+    crisp, now, was = for_simulation(case), _levels(plan, case), _levels(today, case) if today else {}
+    values, rows = unit_values(crisp, unit_costs(crisp, plan.normal)) if now else {}, []
+    for node in now | was:
+        (units, days), before = now.get(node, (0.0, 0.0)), was.get(node, (0.0, 0.0))
+        rows.append((node.site, node.item, units, days, units * values.get(node, 0.0), *(before if today else ())))
+    columns = ("site", "product", "units", "days", "value", *("today_units", "today_days") * bool(today))
+    return _table(sorted(rows, key=lambda row: -row[4]), columns)
+
+
+def _levels(plan: Plan, case: Case) -> dict[Node, tuple[float, float | None]]:
+    rows = stock_rows(plan, case)
+    return {Node(row["site"], row["product"], row.get("raw", False)): (row["units"], row["days"]) for row in rows}
 
 
 def _routes(plan: Plan) -> pd.DataFrame:

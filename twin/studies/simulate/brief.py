@@ -1,20 +1,22 @@
 """A simulation at a glance: one cost, one service level, and the largest risks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from scenarios.case import Case
 from scenarios.common.estimate import Estimate
+from scenarios.risks.strikes import label_of
 from sim.measures.shares import all_priced
 from sim.measures.summary import RiskShare, Summary
 from twin.common.brief import Headline, Listing, Row
-from twin.common.text import number, per_period, percent, round_money
+from twin.common.text import in_order, names, number, per_period, percent, round_money
 
 MOST_RISKS = 3
 
 
 def cost_and_service(case: Case, measures: Summary, today: Summary | None = None) -> list[Headline]:
     def shown(figures: Summary) -> tuple[str, str]:
-        return known_money(figures.cost, case), percent(figures.service.resilience.mean)
+        return known_money(figures.cost, case), known_share(figures.service.resilience)
 
     cost, service = shown(measures)
     was = [f"today {text}" for text in shown(today)] if today else ["", ""]
@@ -26,29 +28,51 @@ def known_money(estimate: Estimate, case: Case) -> str:
     return round_money(estimate.mean, case, estimate.half_width)
 
 
+def part_money(value: float, case: Case, measures: Summary) -> str:
+    """A part of the cost, or a change in it, which is taken to be known no better than the whole."""
+    return round_money(value, case, measures.cost.half_width)
+
+
+def known_share(estimate: Estimate) -> str:
+    """To a tenth of a point where no more is known, unless that would hide a loss."""
+    rough = round(estimate.mean, 3)
+    return percent(rough if estimate.half_width >= 1e-3 and rough < 1 else estimate.mean)
+
+
 def risks_in_money(case: Case, measures: Summary) -> bool:
     """Not where units are lost that have no price, as money would then hide them."""
     return (all_priced(case) or measures.unpriced_units <= 1e-6) and any(risk.cost > 0 for risk in measures.risks)
 
 
 def risk_sizes(case: Case, measures: Summary) -> list[tuple[str, float]]:
-    """Each named risk with its expected extra cost per period, or else its units lost, the largest first."""
-    money, dust = risks_in_money(case, measures), 1e-9 * measures.cost.mean
-    sizes = [(risk_name(risk, case), risk.cost if money else risk.re) for risk in measures.risks]
-    return sorted((pair for pair in sizes if abs(pair[1]) > (dust if money else 1e-6)), key=lambda pair: -pair[1])
+    """Each named risk with its expected extra cost per period, or else its units lost, the largest first.
+
+    The sites that one cause strikes together make one risk.
+    """
+    money, causes = risks_in_money(case, measures), {(row.site, label_of(row)): row.cause for row in case.risks}
+    groups: dict[object, list[RiskShare]] = defaultdict(list)
+    for risk in measures.risks:
+        if abs(risk.cost) > 1e-9 * measures.cost.mean if money else abs(risk.re) > 1e-6:
+            groups[causes.get((risk.site, risk.event)) or (risk.site, risk.event)].append(risk)
+    sizes = [
+        (_risk_name(case, risks, cause), sum(risk.cost if money else risk.re for risk in risks))
+        for cause, risks in groups.items()
+    ]
+    return sorted(sizes, key=lambda pair: -pair[1])
 
 
 def risk_listing(case: Case, measures: Summary) -> Listing | None:
     money = risks_in_money(case, measures)
     largest = [pair for pair in risk_sizes(case, measures)[:MOST_RISKS] if pair[1] > 0]
-    rows: Sequence[Row] = [Row(name, round_money(size, case) if money else number(size, 3)) for name, size in largest]
+    rows = [Row(name, part_money(size, case, measures) if money else number(size, 3)) for name, size in largest]
     unit = f"Expected cost {per_period(case)}" if money else f"Units lost in {number(case.settings.window_days)} days"
     hint = "Each one’s chance times its harm." + " The cost above includes them." * money
     return Listing("Largest risks", unit, rows, hint) if rows else None
 
 
-def risk_name(risk: RiskShare, case: Case) -> str:
+def _risk_name(case: Case, risks: Sequence[RiskShare], cause: object) -> str:
     """Such as "Fire at Dayton plant"."""
-    event = risk.event or ("demand surge" if risk.site in case.zones else "outage")
-    link = "at" if risk.site in case.sites else "on" if "->" in risk.site else "of"
-    return f"{event[0].upper()}{event[1:]} {link} {risk.site}"
+    site, events = risks[0].site, {risk.event for risk in risks}
+    event = (events.pop() if len(events) == 1 else str(cause)) or ("demand surge" if site in case.zones else "outage")
+    link = "at" if site in case.sites else "on" if "->" in site else "of"
+    return f"{event[0].upper()}{event[1:]} {link} {names(in_order({risk.site for risk in risks}), 3)}"

@@ -6,12 +6,12 @@ from dataclasses import astuple
 import numpy as np
 
 from scenarios.common.estimate import Estimate
-from twin.common.text import count, in_order, names, number, round_money
+from twin.common.text import count, in_order, names, number
 from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.style import BLUE, GREY, INK, RED, SKY, new_figure, number_axis, rows_height, short
 from twin.report.wording import cost_unit, loss_unit
-from twin.studies.simulate.brief import risk_sizes, risks_in_money
+from twin.studies.simulate.brief import part_money, risk_sizes, risks_in_money
 from twin.studies.simulate.sentences import chance
 from twin.studies.simulate.study import Simulation
 
@@ -115,10 +115,13 @@ def risk_chart(simulation: Simulation) -> Chart | None:
     bars = axes.barh(
         range(len(rows)), sizes, 0.66, color=[BLUE if row < len(shown) else GREY for row in range(len(rows))]
     )
-    labels = [f"{round_money(size, case) if priced else number(size, 3)} ({size / whole:.0%})" for size in sizes]
+    labels = [
+        f"{part_money(size, case, simulation.measures) if priced else number(size, 3)} ({size / whole:.0%})"
+        for size in sizes
+    ]
     axes.bar_label(bars, list(map(style.literal, labels)), padding=3, fontsize=8.5)
     axes.set_xlim(min(0.0, 1.3 * min(sizes)), 1.3 * max(sizes))
-    style.name_rows(axes, [short(name, 40) for name, _ in rows])
+    style.name_rows(axes, [short(name, 44) for name, _ in rows])
     unit = f"Expected cost ({cost_unit(case)})" if priced else f"Expected loss ({loss_unit(case)})"
     number_axis(axes.xaxis, unit, ticks=6)
     caption = (

@@ -4,7 +4,7 @@ from scenarios.plan import COST_GROUPS
 from twin.common.text import count, interval, money, names, number, per_period, percent, round_money, runs_of
 from twin.report.blocks import Finding
 from twin.studies.plan.brief import contracts
-from twin.studies.simulate.brief import known_money
+from twin.studies.simulate.brief import known_money, known_share
 from twin.studies.simulate.sentences import chance, days
 from twin.studies.simulate.study import Simulation
 
@@ -25,7 +25,7 @@ def promise_sentence(subject: str, run: Simulation) -> str:
     return (
         f"{subject} promised {round_money(promised.cost, case)} {per_period(case)} and {percent(promised.resilience)} "
         f"of demand met; it delivered {known_money(delivered.cost, case)} and "
-        f"{percent(delivered.service.resilience.mean)}."
+        f"{known_share(delivered.service.resilience)}."
     )
 
 

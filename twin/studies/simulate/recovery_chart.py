@@ -95,8 +95,6 @@ def _caption(simulation: Simulation, promise: Staircase | None, banded: bool) ->
             "The dashed staircase is the plan’s promise, which steps up as each backup arrives. "
             "Where the solid line is above it, the network did better than promised."
         )
-        if simulation.plan.calibration:
-            sentences.append("It is drawn as if there were no stock and nothing were repaired.")
         if simulation.events is None and any(risk.per_year for risk in simulation.case.risks):
             sentences.append("The promise starts on day 0; a risk with a rate a year may start on any day.")
         elif spread and simulation.events is None:

@@ -26,16 +26,14 @@ class Staircase:
 def promised_staircase(case: Case, plan: Plan, events: Sequence[Event] | None = None) -> Staircase | None:
     """The mean over the plan's scenarios; for scripted `events`, that of their scenario, if the plan has it.
 
-    `case` is the planning case. A calibration is left out: its learned days measure a loss, not when it falls.
-    A calibrated plan's levers count from a normal day, since it had no reason to keep up their standing levels.
+    `case` is the planning case. A calibrated plan has none: its learned days measure a loss, not when it falls.
     """
     window = case.settings.window_days
     weights = _weights(plan, events)
     demand = sum(weight * _demand(case, part) for weight, part in weights)
-    if demand <= 0:
+    if demand <= 0 or plan.calibration:
         return None
-    states = plan.scenarios[:1] if plan.calibration else plan.scenarios
-    standing = standing_levels(case, [(part.flows, part.scenario.severity) for part in states])
+    standing = standing_levels(case, [(part.flows, part.scenario.severity) for part in plan.scenarios])
     shortfalls = [
         (weight * units, until) for weight, part in weights for units, until in _shortfalls(case, plan, part, standing)
     ]

@@ -27,9 +27,8 @@ from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usu
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.plan.brief import site_steps
-from twin.studies.plan.capacity import bottlenecks, capacity_table
-from twin.studies.plan.serving import serving_tables
-from twin.studies.plan.study import plan_warnings, stock_table
+from twin.studies.plan.capacity import bottlenecks
+from twin.studies.plan.study import plan_warnings, planner_tables
 from twin.studies.simulate.brief import cost_and_service, risk_listing
 from twin.studies.simulate.cautions import everyday_loss, untried_risks
 from twin.studies.simulate.sentences import (
@@ -99,12 +98,11 @@ class Simulation(Result):
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {
-            **simulation_tables(self.plan, self.episodes, self.measures, all_priced(self.case)),
-            **serving_tables(self.plan, self.case, self.measures),
-            "stock": stock_table(self.plan, self.case),
-            "capacity": capacity_table(self.plan, self.case),
-        }
+        return self.own_tables() | planner_tables(self.plan, self.case, self.measures)
+
+    def own_tables(self) -> dict[str, pd.DataFrame]:
+        """Those that no plan has."""
+        return simulation_tables(self.plan, self.episodes, self.measures, all_priced(self.case))
 
     def content(self) -> dict[str, Any]:
         measures, service, planned = self.measures, self.measures.service, self.plan.figures

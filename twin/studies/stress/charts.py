@@ -1,11 +1,13 @@
 """The stress test: which site would hurt most, and whether spend would have told."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from math import inf, isfinite
 
 from matplotlib.axes import Axes
 
-from twin.common.text import count, number
+from scenarios.case import Case
+from twin.common.text import count, number, round_money
 from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
@@ -24,7 +26,7 @@ def exposure_chart(test: StressTest) -> Chart | None:
         return None
     figure = new_figure(style.rows_height(len(shown)) + 0.2)
     loss, times = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-    _draw_losses(loss, shown, harm_in(test.case))
+    _draw_losses(loss, shown, test.case)
     _draw_times(times, shown, listed_outages(test.case))
     unit = (test.case.settings.currency or "money") if ranks_by_money(test.case) else "units"
     for axes in (loss, times):
@@ -50,13 +52,15 @@ def _label(site: Knockout) -> str:
     return short(site.site) if site.kind in site.site.lower() else f"{short(site.site)} ({site.kind})"
 
 
-def _draw_losses(axes: Axes, sites: Sequence[Knockout], harm: Callable[[Knockout], float]) -> None:
+def _draw_losses(axes: Axes, sites: Sequence[Knockout], case: Case) -> None:
+    harm = harm_in(case)
+    show = partial(round_money, case=case) if ranks_by_money(case) else partial(number, digits=3)
     for hidden in {site.hidden for site in sites}:
         rows = {row: site for row, site in enumerate(sites) if site.hidden == hidden}
         colour, hatch, label = (RED, "////", HIDDEN) if hidden else (BLUE, "", "_")
         losses = [harm(site) for site in rows.values()]
         bars = axes.barh(list(rows), losses, 0.66, color=colour, hatch=hatch, ec="white", label=label)
-        labels = [f"{number(harm(site), 3)} ({site.exposure:.0%})" for site in rows.values()]
+        labels = [style.literal(f"{show(harm(site))} ({site.exposure:.0%})") for site in rows.values()]
         axes.bar_label(bars, labels, padding=3, fontsize=8.5)
     axes.set_xlim(0, 1.55 * (max(map(harm, sites)) or 1.0))
 

@@ -16,6 +16,8 @@ def outline(result: StressTest, shelf: Shelf) -> Outline:
 
 
 def stress_section(result: StressTest, shelf: Shelf) -> Section:
+    ended = not any(each.censored for each in (*result.sites, *result.pairs))
+    hidden = ("extra_cost", "exposure", "hidden", *["censored"] * ended)
     return Section(
         "weakest",
         "Weakest sites",
@@ -24,7 +26,8 @@ def stress_section(result: StressTest, shelf: Shelf) -> Section:
         [
             exposure_chart(result),
             spend_chart(result),
-            *(shelf.take(name, ("extra_cost",)) for name in ("sites", "pairs")),
+            shelf.take("sites", hidden, first=("site", "kind", "survival_days", "outage_days", "outlasted")),
+            shelf.take("pairs", hidden),
         ],
     )
 
