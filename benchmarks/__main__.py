@@ -15,6 +15,7 @@ TOPICS = (
     "safety_stock",
     "commands",
     "structures",
+    "report",
 )
 
 if __name__ == "__main__":

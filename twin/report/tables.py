@@ -76,6 +76,7 @@ def table(
 ) -> Table:
     shown = frame.dropna(axis="columns", how="all").head(most)
     values = {str(key): column.tolist() for key, column in shown.items()}
+    values = {key: column for key, column in values.items() if not column or any(value != "" for value in column)}
     measures = [heading(name, measure, case) for measure in values.get("measure", ())]
     if measures:
         values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
