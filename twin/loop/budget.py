@@ -14,7 +14,8 @@ _SMALL, _LARGE = 60, 600  # nodes and ways
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Episodes for the verdict, for each plan of the search, for settling a tie, and at most for the prediction.
+    """Episodes for the verdict, for each plan of the search, for settling a tie, and at most for the prediction,
+    which takes `screened_episodes` instead where the case has many risks.
 
     A search that meets its floors stops after `rounds`, and `stock_trials` plans with more or less stock follow.
     """
@@ -23,6 +24,7 @@ class Budget:
     search_episodes: int
     race_episodes: int
     prediction_episodes: int
+    screened_episodes: int
     rounds: int
     stock_trials: int
 
@@ -41,6 +43,7 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
         search_episodes=search,
         race_episodes=search * (4 if room >= 2 and not episodes else 2 if room >= 1 else 1),
         prediction_episodes=episodes or verdict * (1, 1, 4, 16, 32)[room + 1],
+        screened_episodes=episodes or (30, 60, 200, 400, 1_000)[room + 1],
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 6, 16, 32)[room + 1],
     )

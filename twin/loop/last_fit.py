@@ -13,6 +13,7 @@ from twin.loop.budget import Budget
 from twin.loop.learning import MOST_OBSERVED, learn, scaled
 from twin.loop.observing import Observer
 from twin.loop.predicting import anchored, predicted
+from twin.loop.screening import needs_screening, screened_loss
 from twin.running.episodes import FITTING, run_sample
 from twin.running.study import PlanRequest, Study
 
@@ -21,21 +22,23 @@ PRECISION, NEGLIGIBLE = 0.03, 5e-5  # of RE, and of the demand
 
 def last_fit(study: Study, plan: Plan, limits: Limits, budget: Budget) -> tuple[Plan, dict[str, Estimate]]:
     """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
-    runs = run_sample(
-        study,
-        plan,
-        min(budget.prediction_episodes, 2 * budget.search_episodes, budget.episodes),
-        FITTING,
-        label="Last fit",
-    )
-    while len(runs) < budget.prediction_episodes and (excess := _too_wide(runs)) > 1:
-        wanted = min(budget.prediction_episodes, ceil(len(runs) * min(4.0, 1.2 * excess**2)))
-        runs = run_sample(study, plan, wanted, FITTING, done=runs, label="Last fit")
-    observer, prediction = Observer(study.simulation_case, plan), predicted(runs)
+    runs, prediction = _predicted(study, plan, budget)
+    observer = Observer(study.simulation_case, plan)
     plan = replace(plan, calibration=learn(observer, observer.observe(runs.episodes[:MOST_OBSERVED])))
     plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
     plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
     return replace(plan, bound=_bound(study, plan, limits)), prediction
+
+
+def _predicted(study: Study, plan: Plan, budget: Budget) -> tuple[Runs, dict[str, Estimate]]:
+    runs = run_sample(study, plan, budget.search_episodes, FITTING, label="Last fit")
+    if needs_screening(study.simulation_case):
+        everyday = runs.mean("re") - runs.mean("re_disruption")
+        return runs, predicted(runs, everyday + screened_loss(study, plan, budget.screened_episodes))
+    while len(runs) < budget.prediction_episodes and (excess := _too_wide(runs)) > 1:
+        wanted = min(budget.prediction_episodes, ceil(len(runs) * min(4.0, 1.2 * excess**2)))
+        runs = run_sample(study, plan, wanted, FITTING, done=runs, label="Last fit")
+    return runs, predicted(runs)
 
 
 def _too_wide(runs: Runs) -> float:
