@@ -1,113 +1,135 @@
-"""Calibration against simulating every backup design, on generated cases that had no part in tuning it.
+"""Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--cases 10] [--first-seed 101] [--vehicles 2]
+python -m benchmarks.calibration [--cases 10] [--first-seed 201] [--trials 60] [--release FOLDER]
+
+FOLDER holds a checkout of an earlier release, whose calibrated plan is then judged by today's simulation too.
 """
 
 import argparse
-from itertools import product
-from math import hypot
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
 
-from twin.loop.neighbours import same_plan
-
+import twin
 from optimizer.solver.limits import Limits
+from optimizer.timed.realising import with_stock
 from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
-from sim.measures.runs import Runs
-from twin.loop.learning import for_other_plans
+from scenarios.plan.flows import Output
+from scenarios.plan.stock import daily_flow, held_stock, holding_costs, unit_costs, unit_values
+from scenarios.plan.stock_choices import stock_choices
+from twin.loop import screening
 from twin.parallel.runners import open_runner
 from twin.running.episodes import run_sample
-from twin.running.study import PlanRequest, Study
+from twin.running.study import Study
 from twin.studies.calibrate.study import calibrate
 
-FRESH, FRESH_EPISODES = 3 * 10**9, 2000
-STAGES = (25, 100, 400)  # a design drops out once it is significantly dearer than the calibrated plan
-FROM_95_TO_99 = 2.576 / 1.960
+SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
+STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 
-def every_backup_design(study, calibration, starts):
-    """Each set of backups, with all else planned freely by the uncalibrated model and by the calibrated one."""
-    case = study.planning_case
-    backups = [name for name, supplier in case.suppliers.items() if supplier.role == "backup"]
-    requests = [
-        PlanRequest(Goal(), Limits(quick=True), learned, dict(zip(backups, chosen, strict=True)), starts)
-        for chosen in product((False, True), repeat=len(backups))
-        for learned in (None, calibration)
-    ]
-    plans = []
-    for outcome in study.plans(requests, ""):
-        if not any(same_plan(case, outcome.plan, other) for other in plans):
-            plans.append(outcome.plan)
-    return plans
+def moved(case, plan, random):
+    """Another standby contract, reserve or stock. The timed model has no part in it."""
+    kind, idle = random.random(), sorted(set(case.suppliers) - plan.normal.sites())
+    if kind < 0.25 and idle:
+        return replace(plan, suppliers=tuple(sorted(set(plan.suppliers) ^ {random.choice(idle)})))
+    if kind < 0.4:
+        line = random.choice([line for line in case.production.values() if line.extra_capacity])
+        key, reserved = (line.plant, line.product), {(e.plant, e.product): e.quantity for e in plan.extra_capacity}
+        made = sum(out.quantity for out in plan.normal.production if (out.plant, out.product) == key)
+        step = random.choice((-0.25, 0.25)) * line.extra_capacity
+        reserved[key] = min(line.extra_capacity, max(0.0, made - line.capacity, reserved.get(key, 0.0) + step))
+        return replace(plan, extra_capacity=tuple(Output(*line, units) for line, units in reserved.items() if units))
+    choices = stock_choices(case, holding_costs(case, unit_values(case, unit_costs(case, plan.normal))))
+    passing, held = daily_flow(case, plan.normal), held_stock(case, plan.normal, plan.chosen_stock)
+    levels, nodes = {node: held.get(node, 0.0) for node in choices}, [node for node in choices if node in passing]
+    first, days = random.choice(nodes), random.choice((-6, -2, 2, 6))
+    for node in random.choice(([first], [node for node in nodes if node.item == first.item], nodes)):
+        least, most = choices[node].limits(passing[node])
+        levels[node] = min(most, max(least, levels[node] + days * passing[node]))
+    return with_stock(case, plan, levels)
 
 
-def saving(own, theirs):
-    """How much less the calibrated plan costs on the episodes that both ran, as a share."""
-    mine, others = Runs(theirs.sample, own.episodes[: len(theirs)]).mean("cost"), theirs.mean("cost")
-    return ((others - mine) / others).estimate()
+def searched(study, plan, trials, episodes, random):
+    """The best plan of a random descent on common episodes."""
+    best, seen = run_sample(study, plan, episodes, SEARCHED).mean("cost").value, [plan]
+    for _ in range(20 * trials):
+        if len(seen) > trials or (rival := moved(study.planning_case, plan, random)) in seen:
+            continue
+        seen.append(rival)
+        if (cost := run_sample(study, rival, episodes, SEARCHED).mean("cost").value) < best:
+            plan, best = rival, cost
+    return plan
 
 
-def raced(study, plan, own):
-    theirs = None
-    for stage in STAGES:
-        theirs = run_sample(study, plan, stage, FRESH, done=theirs)
-        if saving(own, theirs).low > 0:
-            break
-    return saving(own, theirs)
+def released_plan(folder, seed, carriers, case):
+    """The release cannot choose stock, so it plans the same case without those settings."""
+    with TemporaryDirectory() as out:
+        code = (
+            "import twin; from scenarios.generate import generate_case; "
+            f"case = generate_case(1, {seed}, backups=3, carriers={carriers}); "
+            f"twin.calibrate(case, workers=1).save({str(Path(out) / 'out')!r})"
+        )
+        subprocess.run([sys.executable, "-c", code], cwd=folder, env=os.environ | {"PYTHONPATH": folder}, check=True)
+        return twin.load_plan(Path(out) / "out", case).plan
 
 
-def one_case(study):
+def one_case(study, args, released):
     result = calibrate(study, Goal(), Limits())
-    first, chosen = result.before.plan, result.plan
-    own = run_sample(study, chosen, FRESH_EPISODES, FRESH)
-    old = own if result.kept_first else run_sample(study, first, STAGES[-1], FRESH)
-    rivals = every_backup_design(study, for_other_plans(chosen.calibration), (first, chosen))
-    savings = [saving(own, old), *(raced(study, plan, own) for plan in rivals)]
-    realised, predicted = own.mean("re").estimate(), result.prediction["re"]
-    allowed = max(0.05 * realised.mean, FROM_95_TO_99 * hypot(predicted.half_width, realised.half_width))
+    chosen, random = result.plan, Random(0)
+    starts = [(chosen, args.trials // 2), (released or result.before.plan, args.trials // 2)]
+    rivals = [searched(study, plan, trials, args.episodes, random) for plan, trials in starts]
+    own = run_sample(study, chosen, 2 * args.episodes, FRESH)
+
+    def dearer_by(plan):
+        theirs = run_sample(study, plan, len(own), FRESH).mean("cost")
+        return ((theirs - own.mean("cost")) / theirs).estimate()
+
+    fresh = replace(study, seed=study.seed + 1)
+    realised = (
+        own.mean("re") - own.mean("re_disruption") + screening.screened_loss(fresh, chosen, args.precise)
+    ).estimate()
+    predicted, allowed = result.prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
     return {
-        "above_best": max(0.0, *(-one.mean for one in savings)),
-        "saving": savings[0],
+        "above": max([0.0, *(-dearer_by(plan).mean for plan in rivals if plan is not chosen)]),
+        "saving": dearer_by(released or result.before.plan),
         "predicted": predicted,
         "realised": realised,
         "close": abs(predicted.mean - realised.mean) <= allowed,
-        "first": (first.figures.re, old.mean("re").value),
     }
-
-
-def error(predicted, realised):
-    return f"{predicted / realised - 1:+.0%}" if realised > 0 else "n/a"
-
-
-def line(seed, carriers, row):
-    predicted, realised = row["predicted"], row["realised"]
-    cells = (
-        f"{seed}, {'carriers' if carriers else 'vehicles'}",
-        f"{row['above_best']:.2%}",
-        f"{row['saving'].mean:.2%} ± {row['saving'].half_width:.2%}",
-        *(f"{units.mean:,.0f} ± {units.half_width:,.0f}" for units in (predicted, realised)),
-        error(predicted.mean, realised.mean) + ("" if row["close"] else ", missed"),
-        error(*row["first"]),
-    )
-    return f"| {' | '.join(cells)} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10)
-    parser.add_argument("--first-seed", type=int, default=101)
-    parser.add_argument("--vehicles", type=int, default=2, help="how many cases have own vehicles, not carriers")
+    parser.add_argument("--first-seed", type=int, default=201)
+    parser.add_argument("--trials", type=int, default=60, help="plans that the direct search simulates")
+    parser.add_argument("--episodes", type=int, default=100, help="for each of them")
+    parser.add_argument("--precise", type=int, default=1_000, help="screened episodes for the fresh estimate of RE")
+    parser.add_argument("--release")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
-    print("| case | above best | saving | predicted RE | realised RE | error | first plan's error |")
-    print("|---|---|---|---|---|---|---|")
+    against = "the release's plan" if args.release else "the first plan"
+    print(f"| case | above the best found | saving on {against} | predicted RE | fresh RE |\n|---|---|---|---|---|")
     rows = []
     with open_runner(args.workers) as runner:
-        for index in range(args.cases):
-            seed, carriers = args.first_seed + index, index < args.cases - args.vehicles
-            rows.append(one_case(Study(generate_case(1, seed, backups=3, carriers=carriers), 0, runner)))
-            print(line(seed, carriers, rows[-1]), flush=True)
-    print(f"Most above the best design: {max(row['above_best'] for row in rows):.2%} (target: 1% or less)")
-    print(f"Significantly dearer than the first plan: {sum(row['saving'].high < 0 for row in rows)} (target: none)")
+        for seed in range(args.first_seed, args.first_seed + args.cases):
+            case = generate_case(1, seed, backups=3, carriers=(carriers := seed % 5 > 0))
+            case = replace(case, settings=replace(case.settings, **STOCK))
+            released = args.release and released_plan(args.release, seed, carriers, case)
+            rows.append(row := one_case(Study(case, 0, runner), args, released))
+            cells = (
+                f"{seed}, {'carriers' if carriers else 'vehicles'}",
+                f"{row['above']:.2%}",
+                f"{row['saving'].mean:.2%} ± {row['saving'].half_width:.2%}",
+                *(f"{row[name].mean:,.0f} ± {row[name].half_width:,.0f}" for name in ("predicted", "realised")),
+            )
+            print(f"| {' | '.join(cells)}{'' if row['close'] else ', missed'} |", flush=True)
+    print(f"Most above the best found: {max(row['above'] for row in rows):.2%} (target: 0.3% or less)")
     print(f"Predicted RE holds: {sum(row['close'] for row in rows)} of {len(rows)} (target: 9 in 10)")
 
 
