@@ -90,8 +90,6 @@ def measure(name, episodes, runner):
         )
         return found
 
-    if case is not given:
-        saving(given, 1, "as it is, with no shared service")
     usual, curves = saving(case, 1, f"drop {drop_size(case):.2g}, fill {FILL}, handling 1"), {}
     for axis, values in AXES[name].items():
         for value in values:
