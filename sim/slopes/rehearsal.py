@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.core.tables import LINK_DAY, NODE_DAY, Floats, Records
+from sim.core.tables import LINK_DAY, NODE_DAY, Floats, Records, Tables
 from sim.episode import Simulator
 from sim.running.run import Run
 
@@ -34,10 +34,8 @@ class Rehearsal:
         self._days, self._memory, self._safety = days, memory_days(simulator), np.array(safety, float)
         self._run = Run(simulator.start, simulator.luck(seed, number), self._safety)
         t, kept = self._run.network.t, days + self._memory
-        self._run.network.t = t._replace(
-            link_tape=np.zeros((kept, len(t.links)), LINK_DAY), node_tape=np.zeros((kept, len(t.nodes)), NODE_DAY)
-        )
-        self._run.advance(self._memory, keep_days=False)
+        self._tapes = np.zeros((kept, len(t.links)), LINK_DAY), np.zeros((kept, len(t.nodes)), NODE_DAY)
+        self._taped(self._memory)
 
     def hold(self, safety: Floats) -> None:
         """Stock is put in or taken out on the spot, so that the change sends no ripple of orders upstream."""
@@ -52,7 +50,7 @@ class Rehearsal:
 
         run, t = self._run, self._run.network.t
         begin, before, nodes, links = run.day, _lost(t.rows), len(t.nodes), len(t.links)
-        run.advance(begin + self._days, keep_days=False)
+        t = self._taped(self._days)
         margins = Margins(
             **{name: np.zeros(nodes) for name in ("target", "level", "position", "asked")},
             at_dawn=np.zeros((self._memory, nodes)),
@@ -64,6 +62,14 @@ class Rehearsal:
         go_back(t, Rates(holding, lost, waiting), margins, begin - self._memory, begin, run.day)
         slopes = margins.target + margins.level + margins.position  # the unit is there from the first day
         return Stretch(slopes / self._days, (_lost(t.rows) - before) / self._days)
+
+    def _taped(self, days: int) -> Tables:
+        """The run only borrows the tapes, since it lives on until Python next collects garbage."""
+        run, plain = self._run, self._run.network.t
+        run.network.t = taped = plain._replace(link_tape=self._tapes[0], node_tape=self._tapes[1])
+        run.advance(run.day + days, keep_days=False)
+        run.network.t = plain
+        return taped
 
 
 def _lost(rows: Records) -> Floats:

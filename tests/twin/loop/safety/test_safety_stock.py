@@ -121,11 +121,11 @@ def random_choice(seed, queues=False):
     return planned(tables, settings | {"max_stock_days": 60, "holding_rate": 0.3})
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_every_fill_rate_on_a_random_network_holds_or_is_named(seed):
-    study, plan = random_choice(seed)
+@pytest.mark.parametrize(("seed", "queues"), [(0, False), (1, False), (2, False), (3, True)])
+def test_every_fill_rate_on_a_random_network_holds_or_is_named(seed, queues):
+    study, plan = random_choice(seed, queues)
     found = safety_stock(study, plan, effort="quick")
-    _, fill_rates = judged(study, plan, found.levels, 40_000)
+    _, fill_rates = judged(study, plan, found.levels, 10_000 if queues else 40_000)
     assert [key for key, rate in zip(study.case.demand, fill_rates, strict=True) if rate < 0.98] == [
         *found.out_of_reach
     ]
