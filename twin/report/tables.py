@@ -82,7 +82,7 @@ def table(
         values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
     ends = _interval_ends(values)
     _drop_lone_intervals(values, ends)
-    columns, cells, footer = [], [], []
+    columns, cells, footer = [], [], list[Cell]()
     for key in (key for key in values if not any(key in pair for pair in ends.values())):
         title, unit = heading(name, key, case)
         numbers = [float(value) for value in values[key] if _is_number(value)]

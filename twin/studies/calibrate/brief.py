@@ -9,9 +9,10 @@ from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.brief import Listing, Row
-from twin.common.text import in_order, magnitude, names, per_period
+from twin.common.text import count, in_order, magnitude, names, per_period, round_money
 from twin.loop.actions import Action
 from twin.studies.plan.brief import site_steps
+from twin.studies.plan.study import stock_table
 from twin.studies.simulate.brief import known_money, part_money
 from twin.studies.simulate.study import Simulation
 
@@ -41,7 +42,7 @@ def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | Non
     """Decisions on sites come first, and always find a row, if need be together. The least valuable others go."""
     passed = _rows(run, [action for action in actions if action.kind == "pass over"], MOST_TURNED_DOWN)
     passed = [replace(row, muted=True) for row in passed[:MOST_TURNED_DOWN]]
-    others = [(action.kind, _row(run, action)) for action in actions if action.kind in ALSO]
+    others: list[tuple[str, Row]] = [(action.kind, _row(run, action)) for action in actions if action.kind in ALSO]
     others += [("route", row) for row in (rerouted(run.plan, today) if today else ())]
     room = MOST_ROWS - len(passed)
     rows = _rows(run, [action for action in actions if action.kind in ("add", "drop")], room - min(len(others), 2))
@@ -49,12 +50,21 @@ def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | Non
         rest = names(dict.fromkeys(ALSO[kind] for kind, _ in others[room - 1 :]))
         others[room - 1 :] = [("", Row(f"Also {rest}"))]
     rows += [row for _, row in others]
+    if len(rows) + len(passed) < MOST_ROWS and any(action.kind == "stock" for action in actions):
+        rows += [Row(f"In all, hold {held}") for held in stock_in_all(run)]
     if not rows:
         steps = (Row(step.text) for step in site_steps(run.plan, run.case) if not step.muted)
         rows = [Row("Keep today's sites, sources and stock")] if today else list(steps)
     priced = sum(bool(row.amount) for row in (*rows, *passed))
     unit, hint = (f"Worth {per_period(run.case)}", HINT + OVERLAP * (priced > 1)) if priced else ("", "")
     return Listing("What to do", unit, [*rows, *passed], hint)
+
+
+def stock_in_all(run: Simulation) -> list[str]:
+    """Such as "safety stock worth $829,000 at 4 sites", if there is any."""
+    stock = stock_table(run.plan, run.case).query("value > 0")
+    worth, sites = round_money(stock["value"].sum(), run.case), count(stock["site"].nunique(), "site")
+    return [f"safety stock worth {worth} at {sites}"] * (not stock.empty)
 
 
 def worth_text(run: Simulation, worth: float | None) -> str:

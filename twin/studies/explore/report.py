@@ -27,7 +27,7 @@ def outline(result: Exploration, shelf: Shelf) -> Outline:
     figures = shelf.frames.pop("alternatives", None)
     details = None if figures is None else table("alternative_figures", figures.drop(columns="verdict"), result.case)
     costs = shelf.frames.get("alternative_costs")
-    idle = () if costs is None else tuple(group for group in costs if not costs[group].any())
+    idle = () if costs is None else tuple(str(group) for group in costs if not costs[group].any())
     sections = [
         Section("sweep", "Value by value", "", sweeps),
         Section("cost", "Cost", "", [extra_cost_chart(result), shelf.take("alternative_costs", idle), details]),

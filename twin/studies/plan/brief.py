@@ -11,7 +11,6 @@ from twin.common.text import count, in_order, money, names, number, per_period, 
 from twin.studies.plan.capacity import bottlenecks
 
 MOST_NAMED = 5
-UNTESTED = "These figures ignore stock and repairs. twin run tests the plan day by day, and improves it."
 
 
 def plan_brief(plan: Plan, case: Case) -> Brief:
@@ -21,14 +20,13 @@ def plan_brief(plan: Plan, case: Case) -> Brief:
     if plan.goal.structure != "MS-PI":
         title += f" ({plan.goal.structure})"
     cost = "Cost, lost sales included" if figures.costs.get("lost_sales", 0.0) > 0 else "Cost"
-    untested = len(plan.scenarios) > 1 and not (plan.calibration or plan.goal.survive_days or plan.goal.today)
     steps = list(site_steps(plan, case))
     unit = f"Fixed cost {per}" * any(step.amount for step in steps)
     return Brief(
         title,
         Listing("What it uses" if plan.goal.today else "What to do", unit, steps),
         [Headline(cost, money(figures.cost, case), per), Headline("Demand met", percent(figures.resilience))],
-        notes=[*survival(plan), *bottlenecks(plan, case), *[UNTESTED] * untested],
+        notes=[*survival(plan), *bottlenecks(plan, case), *_untested(plan, case)],
     )
 
 
@@ -90,6 +88,16 @@ def survival(plan: Plan) -> list[str]:
         *held,
         f"No allowed plan was found that protects {names(in_order(plan.unprotected))} against closing for "
         f"{count(days, 'day')}; that loss is kept as small as can be. Any other site can close with no sale lost.",
+    ]
+
+
+def _untested(plan: Plan, case: Case) -> list[str]:
+    """The model of a first plan overstates what disruptions do."""
+    if len(plan.scenarios) < 2 or plan.calibration or plan.goal.survive_days:
+        return []
+    return [
+        f"With no disruption it costs {money(plan.scenarios[0].figures.cost, case)} {per_period(case)}. The figures "
+        "above add the risks as if there were no stock and no repairs; twin run simulates them."
     ]
 
 

@@ -10,7 +10,7 @@ from scenarios.case import Case
 from scenarios.plan import Plan
 from scenarios.plan.levers import throughput
 from twin.common.sites import used_sites
-from twin.common.text import count, money, number, per_period
+from twin.common.text import count, number
 from twin.report.blocks import Finding, Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
@@ -33,17 +33,7 @@ def outline(result: PlanResult, shelf: Shelf) -> Outline:
         Section("cost", "Cost", "", [cost_chart(case, {"Planned": plan.figures.costs}, caption), *cost_tables(shelf)]),
         Section("promise", "For researchers", _method(case, plan), [shelf.take("scenarios", ("lost_units", "co2_kg"))]),
     ]
-    return Outline("The plan", [], sections, _findings(case, plan))
-
-
-def _findings(case: Case, plan: Plan) -> list[Finding]:
-    normal, per = plan.scenarios[0].figures, per_period(case)
-    findings = [Finding("The network", contracts(plan, case), listed=True)]
-    if len(plan.scenarios) > 1 and not plan.calibration:
-        calm = f"With no disruption it costs {money(normal.cost, case)} {per}."
-        average = f"The cost above is the average over {count(len(plan.scenarios), 'scenario')}, by their chances."
-        findings.append(Finding("On a normal day", [average, calm]))
-    return findings
+    return Outline("The plan", [], sections, [Finding("The network", contracts(plan, case), listed=True)])
 
 
 def _method(case: Case, plan: Plan) -> str:

@@ -101,14 +101,14 @@ def planner_tables(
     plan: Plan, case: Case, measures: Summary | None = None, today: Plan | None = None
 ) -> dict[str, pd.DataFrame]:
     """Stock, capacity and the cost to serve, which goes by a simulation's `measures` where there are any."""
-    held = {"stock": _stock(plan, case, today), "capacity": capacity_table(plan, case)}
+    held = {"stock": stock_table(plan, case, today), "capacity": capacity_table(plan, case)}
     return held | serving_tables(plan, case, measures)
 
 
-def _stock(plan: Plan, case: Case, today: Plan | None = None) -> pd.DataFrame:
+def stock_table(plan: Plan, case: Case, today: Plan | None = None) -> pd.DataFrame:
     """The safety stock, the most valuable first, beside the levels of `today`."""
     crisp, now, was = for_simulation(case), _levels(plan, case), _levels(today, case) if today else {}
-    values, rows = unit_values(crisp, unit_costs(crisp, plan.normal)) if now else {}, []
+    values, rows = unit_values(crisp, unit_costs(crisp, plan.normal)) if now else {}, list[tuple]()
     for node in now | was:
         (units, days), before = now.get(node, (0.0, 0.0)), was.get(node, (0.0, 0.0))
         rows.append((node.site, node.item, units, days, units * values.get(node, 0.0), *(before if today else ())))

@@ -33,7 +33,7 @@ def times(service: Service, episodes: int) -> str:
     if episodes == 1 and service.not_recovered:
         return f"Service had not recovered after {days(service.recovery_days.mean)} days; {survival}."
     recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
-    if episodes == 1:
+    if episodes == 1 or service.short_chance > 1 - 1e-9:
         return f"The time to recover was {recovery}, and {survival}."
     often = f"The chance that a disruption causes a shortfall is {chance(service.short_chance)}"
     return f"{often}. Then {survival} and the time to recover {recovery}."

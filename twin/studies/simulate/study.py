@@ -64,12 +64,12 @@ class Simulation(Result):
 
     def brief(self) -> Brief:
         case, measures, drawn = self.case, self.measures, self.events is None
-        title = "The plan under " + (f"its risks, in {runs_of(len(self.episodes))}" if drawn else "the scripted events")
+        title = f"The plan over {runs_of(len(self.episodes))}" if drawn else "The plan under the scripted events"
         steps = [Row(step.text) for step in site_steps(self.plan, case) if not step.muted]
         lost = f"Units lost{f' in {number(case.settings.window_days)} days' * drawn}"
         return Brief(
             title + ", with no response" * (self.response == "hold"),
-            Listing("The plan", "", steps),
+            Listing("What it uses", "", steps),
             [*cost_and_service(case, measures), Headline(lost, number(measures.service.re.mean))],
             risk_listing(case, measures) if drawn else None,
             [*self.alerts(), *[times(measures.service, len(self.episodes))] * (not drawn)],

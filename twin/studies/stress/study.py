@@ -109,7 +109,7 @@ class StressTest(Result):
                 lines.append(f"Knowing the day of repair, {hurt[0].site} need lose only {number(least)} units.")
         if (dearest := max(self.sites, key=lambda site: site.event_cost, default=None)) and dearest.event_cost > 0:
             cost = round_money(dearest.event_cost, self.case)
-            lines.append(f"The dearest outage is that of {dearest.site}: {cost} in all, lost sales included.")
+            lines.append(f"The dearest outage is that of {dearest.site}: {cost}, net of what goes unspent.")
         if hidden := [site for site in self.sites if site.hidden]:
             spend = (f"{site.site} ({round_money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
             lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
@@ -120,7 +120,9 @@ class StressTest(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         outages = list(map(listed_outages(self.case).get, (site.site for site in self.sites)))
-        sites = pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"]).assign(outage_days=outages)
+        sites = pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"]).assign(
+            outage_days=pd.Series(outages, dtype=float)
+        )
         tables = {"sites": sites.assign(outlasted=list(map(Knockout.outlasted, self.sites, outages)))}
         return tables | ({"pairs": pd.DataFrame(_rows(self.pairs), columns=list(COLUMNS))} if self.pairs else {})
 
