@@ -9,6 +9,7 @@ import argparse
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -48,9 +49,9 @@ print(1000 * sum(spent) / len(spent))
 """
 
 
-def planned(case):
+def planned(case, goal=None):
     study = Study(case)
-    return study, study.plan(Goal(), Limits(quick=True))
+    return study, study.plan(goal or Goal(), Limits(quick=True))
 
 
 def closures(study, plan):
@@ -96,15 +97,17 @@ def noise():
 
 
 def structures():
-    study = Study(load_case("paper"))
-    plans = [study.plan(Goal(structure=structure), Limits()) for structure in ("MS-PI", "MS-CO")]
-    with_hubs, without = (run_sample(study, plan, 200).mean("cost") for plan in plans)
-    same = "the same" if plans[0].normal == plans[1].normal else "different"
-    print(f"paper, with {same} normal flows: MS-PI less MS-CO costs {(with_hubs - without).estimate()}")
+    """The same plan, with and without hubs to respond through. Those of `paper` have no fixed cost."""
+    study, plan = planned(load_case("paper"), Goal(structure="MS-CO"))
+    with_hubs = replace(plan, goal=Goal(), hubs=tuple(study.case.hubs))
+    extra = (run_sample(study, with_hubs, 200).mean("cost") - run_sample(study, plan, 200).mean("cost")).estimate()
+    print(
+        f"paper: with hubs at hand, the same plan costs {extra.mean:+.1f} a day ({extra.low:+.1f} to {extra.high:+.1f})"
+    )
 
 
 def speed(release=None):
-    for name, episodes in (("paper", 100), ("europe", 60)):
+    for name, episodes in (("paper", 100), ("europe", 40)):
         for label, folder in (("this", Path(__file__).parents[1]), *[("the release", release)] * bool(release)):
             command, where = [sys.executable, "-c", TIMING, name, str(episodes)], {"PYTHONPATH": str(folder)}
             done = subprocess.run(
