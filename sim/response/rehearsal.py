@@ -50,10 +50,17 @@ class Rehearsal:
                 network.follow(None)
             if day == days:
                 network.refresh({}, levers)
-            nodes = network.t.nodes
-            if day > last and (np.abs([nodes["level"], nodes["due"]] - self._goods) <= self._slack).all():
+            if day > last and self._is_normal(network):
                 break
         rows, before = network.t.rows, original.t.rows
         lost = rows["lost"] - before["lost"] - day * rows["mean"] * (1 - rows["share"])
         waited = rows["waited"] - before["waited"] - day * self._backlog
         return float(np.maximum([lost, waited] - day * self._slack[rows["node"]], 0.0).ravel() @ self._prices)
+
+    def _is_normal(self, network: Network) -> bool:
+        """A pipeline that holds what it should may still have a gap, if it has a lump elsewhere."""
+        t = network.t
+        if (np.abs([t.nodes["level"], t.nodes["due"]] - self._goods) > self._slack).any():
+            return False
+        most = t.links["rate"] + self._slack[network.wiring.heads]
+        return bool((t.calendar <= np.repeat(most, np.diff(t.links["ring"], append=len(t.calendar)))).all())
