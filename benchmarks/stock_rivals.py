@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from optimizer.solver.running import run
 from scenarios.case.network import Node
 
-NODES = 100  # of the branch-and-bound search
+NODES = 2000  # of the branch-and-bound search
 BREAKS = 6
 
 
