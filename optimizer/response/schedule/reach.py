@@ -49,6 +49,7 @@ class Reach:
         self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
         self.short = lowest + stocks.room - stocks.buffer * (lowest < -stocks.cycle) < -DUST * ways.unit
         self.disturbed = self.short | (np.abs(projection.off_position) + loss > DUST * ways.unit)
+        self._empty = ways.is_hub & (ways.inflow == 0) & (stocks.room + self._off <= 0)
         self.struck = self.below(self.short)
 
     def _missed(self, outlook: Outlook, severity: dict[str, np.ndarray], days: int) -> np.ndarray:
@@ -131,12 +132,20 @@ class Reach:
     def _shortlist(self, alternatives: int) -> Mask:
         """The usual ways, and to each node the cheapest few others and the fastest. Twice as many to plants and hubs.
 
-        Ways that are closed, or come from a node that is short itself, rank last. Stock that is left where nothing
-        normally flows gets ways out.
+        A way ranks lower if its source is short itself, lower still if that is an empty hub, whose price may count on
+        what has failed, and last if it is closed or adds no source. Stock left where nothing flows gets ways out.
         """
         ways, inputs = self._ways, self._ways.inputs
         listed, rank = self._usual | ways.is_loss, self._prices.more / ways.usable
-        poor = (self.first_days > 0) | (inputs.by_way(self.struck.astype(float), ways.count) > 0)
+        pair = ways.head * (ways.source.max(initial=0) + 1) + ways.source
+        poor = np.select(
+            [
+                np.isin(pair, pair[self._usual & (self.first_days == 0)]) | (self.first_days > 0),
+                inputs.by_way(self._empty.astype(float), ways.count) > 0,
+                inputs.by_way(self.struck.astype(float), ways.count) > 0,
+            ],
+            [3, 2, 1],
+        )
         others = np.lexsort((rank, poor, ways.head))
         others = others[~listed[others]]
         open_others = others[self.first_days[others] == 0]
@@ -144,8 +153,9 @@ class Reach:
         others = others[np.sort(np.unique(like, return_index=True)[1])]
         heads = ways.head[others]
         listed[others[_turns(heads) < np.where(ways.is_zone[heads], alternatives, 2 * alternatives)]] = True
-        fastest = open_others[np.lexsort((ways.days[open_others], ways.head[open_others]))]
-        listed[fastest[_turns(ways.head[fastest]) == 0]] = True
+        for merit in (ways.days, rank):
+            best = open_others[np.lexsort((merit[open_others], ways.head[open_others]))]
+            listed[best[_turns(ways.head[best]) == 0]] = True
         left = inputs.where(
             (self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way]
         )

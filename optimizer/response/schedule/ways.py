@@ -97,6 +97,7 @@ class Ways:
         self.inflow = np.bincount(self.head, self.normal * self.usable, len(self.nodes)).astype(float)
         self.is_zone = np.zeros(len(self.nodes), dtype=bool)
         self.is_zone[self.row_nodes] = True
+        self.is_hub = np.array([node.site in case.hubs for node in self.nodes], dtype=bool)
         components = recipes_of(case).components
         self.is_component = np.array([node.good in components for node in self.nodes]) & ~self.is_zone
         self.unit = self._units()
