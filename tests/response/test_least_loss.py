@@ -50,9 +50,9 @@ def test_so_it_does_on_a_real_chain(shared):
 
 def test_the_stress_test_gives_the_judges_least_loss():
     study, plan = small(101)
-    sites = twin.stress(study.case, plan=plan, days=25, response="hold", workers=1).sites
+    sites = twin.stress(study.case, plan=plan, days=45, response="hold", workers=1).sites
     sites = sorted(sites, key=lambda site: site.least_re)[-3:]
-    least = [least_loss(study.case, plan, site.site, 25) for site in sites]
+    least = [least_loss(study.case, plan, site.site, 45) for site in sites]
     assert any(least) and [site.least_re for site in sites] == pytest.approx(least, abs=0.01)
 
 

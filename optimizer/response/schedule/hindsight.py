@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from optimizer.solver.arrays import SolverError
 from scenarios.plan.schedule import Outage, Situation, Units
 
 MOST_STOCK_DAYS, MOST_WAY_DAYS = 9000, 25_000
-DAYS_AFTER = 5
+DAYS_AFTER = 20
 CHANGE = 1e-7  # of a lost sale, so that the solver departs from normal no more than it must
 
 
@@ -37,7 +38,8 @@ def least_loss(
     reach = Reach(ways, prices, stocks, outlook, projection)
     distinct = np.union1d(np.unique(ways.likeness, return_index=True)[1], np.flatnonzero(ways.normal))
     region = Region(np.arange(len(ways.nodes)), distinct)
-    scope = Scope(ways, prices, stocks, outlook, projection, reach, region, DAYS_AFTER)
+    slowest = ceil(ways.days[ways.normal == 0].max(initial=0.0))  # of the ways that may yet help to refill a pipeline
+    scope = Scope(ways, prices, stocks, outlook, projection, reach, region, DAYS_AFTER + slowest)
     if len(region.nodes) * scope.days > MOST_STOCK_DAYS or len(region.ways) * scope.days > MOST_WAY_DAYS:
         return None
     problem = scope.problem
