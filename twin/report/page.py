@@ -19,7 +19,7 @@ from twin.report.tables import Shelf
 from twin.report.wording import terms_in
 
 STYLES = ("page.css", "brief.css")
-SCRIPTS = ("tables.js", "tiers.js", "map.js", "replay.js")
+SCRIPTS = ("tables.js", "symbols.js", "tiers.js", "map.js", "replay.js")
 
 
 def render(result: ResultData) -> str:

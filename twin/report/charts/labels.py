@@ -33,7 +33,7 @@ def label_points(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
             box = Bbox.from_bounds(*(centre + np.multiply(offset, pixels)), *(size * pixels))
             if axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max) and not box.count_overlaps(taken):
                 label.set_position(offset)
-                taken.append(box)
+                taken.append(box.padded(3 * pixels, 0))
                 break
         else:
             label.remove()

@@ -123,7 +123,8 @@ class StressTest(Result):
         sites = pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"]).assign(
             outage_days=pd.Series(outages, dtype=float)
         )
-        tables = {"sites": sites.assign(outlasted=list(map(Knockout.outlasted, self.sites, outages)))}
+        outlasted = pd.Series(map(Knockout.outlasted, self.sites, outages), dtype=object)
+        tables = {"sites": sites.assign(outlasted=outlasted.where(sites["outage_days"].notna(), None))}
         return tables | ({"pairs": pd.DataFrame(_rows(self.pairs), columns=list(COLUMNS))} if self.pairs else {})
 
     def content(self) -> dict[str, Any]:
