@@ -18,7 +18,7 @@ from twin.studies.simulate.study import Simulation
 
 MOST_ROWS, MOST_TURNED_DOWN, MOST_NAMED = 6, 2, 5
 ALSO = {
-    "reserve": "reserve capacity",
+    "reserve": "reserve capacity at {}",
     "stock": "change other stock",
     "split": "shift purchases",
     "route": "reroute goods",
@@ -47,7 +47,8 @@ def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | Non
     room = MOST_ROWS - len(passed)
     rows = _rows(run, [action for action in actions if action.kind in ("add", "drop")], room - min(len(others), 2))
     if len(others) > (room := max(1, room - len(rows))):
-        rest = names(dict.fromkeys(ALSO[kind] for kind, _ in others[room - 1 :]))
+        plants = names(dict.fromkeys(action.site for action in actions if action.kind == "reserve"), 3)
+        rest = names(dict.fromkeys(ALSO[kind].format(plants) for kind, _ in others[room - 1 :]))
         others[room - 1 :] = [("", Row(f"Also {rest}"))]
     rows += [row for _, row in others]
     if len(rows) + len(passed) < MOST_ROWS and any(action.kind == "stock" for action in actions):
