@@ -22,7 +22,8 @@ from scenarios.plan import Plan
 
 _WHOLE, _WHOLE_TO_SURVIVE = 25_000, 300_000  # variables, up to which the model is solved in one piece
 _QUICK = 3_000  # variables, up to which a program with whole numbers takes next to no time
-_CUT_WORK, _STEPS = 2_500_000, (4, 40)  # variables solved in all the steps, and the fewest and most of those
+_CUT_WORK = {"quick": 500_000, "normal": 2_000_000, "thorough": 8_000_000}  # variables solved in all the steps
+_STEPS = (3, 80)
 _NODES = 200
 
 
@@ -39,7 +40,7 @@ def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner =
         program = whole_program(model, before, request)
         outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, Clock()))
         return None if outcome.x is None else _read(model, outcome.x, outcome.value)
-    steps = int(np.clip(_CUT_WORK // size_of(model, request.threats), *_STEPS))
+    steps = int(np.clip(_CUT_WORK[limits.effort] // size_of(model, request.threats), *_STEPS))
     found = by_cuts(model, before, request, model.point(request.normal or model.reference), steps, effort, runner)
     return found and _read(model, *found)
 

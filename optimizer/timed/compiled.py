@@ -55,6 +55,11 @@ class TimedModel:
         vars(other).update(problem=self.problem, before=self.before, ways=self.ways)
         return other
 
+    def with_free_flows(self) -> "TimedModel":
+        other = replace(self, keeps_normal_day=False)
+        vars(other).update(problem=self.problem, before=self.before)
+        return other
+
     @cached_property
     def problem(self) -> PlanningProblem:
         """Of a normal day, with the reference's goal."""

@@ -25,6 +25,7 @@ from scenarios.plan.flows import Flows
 from scenarios.plan.response import State
 from scenarios.plan.stock import held_stock
 
+_HARDLY = 5e-4
 _ON_PURPOSE = 0.03  # a volume this far above the cheapest day's was chosen for what it does in a disruption
 
 
@@ -48,6 +49,21 @@ def timed_plan(
     except AuditError:
         return None
     return with_stock(model.case, plan, choice.stock)
+
+
+def lean_plan(
+    model: TimedModel, request: Request, scenarios: Sequence[Scenario], limits: Limits, runner: Runner = SERIAL
+) -> Plan | None:
+    """The best plan if nothing could fail, or None if its normal day is hardly cheaper than the reference's.
+
+    The paper's model overstates what disruptions lose, and bends normal days to guard against that. A network too large
+    to choose its normal flows with the timed model gets these as a second start.
+    """
+    calm, free = Request(threats=(), cover_days=request.cover_days), model.with_free_flows()
+    own, best = (choose(free, each, limits) for each in (replace(calm, normal=model.reference), calm))
+    if own is None or best is None or best.cost > (1 - _HARDLY) * own.cost:
+        return None
+    return timed_plan(free, calm, scenarios, limits, runner)
 
 
 def with_stock(case: Case, plan: Plan, levels: Mapping[Node, float]) -> Plan:

@@ -1,5 +1,6 @@
 """What a plan would cost with one decision taken the other way, by the timed model."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from math import inf
@@ -24,6 +25,7 @@ class Variants:
 
     That is `inf` where the change would miss a floor, or lose demand that has no price. In a network too large for one
     program, a change to a normal day is priced on normal days alone, and any other with the rest of the plan as it is.
+    Where normal days alone do not show its worth, that is None.
     """
 
     def __init__(self, model: TimedModel, request: Request, plan: Plan, runner: Runner) -> None:
@@ -31,12 +33,17 @@ class Variants:
         self._x = model.point(plan)
         self._whole = not model.keeps_normal_day and is_whole(model, request.threats)
 
-    def toggled(self, site: str) -> float:
-        """With a site of the plan left out, or one that is left out taken in."""
+    def toggled(self, site: str, as_in: Plan | None = None) -> float | None:
+        """With a site of the plan left out, or one that is left out taken in, to carry what it does `as_in` a plan."""
         column = self._model.before.column[Key("open", None, site)]
-        return self._changed({column: 1 - self._x[column]}, on_normal_days=site in self._plan.normal.sites())
+        flipped = {column: 1 - self._x[column]}
+        if as_in and (volumes := self._volumes(as_in, site)):
+            change = self._changed(flipped | volumes, on_normal_days=True)
+            if change is not None and change < inf:
+                return change
+        return self._changed(flipped, on_normal_days=site in self._plan.normal.sites())
 
-    def reserving(self, line: tuple[str, str], quantity: float) -> float:
+    def reserving(self, line: tuple[str, str], quantity: float) -> float | None:
         before = self._model.before
         if (column := before.column.get(Key("extra", None, line))) is None:
             return 0.0
@@ -45,7 +52,7 @@ class Variants:
             {column: quantity}, on_normal_days=made > self._model.case.production[line].capacity + quantity
         )
 
-    def buying_as(self, other: Plan, offers: list[tuple[str, str]]) -> float:
+    def buying_as(self, other: Plan, offers: list[tuple[str, str]]) -> float | None:
         """With what another plan buys of these offers."""
         columns, bought = self._model.before.column, dict.fromkeys(offers, 0.0)
         for order in (order for order in other.normal.orders if (order.supplier, order.material) in bought):
@@ -55,10 +62,25 @@ class Variants:
             {columns[key]: units for key, units in keys.items() if key in columns}, on_normal_days=True
         )
 
-    def _changed(self, values: Mapping[int, float], on_normal_days: bool) -> float:
+    def _volumes(self, plan: Plan, site: str) -> dict[int, float]:
+        """What a site sells, makes or receives on that plan's normal day, by column."""
+        volumes: dict[Key, float] = defaultdict(float)
+        for key, units in plan.normal.by_arc().items():
+            if key.origin == site and key.kind != "carry":
+                volumes[Key("bought", 0, (site, key.item)) if key.kind == "buy" else Key("flow", 0, tuple(key))] += (
+                    units
+                )
+        for move in (move for move in plan.normal.transfers() if move.origin == site and site in self._model.case.hubs):
+            volumes[Key("received", 0, site)] += move.quantity
+        columns = self._model.before.column
+        return {columns[key]: units for key, units in volumes.items() if key in columns}
+
+    def _changed(self, values: Mapping[int, float], on_normal_days: bool) -> float | None:
         if self._whole or on_normal_days:
             (cost, first), (base, least) = self._solved(values), self._base
-            return inf if first > least + 1e-6 else cost - base
+            if first > least + 1e-6:
+                return inf
+            return cost - base if self._whole or cost - base > 1e-9 * abs(base) else None
         x = self._x.copy()
         x[list(values)] = list(values.values())
         return self._priced(x) - self._priced_plan

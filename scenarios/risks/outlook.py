@@ -60,7 +60,8 @@ def _draws(risks: Sequence[Risk], per_year: bool) -> list[list[Outcome]]:
     for risk in sorted(risks, key=lambda risk: (risk.site, risk.severity, risk.duration_days, risk.probability)):
         if (risk.per_year is not None) == per_year:
             (causes[risk.cause] if risk.cause else own[risk.site]).append(risk)
-    return [*([(risk,) for risk in rows] for rows in own.values()), *([tuple(rows)] for rows in causes.values())]
+    alone: list[list[Outcome]] = [[(risk,) for risk in rows] for rows in own.values()]
+    return alone + [[tuple(rows)] for rows in causes.values()]
 
 
 def _joint(draws: Sequence[list[Outcome]]) -> Iterator[tuple[Outcome, float]]:

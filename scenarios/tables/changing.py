@@ -58,7 +58,7 @@ def changed(case: Case, changes: Sequence[Change]) -> Case:
     """
     tables = case_rows(replace(case, changes=()))
     tables["settings"] = [{row["setting"]: row["value"] for row in tables["settings"]}]
-    picked, problems = [], []
+    picked, problems = [], list[Problem]()
     for change in changes:
         try:
             picked.append(_Edit(case, change, tables))

@@ -19,7 +19,7 @@ from twin.running.episodes import VERDICT, run_sample
 from twin.running.study import Study
 
 Kind = Literal["add", "keep", "drop", "pass over", "reserve", "stock", "split"]
-_MOST_SITES, _MOST_PASSED_OVER, _MOST_RESERVES, _MOST_STOCKS = 8, 4, 4, 3  # that are priced one by one
+_MOST_SITES, _MOST_PASSED_OVER, _MOST_RESERVES, _MOST_STOCKS = 16, 4, 4, 2  # that are priced one by one
 _NOTICED = 0.02
 
 
@@ -77,7 +77,9 @@ def _sites(
             site=name,
             text=f"{verb} {name}{' on standby' * (name in taken and name not in used)}",
             cost=fee if name in taken else -fee,
-            worth=variants.toggled(name) if name in choices and place < _MOST_SITES else None,
+            worth=variants.toggled(name, today if kind == "drop" else None)
+            if name in choices and place < _MOST_SITES
+            else None,
             changed=(name in plan.facilities) != (name in first.facilities),
         )
 
@@ -90,7 +92,7 @@ def _reserves(case: Case, plan: Plan, first: Plan, variants: Variants) -> Iterat
         what, changed = f"extra capacity for {line[1]} at {line[0]}", not _near(units, was.get(line, 0.0))
         if price and units:
             text, worth = (
-                f"Reserve {number(units)} {per_period(case)} of {what}",
+                f"Reserve {number(units)} units {per_period(case)} of {what}",
                 variants.reserving(line, 0.0) if priced else None,
             )
             yield Action(kind="reserve", site=line[0], text=text, cost=fees[line], worth=worth, changed=changed)
@@ -132,7 +134,7 @@ def _same_shares(one: Mapping[str, float], other: Mapping[str, float]) -> bool:
 
 
 def _stocks(study: Study, plan: Plan, runs: Runs, holding: Mapping[Node, float]) -> Iterator[Action]:
-    """Each is simulated with its stock put back to the case's level. Many are grouped by item, or all together."""
+    """Each is simulated with its stock put back to the case's level. Many are grouped by item, and the rest as one."""
     case = study.planning_case
     given, passing = held_stock(case, plan.normal), daily_flow(case, plan.normal)
     levels = {Node(level.site, level.product, level.raw): level.units for level in plan.chosen_stock}
@@ -144,11 +146,13 @@ def _stocks(study: Study, plan: Plan, runs: Runs, holding: Mapping[Node, float])
     for node in sorted(levels, key=lambda node: -abs(costs[node])):
         if not _near(levels[node], given.get(node, 0.0)):
             groups[
-                node if len(levels) <= _MOST_STOCKS + 1 else (node.item, levels[node] > given.get(node, 0.0))
+                node if len(levels) <= _MOST_STOCKS + 2 else (node.item, levels[node] > given.get(node, 0.0))
             ].append(node)
     ranked = sorted(groups.values(), key=lambda nodes: -abs(sum(costs[node] for node in nodes)))
-    if len(ranked) > _MOST_STOCKS + 1:
-        ranked[_MOST_STOCKS:] = [[node for nodes in ranked[_MOST_STOCKS:] for node in nodes]]
+    if len(ranked) > _MOST_STOCKS + 2:
+        rest = [node for nodes in ranked[_MOST_STOCKS:] for node in nodes]
+        sides = ([node for node in rest if (levels[node] > given.get(node, 0.0)) == raised] for raised in (True, False))
+        ranked[_MOST_STOCKS:] = filter(None, sides)
     for nodes in ranked:
         undone = with_stock(case, plan, {node: units for node, units in levels.items() if node not in set(nodes)})
         without = run_sample(study, undone, len(runs), VERDICT, label="Pricing stock")
@@ -166,16 +170,15 @@ def _stock_text(
     nodes: Sequence[Node], levels: Mapping[Node, float], given: Mapping[Node, float], passing: Mapping[Node, float]
 ) -> str:
     items, sites = list(dict.fromkeys(node.item for node in nodes)), list(dict.fromkeys(node.site for node in nodes))
-    if len(items) > 1:
-        return f"Set the stock of {count(len(items), 'other item')} at {count(len(sites), 'site')} as its table says"
-    flow = sum(passing.get(node, 0.0) for node in nodes)
     now, was = (sum(units.get(node, 0.0) for node in nodes) for units in (levels, given))
-
-    def amount(units: float) -> str:
-        return count(float(f"{units / flow:.2g}"), "day") if flow else f"{number(units)} units"
-
-    what = f"{amount(now)} of {items[0]}" if now else f"no {items[0]}"
-    return f"Hold {what} at {names(sites, 3)}{f', in place of {amount(was)}' * bool(was)}"
+    verb, where = "Raise" if now > was else "Cut", names(sites) if len(sites) < 3 else count(len(sites), "site")
+    if len(items) > 1:
+        return f"{verb} the stock of {names(items, 3)} at {where}"
+    if len(nodes) > 1 or not (flow := passing.get(nodes[0])):
+        return f"{verb} the stock of {items[0]} from {number(was, 2)} to {number(now, 2)} units at {where}"
+    days, before = (float(f"{units / flow:.2g}") for units in (now, was))
+    what = f"{count(days, 'day')} of {items[0]}" if now else f"no {items[0]}"
+    return f"Hold {what} at {where}" + f", not {count(before, 'day')}" * bool(was)
 
 
 def _near(one: float, other: float) -> bool:

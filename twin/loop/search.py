@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
 
 from optimizer.audit import audit
 from optimizer.solver.limits import Limits
-from optimizer.timed.choosing import is_quick
+from optimizer.timed.choosing import choose, is_quick
 from optimizer.timed.pricing import outcomes
-from optimizer.timed.realising import timed_plan, with_stock
+from optimizer.timed.realising import lean_plan, timed_plan, with_stock
 from optimizer.timed.request import Request, Row
 from optimizer.timed.sizing import timed_model
 from scenarios.case.network import Node
@@ -55,6 +56,8 @@ class Search:
             return first
         if self._tunes:
             self._against_noise(first.plan, {}, {})
+        if self.model.keeps_normal_day:
+            self._pick_normal_day()
         latest = first
         for self._round in range(1, rounds + 1):
             if (trial := self._propose(latest)) is None:
@@ -67,6 +70,16 @@ class Search:
         self._move_stock(self.judge.best(self.trials))
         leader = self._race()
         return leader if self.judge.worth_changing(first, leader) else first
+
+    def _pick_normal_day(self) -> None:
+        """Of the first plan's normal flows and the cheapest, keep those that the timed model can protect for less."""
+        study, request, quick = self._study, self.request, replace(self._limits, effort="quick")
+        if set(self.model.problem.held) - {"unpriced"} or self.judge.goal.survive_days:
+            return
+        if lean := lean_plan(self.model, request, study.scenarios, self._limits, study.runner):
+            models = [self.model, replace(self.model, reference=lean)]
+            costs = [getattr(choose(model, request, quick, study.runner), "cost", inf) for model in models]
+            self.model = models[costs.index(min(costs))]
 
     def _propose(self, latest: Trial) -> Trial | None:
         """The model's next plan, simulated. None if it has been tried, or there is none."""
