@@ -1,4 +1,22 @@
-"""A case and its scenarios in, an audited plan out."""
+"""A case and its scenarios in, an audited plan out.
+
+1. Design (`design.contracts`): the two-stage model with own vehicles as lanes at full-load rates gives the contracts
+   and the bound.
+2. Route (`routing`, `design.finishing`): each scenario gets whole trips. One LP over all scenarios then resets flows,
+   reserved capacity and standing levels on those trips.
+3. Feed back (`design.feedback`): design again at the rates that the routes really paid, and route that.
+4. Other sites (`design.resiting`): route the designs with one plant or hub more, fewer or exchanged.
+5. Price trips (`routing.pricing`, `design.trip_rates`): where the gap is above 5%, prove a bound that counts empty
+   room, and route the trips found on the way. If no plant or hub is a choice, this comes before step 3, which is then
+   needed only if the gap stays that wide.
+6. Route again (`design.routing_pass`), with the trips of similar scenarios as further starts.
+7. Polish (`design.polish`): on a small case, one MILP over contracts, flows and whole trips on the tours found. Where
+   all tours are few, it has them all and comes right after step 2.
+
+Floors, and objectives that come before cost, are held in each scenario at the design's values and checked on the
+finished plan. If whole trips miss a floor, the plan that is best in that objective is tried before the search gives up.
+Up to 12,000 flows, a search for MS-PI also makes the plans of MS-CO and PS-PI, so it is never dearer than they are.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

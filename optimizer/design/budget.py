@@ -1,4 +1,13 @@
-"""How much work each step of the search gets. It follows from the size of the problem, never from the clock."""
+"""How much work each step of the search gets. It follows from the size of the problem, never from the clock.
+
+Quick effort designs and routes with little annealing, takes a shortlist above 30,000 lanes, and feeds back only where
+the gap is above 15%. It never prices trips, and uses no time that a limit leaves over. Thorough effort has three times
+the annealing and the trials of other sites, one more pass of routing, and prices trips with ten times the work for any
+gap above 1%.
+
+Under a time limit, which starts once the scenarios are reduced, the usual work is followed by routing until four passes
+in a row save nothing. With little time, a scenario that was not routed gets direct trips.
+"""
 
 from collections import Counter
 from collections.abc import Container

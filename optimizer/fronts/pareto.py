@@ -1,4 +1,9 @@
-"""The front of cost, sustainability and resilience: swept on the design model, then routed point by point."""
+"""The front of cost, sustainability and resilience: swept on the design model, then routed point by point.
+
+The three extremes are planned first; if one is best in all three objectives, it is the front. Each distinct point of
+the sweep becomes the cheapest routed plan with at least its sustainability and resilience. In a larger case the design
+model is most of a plan's work, so each cell is planned outright, and one with no plan counts as infeasible.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,6 +1,11 @@
 """The levers in the model: their standing levels, what they carry above them, and the flow displaced.
 
 `scenarios.plan.levers` measures the same things on finished flows.
+
+A standing level is what a lever carries in the undisrupted scenario and keeps carrying in every other, there scaled by
+1 − the worst severity at its own site or any plant (for a hub, any plant or hub). A unit of any item counts as the
+demand of the products that it ends in, over their need of it. Finished goods add up, components count by the largest,
+and a plant that makes both a product and its components counts by whichever is more.
 """
 
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""Objectives in order: each is minimised among the optima of those before it."""
+"""Objectives in order: each is minimised among the optima of those before it.
+
+A solver takes a contract of 0.0000005 for none, and could so buy the last five of ten million units without paying for
+it. So the flows are solved again with the whole numbers rounded and fixed. If they then do worse, the number that let
+the most through is decided both ways, up to eight deep.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

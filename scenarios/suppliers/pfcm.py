@@ -1,6 +1,16 @@
 """Possibilistic fuzzy c-means (Pal, Pal, Keller and Bezdek 2005; paper, Eqs. 1 to 4), with m = η = 2.
 
 All restarts run at once: an array's axes are restart, cluster, and then point or coordinate.
+
+With d the distance from a point x to a centre v, a = 2 and b = 5:
+
+    membership   u = 1 / Σₖ (d² / dₖ²), over the clusters k
+    typicality   t = 1 / (1 + b d² / γ)
+    centre       v = Σ (a u² + b t²) x / Σ (a u² + b t²), over the points
+    width        γ = Σ u² d² / Σ u², from the best of 24 seeded runs of fuzzy c-means
+
+Duplicate points are one, with their joint weight. With no more distinct points than clusters, each is its own cluster.
+Where two centres coincide, those of fuzzy c-means are kept, and if they coincide too there is one cluster fewer.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,13 @@
-"""The augmented ε-constraint method (Mavrotas 2009; paper, Algorithm 1) for any linear Pyomo model."""
+"""The augmented ε-constraint method (Mavrotas 2009; paper, Algorithm 1) for any linear Pyomo model.
+
+With every objective turned into one to minimise, and r an objective's range in the payoff table, each cell solves
+
+    min f₁ + ν r₁ Σₖ fₖ / rₖ   subject to fₖ ≤ εₖ for each k > 1,   ν = 10⁻⁴
+
+A cell's optimum also answers each tighter cell that it lies in, and every cell tighter than an infeasible one is
+infeasible. A cell that ran out of time settles no other. For objectives with whole values, `step=1` in place of a grid
+finds the complete front.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,19 @@
-"""The response that schedules: it knows the stock, what is on the way, lead times, and when each lever can be ready."""
+"""The response that schedules: it knows the stock, what is on the way, lead times, and when each lever can be ready.
+
+- It is an LP whose variables are departures from a normal day, priced against what a unit is worth on such a day. None
+  is a gain, so the solver starts from the normal flows and changes only what it must.
+- Rates are constant over buckets of days. Each stock's clock is shifted by its lead times, so that a change passes down
+  a chain without a seam, and stock is checked wherever a rate changes. Goods never seem to arrive early.
+- An outage of uncertain length is planned for as if it lasted twice the expected time, and what falls in the second
+  half counts less. Where all sales have one price, each is then lost as late as it can be. An outage that outlasts
+  `expected_outage_days` is expected to last twice the time gone by.
+- A component that takes time to come is ordered as it is used, never cut for a stop that is only expected.
+- It avoids using up the stock that guards against noise, or that lasts until the next timetabled trip.
+- Where nothing has a second source, a schedule is rehearsed beside ordering up to the levels, and the better is
+  followed.
+- It sees the network without noise, in days from today, so its answer depends on the situation alone and episodes share
+  it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,12 @@
-"""Re-planning for the simulation: the flows to run in a state, with the plan's contracts and reserved capacity."""
+"""Re-planning for the simulation: the flows to run in a state, with the plan's contracts and reserved capacity.
+
+These steady flows serve users' own policies and metrics. One LP stays loaded, with the plan's tours and direct tours
+from the nearest origins, and only its bounds change. Each solve starts from the stored basis and trips of the planning
+scenario most like the state, so the answer depends on the state alone and is cached by it.
+
+It keeps the plan's priorities and the standing levels that the plan pays for, then prefers the quicker lever, then the
+least change from a normal day. Trips are rounded and not searched, so a state costs a little more than a planned one.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -3,6 +3,23 @@
 An LP with fractions of trips says what a kilogram on each lane is worth. A search then looks for trips that cost less
 than their load at rates between those and the last proven ones. What it finds joins the LP, and if it finds nothing,
 the rates are proven. It begins from the prices at full-load rates, and can stop at any time.
+
+A full-load rate leaves out the distance between a tour's stops, and the room that stays empty because a zone wants
+little and `max_stops` allows few zones. Call a rate r for each lane, and a rent μ ≥ 0 for an hour of each limited
+fleet, proven if for every tour and every load that one trip on it could carry
+
+    Σ r × kilograms on board ≤ the trip's cost + μ × its hours
+
+Every trip of every plan is among those. It loads and then unloads at no more than `max_stops` + 1 sites, and drives no
+less than the shortest paths between them. Its load fits the payload. It brings a zone no more than that zone's demand,
+and a plant or hub no more of an item than all demand needs, since goods are never thrown away and never circle. Adding
+the inequality over a plan's trips gives
+
+    cost of its trips ≥ Σ r × kilograms hauled − Σ μ × the fleet's hours
+
+So the design model may charge each scenario the larger of this and its full-load cost, and its optimum is still below
+every plan's cost, whatever the contracts, splits, pickups and hubs. The bound rests on the search alone, and only if
+that ran to its end. With long tours it may run out of steps, and settles for rates nearer to the full-load ones.
 """
 
 from collections import defaultdict

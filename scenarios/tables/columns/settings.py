@@ -14,16 +14,16 @@ from scenarios.tables.size_limits import MAX_SCENARIOS, MAX_WINDOW_DAYS
 _price = partial(Field, unit="money")
 SETTINGS = (
     days("period_days", "The period of quantities, capacities and fixed costs.", least=0.01, synonyms="period"),
-    days("window_days", "The window T* after a disruption.", least=1, most=MAX_WINDOW_DAYS, synonyms="window"),
+    days("window_days", "The days in which disruptions may start.", least=1, most=MAX_WINDOW_DAYS, synonyms="window"),
     days("detection_days", "Time until a disruption is noticed.", synonyms="detection"),
-    days("onset_spread_days", "Random events start within this time.", synonyms="onset spread"),
+    days("onset_spread_days", "Risks with a probability start by this day.", synonyms="onset spread"),
     share("recovery_level", "The share of normal service that counts as recovered.", positive=True),
-    share("fuzzy_spread", "Makes every fuzzy field without a range this much lower and higher."),
-    share("pessimism", "λ: the weight of the high end of fuzzy costs.", synonyms="lambda, λ"),
-    share("confidence", "δ: the cut of fuzzy demand, defects and severities.", synonyms="delta, δ"),
+    share("fuzzy_spread", "Gives each uncertain value that has no range one of plus or minus this share."),
+    share("pessimism", "The weight given to the high end of uncertain costs.", synonyms="lambda, λ"),
+    share("confidence", "1 plans for likely demand, defects and severities; 0 for an extreme.", synonyms="delta, δ"),
     Field(
         "approximation",
-        "Plan on the unfavourable end of the cut (lam) or the favourable end (uam).",
+        "Whether that extreme is the unfavourable one (lam) or the favourable one (uam).",
         kind="choice",
         choices={"lam": "lower", "uam": "upper"},
     ),
@@ -35,7 +35,7 @@ SETTINGS = (
     Field("max_stops", "The most stops on a route, after its start.", kind="whole", least=1),
     Field("max_route_hours", "The longest route.", unit="hours", positive=True),
     Field("driving_hours_per_day", "How long a vehicle drives each day.", unit="hours", positive=True, most=24),
-    Field("container_kg", "What one PI container holds.", unit="kg", positive=True),
+    Field("container_kg", "What one container holds.", unit="kg", positive=True),
     Field("dock_minutes", "Time at a dock for each container.", unit="minutes"),
     Field(
         "max_scenarios",

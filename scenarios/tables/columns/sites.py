@@ -84,7 +84,7 @@ SUPPLIERS = (
     own_name("supplier"),
     Field(
         "role",
-        "PS-PI plans without backups, and no plan uses an excluded supplier.",
+        "A backup is a second source that a plan may sign. No plan uses an excluded supplier.",
         kind="choice",
         default=None,
         blank="from ratings, else primary",

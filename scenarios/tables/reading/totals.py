@@ -1,4 +1,8 @@
-"""Rows that sum up others, which are told by their names and their sums."""
+"""Rows that sum up others, which are told by their names and their sums.
+
+A row is a total if it is named like one and lacks a name that other rows have, as "Boston Total" with no product does.
+It is also one if it adds up other rows and lacks a name, or has one that no other table knows.
+"""
 
 import re
 from collections import Counter, defaultdict

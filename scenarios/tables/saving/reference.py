@@ -7,7 +7,7 @@ from scenarios.tables.columns.notes import blank_text, unit_text
 from scenarios.tables.columns.schema import Table, listed
 from scenarios.tables.fields import EVENTS, SETTINGS, TABLES
 
-MARK = "<!-- The rest is generated: python -m scenarios.tables.saving.reference docs/tables.md -->"
+MARK = "<!-- The rest is generated: python -m scenarios.tables.saving.reference docs/reference/tables.md -->"
 
 
 def markdown_reference() -> str:

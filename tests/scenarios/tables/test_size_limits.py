@@ -72,6 +72,6 @@ def test_the_command_refuses_under_a_memory_cap(tmp_path, what):
 
 
 def test_the_manual_states_every_limit():
-    page = (Path(__file__).parents[3] / "docs" / "files.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "files.md").read_text("utf-8")
     limits = {name: value for name, value in vars(size_limits).items() if name.startswith("MAX_")}
     assert [name for name, value in limits.items() if f"| {value:,.0f} |" not in page] == []

@@ -86,5 +86,5 @@ def test_nothing_is_overwritten(full, tmp_path, name):
 
 
 def test_the_manual_is_current():
-    page = (Path(__file__).parents[3] / "docs" / "tables.md").read_text("utf-8")
-    assert page == with_reference(page), "run: python -m scenarios.tables.saving.reference docs/tables.md"
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "tables.md").read_text("utf-8")
+    assert page == with_reference(page), "run: python -m scenarios.tables.saving.reference docs/reference/tables.md"

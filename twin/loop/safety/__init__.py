@@ -1,4 +1,4 @@
-"""Stock against everyday noise: how much to hold, and where, when nothing fails. See docs/stock.md."""
+"""Stock against everyday noise: how much to hold, and where, when nothing fails. See docs/method/stock.md."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

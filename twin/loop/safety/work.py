@@ -1,4 +1,9 @@
-"""How many days are simulated. Work is limited by counts, so a seed gives the same stock on any machine."""
+"""How many days are simulated. Work is limited by counts, so a seed gives the same stock on any machine.
+
+Tuning and each check simulate about 40,000 days: more in a small network or behind very long lead times, and fewer
+where vehicles queue. Quick effort takes a quarter of that, and thorough four times as much. A later round of
+calibration starts from the earlier levels, with a sixth of the tuning.
+"""
 
 from dataclasses import dataclass
 from math import ceil

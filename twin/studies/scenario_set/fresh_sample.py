@@ -1,4 +1,9 @@
-"""What a plan really costs over the risks: its contracts priced on states that it was not made for."""
+"""What a plan really costs over the risks: its contracts priced on states that it was not made for.
+
+The undisrupted state enters with its exact probability, and each site's severity serves as a control variate. Fresh
+states are routed by the quick LP of steady flows. What that adds on the plan's own scenarios is reported as
+`quick_routing` and taken off the fresh cost, since it is no loss of the reduction.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""The recovery that a plan promises: service steps up as each lever arrives."""
+"""The recovery that a plan promises: service steps up as each lever arrives.
+
+It is the planning model's RE laid out in time. In each scenario a lever's extra volume is missing until its
+`recovery_days` have passed, and lost sales are missing throughout. Scripted events take the scenario with the same
+sites and severities, if the plan has one. A calibrated plan has none, since its learned days say how much is lost but
+not when.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
