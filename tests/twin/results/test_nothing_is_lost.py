@@ -31,7 +31,7 @@ def elsewhere(tmp_path, monkeypatch):
 @pytest.fixture
 def undrawn(monkeypatch):
     """A report takes a second to draw."""
-    monkeypatch.setattr(files, "report_files", lambda result: {})
+    monkeypatch.setattr(files, "report_files", lambda result, tables: {})
 
 
 @pytest.fixture(scope="module")
