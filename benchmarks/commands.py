@@ -1,37 +1,102 @@
-"""Whole commands as a user runs them, beside an empty Python process."""
+"""Whole commands with default options, as a user runs them, by the wall clock.
 
-import json
+python -m benchmarks.commands [--release FOLDER] [examples] [generated] [chains] [zones] [ranking]
+
+FOLDER holds a checkout of the first release, which then runs beside each command that has it as its baseline.
+"""
+
+import argparse
+import os
 import subprocess
 import sys
-import tempfile
+from math import log
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
-EXAMPLES = ("tiny", "paper", "europe")
+import pandas as pd
+import psutil
+
+import twin
+from benchmarks.planning import CASES, peak_memory
+from scenarios.case.network import network_of
+
+HERE = Path(__file__).resolve().parents[1]
 
 
-def timed(*arguments, folder):
-    start = perf_counter()
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True, text=True)
-    return perf_counter() - start, done.stdout
+class Shell:
+    """Runs `twin` in a folder of its own, and prints each row of the table."""
+
+    def __init__(self, folder, release):
+        self.folder, self.release = Path(folder), release and Path(release).resolve()
+
+    def twin(self, *arguments, code=HERE):
+        """Seconds, gigabytes of all its processes, and what it printed."""
+        command = [sys.executable, "-m", "twin", *map(str, arguments)]
+        options = {"cwd": self.folder, "env": os.environ | {"PYTHONPATH": str(code)}, "capture_output": True}
+        with peak_memory() as samples:
+            start = perf_counter()
+            done = subprocess.run(command, check=True, text=True, **options)
+            return perf_counter() - start, max(samples) - psutil.Process().memory_info().rss / 1e9, done.stdout
+
+    def row(self, title, arguments, target, baseline=()):
+        seconds, gigabytes, _ = self.twin(*arguments)
+        beside = ""
+        if baseline and self.release:
+            theirs = self.twin(*baseline, "--out", f"release-{title}", code=self.release)[0]
+            beside = f"{seconds / theirs:.2f} times the release's `twin {baseline[0]}`, {theirs:.0f} s"
+        print(f"| {title} | {seconds:.0f} s | {gigabytes:.1f} GB | {beside} | {target} |", flush=True)
+        return seconds, gigabytes
+
+
+def examples(shell):
+    print(f"| `twin --help` | {min(shell.twin('--help')[0] for _ in range(5)):.2f} s | | | 0.5 s |")
+    for name in ("paper", "europe"):
+        shell.row(f"`twin run {name}`", ("run", name), "0.5 times", ("run", name))
+
+
+def generated(shell):
+    shell.twin("generate", "large", "--scale", 10, code=shell.release or HERE)
+    shell.row("`twin run` at `--scale 10`", ("run", "large"), "15 times", ("plan", "large"))
+
+
+def chains(shell):
+    public, grown = CASES / "public", []
+    shell.row("`twin run chain-12-risky`", ("run", public / "chain-12-risky"), "120 s")
+    shell.row("`twin stress chain-28`", ("stress", public / "chain-28"), "60 s")
+    for name, target in {"chain-22": "", "chain-28": "300 s", "chain-34": "", "chain-38": "900 s, 4 GB"}.items():
+        stocks = len(network_of(twin.load_case(public / name)).nodes)
+        grown.append((stocks, *shell.row(f"`twin run {name}`, {stocks:,} stocks", ("run", public / name), target)))
+    size, time, memory = (log(last / first) for first, last in zip(grown[0], grown[-1], strict=True))
+    print(f"Time grows as stocks^{time / size:.1f}, and memory as stocks^{memory / size:.1f} (target: 1 at most)")
+
+
+def zones(shell):
+    """The risks at suppliers are taken out, which leaves those at plants and hubs."""
+    shell.twin("generate", "wide", "--scale", 100, code=shell.release or HERE)
+    risks, suppliers = (pd.read_csv(shell.folder / "wide" / f"{name}.csv") for name in ("risks", "suppliers"))
+    risks[~risks["site"].isin(suppliers["supplier"])].to_csv(shell.folder / "wide" / "risks.csv", index=False)
+    plan = ("plan", "wide", "--set", "max_scenarios=20")
+    shell.twin(*plan, "--out", "plan")
+    shell.row(
+        "200 episodes at 500 zones", ("simulate", *plan[1:], "--plan", "plan", "--episodes", 200), "1 times", plan
+    )
+
+
+def ranking(shell):
+    print("twin compare paper:", shell.twin("compare", "paper")[2], sep="\n")
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-
-        def twin(*arguments):
-            return timed("-m", "twin", *arguments, folder=folder)
-
-        empty = min(timed("-c", "pass", folder=folder)[0] for _ in range(5))
-        helped = min(twin("--help")[0] for _ in range(5))
-        print(f"twin --help: {helped:.2f} s, {helped / empty:.1f} times an empty Python (target: under 0.5 s)")
-        for name in EXAMPLES:
-            seconds, printed = twin("run", name, "--json")
-            size = Path(folder, "twin-results", name, "report.html").stat().st_size / 1e6
-            plans = len(json.loads(printed)["rounds"])
-            target = " (target: about 60 s or less)" if name == "paper" else ""
-            print(f"twin run {name}: {seconds:.0f} s{target}, {plans} plans simulated, report {size:.1f} MB")
-        print("twin compare paper:", twin("compare", "paper")[1], sep="\n")
+    parts = {part.__name__: part for part in (examples, generated, chains, zones, ranking)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--release")
+    args = parser.parse_args()
+    print("| command | time | memory | baseline | target |\n|---|---|---|---|---|")
+    with TemporaryDirectory() as folder:
+        for name in args.parts or parts:
+            parts[name](Shell(folder, args.release))
 
 
 if __name__ == "__main__":
