@@ -56,7 +56,7 @@ def planned(case, goal=None):
 
 def closures(study, plan):
     """For each site and length: what `replan` loses, the least possible, what `hold` loses, and what is rounding."""
-    replan, hold = (simulator_for(study, plan, response, noise=False) for response in ("replan", "hold"))
+    replan, hold = (simulator_for(study, plan, response, noise=False, scripted=True) for response in ("replan", "hold"))
     for site in plan.facilities:
         for days in LENGTHS:
             own, held = (each.run(0, 0, [Event(site, 1.0, 0, days)]) for each in (replan, hold))

@@ -14,6 +14,7 @@ from tests.response.hindsight import least_loss
 from tests.response.random_networks import random_network, stocked_chain
 from twin.running.responses import simulator_for
 from twin.running.study import Study
+from twin.studies.stress.study import _knock_out, _Rig
 
 
 def planned(case):
@@ -110,3 +111,16 @@ def test_a_shortcut_is_named_and_is_no_worse_than_holding(monkeypatch, limits, w
     )
     assert any(words in warning for warning in replan.warnings())
     assert replan.trace.episode.re <= hold.trace.episode.re + 0.01
+
+
+def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkeypatch):
+    """Six spans of days would lose over a third more here, and keep customers waiting from day 15."""
+    for limit in ("MOST_STOCK_DAYS", "hindsight.MOST_STOCK_DAYS", "hindsight.MOST_WAY_DAYS"):
+        monkeypatch.setattr(f"optimizer.response.schedule.{limit}", 10**6)
+    plan = twin.plan(cases / "networks/pumps", workers=1, effort="quick").plan
+    rig = _Rig(
+        simulator_for(Study(twin.load_case(cases / "networks/pumps")), plan, "replan", False, scripted=True), 100
+    )
+    found = _knock_out(rig, ("Austin Controls",))
+    assert found.re == pytest.approx(found.least_re, rel=0.03)
+    assert found.survival_days > 30

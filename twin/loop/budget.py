@@ -9,7 +9,7 @@ from scenarios.case.network import network_of
 from scenarios.risks.draws import design_of
 from twin.running.episodes import EPISODES, usual_episodes
 
-_SMALL, _LARGE = 60, 600  # nodes and ways
+_SMALL, _LARGE = 30, 400  # nodes and ways
 
 
 @dataclass(frozen=True, kw_only=True)

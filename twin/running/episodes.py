@@ -96,7 +96,8 @@ def measure(study: Study, plan: Plan, episodes: int, first: int, label: str) -> 
 
 
 def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
-    return Script(simulator_for(study, plan, response), study.seed, None if events is None else tuple(events))
+    simulator = simulator_for(study, plan, response, scripted=events is not None)
+    return Script(simulator, study.seed, None if events is None else tuple(events))
 
 
 def run_outcomes(study: Study, script: Script, numbers: range, label: str = "Simulating") -> Iterator[Outcome]:

@@ -20,7 +20,10 @@ MOST_FAULTS = 10
 UNSHARED = "replan without sharing stock"
 
 
-def simulator_for(study: Study, plan: Plan, response: str | Policy, noise: bool = True) -> Simulator:
+def simulator_for(
+    study: Study, plan: Plan, response: str | Policy, noise: bool = True, *, scripted: bool = False
+) -> Simulator:
+    """`scripted` events with no noise need one episode each, which leaves time for careful schedules."""
     case = study.simulation_case
     if callable(response):
         return Simulator(case, plan, CheckedPolicy(response, Replanner(case, plan)), noise)
@@ -28,7 +31,8 @@ def simulator_for(study: Study, plan: Plan, response: str | Policy, noise: bool 
         raise InputError(f"response must be 'replan', 'hold' or a function of your own, not {response!r}")
     if response == "hold":
         return Simulator(case, plan, None, noise)
-    return Simulator(case, plan, Replanner(case, plan), noise, Rescheduler(case, plan, response != UNSHARED))
+    careful = scripted and not (noise and Simulator(case, plan, None).noisy)
+    return Simulator(case, plan, Replanner(case, plan), noise, Rescheduler(case, plan, response != UNSHARED, careful))
 
 
 def response_name(response: str | Policy) -> str:

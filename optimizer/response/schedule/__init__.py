@@ -37,11 +37,15 @@ NOT_SOLVED = "found no schedule, and ordered up to the normal levels, as under h
 
 @dataclass(frozen=True, eq=False)
 class Rescheduler:
-    """A `Scheduler` for one plan. Without `share_stock`, a hub that holds stock sends only where it usually does."""
+    """A `Scheduler` for one plan. Without `share_stock`, a hub that holds stock sends only where it usually does.
+
+    A `careful` one works in finer days, which takes several times as long.
+    """
 
     case: Case
     plan: Plan
     share_stock: bool = True
+    careful: bool = False
 
     def __call__(self, routine: Routine, situation: Situation) -> Schedule:
         ways, prices, stocks = self._normal_day(routine)
@@ -50,8 +54,9 @@ class Rescheduler:
         reach = Reach(ways, prices, stocks, outlook, projection)
         if reach.mends_itself():
             return Schedule(review_days=outlook.review_days)
+        scope = Scope(ways, prices, stocks, outlook, projection, reach, reach.region(FEW))
         try:
-            schedule = schedule_for(Scope(ways, prices, stocks, outlook, projection, reach, reach.region(FEW)), routine)
+            schedule = schedule_for(scope, routine, self.careful)
         except SolverError:
             schedule = Schedule(review_days=outlook.review_days, shortcut=NOT_SOLVED)
         return replace(schedule, calls={**dict.fromkeys(reach.levers(), 0.0), **schedule.calls})
@@ -65,9 +70,9 @@ class Rescheduler:
             return None
         return least_loss(*self._normal_day(routine), normal, closed)
 
-    def __reduce__(self) -> tuple[type, tuple[Case, Plan, bool]]:
+    def __reduce__(self) -> tuple[type, tuple[Case, Plan, bool, bool]]:
         """What was worked out stays behind."""
-        return Rescheduler, (self.case, self.plan, self.share_stock)
+        return Rescheduler, (self.case, self.plan, self.share_stock, self.careful)
 
     @cached_property
     def _prepared(self) -> dict[Routine, tuple[Ways, Prices, Stocks]]:

@@ -19,6 +19,7 @@ from optimizer.response.schedule.stakes import Stakes, has_one_price
 from scenarios.plan.schedule import Routine, Schedule, Units
 
 FEWEST_BUCKETS, ROUGH_SIZE = 6, 200  # a rough program has about so many ways times buckets
+CAREFUL_BUCKETS, CAREFUL_SIZE = 24, 5000
 FINE_ROWS, FINEST_ROWS = 600, 2600
 MOST_ROWS, MOST_ROWS_WITHOUT_CHOICE, MOST_ROWS_NEARBY = 12_000, 1200, 3000
 MOST_NODES_WITHOUT_CHOICE = 2000  # in the whole network, on all of which a schedule on trial is rehearsed
@@ -37,6 +38,7 @@ class _Draft:
 
     scope: Scope
     shortcut: str = ""
+    careful: bool = False
 
     @cached_property
     def districts(self) -> Districts | None:
@@ -52,7 +54,9 @@ class _Draft:
 
     @cached_property
     def cuts(self) -> list[int]:
-        return rough_cuts(self.problem, max(FEWEST_BUCKETS, ROUGH_SIZE // max(1, len(self.problem.ways.head))))
+        ways = max(1, len(self.problem.ways.head))
+        finer = min(CAREFUL_BUCKETS, CAREFUL_SIZE // ways) if self.careful else 0
+        return rough_cuts(self.problem, max(FEWEST_BUCKETS, ROUGH_SIZE // ways, finer))
 
     @cached_property
     def rough(self) -> Program:
@@ -69,11 +73,11 @@ class _Draft:
         return read_schedule(self.scope, self.districts.spread @ change, self.shortcut or IN_DISTRICTS)
 
 
-def schedule_for(scope: Scope, routine: Routine) -> Schedule:
+def schedule_for(scope: Scope, routine: Routine, careful: bool) -> Schedule:
     """The fullest method that the size of the problem allows."""
     choice = scope.reach.has_choice(scope.region)
     if choice or len(scope.ways.nodes) <= MOST_NODES_WITHOUT_CHOICE:
-        if (draft := _Draft(scope)).fits(MOST_ROWS if choice else MOST_ROWS_WITHOUT_CHOICE):
+        if (draft := _Draft(scope, careful=careful and choice)).fits(MOST_ROWS if choice else MOST_ROWS_WITHOUT_CHOICE):
             return replace(_best(draft, routine.noisy), on_trial=not choice)
         for tiers in (2, 0):
             if (draft := _Draft(replace(scope, region=scope.reach.nearby(tiers)), NEARBY)).fits(MOST_ROWS_NEARBY):
@@ -93,7 +97,7 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
         return first.schedule(change)
     draft, region = first, reach.region(MANY, shared=True)
     if (choice := reach.has_choice(region)) and len(region.ways) > len(scope.region.ways):
-        draft = wide if (wide := _Draft(replace(scope, region=region))).fits(MOST_ROWS) else first
+        draft = wide if (wide := replace(first, scope=replace(scope, region=region))).fits(MOST_ROWS) else first
     one_price = has_one_price(draft.problem)
     count = (
         (len(draft.cuts) - 1) * (FINEST_ROWS if one_price and choice and not noisy else FINE_ROWS) // draft.rough.rows

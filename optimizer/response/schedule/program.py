@@ -12,6 +12,7 @@ from optimizer.solver.arrays import Arrays, solve_arrays
 from scenarios.plan.schedule import Numbers, Units
 
 LEFT_OVER, MISSING = 0.5, 0.1  # of a unit's value, for being above or below the level at the end
+WAITING = 0.2  # of a sale's margin, for keeping it waiting throughout a schedule, so that patience is used last
 EARLY_DAYS = 7  # of a component's flow, by which its position may be above normal almost for free
 AVERAGE_COST = 1e3  # of a node's unit, as the solver sees it
 
@@ -78,7 +79,8 @@ class Program:
         above, below = off + LEFT_OVER * value * last, off + missing * value * last
         doubt = np.where(end + nodes.clock[node] > problem.doubtful_sales_from, DOUBT**3, 1.0)
         thin = below + off + nodes.thin_cost[node] * days * doubt
-        waiting = thin + off + nodes.backorder_cost[node] * days + DOUBT / 2 * nodes.margin[node] * last
+        patience = WAITING * np.minimum(nodes.margin[node], 2 * value) * days / problem.days * doubt
+        waiting = thin + off + patience + nodes.backorder_cost[node] * days + DOUBT / 2 * nodes.margin[node] * last
         stretches = (
             (1, above - 0.98 * off, EARLY_DAYS * nodes.inflow[node] * is_position),
             (1, above + nodes.holding[node] * days * (value > 0), np.full(len(rows), inf)),

@@ -104,16 +104,22 @@ class StressTest(Result):
             if supplier := next((site for site in hurt if site.kind == "supplier"), None):
                 lines.append(f"The supplier that hurts most is {supplier.site}.")
                 lines[-1] += f" It {self._effect(supplier)}." * (supplier not in hurt[:3])
+            elif any(site.kind == "supplier" for site in self.sites):
+                lines.append("No supplier's closure loses any sales.")
             lines.append(f"Sales are lost for {len(hurt)} of {count(len(self.sites), 'site')}.")
             if (least := hurt[0].least_re) is not None and least < 0.99 * hurt[0].re:
-                lines.append(f"Knowing the day of repair, {hurt[0].site} need lose only {number(least)} units.")
+                loss = f"only {number(least)} units" if least else "nothing"
+                lines.append(f"Knowing the day of repair, {hurt[0].site} need lose {loss}.")
         if (dearest := max(self.sites, key=lambda site: site.event_cost, default=None)) and dearest.event_cost > 0:
             cost = round_money(dearest.event_cost, self.case)
             lines.append(f"The dearest outage is that of {dearest.site}: {cost}, net of what goes unspent.")
         if hidden := [site for site in self.sites if site.hidden]:
             spend = (f"{site.site} ({round_money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
             lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
-        return lines + self._worst_pair()
+        lines += self._worst_pair()
+        if self.case.baseline and not self.plan.goal.today:
+            lines.append("This tests a plan, not today's network. For that, give --plan the result of plan --baseline.")
+        return lines
 
     def warnings(self) -> list[str]:
         return [*self.cautions, *shortcut_cautions([each.shortcut for each in self.sites + self.pairs], "outage")]
@@ -187,7 +193,7 @@ def stress(
     days = window if days is None else days
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
-    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days))
+    rig = _Rig(simulator_for(study, plan, response, noise=False, scripted=True), float(days))
     harm = harm_in(study.case)
     singles = _knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")
     sites = _mark_hidden(_ranked(singles, harm))
