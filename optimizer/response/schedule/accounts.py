@@ -2,13 +2,14 @@
 
 There are three kinds of account: each node's stock, the position of slow components, and each limit. An account is
 checked on every day on which one of its ways changes rate. In between it moves in a straight line, so goods never seem
-to arrive before they do: long buckets can make a schedule dearer than it need be, but not impossible.
+to arrive before they do: long buckets can make a schedule dearer than it need be, but not impossible. Days that a
+later schedule will govern are checked less often.
 """
 
 import numpy as np
 from scipy import sparse
 
-from optimizer.response.schedule.buckets import Buckets
+from optimizer.response.schedule.buckets import Buckets, last_day_in_force
 from optimizer.response.schedule.problem import Problem
 from optimizer.response.schedule.ways import Entries, Mask
 from scenarios.plan.schedule import Numbers
@@ -35,16 +36,19 @@ class Accounts:
             buckets.start[bucket] + lags[term],
             buckets.stop[bucket] + lags[term],
         )
-        checked = self._turning_days()
-        checked[account, start] = checked[account, stop] = True
+        changing = np.zeros((len(self.node) + len(problem.headroom), problem.days + 2), dtype=bool)
+        changing[account, start] = changing[account, stop] = True
+        checked = self._turning_days() | (changing & self._worth_checking(buckets.cuts, terms))
+        checked[np.arange(len(changing)), problem.days + 1 - changing[:, ::-1].argmax(axis=1)] |= changing.any(axis=1)
         checked[:, 0] = False
         self.account, self.end = np.nonzero(checked)
         self.first = np.diff(self.account, prepend=-1) > 0
         self.last = np.roll(self.first, -1)
         self.begin = np.where(self.first, 0, np.roll(self.end, 1))
         row_at = checked.cumsum(dtype=np.int32).reshape(checked.shape)  # the row in which each day falls
-        pair, row = _ranges(row_at[account, start], row_at[account, stop])
-        amounts = terms.amount[term[pair]] * (self.end - self.begin)[row]
+        pair, row = _ranges(row_at[account, start], row_at[account, stop - 1] + 1)
+        days = np.minimum(self.end[row], stop[pair]) - np.maximum(self.begin[row], start[pair])
+        amounts = terms.amount[term[pair]] * days
         self.entries = sparse.csc_array((amounts, (row, bucket[pair])), (len(self.account), len(buckets.way)))
 
     def _terms(self) -> tuple[Entries, Numbers]:
@@ -72,6 +76,20 @@ class Accounts:
         way, account, amount, lag = (np.concatenate(part) for part in zip(*parts, strict=True))
         kept = (account >= 0) & (amount != 0)
         return Entries(way, account, amount).where(kept), lag[kept]
+
+    def _worth_checking(self, cuts: Numbers, terms: Entries) -> Mask:
+        """By account, the days that this schedule can affect before its review, and later the calendar's cuts."""
+        problem, review, stocks = self._problem, self._problem.outlook.review_days, len(self._problem.nodes.unit)
+        if review is None:
+            return np.ones((1, 1), dtype=bool)
+        clock = np.zeros(len(self.node) + len(problem.headroom), dtype=np.intp)
+        np.maximum.at(clock, terms.account, problem.offset[terms.way])
+        clock[: len(self.node)] = problem.nodes.clock[self.node]
+        last, days = np.full(len(clock), review), np.arange(problem.days + 2)
+        last[:stocks] = last_day_in_force(problem) - clock[:stocks]
+        on_calendar = np.zeros(len(days) + clock.max(initial=0), dtype=bool)
+        on_calendar[cuts] = True
+        return on_calendar[clock[:, None] + days] | (days <= last[:, None])
 
     def _turning_days(self) -> Mask:
         """By account, the days before which it must be checked even if no way changes rate."""

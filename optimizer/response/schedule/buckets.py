@@ -20,11 +20,12 @@ _GAPS = 4
 
 
 class Buckets(NamedTuple):
-    """Each is a `way` from the day `start` to before `stop`, in that order."""
+    """Each is a `way` from the day `start` to before `stop`, in that order. `cuts` are those of the calendar."""
 
     way: Numbers
     start: Numbers
     stop: Numbers
+    cuts: Numbers
 
 
 def buckets_of(problem: Problem, cuts: list[int]) -> Buckets:
@@ -40,7 +41,7 @@ def buckets_of(problem: Problem, cuts: list[int]) -> Buckets:
         begins[slow, np.minimum(review, last[slow])] = True
     way, day = np.nonzero(begins)
     inner = way[1:] == way[:-1]
-    return Buckets(way[:-1][inner], day[:-1][inner], day[1:][inner])
+    return Buckets(way[:-1][inner], day[:-1][inner], day[1:][inner], np.array(cuts))
 
 
 def rough_cuts(problem: Problem, count: int) -> list[int]:
@@ -58,7 +59,7 @@ def rough_cuts(problem: Problem, count: int) -> list[int]:
         for day in days:
             if len(cuts) <= count and min(abs(day - cut) for cut in cuts) > apart * day:
                 cuts.add(day)
-    return _split(cuts, count, np.where(np.arange(end) < _last_day_in_force(problem), 1.0, 0.1) / (np.arange(end) + 4))
+    return _split(cuts, count, np.where(np.arange(end) < last_day_in_force(problem), 1.0, 0.1) / (np.arange(end) + 4))
 
 
 def fine_cuts(problem: Problem, rough: list[int], losses: Units, count: int) -> list[int]:
@@ -66,7 +67,7 @@ def fine_cuts(problem: Problem, rough: list[int], losses: Units, count: int) -> 
 
     `losses` is by row and day. Days on which the schedule will no longer be in force are left as they are.
     """
-    end, last = problem.days, _last_day_in_force(problem)
+    end, last = problem.days, last_day_in_force(problem)
     cuts = {0, end, last, *(day for day in rough[:-1] if day < end)}
     cuts.update([day for day in dict.fromkeys(_turning_days(problem)) if 0 < day < last][: count // 4])
     steps = np.zeros(end + 1 + losses.shape[1])
@@ -91,7 +92,7 @@ def _split(cuts: set[int], count: int, keenness: Units) -> list[int]:
     return sorted(cuts)
 
 
-def _last_day_in_force(problem: Problem) -> int:
+def last_day_in_force(problem: Problem) -> int:
     review = problem.outlook.review_days
     return problem.days if review is None else min(problem.days, review + int(problem.offset.max(initial=0)) + 1)
 

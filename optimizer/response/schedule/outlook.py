@@ -92,6 +92,7 @@ class Outlook:
                 self._ends.append((outage._replace(ramp_days=each.ramp_days), each.days * (1 + each.uncertain)))
             else:
                 self._ends.append((outage, -outage.days_since_repair))
+        self.unrepaired = [outage for outage in situation.outages if outage.days_since_repair is None]
         self.review_days = min((each.days for each in expected), default=None)
         self.doubtful_from = max(each.days for each in expected) if any(e.uncertain for e in expected) else inf
         self.last_day = max(

@@ -28,6 +28,7 @@ class Prices:
 
     `value` is above 0 and rises towards the zones. It scales what is charged for stock that is not at its level.
     A zone's node has the price of a `lost_sale`, and the `margin` that is lost with it.
+    `others` are the ways that a normal day does not use, by node and the cheapest first.
     """
 
     def __init__(self, ways: Ways) -> None:
@@ -45,6 +46,8 @@ class Prices:
         rows = ways.case.demand.values()
         self.lost_sale[ways.row_nodes] = [inf if row.lost_sale_cost is None else row.lost_sale_cost for row in rows]
         self.margin[ways.row_nodes] = self.more[ways.is_loss] = self._margins(worth[ways.row_nodes])
+        others = np.lexsort((self.more / ways.usable, ways.head))
+        self.others = others[~(self._usual | ways.is_loss)[others]]
         values = unit_values(ways.case, dict(zip(ways.nodes, self._worth(ways.cost).tolist(), strict=True)))
         self.holding = np.array(list(holding_costs(ways.case, values).values()))
 

@@ -9,7 +9,7 @@ from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.stocks import Projection, Stocks
 from optimizer.response.schedule.ways import Mask, Ways
-from scenarios.plan.schedule import Numbers
+from scenarios.plan.schedule import Numbers, Units
 
 DUST = 1e-6  # of a node's unit
 DAYS_AFTER = 60  # for stock to come back, once the last repair has reached the zones
@@ -70,7 +70,7 @@ class Reach:
 
     def _refills_too_soon(self) -> bool:
         """Whether a node would be refilled from stock that must bridge a gap in its source's pipeline."""
-        ways, inputs = self._ways, self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        ways, inputs = self._ways, self._ways.usual_inputs
         drawing = np.zeros(len(ways.nodes), dtype=bool)
         drawing[ways.head[inputs.way[self._dips[inputs.account]]]] = True
         return bool((self.below(drawing) & (self._off < 0)).any())
@@ -91,7 +91,7 @@ class Reach:
 
     def below(self, nodes: Mask) -> Mask:
         """These nodes, and all that they supply on a normal day."""
-        inputs = self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        inputs = self._ways.usual_inputs
         return _spread(nodes, inputs.account, self._ways.head[inputs.way])
 
     def levers(self) -> list[str]:
@@ -118,7 +118,7 @@ class Reach:
 
     def nearby(self, tiers: int) -> Region:
         """Only what is short, or below its level, with so many tiers of its usual sources."""
-        ways, inputs = self._ways, self._ways.inputs.where(self._usual[self._ways.inputs.way])
+        ways, inputs = self._ways, self._ways.usual_inputs
         nodes = self.struck | (self._off < 0)
         for _ in range(tiers):
             nodes[inputs.account[nodes[ways.head[inputs.way]]]] = True
@@ -136,26 +136,22 @@ class Reach:
         what has failed, and last if it is closed or adds no source. Stock left where nothing flows gets ways out.
         """
         ways, inputs = self._ways, self._ways.inputs
-        listed, rank = self._usual | ways.is_loss, self._prices.more / ways.usable
-        pair = ways.head * (ways.source.max(initial=0) + 1) + ways.source
-        poor = np.select(
-            [
-                np.isin(pair, pair[self._usual & (self.first_days == 0)]) | (self.first_days > 0),
-                inputs.by_way(self._empty.astype(float), ways.count) > 0,
-                inputs.by_way(self.struck.astype(float), ways.count) > 0,
-            ],
-            [3, 2, 1],
-        )
-        others = np.lexsort((rank, poor, ways.head))
-        others = others[~listed[others]]
-        open_others = others[self.first_days[others] == 0]
-        like = ways.likeness[others] * 2 + (self.first_days[others] > 0)
-        others = others[np.sort(np.unique(like, return_index=True)[1])]
+        listed, closed, rank = self._usual | ways.is_loss, self.first_days > 0, self._prices.more / ways.usable
+        served, poor = np.zeros(ways.count, dtype=bool), np.zeros(ways.count, dtype=np.int8)
+        served[ways.pair[self._usual & ~closed]] = True
+        poor[inputs.way[self.struck[inputs.account]]] = 1
+        poor[inputs.way[self._empty[inputs.account]]] = 2
+        poor[served[ways.pair] | closed] = 3
+        others = self._prices.others
+        others = others[np.argsort(4 * ways.head[others] + poor[others], kind="stable")]
+        open_others, like = others[~closed[others]], ways.likeness[others] * 2 + closed[others]
+        first = np.empty(2 * ways.count, dtype=np.intp)
+        first[like[::-1]] = others[::-1]
+        others = others[first[like] == others]
         heads = ways.head[others]
         listed[others[_turns(heads) < np.where(ways.is_zone[heads], alternatives, 2 * alternatives)]] = True
         for merit in (ways.days, rank):
-            best = open_others[np.lexsort((merit[open_others], ways.head[open_others]))]
-            listed[best[_turns(ways.head[best]) == 0]] = True
+            listed[open_others[_least(merit[open_others], ways.head[open_others])]] = True
         left = inputs.where(
             (self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way]
         )
@@ -166,7 +162,22 @@ class Reach:
 
 def _turns(groups: Numbers) -> Numbers:
     """Each entry's place within its group, where the groups are sorted."""
-    return np.arange(len(groups)) - np.searchsorted(groups, groups)
+    places = np.arange(len(groups))
+    return places - np.maximum.accumulate(places * _opens(groups))
+
+
+def _opens(groups: Numbers) -> Mask:
+    opens = np.ones(len(groups), dtype=bool)
+    opens[1:] = groups[1:] != groups[:-1]
+    return opens
+
+
+def _least(values: Units, groups: Numbers) -> Numbers:
+    """The first place in each group that has its least value, where the groups are sorted."""
+    least = np.full(groups.max(initial=0) + 1, np.inf)
+    np.minimum.at(least, groups, values)
+    places = np.flatnonzero(values == least[groups])
+    return places[_opens(groups[places])]
 
 
 def _spread(nodes: Mask, origins: Numbers, targets: Numbers) -> Mask:

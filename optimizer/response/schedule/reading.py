@@ -6,6 +6,7 @@ import numpy as np
 
 from optimizer.response.schedule.problem import Scope
 from optimizer.response.schedule.reach import DUST
+from optimizer.response.schedule.ways import Entries
 from scenarios.plan.schedule import Schedule, Units
 
 
@@ -16,7 +17,7 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
     change = np.where(stopped & (change != 0), -table.normal[:, None], change) * ~table.is_loss[:, None]
     busy = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1
     days = min(scope.days, max(busy, scope.reach.gap_days) if review is None else review)
-    change = change[:, :days]
+    use, change = _limits_used(scope, change), change[:, :days]
     position, lost = _follow(scope, change)
     listed = np.flatnonzero((table.normal > 0) | change.any(axis=1))
     sold = np.maximum(scope.stocks.outflow[region.nodes, None] + scope.surge[:, :days] - lost, 0.0)
@@ -28,7 +29,8 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
         allowance=allowance[table.head[table.is_loss]].T.copy(),
         nodes=region.nodes,
         position=position.T.copy(),
-        calls=_levers_used(scope, change),
+        calls=_levers_used(scope, use[:, :days]),
+        repairs_wait=dict.fromkeys(_harmless(scope, use), review or 0),
         review_days=review,
         shortcut=shortcut,
     )
@@ -37,14 +39,15 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
 def _follow(scope: Scope, change: Units) -> tuple[Units, Units]:
     """Each node's position and lost demand, by day. A zone sells all it can, and loses demand as late as it can."""
     ways, nodes, inputs, days = scope.problem.ways, scope.problem.nodes, scope.problem.inputs, change.shape[1]
-    ordered, arrived = np.zeros((len(nodes.unit), days)), np.zeros((len(nodes.unit), days))
-    for way in np.flatnonzero(change.any(axis=1)).tolist():
-        head, sent, (whole, late) = ways.head[way], change[way] * ways.usable[way], divmod(ways.lag[way], 1)
-        ordered[head] += sent
-        for lag, share in ((int(whole), 1 - late), (int(whole) + 1, late)):
-            if share and lag < days:
-                arrived[head, lag:] += share * sent[: days - lag]
-    np.subtract.at(ordered, inputs.account, inputs.amount[:, None] * change[inputs.way])
+    every, count = np.arange(len(ways.head)), len(nodes.unit)
+    filling = Entries(every, ways.head, ways.usable)
+    ordered = filling.by_account_and_day(change, count) - inputs.by_account_and_day(change, count)
+    filling, arrived = filling.where(nodes.margin[ways.head] > 0), np.zeros((count, days))
+    whole, late = np.divmod(ways.lag[filling.way], 1)
+    for lag, share in ((whole, 1 - late), (whole + 1, late)):
+        arrived += filling._replace(amount=filling.amount * share).by_account_and_day(
+            change, count, lag.astype(np.intp)
+        )
     short = -(nodes.room + nodes.patience)[:, None] - nodes.off_level[:, :days] - arrived.cumsum(axis=1)
     lost = np.maximum.accumulate(np.maximum(short, 0.0), axis=1) * (nodes.margin > 0)[:, None]
     start = scope.ways.position[scope.region.nodes] + nodes.off_position
@@ -54,13 +57,27 @@ def _follow(scope: Scope, change: Units) -> tuple[Units, Units]:
     return position, np.diff(lost, axis=1, prepend=0.0)
 
 
-def _levers_used(scope: Scope, change: Units) -> dict[str, float]:
+def _limits_used(scope: Scope, change: Units) -> Units:
+    """By limit and day, above a normal day's use."""
+    uses = scope.problem.uses
+    return uses.by_account_and_day(change, len(scope.limits[0]))
+
+
+def _harmless(scope: Scope, use: Units) -> list[str]:
+    """The sites that are partly down and have capacity to spare throughout, so that their repair changes nothing."""
+    ways, (limits, headroom) = scope.ways, scope.limits
+    spare = (headroom[:, : use.shape[1]] - use).min(axis=1, initial=inf)
+    full = limits[spare <= DUST * (ways.normal_use[limits] + np.abs(use).max(axis=1, initial=0.0))]
+    harmful = {name for number in full.tolist() for name in ways.limits[number].struck_by}
+    harmful.update(outage.site for outage in scope.outlook.unrepaired if outage.severity >= 1)
+    sites = (outage.site for outage in scope.outlook.unrepaired)
+    return [site for site in sites if site not in harmful and site not in ways.case.zones]
+
+
+def _levers_used(scope: Scope, extra: Units) -> dict[str, float]:
     """The most that is asked of each, in product units per period."""
-    ways, uses, limits, days = scope.ways, scope.problem.uses, scope.limits[0], change.shape[1]
-    uses = uses.where(np.count_nonzero(change, axis=1)[uses.way] > 0)
-    extra, used = np.zeros((len(limits), days)), dict[str, float]()
-    np.add.at(extra, uses.account, uses.amount[:, None] * change[uses.way])
-    busy = [own for own in np.unique(uses.account).tolist() if ways.limits[limits[own]].lever]
+    ways, limits, days, used = scope.ways, scope.limits[0], extra.shape[1], dict[str, float]()
+    busy = [own for own in np.flatnonzero(extra.any(axis=1)).tolist() if ways.limits[limits[own]].lever]
     free = scope.outlook.headroom(limits[busy].tolist(), scope.outlook.severity(days), days, levers=False)
     for number, units in zip(limits[busy], (extra[busy] - free).max(axis=1, initial=0.0).tolist(), strict=True):
         limit = ways.limits[number]

@@ -22,7 +22,7 @@ class Stocks:
 
     def __init__(self, ways: Ways, prices: Prices, routine: Routine) -> None:
         self._ways, count, rows = ways, len(ways.nodes), ways.case.demand.values()
-        self._usual = ways.inputs.where(ways.normal[ways.inputs.way] > 0)
+        self._usual = ways.usual_inputs
         on_the_way = self._by_node(ways.days)
         self.level = ways.position - on_the_way
         self.level[np.abs(self.level) < 1e-9 * (ways.unit + on_the_way)] = 0.0
@@ -103,10 +103,11 @@ class Projection:
         """How far these nodes' stock at dusk, less their backlog, is from its level. Surges are left out."""
         ways, line = self._ways, np.full(len(self._ways.nodes), -1)
         line[nodes] = np.arange(len(nodes))
-        usual = np.flatnonzero((ways.normal > 0) & (line[ways.head] >= 0))
+        usual = ways.usual[line[ways.head[ways.usual]] >= 0]
         rate, whole = ways.normal[usual] * ways.usable[usual], np.minimum(ways.days[usual].astype(np.intp), days)
         late, starts = ways.days[usual] % 1, line[ways.head[usual]] * (days + 2) + whole
-        steps = np.bincount([*starts, *starts + 1], [*rate * (1 - late), *rate * late], len(nodes) * (days + 2))
+        places, rates = np.concatenate([starts, starts + 1]), np.concatenate([rate * (1 - late), rate * late])
+        steps = np.bincount(places, rates, len(nodes) * (days + 2))
         change = steps.reshape(len(nodes), days + 2)[:, :days].cumsum(axis=1) - self._stocks.outflow[nodes, None]
         change[:, : self._due.shape[1]] += self._due[nodes, :days]
         for node, day, units in self._stuck:

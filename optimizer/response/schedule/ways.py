@@ -38,6 +38,14 @@ class Entries(NamedTuple):
     def by_account(self, rates: Units, count: int) -> Units:
         return np.bincount(self.account, self.amount * rates[self.way], count).astype(float)
 
+    def by_account_and_day(self, rates: Units, count: int, lags: Numbers | None = None) -> Units:
+        """`rates` are by way and day. With `lags`, each entry counts so many days later."""
+        days, kept = rates.shape[1], np.flatnonzero(np.asarray(rates.any(axis=1))[self.way] & (self.amount != 0))
+        when = np.arange(days) if lags is None else np.minimum(np.arange(days) + lags[kept, None], days)
+        cells, units = self.account[kept, None] * (days + 1) + when, self.amount[kept, None] * rates[self.way[kept]]
+        totals = np.bincount(cells.ravel(), units.ravel(), count * (days + 1))
+        return totals.reshape(count, days + 1)[:, :days].astype(float)
+
     def by_way(self, prices: Units, count: int) -> Units:
         return np.bincount(self.way, self.amount * prices[self.account], count).astype(float)
 
@@ -70,7 +78,8 @@ class Ways:
 
     `closes[name]` are the ways that stop while that site or lane is closed. `unlimited[name]` have no capacity to lose,
     so they stay closed for half of a ramp. `unit` is a usual day's quantity at a node, which makes the program the same
-    in any unit of measure. Ways of one `likeness` differ in cost alone. `trip_days` is the wait for a timetabled trip.
+    in any unit of measure. Ways of one `pair` have the same node and source, and those of one `likeness` differ in cost
+    alone. `trip_days` is the wait for a timetabled trip.
     """
 
     def __init__(self, case: Case, plan: Plan, routine: Routine, share_stock: bool = True) -> None:
@@ -94,6 +103,8 @@ class Ways:
         self.inputs = Entries.of(
             (way, index[node], amount) for way, row in enumerate(rows.values()) for node, amount in row.inputs
         )
+        self.usual = np.flatnonzero(self.normal > 0)
+        self.usual_inputs = self.inputs.where(self.normal[self.inputs.way] > 0)
         self.inflow = np.bincount(self.head, self.normal * self.usable, len(self.nodes)).astype(float)
         self.is_zone = np.zeros(len(self.nodes), dtype=bool)
         self.is_zone[self.row_nodes] = True
@@ -113,9 +124,8 @@ class Ways:
         for stopped in (self.closes, self.unlimited):
             self.in_use.update(name for name, numbers in stopped.items() if self.normal[numbers].any())
         self.source = self._sources()
-        self.likeness = np.unique(np.stack([self.head, self.source, self.days], 1), axis=0, return_inverse=True)[
-            1
-        ].ravel()
+        self.pair = _numbered(self.head, self.source)
+        self.likeness = _numbered(self.pair, np.unique(self.days, return_inverse=True)[1])
         self.trip_days = np.array([*(routine.waits.get(key, 0.0) for key in rows), *losses])
 
     def _passing(self, routine: Routine) -> dict[Node, float]:
@@ -197,6 +207,10 @@ class Ways:
         )
         sources = [numbers.setdefault(manner, len(numbers)) for manner in manners]
         return np.array(sources + [len(numbers)] * len(self.row_nodes), dtype=np.intp)
+
+
+def _numbered(first: Numbers, second: Numbers) -> Numbers:
+    return np.unique(first * (second.max(initial=0) + 1) + second, return_inverse=True)[1]
 
 
 def _with_stock_kept(case: Case, plan: Plan, routine: Routine, rows: Mapping[Way, _Row]) -> dict[Way, _Row]:
