@@ -23,10 +23,13 @@ from scenarios.plan.flows import Output
 from scenarios.plan.stock import daily_flow, held_stock, holding_costs, unit_costs, unit_values
 from scenarios.plan.stock_choices import stock_choices
 from twin.loop import screening
+from twin.loop.budget import budget_for
+from twin.loop.last_fit import last_fit
+from twin.loop.search import Search
 from twin.parallel.runners import open_runner
 from twin.running.episodes import run_sample
 from twin.running.study import Study
-from twin.studies.calibrate.study import calibrate
+from twin.studies.calibrate.study import ROUNDS, first_plan
 
 SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
@@ -79,9 +82,11 @@ def released_plan(folder, seed, carriers, case):
 
 
 def one_case(study, args, released):
-    result = calibrate(study, Goal(), Limits())
-    chosen, random = result.plan, Random(0)
-    starts = [(chosen, args.trials // 2), (released or result.before.plan, args.trials // 2)]
+    """It calibrates as `twin calibrate` does by default, but for the verdict, which chooses nothing."""
+    limits, first, random = Limits(), first_plan(study, Goal(), Limits()), Random(0)
+    budget = budget_for(study.simulation_case, None, limits.effort)
+    chosen, prediction = last_fit(study, Search(study, first, limits, budget).run(ROUNDS).plan, limits, budget)
+    starts = [(chosen, args.trials // 2), (released or first, args.trials // 2)]
     rivals = [searched(study, plan, trials, args.episodes, random) for plan, trials in starts]
     own = run_sample(study, chosen, 2 * args.episodes, FRESH)
 
@@ -93,10 +98,10 @@ def one_case(study, args, released):
     realised = (
         own.mean("re") - own.mean("re_disruption") + screening.screened_loss(fresh, chosen, args.precise)
     ).estimate()
-    predicted, allowed = result.prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
+    predicted, allowed = prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
     return {
         "above": max([0.0, *(-dearer_by(plan).mean for plan in rivals if plan is not chosen)]),
-        "saving": dearer_by(released or result.before.plan),
+        "saving": dearer_by(released or first),
         "predicted": predicted,
         "realised": realised,
         "close": abs(predicted.mean - realised.mean) <= allowed,
