@@ -118,9 +118,9 @@ class Schedule:
     period.
 
     The scheduler is asked again when there is news (an event is detected or repaired), and else after `review_days`.
-    With None it expects no more news. The repair of a site in `repairs_wait` is no news until the schedule is so many
-    days old. `shortcut` says what was done in place of the full method. A schedule is `on_trial` where it uses the
-    normal ways alone: it is then followed only if it loses less than ordering up to the normal levels would.
+    With None it expects no more news. The repair of a `harmless` site is no news, as it holds nothing back.
+    `shortcut` says what was done in place of the full method. A schedule is `on_trial` where it uses the normal ways
+    alone: it is then followed only if it loses less than ordering up to the normal levels would.
     """
 
     ways: tuple[Way, ...] = ()
@@ -131,7 +131,7 @@ class Schedule:
     position: Units = field(default_factory=lambda: np.zeros((0, 0)))
     calls: Mapping[str, float] = field(default_factory=dict)
     review_days: int | None = None
-    repairs_wait: Mapping[str, int] = field(default_factory=dict)
+    harmless: frozenset[str] = frozenset()
     shortcut: str = ""
     on_trial: bool = False
 

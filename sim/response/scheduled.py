@@ -36,7 +36,7 @@ class ScheduledResponse(Response):
         self.decisions: dict[int, Schedule] = {}
         self._heard: set[tuple[Event, bool]] = set()  # each with whether it was its repair
         self._review_day: float = inf
-        self._repairs_wait: dict[str, int] = {}  # until these days
+        self._harmless: frozenset[str] = frozenset()
         self._pieces: list[Programme] = []  # those still to come, the last first
 
     @property
@@ -90,8 +90,7 @@ class ScheduledResponse(Response):
         news, self._heard = facts - self._heard, facts
         network, programmes = self.network, [self.network.programme, *self._pieces]
         for event, repaired in news:
-            if repaired and day < (until := self._repairs_wait.get(event.site, day)):
-                self._review_day = min(self._review_day, until)
+            if repaired and event.site in self._harmless:
                 continue
             ways = {network.wiring.ways[link] for link in network.wiring.gates.get(event.site, ())}
             if event.site in network.layout.used or any(
@@ -105,7 +104,7 @@ class ScheduledResponse(Response):
     def _start(self, day: int, schedule: Schedule) -> None:
         network = self.network
         self._review_day = inf if schedule.review_days is None else day + schedule.review_days
-        self._repairs_wait = {site: day + days for site, days in schedule.repairs_wait.items()}
+        self._harmless = schedule.harmless
         self.shortcut = schedule.shortcut or self.shortcut
         for lever, units in schedule.calls.items():
             self.call(lever, day, units)

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from optimizer.solver.arrays import SolverError
 from optimizer.solver.piecewise import Piecewise, by_highs, by_simplex, is_best, solve_piecewise
+from tests.optimizer.piecewise_cost import cost
 
 INF = np.inf
 
@@ -27,17 +28,6 @@ def random_program(seed):
     slopes = np.vstack([np.sort(random.integers(-5, 9, (columns, 4))), np.tile([-30, -9, 0, 20], (rows, 1))])
     own = np.where(random.random((rows, 1)) < 0.3, [0, 0, INF, 0], 0.0)
     return program(np.hstack([matrix, np.eye(rows)]), random.integers(-20, 20, rows), widths, slopes, own)
-
-
-def cost(lp, x):
-    total = 0.0
-    for sign, pieces in ((-1, (1, 0)), (1, (2, 3))):
-        left = np.maximum(sign * x, 0.0)
-        for piece in pieces:
-            used = np.minimum(left, lp.widths[:, piece])
-            total, left = total + sign * used @ lp.slopes[:, piece], left - used
-        assert left.max() < 1e-6
-    return total
 
 
 def test_it_finds_the_least_cost_that_highs_does():

@@ -6,10 +6,12 @@ from functools import cache
 import pytest
 
 import twin
-from optimizer.response.schedule import effort
+from optimizer.response.schedule import effort, program
 from optimizer.solver.limits import Limits
+from optimizer.solver.piecewise import by_highs, by_simplex, solve_piecewise
 from scenarios.case.disruptions import Event
 from scenarios.plan import Goal
+from tests.optimizer.piecewise_cost import cost
 from tests.response.hindsight import least_loss
 from tests.response.random_networks import random_network, stocked_chain
 from twin.running.responses import simulator_for
@@ -82,6 +84,20 @@ def test_the_units_of_quantity_and_money_change_nothing(units, money):
         assert (two.re / units, two.event_cost / money) == pytest.approx((one.re, one.event_cost), rel=1e-3, abs=0.01)
 
 
+def test_the_simplex_method_and_highs_find_equally_good_schedules(monkeypatch):
+    programs = []
+    monkeypatch.setattr(program, "solve_piecewise", lambda lp: programs.append(lp) or solve_piecewise(lp))
+    for seed in range(3):
+        study, plan = small(seed)
+        simulator = simulator_for(study, plan, "replan", noise=False)
+        for site in (plan.plants[0], plan.hubs[0]):
+            closed(simulator, site, 20)
+    answers = [(lp, x) for lp in programs if (x := by_simplex(lp)) is not None]
+    assert len(answers) >= 0.8 * len(programs) > 10
+    for lp, x in answers:
+        assert cost(lp, x) == pytest.approx(cost(lp, by_highs(lp)), rel=1e-6, abs=1e-3)
+
+
 def test_the_network_comes_back_to_its_normal_flows_and_stock():
     study, plan = small(102)
     simulator = simulator_for(study, plan, "replan")
@@ -124,3 +140,11 @@ def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkey
     found = _knock_out(rig, ("Austin Controls",))
     assert found.re == pytest.approx(found.least_re, rel=0.03)
     assert found.survival_days > 30
+
+
+def test_it_says_when_the_other_zones_were_left_alone(monkeypatch):
+    study, plan = small(0)
+    monkeypatch.setattr(effort, "MOST_ROWS_TO_SHARE", 10)
+    replan, hold = (closed(simulator_for(study, plan, name), plan.plants[0], 60) for name in ("replan", "hold"))
+    assert replan.shortcut == effort.NOT_SHARED
+    assert 0 < replan.re <= hold.re + 0.01

@@ -5,11 +5,11 @@ many days of stock. They share what the district is sent in proportion.
 """
 
 from dataclasses import replace
+from itertools import chain
 from math import log
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from optimizer.response.schedule.problem import NodeTable, Problem, WayTable
 from optimizer.response.schedule.ways import Entries
@@ -20,10 +20,14 @@ _ADDED = NodeTable._fields[: NodeTable._fields.index("off_level") + 1]
 
 
 class Districts(NamedTuple):
-    """`spread[way, district's way]` is the share that goes on each of the original ways."""
+    """Each of the original ways carries its `share` of one `way` of the new problem."""
 
     problem: Problem
-    spread: sparse.csr_array
+    way: Numbers
+    share: Units
+
+    def spread(self, change: Units) -> Units:
+        return self.share[:, None] * change[self.way]
 
 
 def districts_of(problem: Problem, source: Numbers) -> Districts:
@@ -73,20 +77,22 @@ def _likeness(problem: Problem, into: list[dict[Any, list[int]]]) -> list[Any]:
 
 def _merged(problem: Problem, district: Numbers, bundles: list[list[int]]) -> Districts:
     ways, nodes, count = problem.ways, problem.nodes, len(bundles)
-    way, bundle = np.concatenate(bundles), np.repeat(np.arange(count), [len(each) for each in bundles])
+    way, bundle = np.fromiter(chain(*bundles), np.intp), np.repeat(np.arange(count), [len(each) for each in bundles])
     flow = np.where(nodes.inflow > 0, nodes.inflow, nodes.unit)
     weights = np.where(ways.normal > 0, ways.normal, flow[ways.head])[way]
     shares = weights / np.bincount(bundle, weights)[bundle]
-    spread = sparse.csr_array((shares, (way, bundle)), (len(ways.head), count))
+    bundle_of, share_of = np.zeros(len(ways.head), dtype=np.intp), np.zeros(len(ways.head))
+    bundle_of[way], share_of[way] = bundle, shares
     first, alone = way[np.unique(bundle, return_index=True)[1]], np.bincount(bundle) == 1
 
     def mean(values: Units) -> Units:
         return np.bincount(bundle, shares * values[way]).astype(float)
 
     def entries(own: Entries, accounts: Numbers) -> Entries:
-        shape = (int(accounts.max(initial=0)) + 1, len(ways.head))
-        table = (sparse.csr_array((own.amount, (accounts, own.way)), shape) @ spread).tocoo()
-        return Entries(table.col.astype(np.intp), table.row.astype(np.intp), table.data)
+        kept = share_of[own.way] > 0
+        cells, cell = np.unique((accounts * count + bundle_of[own.way])[kept], return_inverse=True)
+        amounts = np.bincount(cell, (own.amount * share_of[own.way])[kept]).astype(float)
+        return Entries(cells % count, cells // count, amounts)
 
     table = WayTable(
         head=district[ways.head[first]],
@@ -103,23 +109,27 @@ def _merged(problem: Problem, district: Numbers, bundles: list[list[int]]) -> Di
         entries(problem.inputs, district[problem.inputs.account]),
         entries(problem.uses, problem.uses.account),
     )
-    return Districts(
-        replace(problem, ways=table, nodes=_nodes(nodes, district, flow), inputs=inputs, uses=uses), spread
-    )
+    merged = replace(problem, ways=table, nodes=_nodes(nodes, district, flow), inputs=inputs, uses=uses)
+    return Districts(merged, bundle_of, share_of)
 
 
 def _nodes(nodes: NodeTable, district: Numbers, flow: Units) -> NodeTable:
     """A district counts on no more days of stock than its poorest zone has."""
     first = np.unique(district, return_index=True)[1]
-    adding = sparse.csr_array((np.ones(len(district)), (district, np.arange(len(district)))))
+    order = np.argsort(district, kind="stable")
+    starts = np.searchsorted(district[order], np.arange(len(first)))
+
+    def added(values: Units) -> Units:
+        return np.add.reduceat(values[order], starts)
+
     columns = {name: getattr(nodes, name)[first] for name in NodeTable._fields}
-    columns |= {name: adding @ getattr(nodes, name) for name in _ADDED}
+    columns |= {name: added(getattr(nodes, name)) for name in _ADDED}
     for name in ("value", "holding", "thin_cost", "backorder_cost", "margin"):
-        columns[name] = adding @ (flow * getattr(nodes, name)) / (adding @ flow)
-    columns["clock"] = np.floor(adding @ (flow * nodes.clock) / (adding @ flow) + 0.5).astype(np.intp)
+        columns[name] = added(flow * getattr(nodes, name)) / added(flow)
+    columns["clock"] = np.floor(added(flow * nodes.clock) / added(flow) + 0.5).astype(np.intp)
     days, poorest = _days_of_stock(nodes, flow), np.full(len(first), np.inf)
     np.minimum.at(poorest, district, days)
-    columns["room"] = columns["room"] - np.minimum(adding @ (flow * (days - poorest[district])), columns["room"])
+    columns["room"] = columns["room"] - np.minimum(added(flow * (days - poorest[district])), columns["room"])
     columns["buffer"] = np.minimum(columns["buffer"], columns["room"])
     return NodeTable(**columns)
 

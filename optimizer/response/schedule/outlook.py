@@ -103,12 +103,12 @@ class Outlook:
 
     def severity(self, days: int) -> dict[str, Units]:
         """By name, the mean over each day."""
+        facts = [(outage.severity, outage.ramp_days, end) for outage, end in self._ends]
+        severity, ramp, ends = np.array(facts).reshape(-1, 3, 1).swapaxes(0, 1)
+        since = np.arange(days + 1) - ends
+        back = np.maximum(since - ramp, 0) + np.clip(since, 0, ramp) ** 2 / np.where(ramp, 2 * ramp, 1)
         worst: dict[str, Units] = {}
-        for outage, end in self._ends:
-            since = np.arange(days + 1) - end
-            ramped = np.clip(since, 0, outage.ramp_days)
-            back = np.maximum(since - outage.ramp_days, 0) + ramped**2 / (2 * outage.ramp_days or 1)
-            level = outage.severity * (1 - np.diff(back)).round(9)
+        for (outage, _), level in zip(self._ends, severity * (1 - np.diff(back)).round(9), strict=True):
             worst[outage.site] = np.maximum(worst.get(outage.site, 0.0), level)
         return worst
 

@@ -17,7 +17,7 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
     change = np.where(stopped & (change != 0), -table.normal[:, None], change) * ~table.is_loss[:, None]
     busy = int(np.flatnonzero(change.any(axis=0)).max(initial=-1)) + 1
     days = min(scope.days, max(busy, scope.reach.gap_days) if review is None else review)
-    use, change = _limits_used(scope, change), change[:, :days]
+    use, change = scope.problem.uses.by_account_and_day(change, len(scope.limits[0])), change[:, :days]
     position, lost = _follow(scope, change)
     listed = np.flatnonzero((table.normal > 0) | change.any(axis=1))
     sold = np.maximum(scope.stocks.outflow[region.nodes, None] + scope.surge[:, :days] - lost, 0.0)
@@ -30,7 +30,7 @@ def read_schedule(scope: Scope, change: Units, shortcut: str) -> Schedule:
         nodes=region.nodes,
         position=position.T.copy(),
         calls=_levers_used(scope, use[:, :days]),
-        repairs_wait=dict.fromkeys(_harmless(scope, use), review or 0),
+        harmless=_harmless(scope, use),
         review_days=review,
         shortcut=shortcut,
     )
@@ -57,13 +57,7 @@ def _follow(scope: Scope, change: Units) -> tuple[Units, Units]:
     return position, np.diff(lost, axis=1, prepend=0.0)
 
 
-def _limits_used(scope: Scope, change: Units) -> Units:
-    """By limit and day, above a normal day's use."""
-    uses = scope.problem.uses
-    return uses.by_account_and_day(change, len(scope.limits[0]))
-
-
-def _harmless(scope: Scope, use: Units) -> list[str]:
+def _harmless(scope: Scope, use: Units) -> frozenset[str]:
     """The sites that are partly down and have capacity to spare throughout, so that their repair changes nothing."""
     ways, (limits, headroom) = scope.ways, scope.limits
     spare = (headroom[:, : use.shape[1]] - use).min(axis=1, initial=inf)
@@ -71,7 +65,7 @@ def _harmless(scope: Scope, use: Units) -> list[str]:
     harmful = {name for number in full.tolist() for name in ways.limits[number].struck_by}
     harmful.update(outage.site for outage in scope.outlook.unrepaired if outage.severity >= 1)
     sites = (outage.site for outage in scope.outlook.unrepaired)
-    return [site for site in sites if site not in harmful and site not in ways.case.zones]
+    return frozenset(site for site in sites if site not in harmful and site not in ways.case.zones)
 
 
 def _levers_used(scope: Scope, extra: Units) -> dict[str, float]:

@@ -37,9 +37,10 @@ def solve_piecewise(lp: Piecewise) -> Floats:
 def by_simplex(lp: Piecewise) -> Floats | None:
     from optimizer.solver.piecewise.simplex import run  # Numba takes a while to import
 
-    (rows, columns), by_row = lp.matrix.shape, lp.matrix.tocsr()
-    work = work_for(rows, columns, lp.matrix.nnz, lp.widths.shape[1])
-    steps, _ = run(_lines(lp.matrix), _lines(by_row), lp.sides, lp.widths, lp.slopes, lp.below, work)
+    matrix = lp.matrix
+    work = work_for(len(lp.sides), len(lp.widths), matrix.nnz, lp.widths.shape[1])
+    columns = Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    steps, _ = run(columns, lp.sides, lp.widths, lp.slopes, lp.below, work)
     x = work.variables.value
     return x.copy() if steps >= 0 and is_best(lp, x, work.row_prices) else None
 
@@ -55,8 +56,8 @@ def by_highs(lp: Piecewise) -> Floats:
 
 def is_best(lp: Piecewise, x: Floats, row_prices: Floats) -> bool:
     """Whether x keeps to the rows, and each variable is where it costs least at these prices."""
-    matrix, widths = lp.matrix, lp.widths.T
-    gains = lp.slopes.T - row_prices @ matrix
+    matrix, widths = lp.matrix, lp.widths.T.copy()
+    gains = lp.slopes.T.copy() - row_prices @ matrix
     slack = PROVEN + ROUNDING * np.abs(row_prices).max(initial=0.0)
     ends = [
         np.where(used[lp.below :], widths[lp.below :], 0.0).sum(axis=0)
@@ -65,7 +66,3 @@ def is_best(lp: Piecewise, x: Floats, row_prices: Floats) -> bool:
     ]
     off = PROVEN + ROUNDING * np.abs(x).max(initial=0.0)
     return bool(((x >= ends[0] - off) & (x <= ends[1] + off)).all() and (np.abs(matrix @ x - lp.sides) <= off).all())
-
-
-def _lines(matrix: sparse.csc_array | sparse.csr_array) -> Lines:
-    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)

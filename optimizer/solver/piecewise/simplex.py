@@ -16,13 +16,21 @@ from numba import njit
 from optimizer.solver.piecewise.compiling import OPTIONS, compiled, inlined
 from optimizer.solver.piecewise.factors import factorise
 from optimizer.solver.piecewise.inverse import add, forget, remember, solve_column, solve_row
-from optimizer.solver.piecewise.tables import Floats, Lines, Variables, Work
+from optimizer.solver.piecewise.pricing import (
+    LEAST_PIVOT,
+    OPTIMAL,
+    admit,
+    list_movable,
+    list_rates,
+    nearest,
+    step_prices,
+    withdraw,
+)
+from optimizer.solver.piecewise.tables import FALL, RISE, Floats, Lines, Variables, Work
 
-FEASIBLE, OPTIMAL, LEAST_PIVOT = 1e-7, 1e-8, 1e-8
-RISE, FALL = 0, 1
+FEASIBLE = 1e-7
 FIRST = 1e-3  # the weight of a row's own variable where that is fixed, so that it leaves early
 MOST_STEPS = 20  # for each row
-_FAR = 1e200
 _NONE = cast(int, np.intp(0))  # typed, or Numba would compile each function once more for a literal 0
 
 
@@ -67,7 +75,6 @@ def _start(columns: Lines, sides: Floats, v: Variables) -> int:
         own = v.basis[row] = v.suspects[row] = first + row
         at, v.suspected[own] = v.at[own], True
         v.low[own], v.high[own], v.value[own] = v.points[at], v.points[at + (v.slopes[at] == 0)], sides[row]
-        v.gaps[own, RISE] = v.gaps[own, FALL] = inf
         v.weight[own] = FIRST if v.slopes[at] == inf else 1.0
     for variable in range(first):
         for entry in range(columns.start[variable], columns.start[variable + 1]):
@@ -90,39 +97,6 @@ def _worst(v: Variables, suspects: int) -> tuple[int, int]:
 
 
 @inlined
-def _price(w: Work, rows: Lines, moving: int, sign: float) -> int:
-    """Turns the direction of the rows' prices into the rates of the variables', and counts these."""
-    row, count = w.row, np.uint64(0)
-    for index in range(moving):
-        place = w.direction.places[index]
-        line, times = w.factors.row_at[place], sign * w.direction.amount[place]
-        for entry in range(rows.start[line], rows.start[line + 1]):
-            own = row.listed[count] = rows.place[entry]
-            count += np.uint64(not row.marked[own])
-            row.marked[own] = True
-            row.rate[own] += times * rows.amount[entry]
-    return int(np.intp(count))
-
-
-@inlined
-def _nearest(w: Work, count: int) -> int:
-    """The next variable to move as the prices do, or -1. Among nearly equal steps, the largest pivot is taken."""
-    gaps, row, bound, near = w.variables.gaps, w.row, _FAR, 0
-    for index in range(count):
-        own = row.listed[index]
-        gap, rate = gaps[own, np.uint8(row.rate[own] < 0)], abs(row.rate[own])
-        if gap < bound * rate and rate > LEAST_PIVOT:
-            bound, row.near[near], near = min(bound, (max(gap, 0.0) + OPTIMAL) / rate), own, near + 1
-    best, largest = -1, 0.0
-    for index in range(near):
-        own = row.near[index]
-        gap, rate = gaps[own, np.uint8(row.rate[own] < 0)], abs(row.rate[own])
-        if gap <= bound * rate and rate > largest:
-            best, largest = own, rate
-    return best
-
-
-@inlined
 def _entering(w: Work, columns: Lines, count: int, out: float) -> tuple[int, float, bool]:
     """The variable that enters or -1, the step of the prices, and whether any variable passed a whole piece.
 
@@ -130,7 +104,7 @@ def _entering(w: Work, columns: Lines, count: int, out: float) -> tuple[int, flo
     """
     v, passed, step = w.variables, False, 0.0
     while True:
-        own = _nearest(w, count)
+        own = nearest(w, count)
         if own < 0:
             return -1, step, passed
         rate = w.row.rate[own]
@@ -143,20 +117,6 @@ def _entering(w: Work, columns: Lines, count: int, out: float) -> tuple[int, flo
         v.gaps[own, side] += v.slopes[onward] - v.slopes[onward - 1]
         v.at[own], v.value[own], passed = onward, v.points[onward], True
         _add_column(w, columns, own, width)
-
-
-@inlined
-def _step_prices(w: Work, count: int, moving: int, step: float, sign: float) -> None:
-    gaps, row, direction = w.variables.gaps, w.row, w.direction
-    for index in range(count):
-        own = row.listed[index]
-        gaps[own, RISE] -= step * row.rate[own]
-        gaps[own, FALL] += step * row.rate[own]
-        row.rate[own], row.marked[own] = 0.0, False
-    for index in range(moving):
-        place = direction.places[index]
-        w.row_prices[w.factors.row_at[place]] += step * sign * direction.amount[place]
-        direction.amount[place] = 0.0
 
 
 @inlined
@@ -174,7 +134,6 @@ def _leave(v: Variables, own: int) -> float:
 def _enter(v: Variables, own: int, slot: int, falling: bool, change: float) -> None:
     at = v.at[own] = v.at[own] - falling
     v.low[own], v.high[own], v.basis[slot], v.slot[own] = v.points[at], v.points[at + 1], own, slot
-    v.gaps[own, RISE] = v.gaps[own, FALL] = inf
     v.value[own] += change
 
 
@@ -200,7 +159,7 @@ def _move(w: Work, count: int, step: float, weight: float, suspects: int) -> int
 
 
 @compiled
-def _iterate(columns: Lines, rows: Lines, w: Work, suspects: int) -> int:
+def _iterate(columns: Lines, w: Work, suspects: int) -> int:
     v, f, u, updates = w.variables, w.factors, w.updates, _NONE
     for iteration in range(MOST_STEPS * len(v.basis) + 1):
         if updates == len(u.place) or not iteration:
@@ -213,12 +172,13 @@ def _iterate(columns: Lines, rows: Lines, w: Work, suspects: int) -> int:
             return iteration
         slot, out = v.slot[leaving], _leave(v, leaving)
         sign, moving = 1.0 if out > 0 else -1.0, solve_row(f, u, updates, slot, w.direction)
-        count = _price(w, rows, moving, sign)
+        admit(w, columns, leaving)
+        count = list_rates(w, moving, sign)
         entering, step, passed = _entering(w, columns, count, abs(out))
         if entering < 0:
             return -1
         bound, falling = v.value[leaving], w.row.rate[entering] < 0
-        _step_prices(w, count, moving, step, sign)
+        step_prices(w, count, moving, step, sign)
         if passed:
             count = solve_column(f, u, updates, w.vector)
             out -= w.vector.amount[slot]
@@ -234,22 +194,22 @@ def _iterate(columns: Lines, rows: Lines, w: Work, suspects: int) -> int:
         weight = v.weight[leaving] / (pivot * pivot)
         suspects = _move(w, count, out / pivot, weight, suspects)
         v.value[leaving], v.weight[entering] = bound, max(weight, 1.0)
+        withdraw(w, columns, entering)
         _enter(v, entering, slot, falling, out / pivot)
     return -1
 
 
-def _entry() -> Callable[[Lines, Lines, Floats, Floats, Floats, int, Work], tuple[int, int]]:
+def _entry() -> Callable[[Lines, Floats, Floats, Floats, int, Work], tuple[int, int]]:
     """Numba's cache watches this file alone, and what a function encloses. So it encloses a digest of the others."""
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     version = int.from_bytes(blake2b(sources, digest_size=4).digest())
 
-    def run(
-        columns: Lines, rows: Lines, sides: Floats, widths: Floats, slopes: Floats, below: int, w: Work
-    ) -> tuple[int, int]:
+    def run(columns: Lines, sides: Floats, widths: Floats, slopes: Floats, below: int, w: Work) -> tuple[int, int]:
         """The number of steps, or -1 where it gave up."""
         if not _place_at_cheapest(w.variables, widths, slopes, below):
             return -1, version
-        return _iterate(columns, rows, w, _start(columns, sides, w.variables)), version
+        list_movable(w, columns)
+        return _iterate(columns, w, _start(columns, sides, w.variables)), version
 
     try:
         return njit(cache=True, **OPTIONS)(run)

@@ -10,6 +10,7 @@ Places = NDArray[np.uint32]  # unsigned, which spares the compiled code a test o
 Numbers = NDArray[np.int32]
 
 FEWEST_UPDATES, MOST_UPDATES = 24, 120  # changes of basis between two factorisations, which cost more with more rows
+RISE, FALL = 0, 1
 FILL = 4  # times the matrix's entries, for which the factors have room
 
 
@@ -103,6 +104,8 @@ class Work(NamedTuple):
     factors: Factors
     updates: Updates
     vector: Sparse  # by place in the basis
+    movable: Lines  # by rows, the variables that are neither fixed nor in the basis
+    movable_end: Places  # of each row, which has room for all its entries
     row: Row
     row_prices: Floats
     direction: Sparse  # in which the rows' prices move
@@ -122,6 +125,8 @@ def work_for(rows: int, columns: int, entries: int, pieces: int) -> Work:
         Factors(_lines(4 * rows + 1, 2 * room), np.empty(rows), _places(rows), _places(rows)),
         Updates(_places(updates), _lines(updates, updates * rows), np.zeros((rows, updates))),
         _sparse(rows),
+        _lines(rows, entries),
+        _places(rows),
         Row(np.zeros(columns), np.zeros(columns, bool), _places(columns + 1), _places(columns + 1)),
         np.zeros(rows),
         _sparse(rows),
