@@ -140,11 +140,3 @@ def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkey
     found = _knock_out(rig, ("Austin Controls",))
     assert found.re == pytest.approx(found.least_re, rel=0.03)
     assert found.survival_days > 30
-
-
-def test_it_says_when_the_other_zones_were_left_alone(monkeypatch):
-    study, plan = small(0)
-    monkeypatch.setattr(effort, "MOST_ROWS_TO_SHARE", 10)
-    replan, hold = (closed(simulator_for(study, plan, name), plan.plants[0], 60) for name in ("replan", "hold"))
-    assert replan.shortcut == effort.NOT_SHARED
-    assert 0 < replan.re <= hold.re + 0.01

@@ -22,14 +22,12 @@ FEWEST_BUCKETS, ROUGH_SIZE = 6, 200  # a rough program has about so many ways ti
 CAREFUL_BUCKETS, CAREFUL_SIZE = 24, 5000
 FINE_ROWS, FINEST_ROWS = 600, 2600
 MOST_ROWS, MOST_ROWS_WITHOUT_CHOICE, MOST_ROWS_NEARBY = 12_000, 1200, 3000
-MOST_ROWS_TO_SHARE = 2500  # of a rough program, beyond which its sources' other customers are left as they are
 MOST_NODES_WITHOUT_CHOICE = 2000  # in the whole network, on all of which a schedule on trial is rehearsed
 WORTH_A_SOLVE = 1.6  # times as many buckets, or in districts ways
 FEW, MANY = 1, 3  # other sources for a zone
 MOST_ZONES = 40  # rows of demand that are scheduled one by one
 
 IN_DISTRICTS = "scheduled zones with the same sources, price and days of stock together"
-NOT_SHARED = "left the zones that were not short on their usual sources"
 NEARBY = "scheduled only the stocks that ran short and their nearest sources, on the usual lanes"
 NOT_SCHEDULED = "ordered up to the normal levels, as under hold"
 
@@ -39,6 +37,7 @@ class _Draft:
     """A region's problem, in districts if it has many zones, and its rough program."""
 
     scope: Scope
+    shortcut: str = ""
     careful: bool = False
 
     @cached_property
@@ -68,11 +67,10 @@ class _Draft:
         sources = np.count_nonzero(~self.scope.ways.is_zone[self.scope.region.nodes])
         return bool(sources * FEWEST_BUCKETS <= rows) and self.rough.rows <= rows
 
-    def schedule(self, change: Units, shortcut: str = "") -> Schedule:
+    def schedule(self, change: Units) -> Schedule:
         if self.districts is None:
-            return read_schedule(self.scope, change, shortcut)
-        shortcut = ", and ".join(filter(None, (IN_DISTRICTS, shortcut)))
-        return read_schedule(self.scope, self.districts.spread(change), shortcut)
+            return read_schedule(self.scope, change, self.shortcut)
+        return read_schedule(self.scope, self.districts.spread(change), self.shortcut or IN_DISTRICTS)
 
 
 def schedule_for(scope: Scope, routine: Routine, careful: bool) -> Schedule:
@@ -82,8 +80,8 @@ def schedule_for(scope: Scope, routine: Routine, careful: bool) -> Schedule:
         if (draft := _Draft(scope, careful=careful and choice)).fits(MOST_ROWS if choice else MOST_ROWS_WITHOUT_CHOICE):
             return replace(_best(draft, routine.noisy), on_trial=not choice)
         for tiers in (2, 0):
-            if (draft := _Draft(replace(scope, region=scope.reach.nearby(tiers)))).fits(MOST_ROWS_NEARBY):
-                return replace(draft.schedule(draft.rough.solve(), NEARBY), on_trial=True)
+            if (draft := _Draft(replace(scope, region=scope.reach.nearby(tiers)), NEARBY)).fits(MOST_ROWS_NEARBY):
+                return replace(draft.schedule(draft.rough.solve()), on_trial=True)
     return Schedule(shortcut=NOT_SCHEDULED)
 
 
@@ -97,11 +95,9 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
     lossy = np.flatnonzero(losses.any(axis=0))
     if not len(lossy) or (lossy[0] >= first.problem.doubtful_sales_from and not has_one_price(first.problem)):
         return first.schedule(change)
-    shared = first.careful or first.rough.rows <= MOST_ROWS_TO_SHARE
-    draft, region, shortcut = first, reach.region(MANY, shared=shared), "" if shared else NOT_SHARED
+    draft, region = first, reach.region(MANY, shared=True)
     if (choice := reach.has_choice(region)) and len(region.ways) > len(scope.region.ways):
-        wide = replace(first, scope=replace(scope, region=region))
-        draft = wide if wide.fits(MOST_ROWS) else first
+        draft = wide if (wide := replace(first, scope=replace(scope, region=region))).fits(MOST_ROWS) else first
     one_price = has_one_price(draft.problem)
     count = (
         (len(draft.cuts) - 1) * (FINEST_ROWS if one_price and choice and not noisy else FINE_ROWS) // draft.rough.rows
@@ -113,12 +109,11 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
         and count < WORTH_A_SOLVE * len(first.cuts)
         and more_ways < (WORTH_A_SOLVE if first.districts else 1.01)
     ):
-        return first.schedule(change, shortcut)
+        return first.schedule(change)
     later = 0 if draft is first else _clock_lead(draft, first)
     first_loss = None if first_loss is None else max(0, first_loss + later)
     cuts = fine_cuts(draft.problem, draft.cuts, np.roll(losses, later, axis=1), count)
-    fine = Program(Stakes(draft.problem, first_loss), buckets_of(draft.problem, cuts))
-    return draft.schedule(fine.solve(), shortcut)
+    return draft.schedule(Program(Stakes(draft.problem, first_loss), buckets_of(draft.problem, cuts)).solve())
 
 
 def _losses(problem: Problem, change: Units) -> Units:
