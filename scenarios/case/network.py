@@ -6,41 +6,22 @@ Only what can reach a zone, from a source or from stock, is kept. Quantities are
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from scenarios.case import Case, Lane
 from scenarios.case.disruptions import lane_name, lane_names, remaining
+from scenarios.case.finding import ArcKey, Candidate, Finder, Node
 from scenarios.case.lanes import lane_table
-from scenarios.case.recipes import Good, recipes_of
+from scenarios.case.recipes import recipes_of
 from scenarios.case.roads import lanes_driven, road_km
-from scenarios.case.shared import SharedLeg, shared_legs
+from scenarios.case.shared import SharedLeg
 from scenarios.common.errors import InputError, Problem
 
-MAX_ARCS = 3_000_000
-
-
-class Node(NamedTuple):
-    site: str
-    item: str
-    raw: bool = False  # see `Good`
-
-    @property
-    def good(self) -> Good:
-        return Good(self.item, self.raw)
-
-
-class ArcKey(NamedTuple):
-    """What is made has its plant at both ends."""
-
-    kind: Literal["buy", "make", "carry"]
-    origin: str
-    destination: str
-    item: str
-    mode: str = ""
+__all__ = ["Arc", "ArcKey", "Capacity", "Network", "Node", "carrier_terms", "network_of"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -205,18 +186,9 @@ def _by_site(nodes: Iterable[Node]) -> dict[str, list[str]]:
     return dict(items)
 
 
-class _Way(NamedTuple):
-    """An arc before it is priced."""
-
-    key: ArcKey
-    head: Node
-    inputs: tuple[tuple[Node, float], ...] = ()
-    by: Lane | SharedLeg | None = None
-
-
 def _compile(case: Case) -> Network:
     """Go back from the zones over every way, forward to what can be had, and back again over what is left."""
-    finder, wanted = _Finder(case), [Node(*key) for key in case.demand]
+    finder, wanted = Finder(case), [Node(*key) for key in case.demand]
     ways = finder.ways_to(wanted)
     had = finder.obtainable(ways)
     live = {node: [way for way in ways[node] if all(part in had for part, _ in way.inputs)] for node in had}
@@ -231,94 +203,7 @@ def _compile(case: Case) -> Network:
     return Network(case, nodes, arcs, loads, unloads)
 
 
-class _Finder:
-    def __init__(self, case: Case) -> None:
-        self._case, self._recipes, self._lanes = case, recipes_of(case), lane_table(case)
-        self._sellers: dict[Good, list[str]] = defaultdict(list)
-        for supplier, item in case.offers:
-            self._sellers[self._recipes.bought(item)].append(supplier)
-        self._used = {
-            Node(plant, *part)
-            for plant, item in case.production
-            if self._recipes.ends_in[Good(item)]
-            for part, _ in self._recipes.inputs.get(item, ())
-        }
-
-    def loads(self, node: Node) -> bool:
-        return bool(self._case.own_vehicles) and self._may_load(node)
-
-    def unloads(self, node: Node) -> bool:
-        return bool(self._case.own_vehicles) and self._may_unload(node)
-
-    def ways_to(self, wanted: list[Node], among: Mapping[Node, list[_Way]] | None = None) -> dict[Node, list[_Way]]:
-        """The ways into these nodes, into the nodes that those draw on, and so on."""
-        case, ways, hauled, count = self._case, dict[Node, list[_Way]](), set[str](), 0
-        waiting = list(wanted)
-        while waiting:
-            if (node := waiting.pop()) in ways:
-                continue
-            ways[node] = list(self._ways_into(node)) if among is None else among.get(node, [])
-            if (count := count + len(ways[node])) > MAX_ARCS:
-                raise InputError(f"the network is too large: its items can go more than {MAX_ARCS:,} ways")
-            waiting += [part for way in ways[node] for part, _ in way.inputs]
-            if node.item not in hauled and self.unloads(node):
-                hauled.add(node.item)
-                origins = (Node(site, node.item) for site in (*case.plants, *case.hubs))
-                waiting += [each for each in origins if self.loads(each) and (among is None or each in among)]
-        return ways
-
-    def obtainable(self, ways: Mapping[Node, list[_Way]]) -> set[Node]:
-        missing = {way.key: len(way.inputs) for some in ways.values() for way in some}
-        takers, unloading = defaultdict[Node, list[_Way]](list), defaultdict[str, list[Node]](list)
-        for node, some in ways.items():
-            unloading[node.item] += [node] * self.unloads(node)
-            for way in some:
-                for part, _ in way.inputs:
-                    takers[part].append(way)
-        waiting = [node for node, some in ways.items() if any(not way.inputs for way in some)]
-        waiting += [Node(*key) for key, rule in self._case.stock.items() if rule.units and Node(*key) in ways]
-        had = set()
-        while waiting:
-            if (node := waiting.pop()) in had:
-                continue
-            had.add(node)
-            waiting += unloading.pop(node.item, []) if self.loads(node) else []
-            for way in takers[node]:
-                missing[way.key] -= 1
-                waiting += [] if missing[way.key] else [way.head]
-        return had
-
-    def _may_load(self, node: Node) -> bool:
-        resold = node.good in self._sellers and node.item in self._recipes.demand
-        at_plant = node.site in self._case.plants and (resold or node[:2] in self._case.production)
-        return not node.raw and (at_plant or node.site in self._case.hubs)
-
-    def _may_unload(self, node: Node) -> bool:
-        return not node.raw and (node.site not in self._case.plants or node in self._used)
-
-    def _shared_ways_into(self, node: Node) -> Iterator[_Way]:
-        case, (site, item, _) = self._case, node
-        for origin in (*case.plants, *case.hubs) if site in case.hubs else case.hubs:
-            for leg in shared_legs(case, origin, site) if self._may_load(source := Node(origin, item)) else ():
-                if all(lane.mode != leg.vehicle for lane in self._lanes.carriers(origin, site, item)):
-                    yield _Way(ArcKey("carry", origin, site, item, leg.vehicle), node, ((source, 1.0),), leg)
-
-    def _ways_into(self, node: Node) -> Iterator[_Way]:
-        case, lanes, (site, item, raw) = self._case, self._lanes, node
-        for supplier in self._sellers.get(node.good, ()):
-            for lane in lanes.carriers(supplier, site, item):
-                yield _Way(ArcKey("buy", supplier, site, item, lane.mode), node, (), lane)
-        if not raw and (site, item) in case.production:
-            parts = tuple((Node(site, *part), quantity) for part, quantity in self._recipes.inputs.get(item, ()))
-            yield _Way(ArcKey("make", site, site, item), node, parts)
-        for origin in () if raw else lanes.origins(site, item):
-            for lane in () if origin in case.suppliers else lanes.carriers(origin, site, item):
-                yield _Way(ArcKey("carry", origin, site, item, lane.mode), node, ((Node(origin, item), 1.0),), lane)
-        if len(case.own_vehicles) < len(case.vehicles) and self._may_unload(node):
-            yield from self._shared_ways_into(node)
-
-
-def _priced(case: Case, way: _Way) -> Arc:
+def _priced(case: Case, way: Candidate) -> Arc:
     key, head, inputs, lane = way
     if lane is None:
         line = case.production[key.origin, key.item]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, Literal, NamedTuple
 
-from scenarios.case.network import MAX_ARCS
+from scenarios.case.finding import MAX_ARCS
 from scenarios.case.roads import great_circle_km
 from scenarios.case.settings import Settings
 from scenarios.tables.exports.catalogue import Catalogue

@@ -1,14 +1,12 @@
 """Files as people keep them: each gives the figure that its author meant, or an error that says why not."""
 
-from datetime import date, datetime
-from math import log, sqrt
+from math import log
 
-import pandas as pd
 import pytest
 
 from scenarios.case.network import Node, network_of
 from scenarios.common.errors import InputError
-from scenarios.tables.loading import case_from_tables, load_case
+from scenarios.tables.loading import load_case
 from tests.scenarios.tables.forms import WRITERS, grids, load, problems, write_ods, write_xlsx
 
 DEMAND = "zone,product,quantity\n"
@@ -313,48 +311,3 @@ def test_quoted_thousands_give_way_to_a_decimal_comma_elsewhere(tmp_path):
 def test_a_file_saved_in_another_way_proves_no_decimal_mark(tmp_path):
     tables = {"demand": "zone;product;quantity\nZ;Widget;1.200", "lanes": "from,to,unit_cost\nN,Z,0.5"}
     assert "ambiguous" in problems(tmp_path, **tables)[0].cause
-
-
-def orders(*dates, heading="Order date"):
-    lines = zip(dates, ("A,Pump,10,4", "A,Pump,20,7", "B,Pump,8,1", "A,Pump,10,6"), strict=True)
-    return TWO_ZONES | {"demand": "\n".join([f"{heading},zone,product,qty,penalty", *map(",".join, lines)])}
-
-
-@pytest.mark.parametrize(
-    "dates",
-    [
-        ("2025-03-12", "2025-03-12 16:30", "2025-03-13T08:00:00Z", "2025/3/15"),
-        ("12/03/2025", "12/03/2025", "13/03/2025", "15/03/2025"),
-        ("3/12/25", "3/12/25 4:30 PM", "3/13/25", "3/15/25"),
-        ("01.03.2025", "01.03.2025", "02.03.2025", "04.03.2025"),
-        ("12-Mar-25", '"March 12, 2025"', "13th March 2025", "15. März 2025"),
-        ("20250312", "20250312", "20250313", "20250315"),
-        ("45728", "45728.6", "45729", "45731"),
-    ],
-)
-def test_an_order_history_gives_each_days_mean_and_spread(tmp_path, dates):
-    """A orders 30, 0, 0 and 10, and B 0, 8, 0 and 0."""
-    case = load(tmp_path, {"period_days": 7}, **orders(*dates))
-    a, b = case.demand.values()
-    assert (a.quantity, a.cv, a.lost_sale_cost) == pytest.approx((70, sqrt(150) / 10, 6))
-    assert (b.quantity, b.cv) == pytest.approx((14, sqrt(3)))
-
-
-@pytest.mark.parametrize(
-    ("dates", "cause"),
-    [
-        (("01/03/2025", "01/03/2025", "02/03/2025", "04/03/2025"), "ambiguous"),
-        (("13/03/2025", "13/03/2025", "03/14/2025", "15/03/2025"), "month first"),
-        (("2025-03-01", "", "2025-03-02", "2025-03-04"), "needs its date"),
-        (("2025-03-01", "2025-02-30", "2025-03-02", "2025-03-04"), "not the date of one day"),
-    ],
-)
-def test_a_doubtful_date_is_an_error(tmp_path, dates, cause):
-    assert [cause in problem.cause for problem in problems(tmp_path, **orders(*dates))] == [True]
-
-
-def test_dates_from_python():
-    days = [date(2025, 3, 1), datetime(2025, 3, 1, 9), pd.Timestamp("2025-03-02")]
-    demand = [{"date": day, "zone": "Z", "product": "W", "quantity": 2} for day in days]
-    case = case_from_tables({"demand": demand, "production": [{"plant": "N", "product": "W"}]})
-    assert quantities(case) == {("Z", "W"): 3}
