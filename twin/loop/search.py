@@ -67,6 +67,7 @@ class Search:
                 break
             if not self._learn(trial):
                 break
+        self._drop_standby(self.judge.best(self.trials))
         self._move_stock(self.judge.best(self.trials))
         leader = self._race()
         return leader if self.judge.worth_changing(first, leader) else first
@@ -144,6 +145,22 @@ class Search:
         moved = (abs(new.ratio / old.ratio - 1) for new, old in zip(self.request.threats, request.threats, strict=True))
         floors = self.judge.goal.min_resilience or request.allowed_loss
         return bool(request.threats) and bool(floors or self._tunes or max(moved) > _TAUGHT)
+
+    def _drop_standby(self, leader: Trial) -> None:
+        """With its few disruptions, the model can overrate a site on standby, so the simulation tries without it."""
+        study, case, usable = self._study, self._case, self.model.problem.usable
+        fees = {name: case.facilities[name].fixed_cost for name in leader.plan.facilities if not usable.get(name, True)}
+        idle = sorted(fees.keys() - leader.plan.normal.sites(), key=lambda name: (-fees[name], name))
+        for name in () if self.judge.goal.survive_days else idle[: self._budget.stock_trials // 2]:
+            old = leader.plan
+            settled = {each: each in old.facilities and each != name for each in usable}
+            request = replace(self.request, normal=old, settled=settled)
+            if (plan := timed_plan(self.model, request, study.scenarios, self._limits, study.runner)) is None:
+                continue
+            plan = with_stock(case, plan, {Node(s.site, s.product, s.raw): s.units for s in old.chosen_stock})
+            if not any(same_plan(case, plan, trial.plan) for trial in self.trials):
+                rival = self._try(plan, "neighbour", leader.outage_stock)
+                leader = rival if self.judge.lead(rival, leader).mean > 0 else leader
 
     def _move_stock(self, leader: Trial) -> None:
         """With its few durations, the model places stock roughly, so the simulation tries more and less."""

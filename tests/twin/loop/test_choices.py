@@ -5,6 +5,7 @@ from pytest import approx
 
 import twin
 from tests.optimizer.tiered_cases import tiered_tables
+from twin.loop.search import Search
 
 
 def calibrated(case, **options):
@@ -111,3 +112,13 @@ def test_no_protected_site_loses_a_sale_on_random_networks(seed):
     result = twin.plan(case, survive=15, workers=1)
     assert result.plan.unprotected == ()
     assert max(site.re for site in twin.stress(case, result, days=15, workers=1).sites) == 0
+
+
+@pytest.mark.parametrize(("name", "suppliers"), [("backup-with-stock", ("P",)), ("backup", ("B", "P"))])
+def test_the_simulation_drops_a_standby_site_that_does_not_pay(cases, monkeypatch, name, suppliers):
+    """The timed model proposes nothing here. Ten days of stock cover an outage of ten."""
+    monkeypatch.setattr(Search, "_propose", lambda self, latest: None)
+    case = twin.change(cases / name, "risks", duration_days=10 if "stock" in name else 100)
+    result = calibrated(case)
+    assert "B" in result.before.plan.suppliers
+    assert tuple(sorted(result.plan.suppliers)) == suppliers
