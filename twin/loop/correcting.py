@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import log
 from statistics import median
 
 from optimizer.timed.request import Outcome, Request, Row, Threat
@@ -10,6 +11,7 @@ from scenarios.case import Case
 from scenarios.case.network import Node, network_of
 from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow
+from sim.measures.summary import Summary
 from twin.loop.judging import Trial
 
 _RATIOS = (0.5, 3.0)
@@ -48,6 +50,20 @@ def simulated_losses(trial: Trial) -> dict[Row, float]:
         (row.zone, row.product): max(0.0, 1 - row.fill_rate.mean - row.everyday_re / row.demand)
         for row in trial.measures.fill_rates
         if row.demand > 0
+    }
+
+
+def missing_days(case: Case, measures: Summary) -> dict[Node, float]:
+    """The days of stock that would bring each row that misses its fill rate safely within it.
+
+    Each further stretch of stock as long as a typical outage is taken to leave 1/e of the loss.
+    """
+    lengths = [min(risk.duration_days, case.settings.window_days) for risk in case.risks]
+    typical = sum(days * days for days in lengths) / sum(lengths) if any(lengths) else 1.0
+    return {
+        Node(row.zone, row.product): typical * log(lost / max(_FOR_OUTAGES * (1 - row.min_fill_rate), lost / 20))
+        for row in measures.fill_rates
+        if (lost := 1 - row.fill_rate.mean) > 1 - row.min_fill_rate + 1e-9
     }
 
 

@@ -15,8 +15,9 @@ from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.calibration import Calibration
 from scenarios.plan.stock import daily_flow, held_stock
+from sim.measures.summary import Summary
 from twin.loop.budget import Budget
-from twin.loop.correcting import allowed_losses, corrected, cover_days, modelled_losses, simulated_losses
+from twin.loop.correcting import allowed_losses, corrected, cover_days, missing_days, modelled_losses, simulated_losses
 from twin.loop.judging import Judge, Origin, Trial
 from twin.loop.learning import outage_days
 from twin.loop.likeness import same_plan
@@ -71,6 +72,24 @@ class Search:
         self._move_stock(self.judge.best(self.trials))
         leader = self._race()
         return leader if self.judge.worth_changing(first, leader) else first
+
+    def mend(self, trial: Trial, measures: Summary) -> Trial | None:
+        """The trial with more stock for the rows that miss a fill rate in `measures`, which have more episodes.
+
+        The response shares scarce goods by their worth, so the stock goes to the zone, or else to what sends there.
+        """
+        self._round += 1
+        case, plan = self._case, trial.plan
+        held, passing = held_stock(case, plan.normal, plan.chosen_stock), daily_flow(case, plan.normal)
+        levels = {node: held.get(node, 0.0) for node in self.model.choices}
+        missing, moves = missing_days(case, measures), list(plan.normal.transfers())
+        for row, days in missing.items():
+            senders = (Node(move.origin, row.item) for move in moves if (move.destination, move.product) == row[:2])
+            for node in passing.keys() & levels.keys() & ({row} if row in levels else set(senders)):
+                most = self.model.choices[node].limits(passing[node])[1]
+                levels[node] = max(levels[node], min(most, held.get(node, 0.0) + days * passing[node]))
+        plan = with_stock(case, plan, levels)
+        return None if same_plan(case, plan, trial.plan) else self._try(plan, "neighbour", trial.outage_stock)
 
     def _pick_normal_day(self) -> None:
         """Of the first plan's normal flows and the cheapest, keep those that the timed model can protect for less."""

@@ -122,3 +122,21 @@ def test_the_simulation_drops_a_standby_site_that_does_not_pay(cases, monkeypatc
     result = calibrated(case)
     assert "B" in result.before.plan.suppliers
     assert tuple(sorted(result.plan.suppliers)) == suppliers
+
+
+@pytest.mark.parametrize("site", ["Z", "N"])
+def test_a_fill_rate_that_only_the_verdict_misses_gets_more_stock(monkeypatch, site):
+    """The search keeps the first plan here. One window in two loses 20 days, so 95% needs at least 10 days of stock."""
+    monkeypatch.setattr(Search, "run", lambda self, rounds: self.trials[0])
+    tables = {
+        "production": [{"plant": "N", "product": "W", "unit_cost": 1}],
+        "offers": [{"supplier": "S", "material": "M", "price": 1}],
+        "bom": [{"product": "W", "material": "M", "quantity": 1}],
+        "lanes": [{"from": "N", "to": "Z", "unit_cost": 0}],
+        "demand": [{"zone": "Z", "product": "W", "quantity": 10, "lost_sale_cost": 9, "min_fill_rate": 0.95}],
+        "risks": [{"site": "S", "probability": 0.5, "severity": 1, "duration_days": 20}],
+        "stock": [{"site": site, "product": "W", "days": 0, "max_days": 30}],
+    }
+    result = calibrated(twin.load_case(tables, {"holding_rate": 0.3}))
+    assert 100 <= stock(result.plan)[site, "W"] <= 200
+    assert result.after.measures.fill_rates[0].fill_rate.mean >= 0.95

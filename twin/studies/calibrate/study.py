@@ -167,9 +167,13 @@ def calibrate(
     first = first or first_plan(study, goal, limits)
     search = Search(study, first, limits, budget)
     chosen = search.run(rounds)
+    for tries_left in range(rounds, -1, -1):
+        plan, prediction = last_fit(study, chosen.plan, limits, budget)
+        after = simulate(study, plan, episodes=budget.episodes)
+        if not (tries_left and clearly_short(after.measures) and (mended := search.mend(chosen, after.measures))):
+            break
+        chosen = mended
     first, kept_first = search.trials[0].plan, chosen is search.trials[0]
-    plan, prediction = last_fit(study, chosen.plan, limits, budget)
-    after = simulate(study, plan, episodes=budget.episodes)
     _check_floors(goal, after, search.out_of_reach if rounds else None)
     before = (
         replace(after, plan=first) if kept_first else simulate(study, first, episodes=budget.episodes, traces=False)
