@@ -27,6 +27,10 @@ def daily_flow(case: Case, flows: Flows) -> dict[Node, float]:
     return {node: units for node, units in passing.items() if units > 0}
 
 
+def units_by_node(levels: Iterable[StockLevel]) -> dict[Node, float]:
+    return {Node(level.site, level.product, level.raw): level.units for level in levels}
+
+
 def held_stock(case: Case, flows: Flows, chosen: Iterable[StockLevel] = ()) -> dict[Node, float]:
     """The safety stock at each node that has any: a plan's choice, else the row of `stock`, else the site's days."""
     network, passing, running = network_of(case), daily_flow(case, flows), flows.by_arc()
@@ -38,7 +42,7 @@ def held_stock(case: Case, flows: Flows, chosen: Iterable[StockLevel] = ()) -> d
             continue
         made = not node.raw and running.get(ArcKey("make", node.site, node.site, node.item), 0.0) > 0
         held[node] = rate * site_days(case, node, made)
-    held |= {Node(level.site, level.product, level.raw): level.units for level in chosen}
+    held |= units_by_node(chosen)
     return {node: units for node, units in held.items() if units > 0 and node in network.index}
 
 

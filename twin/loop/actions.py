@@ -11,7 +11,7 @@ from optimizer.timed.variants import Variants
 from scenarios.case import Case
 from scenarios.case.network import Node
 from scenarios.plan import Plan
-from scenarios.plan.stock import daily_flow, held_stock
+from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from sim.measures.runs import Runs
 from twin.common.text import count, names, number, per_period, percent
 from twin.loop.search import Search
@@ -137,7 +137,7 @@ def _stocks(study: Study, plan: Plan, runs: Runs, holding: Mapping[Node, float])
     """Each is simulated with its stock put back to the case's level. Many are grouped by item, and the rest as one."""
     case = study.planning_case
     given, passing = held_stock(case, plan.normal), daily_flow(case, plan.normal)
-    levels = {Node(level.site, level.product, level.raw): level.units for level in plan.chosen_stock}
+    levels = units_by_node(plan.chosen_stock)
     costs = {
         node: holding[node] * (units - given.get(node, 0.0)) * case.settings.period_days
         for node, units in levels.items()

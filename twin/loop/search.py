@@ -14,7 +14,7 @@ from optimizer.timed.sizing import timed_model
 from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.calibration import Calibration
-from scenarios.plan.stock import daily_flow, held_stock
+from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from sim.measures.summary import Summary
 from twin.loop.budget import Budget
 from twin.loop.correcting import allowed_losses, corrected, cover_days, missing_days, modelled_losses, simulated_losses
@@ -80,14 +80,14 @@ class Search:
         """
         self._round += 1
         case, plan = self._case, trial.plan
-        held, passing = held_stock(case, plan.normal, plan.chosen_stock), daily_flow(case, plan.normal)
-        levels = {node: held.get(node, 0.0) for node in self.model.choices}
+        held, passing = self._choices_in(plan), daily_flow(case, plan.normal)
+        levels = dict(held)
         missing, moves = missing_days(case, measures), list(plan.normal.transfers())
         for row, days in missing.items():
             senders = (Node(move.origin, row.item) for move in moves if (move.destination, move.product) == row[:2])
             for node in passing.keys() & levels.keys() & ({row} if row in levels else set(senders)):
                 most = self.model.choices[node].limits(passing[node])[1]
-                levels[node] = max(levels[node], min(most, held.get(node, 0.0) + days * passing[node]))
+                levels[node] = max(levels[node], min(most, held[node] + days * passing[node]))
         plan = with_stock(case, plan, levels)
         return None if same_plan(case, plan, trial.plan) else self._try(plan, "neighbour", trial.outage_stock)
 
@@ -113,14 +113,13 @@ class Search:
             plan = with_stock(self._case, latest.plan, self._levels or {})
         if plan is None:
             return None
-        stock, passing = held_stock(self._case, plan.normal, plan.chosen_stock), daily_flow(self._case, plan.normal)
-        stock = {node: stock.get(node, 0.0) for node in self.model.choices}
+        stock, passing = self._choices_in(plan), daily_flow(self._case, plan.normal)
         cover = {node: request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
         for_outages = {node: units for node, units in stock.items() if units > (1 + 1e-4) * cover[node]}
         if self._tunes:
             least = stock if self.judge.goal.survive_days or (self._round > 1 and for_outages) else for_outages
             plan = self._against_noise(plan, least, self._outage_losses(plan, latest))
-        if any(same_plan(self._case, plan, trial.plan) for trial in self.trials):
+        if self._was_tried(plan):
             return None
         return self._try(plan, "calibrated", for_outages)
 
@@ -176,8 +175,8 @@ class Search:
             request = replace(self.request, normal=old, settled=settled)
             if (plan := timed_plan(self.model, request, study.scenarios, self._limits, study.runner)) is None:
                 continue
-            plan = with_stock(case, plan, {Node(s.site, s.product, s.raw): s.units for s in old.chosen_stock})
-            if not any(same_plan(case, plan, trial.plan) for trial in self.trials):
+            plan = with_stock(case, plan, units_by_node(old.chosen_stock))
+            if not self._was_tried(plan):
                 rival = self._try(plan, "neighbour", leader.outage_stock)
                 leader = rival if self.judge.lead(rival, leader).mean > 0 else leader
 
@@ -195,13 +194,12 @@ class Search:
                 for factor in (1 + step, 1 / (1 + step)):
                     moved = False
                     while trials > 0:
-                        levels = held_stock(case, leader.plan.normal, leader.plan.chosen_stock)
-                        levels = {node: levels.get(node, 0.0) for node in self.model.choices}
+                        levels = self._choices_in(leader.plan)
                         for node in nodes:
                             least, most = self.model.choices[node].limits(passing.get(node, 0.0))
                             levels[node] = min(most, max(least, factor * levels[node]))
                         plan = with_stock(case, leader.plan, levels)
-                        if any(same_plan(case, plan, trial.plan) for trial in self.trials):
+                        if self._was_tried(plan):
                             break
                         trials, rival = trials - 1, self._try(plan, "neighbour", leader.outage_stock)
                         if self.judge.lead(rival, leader).mean <= 0:
@@ -210,6 +208,14 @@ class Search:
                     if moved:
                         break
             step /= 2
+
+    def _choices_in(self, plan: Plan) -> dict[Node, float]:
+        """The plan's stock at each node where it may be chosen."""
+        held = held_stock(self._case, plan.normal, plan.chosen_stock)
+        return {node: held.get(node, 0.0) for node in self.model.choices}
+
+    def _was_tried(self, plan: Plan) -> bool:
+        return any(same_plan(self._case, plan, trial.plan) for trial in self.trials)
 
     def _try(self, plan: Plan, origin: Origin, outage_stock: Mapping[Node, float] | None = None) -> Trial:
         study, exposed = self._study, 0.0

@@ -5,11 +5,10 @@ from math import inf
 from typing import Any
 
 from scenarios.case import Case
-from scenarios.case.network import Node
 from scenarios.common.codec import digest
 from scenarios.plan import Figures, Plan, ScenarioPlan
 from scenarios.plan.flows import Route
-from scenarios.plan.stock import daily_flow, held_stock
+from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from scenarios.prepare import for_simulation
 
 FORMAT = 1
@@ -41,7 +40,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
 def stock_rows(plan: Plan, case: Case) -> list[dict[str, Any]]:
     """The safety stock that the plan runs with. A level that is not `chosen` is the case's, and follows it."""
     crisp = for_simulation(case)
-    chosen = {Node(level.site, level.product, level.raw): level.units for level in plan.chosen_stock}
+    chosen = units_by_node(plan.chosen_stock)
     passing, rows = daily_flow(crisp, plan.normal), []
     for node, units in sorted((held_stock(crisp, plan.normal) | chosen).items()):
         if node.site in case.zones or node.site in plan.facilities:
