@@ -1,6 +1,6 @@
 """Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--cases 10] [--first-seed 201] [--trials 60] [--release FOLDER]
+python -m benchmarks.calibration [--cases 10] [--first-seed 201] [--trials 120] [--release FOLDER]
 
 FOLDER holds a checkout of an earlier release, whose calibrated plan is then judged by today's simulation too.
 """
@@ -25,6 +25,7 @@ from scenarios.plan.stock_choices import stock_choices
 from twin.loop import screening
 from twin.loop.budget import budget_for
 from twin.loop.last_fit import last_fit
+from twin.loop.likeness import same_plan
 from twin.loop.search import Search
 from twin.parallel.runners import open_runner
 from twin.running.episodes import run_sample
@@ -32,14 +33,17 @@ from twin.running.study import Study
 from twin.studies.calibrate.study import ROUNDS, first_plan
 
 SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
+FIRST_LOOK = 30  # episodes
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 
 def moved(case, plan, random):
-    """Another standby contract, reserve or stock. The timed model has no part in it."""
-    kind, idle = random.random(), sorted(set(case.suppliers) - plan.normal.sites())
+    """Another site on standby, reserve or stock. The timed model has no part in it."""
+    kind, idle = random.random(), sorted({*case.suppliers, *case.hubs} - plan.normal.sites())
     if kind < 0.25 and idle:
-        return replace(plan, suppliers=tuple(sorted(set(plan.suppliers) ^ {random.choice(idle)})))
+        name = random.choice(idle)
+        sites = "suppliers" if name in case.suppliers else "hubs"
+        return replace(plan, **{sites: tuple(sorted({*getattr(plan, sites)} ^ {name}))})
     if kind < 0.4:
         line = random.choice([line for line in case.production.values() if line.extra_capacity])
         key, reserved = (line.plant, line.product), {(e.plant, e.product): e.quantity for e in plan.extra_capacity}
@@ -50,7 +54,7 @@ def moved(case, plan, random):
     choices = stock_choices(case, holding_costs(case, unit_values(case, unit_costs(case, plan.normal))))
     passing, held = daily_flow(case, plan.normal), held_stock(case, plan.normal, plan.chosen_stock)
     levels, nodes = {node: held.get(node, 0.0) for node in choices}, [node for node in choices if node in passing]
-    first, days = random.choice(nodes), random.choice((-6, -2, 2, 6))
+    first, days = random.choice(nodes), random.choice((-6, -3, -1, 1, 3, 6))
     for node in random.choice(([first], [node for node in nodes if node.item == first.item], nodes)):
         least, most = choices[node].limits(passing[node])
         levels[node] = min(most, max(least, levels[node] + days * passing[node]))
@@ -58,14 +62,23 @@ def moved(case, plan, random):
 
 
 def searched(study, plan, trials, episodes, random):
-    """The best plan of a random descent on common episodes."""
-    best, seen = run_sample(study, plan, episodes, SEARCHED).mean("cost").value, [plan]
+    """The best plan of a random descent on common episodes. A move that helps is made again.
+
+    A plan that is clearly dearer after a few episodes gets no more.
+    """
+    case, best, seen, move = study.planning_case, run_sample(study, plan, episodes, SEARCHED), [plan], None
     for _ in range(20 * trials):
-        if len(seen) > trials or (rival := moved(study.planning_case, plan, random)) in seen:
+        made, move = move or random.random(), None
+        rival = moved(case, plan, Random(made))
+        if len(seen) > trials or any(same_plan(case, rival, other) for other in seen):
             continue
         seen.append(rival)
-        if (cost := run_sample(study, rival, episodes, SEARCHED).mean("cost").value) < best:
-            plan, best = rival, cost
+        runs = run_sample(study, rival, min(FIRST_LOOK, episodes), SEARCHED)
+        if (runs.mean("cost") - best.first(len(runs)).mean("cost")).estimate().low > 0:
+            continue
+        runs = run_sample(study, rival, episodes, SEARCHED, done=runs)
+        if runs.mean("cost").value < best.mean("cost").value:
+            plan, best, move = rival, runs, made
     return plan
 
 
@@ -86,7 +99,7 @@ def one_case(study, args, released):
     limits, first, random = Limits(), first_plan(study, Goal(), Limits()), Random(0)
     budget = budget_for(study.simulation_case, None, limits.effort)
     chosen, prediction = last_fit(study, Search(study, first, limits, budget).run(ROUNDS).plan, limits, budget)
-    starts = [(chosen, args.trials // 2), (released or first, args.trials // 2)]
+    starts = [(chosen, args.trials // 2), *((plan, args.trials // 4) for plan in (released, first) if plan)]
     rivals = [searched(study, plan, trials, args.episodes, random) for plan, trials in starts]
     own = run_sample(study, chosen, 2 * args.episodes, FRESH)
 
@@ -112,7 +125,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=201)
-    parser.add_argument("--trials", type=int, default=60, help="plans that the direct search simulates")
+    parser.add_argument("--trials", type=int, default=120, help="plans that the direct search simulates")
     parser.add_argument("--episodes", type=int, default=100, help="for each of them")
     parser.add_argument("--precise", type=int, default=1_000, help="screened episodes for the fresh estimate of RE")
     parser.add_argument("--release")
