@@ -6,6 +6,7 @@ from scipy import sparse
 
 from optimizer.solver.arrays import SolverError
 from optimizer.solver.piecewise import Piecewise, by_highs, by_simplex, is_best, solve_piecewise
+from optimizer.solver.piecewise.tables import Lines
 from tests.optimizer.piecewise_cost import cost
 
 INF = np.inf
@@ -16,7 +17,8 @@ def program(matrix, sides, widths, slopes, own=None):
     rows = len(sides)
     matrix = sparse.csc_array(sparse.hstack([sparse.csc_array(np.array(matrix, float)), sparse.eye_array(rows)]))
     widths = np.vstack([widths, np.zeros((rows, 4)) if own is None else own])
-    return Piecewise(matrix, np.array(sides, float), widths, np.vstack([slopes, np.zeros((rows, 4))]), 2)
+    columns = Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    return Piecewise(columns, np.array(sides, float), widths, np.vstack([slopes, np.zeros((rows, 4))]), 2)
 
 
 def random_program(seed):
@@ -34,7 +36,8 @@ def test_it_finds_the_least_cost_that_highs_does():
     for seed in range(60):
         lp = random_program(seed)
         x = by_simplex(lp)
-        assert lp.matrix @ x == pytest.approx(lp.sides, abs=1e-6)
+        start, place, amount = lp.matrix
+        assert np.bincount(place, amount * np.repeat(x, np.diff(start))) == pytest.approx(lp.sides, abs=1e-6)
         assert cost(lp, x) == pytest.approx(cost(lp, by_highs(lp)), abs=1e-5)
 
 

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.response.schedule.problem import Problem
+from optimizer.response.schedule.ways import Mask
+from optimizer.solver.loops import loops
 from scenarios.plan.schedule import Numbers, Units
 
 _APART = 0.3  # the least length of a rough bucket, as a share of its distance from today
@@ -30,18 +32,29 @@ class Buckets(NamedTuple):
 
 def buckets_of(problem: Problem, cuts: list[int]) -> Buckets:
     """A way has cuts of its own where it opens or its limits change."""
-    days, ways, last = problem.days, np.arange(len(problem.offset)), np.maximum(problem.days - problem.offset, 0)
-    on_calendar = np.zeros(days + problem.offset.max(initial=0) + 1, dtype=bool)
-    on_calendar[cuts] = True
-    begins = on_calendar[problem.offset[:, None] + np.arange(days + 1)]
-    changing, when = _changes(problem)
-    begins[changing, np.minimum(when, last[changing])] = begins[ways, last] = begins[:, 0] = True
+    last, calendar = np.maximum(problem.days - problem.offset, 0), np.array(cuts, np.intp)
+    begins, (changing, when) = np.zeros((len(last), problem.days + 1), dtype=bool), problem.changes
+    begins[changing, np.minimum(when, last[changing])] = True
     if (review := problem.outlook.review_days) is not None:  # so that no later cut in orders is spread over today
-        slow = np.flatnonzero(problem.nodes.by_position[problem.ways.head])
+        slow = problem.nodes.by_position[problem.ways.head].nonzero()[0]
         begins[slow, np.minimum(review, last[slow])] = True
-    way, day = np.nonzero(begins)
-    inner = way[1:] == way[:-1]
-    return Buckets(way[:-1][inner], day[:-1][inner], day[1:][inner], np.array(cuts))
+    way, start, stop = np.empty((3, len(last) * (len(cuts) + 2) + len(when)), np.intp)
+    count = _list_buckets(begins, last, problem.offset, Buckets(way, start, stop, calendar))
+    return Buckets(way[:count], start[:count], stop[:count], calendar)
+
+
+@loops
+def _list_buckets(begins: Mask, last: Numbers, offset: Numbers, buckets: Buckets) -> int:
+    count = 0
+    for way in range(len(last)):
+        for cut in range(len(buckets.cuts)):
+            begins[way, max(0, buckets.cuts[cut] - offset[way])] = True
+        start = 0
+        for day in range(1, last[way] + 1):
+            if begins[way, day] or day == last[way]:
+                buckets.way[count], buckets.start[count], buckets.stop[count] = way, start, day
+                start, count = day, count + 1
+    return count
 
 
 def rough_cuts(problem: Problem, count: int) -> list[int]:
@@ -97,18 +110,9 @@ def last_day_in_force(problem: Problem) -> int:
     return problem.days if review is None else min(problem.days, review + int(problem.offset.max(initial=0)) + 1)
 
 
-def _changes(problem: Problem) -> tuple[Numbers, Numbers]:
-    """Each way, with a day on which it opens, one of its limits jumps, or a ramp begins or ends."""
-    headroom, uses, closed = problem.headroom, problem.uses, np.flatnonzero(problem.ways.first_day)
-    moves = np.zeros((len(headroom), headroom.shape[1] + 1), dtype=bool)
-    moves[:, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
-    entries, when = np.nonzero((moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:]))[uses.account])
-    return np.concatenate([uses.way[entries], closed]), np.concatenate([when + 1, problem.ways.first_day[closed]])
-
-
 def _turning_days(problem: Problem) -> Iterator[int]:
     """The days on the calendar at which something changes, the most telling first."""
-    ways, offset, (changing, when) = problem.ways, problem.offset, _changes(problem)
+    ways, offset, (changing, when) = problem.ways, problem.offset, problem.changes
     weight, changes = ways.normal / problem.nodes.unit[ways.head], when + offset[changing]
     yield from _by_weight(offset[ways.struck], weight[ways.struck])[:1]
     if problem.doubtful_sales_from < inf:
@@ -122,11 +126,21 @@ def _turning_days(problem: Problem) -> Iterator[int]:
 
 def _gaps(problem: Problem) -> list[int]:
     """Where the projected stock turns: gaps in the pipelines, and surges."""
-    bends = np.abs(np.diff(problem.nodes.off_level, 2)) / problem.nodes.unit[:, None]
-    nodes, days = np.nonzero(bends > 1e-3)
-    return _by_weight(days + 2 + problem.nodes.clock[nodes], bends[nodes, days])
+    nodes, bent = problem.nodes, np.zeros(problem.days + 1 + problem.nodes.clock.max(initial=0))
+    _add_bends(nodes.off_level, nodes.unit, nodes.clock, bent)
+    return _by_weight(np.arange(len(bent)), bent)
+
+
+@loops
+def _add_bends(off: Units, unit: Units, clock: Numbers, bent: Units) -> None:
+    for node in range(len(unit)):
+        for day in range(2, off.shape[1]):
+            bend = abs((off[node, day] - off[node, day - 1]) - (off[node, day - 1] - off[node, day - 2])) / unit[node]
+            if bend > 1e-3:
+                bent[day + clock[node]] += bend
 
 
 def _by_weight(days: Numbers, weights: Units) -> list[int]:
     totals = np.bincount(days, weights).round(6)
-    return np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist()
+    days = totals.nonzero()[0]
+    return days[(-totals[days]).argsort(kind="stable")].tolist()

@@ -5,7 +5,6 @@ many days of stock. They share what the district is sent in proportion.
 """
 
 from dataclasses import replace
-from itertools import chain
 from math import log
 from typing import Any, NamedTuple
 
@@ -30,32 +29,29 @@ class Districts(NamedTuple):
         return self.share[:, None] * change[self.way]
 
 
-def districts_of(problem: Problem, source: Numbers) -> Districts:
-    """Ways have the same `source` if they take the same item from the same site in the same manner."""
+def districts_of(problem: Problem, source: Numbers) -> Districts | None:
+    """Ways have the same `source` if they take the same item from the same site in the same manner.
+
+    Of a node's other ways of one kind, only the cheapest is kept. It is None if no two zones are alike.
+    """
     ways = problem.ways
-    kinds = list(zip(source.tolist(), ways.first_day.tolist(), strict=True))
-    into: list[dict[Any, list[int]]] = [{} for _ in problem.nodes.unit]
-    heads, usual = ways.head.tolist(), (ways.normal > 0).tolist()
-    for way in np.lexsort((ways.more, ways.normal == 0)).tolist():
-        same = into[heads[way]].setdefault(kinds[way], [])
-        same += [way] * (usual[way] or not same)
-    members: dict[Any, list[int]] = {}
-    for node, key in enumerate(_likeness(problem, into)):
-        members.setdefault(key, []).append(node)
-    district = np.empty(len(into), dtype=np.intp)
-    bundles: list[list[int]] = []
-    for number, some in enumerate(members.values()):
-        district[some] = number
-        if len(some) == 1:
-            bundles += [[way] for same in into[some[0]].values() for way in same]
-            continue
-        common = [kind for kind in into[some[0]] if all(kind in into[node] for node in some)]
-        bundles += [[way for node in some for way in into[node][kind]] for kind in common]
-    return _merged(problem, district, bundles)
+    kind = source * (ways.first_day.max() + 1) + ways.first_day
+    order, kinds = np.lexsort((ways.more, ways.normal == 0)), kind.max() + 1
+    leading = order[np.sort(np.unique((ways.head * kinds + kind)[order], return_index=True)[1])]
+    numbers: dict[Any, int] = {}
+    district = np.array([numbers.setdefault(key, len(numbers)) for key in _likeness(problem, leading, kind)])
+    if len(numbers) == len(district):
+        return None
+    members, kept = np.bincount(district)[district[ways.head]], ways.normal > 0
+    kept[leading] = True
+    shared = np.unique(district[ways.head] * kinds + kind, return_inverse=True)[1]
+    way = (kept & (np.bincount(shared[leading])[shared] == members)).nonzero()[0]
+    bundle = np.unique(np.where(members > 1, shared, len(kept) + np.arange(len(kept)))[way], return_inverse=True)[1]
+    return _merged(problem, district, way, bundle)
 
 
-def _likeness(problem: Problem, into: list[dict[Any, list[int]]]) -> list[Any]:
-    """Each node's ways come with the usual ones first, then the cheapest."""
+def _likeness(problem: Problem, leading: Numbers, kind: Numbers) -> list[Any]:
+    """The `leading` ways are each node's first of each `kind`: the usual ones, then the others from the cheapest."""
     ways, nodes = problem.ways, problem.nodes
     flow = np.where(nodes.inflow > 0, nodes.inflow, nodes.unit)
     days = _days_of_stock(nodes, flow)
@@ -64,20 +60,18 @@ def _likeness(problem: Problem, into: list[dict[Any, list[int]]]) -> list[Any]:
     with np.errstate(divide="ignore"):
         bands = np.log(nodes.lost_sale / nodes.lost_sale[is_zone].min(initial=np.finfo(float).max).clip(1e-300))
     traits = (bands / PRICE_BAND, np.log1p(days) / STOCK_BAND, surging + 0.5, nodes.patience / flow + 0.5)
-    usual, real, keys = (ways.normal > 0).tolist(), (~ways.is_loss).tolist(), list[Any]()
-    for node, own in enumerate(np.floor(np.array(traits) + 1e-9).T.tolist()):
-        if not is_zone[node]:
-            keys.append(node)
-            continue
-        sources = frozenset(kind for kind, same in into[node].items() if usual[same[0]])
-        others = (kind for kind, same in into[node].items() if real[same[0]] and not usual[same[0]] and not kind[1])
-        keys.append((sources, next(others, None), *own))
-    return keys
+    usual, sources = leading[ways.normal[leading] > 0], [set[int]() for _ in flow]
+    for node, own in zip(ways.head[usual].tolist(), kind[usual].tolist(), strict=True):
+        sources[node].add(own)
+    others = leading[((ways.normal == 0) & ~ways.is_loss & (ways.first_day == 0))[leading]][::-1]
+    next_best = dict(zip(ways.head[others].tolist(), kind[others].tolist(), strict=True))
+    rows = enumerate(zip(is_zone.tolist(), np.floor(np.array(traits) + 1e-9).T.tolist(), strict=True))
+    return [(frozenset(sources[node]), next_best.get(node), *own) if zone else node for node, (zone, own) in rows]
 
 
-def _merged(problem: Problem, district: Numbers, bundles: list[list[int]]) -> Districts:
-    ways, nodes, count = problem.ways, problem.nodes, len(bundles)
-    way, bundle = np.fromiter(chain(*bundles), np.intp), np.repeat(np.arange(count), [len(each) for each in bundles])
+def _merged(problem: Problem, district: Numbers, way: Numbers, bundle: Numbers) -> Districts:
+    """Each `way` joins its `bundle`, which is a way of the new problem."""
+    ways, nodes, count = problem.ways, problem.nodes, int(bundle.max()) + 1
     flow = np.where(nodes.inflow > 0, nodes.inflow, nodes.unit)
     weights = np.where(ways.normal > 0, ways.normal, flow[ways.head])[way]
     shares = weights / np.bincount(bundle, weights)[bundle]

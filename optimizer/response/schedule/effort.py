@@ -15,7 +15,7 @@ from optimizer.response.schedule.districts import Districts, districts_of
 from optimizer.response.schedule.problem import Problem, Scope
 from optimizer.response.schedule.program import Program
 from optimizer.response.schedule.reading import read_schedule
-from optimizer.response.schedule.stakes import Stakes, has_one_price
+from optimizer.response.schedule.stakes import has_one_price, stakes_of
 from scenarios.plan.schedule import Routine, Schedule, Units
 
 FEWEST_BUCKETS, ROUGH_SIZE = 6, 200  # a rough program has about so many ways times buckets
@@ -45,8 +45,7 @@ class _Draft:
         scope = self.scope
         if np.count_nonzero(scope.ways.is_zone[scope.region.nodes]) <= MOST_ZONES:
             return None
-        districts = districts_of(scope.problem, scope.ways.source[scope.region.ways])
-        return districts if len(districts.problem.nodes.unit) < len(scope.region.nodes) else None
+        return districts_of(scope.problem, scope.ways.source[scope.region.ways])
 
     @property
     def problem(self) -> Problem:
@@ -60,7 +59,10 @@ class _Draft:
 
     @cached_property
     def rough(self) -> Program:
-        return Program(Stakes(self.problem), buckets_of(self.problem, self.cuts))
+        return Program(self.problem, buckets_of(self.problem, self.cuts))
+
+    def solve_roughly(self) -> Units:
+        return self.rough.solve(stakes_of(self.problem))
 
     def fits(self, rows: int) -> bool:
         """Districts leave plants and hubs as they are, so these alone can show that it does not."""
@@ -81,7 +83,7 @@ def schedule_for(scope: Scope, routine: Routine, careful: bool) -> Schedule:
             return replace(_best(draft, routine.noisy), on_trial=not choice)
         for tiers in (2, 0):
             if (draft := _Draft(replace(scope, region=scope.reach.nearby(tiers)), NEARBY)).fits(MOST_ROWS_NEARBY):
-                return replace(draft.schedule(draft.rough.solve()), on_trial=True)
+                return replace(draft.schedule(draft.solve_roughly()), on_trial=True)
     return Schedule(shortcut=NOT_SCHEDULED)
 
 
@@ -90,7 +92,7 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
 
     Finer days count most where all sales have one price and there is no noise, as the order of losses is then exact.
     """
-    change, scope, reach = first.rough.solve(), first.scope, first.scope.reach
+    change, scope, reach = first.solve_roughly(), first.scope, first.scope.reach
     losses = _losses(first.problem, change)
     lossy = np.flatnonzero(losses.any(axis=0))
     if not len(lossy) or (lossy[0] >= first.problem.doubtful_sales_from and not has_one_price(first.problem)):
@@ -113,7 +115,8 @@ def _best(first: _Draft, noisy: bool) -> Schedule:
     later = 0 if draft is first else _clock_lead(draft, first)
     first_loss = None if first_loss is None else max(0, first_loss + later)
     cuts = fine_cuts(draft.problem, draft.cuts, np.roll(losses, later, axis=1), count)
-    return draft.schedule(Program(Stakes(draft.problem, first_loss), buckets_of(draft.problem, cuts)).solve())
+    fine = Program(draft.problem, buckets_of(draft.problem, cuts))
+    return draft.schedule(fine.solve(stakes_of(draft.problem, first_loss)))
 
 
 def _losses(problem: Problem, change: Units) -> Units:

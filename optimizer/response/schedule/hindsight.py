@@ -12,20 +12,15 @@ from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.problem import Scope
 from optimizer.response.schedule.program import Program
 from optimizer.response.schedule.reach import Reach, Region
-from optimizer.response.schedule.stakes import Stakes
+from optimizer.response.schedule.stakes import stakes_of
 from optimizer.response.schedule.stocks import Projection, Stocks
 from optimizer.response.schedule.ways import Ways
 from optimizer.solver.arrays import SolverError
-from scenarios.plan.schedule import Outage, Situation, Units
+from scenarios.plan.schedule import Outage, Situation
 
 MOST_STOCK_DAYS, MOST_WAY_DAYS = 9000, 25_000
 DAYS_AFTER = 20
 CHANGE = 1e-7  # of a lost sale, so that the solver departs from normal no more than it must
-
-
-class _Even(Stakes):
-    def weight(self, sale_day: Units) -> Units:
-        return np.ones(len(sale_day))
 
 
 def least_loss(
@@ -53,8 +48,10 @@ def least_loss(
         unused_cost=0 * problem.unused_cost,
         money=sale,
     )
+    stakes = stakes_of(problem)
+    even = stakes._replace(weight=np.ones(len(stakes.weight)))
     try:
-        answer = Program(_Even(problem), buckets_of(problem, list(range(problem.days + 1)))).solve()
+        answer = Program(problem, buckets_of(problem, list(range(problem.days + 1)))).solve(even)
     except SolverError:
         return None
     return float(answer[problem.ways.is_loss].sum())

@@ -1,13 +1,13 @@
 """What the scheduler expects of the outages that it knows of, and what capacity that leaves on each day."""
 
-from collections.abc import Mapping, Sequence
 from math import ceil, inf, log
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.response.schedule.ways import Mask, Ways
+from optimizer.response.schedule.ways import LimitTable, Ways
+from optimizer.solver.loops import loops
 from scenarios.case import Case
 from scenarios.case.disruptions import Risk
 from scenarios.plan.schedule import Numbers, Outage, Situation, Units
@@ -98,19 +98,19 @@ class Outlook:
         self.last_day = max(
             [0, *(ceil(end + outage.ramp_days) for outage, end in self._ends if outage.site in ways.in_use)]
         )
-        self.ready = {name: int(case.facilities[name].recovery_days + 0.5) for name in ways.plan.facilities}
-        self.ready |= situation.called
+        self._facts = np.array([(o.severity, o.ramp_days, end) for o, end in self._ends], float).reshape(-1, 3)
+        strikes = [(limit, n) for n, (o, _) in enumerate(self._ends) for limit in ways.limits_of.get(o.site, ())]
+        self._strikes = np.array(strikes, np.intp).reshape(-1, 2)
+        waits = (situation.called.get(name, int(case.facilities[name].recovery_days + 0.5)) for name in ways.levers)
+        self._ready = np.array([*waits, 0], np.intp)  # the last is for the limits with no lever
 
-    def severity(self, days: int) -> dict[str, Units]:
-        """By name, the mean over each day."""
-        facts = [(outage.severity, outage.ramp_days, end) for outage, end in self._ends]
-        severity, ramp, ends = np.array(facts).reshape(-1, 3, 1).swapaxes(0, 1)
-        since = np.arange(days + 1) - ends
-        back = np.maximum(since - ramp, 0) + np.clip(since, 0, ramp) ** 2 / np.where(ramp, 2 * ramp, 1)
-        worst: dict[str, Units] = {}
-        for (outage, _), level in zip(self._ends, severity * (1 - np.diff(back)).round(9), strict=True):
-            worst[outage.site] = np.maximum(worst.get(outage.site, 0.0), level)
-        return worst
+    def severity(self, name: str, days: int) -> Units:
+        """The mean over each day."""
+        return self._levels(days)[[outage.site == name for outage, _ in self._ends]].max(axis=0)
+
+    def _levels(self, days: int) -> Units:
+        _set_levels(self._facts, levels := np.empty((len(self._facts), days)))
+        return levels
 
     def reopens(self, name: str, *, unlimited: bool = False) -> int:
         """The first day on which this is not closed."""
@@ -128,24 +128,44 @@ class Outlook:
                     first[numbers] = np.maximum(first[numbers], self.reopens(name, unlimited=unlimited))
         return first
 
-    def headroom(
-        self, limits: Sequence[int], severity: Mapping[str, Units], days: int, *, levers: bool = True
-    ) -> Units:
+    def headroom(self, limits: Numbers, days: int, *, levers: bool = True) -> Units:
         """How far each of these limits is above a normal day's use, by day: with the `levers`, or if none came."""
-        ways, room = self._ways, np.empty((len(limits), days))
-        for line, number in zip(room, limits, strict=True):
-            limit, usual = ways.limits[number], ways.normal_use[number]
-            ready, whole = self.ready.get(limit.lever, 0) if levers else days, max(limit.regular + limit.extra, usual)
-            struck = [severity[name][:days] for name in limit.struck_by if name in severity] if whole < inf else []
-            left = 1 - np.minimum(np.max(struck, axis=0), 1) if struck else np.ones(days)
-            line[:] = whole * left - usual
-            if limit.capped:
-                line[:ready] = np.minimum(line[:ready], 0.0)
-            elif limit.extra and limit.regular < inf:
-                waiting = limit.regular * left[:ready] + max(0.0, usual - limit.regular) - usual
-                line[:ready] = np.minimum(line[:ready], waiting)
+        table, room = self._ways.limit_table, np.zeros((len(limits), days))
+        ready = self._ready if levers else np.full(len(self._ready), days)
+        _set_headroom(table, limits, self._strikes, self._levels(days), ready, room)
         return room
 
-    def struck_limits(self) -> Mask:
-        names = {outage.site for outage, _ in self._ends}
-        return np.array([not names.isdisjoint(limit.struck_by) for limit in self._ways.limits], dtype=bool)
+    def struck_limits(self) -> Numbers:
+        return np.bincount(self._strikes[:, 0]).nonzero()[0]
+
+
+@loops
+def _set_levels(facts: Units, levels: Units) -> None:
+    """By outage and day. An outage's `facts` are its severity, its ramp and the day of its repair."""
+    for outage in range(len(facts)):
+        severity, ramp, before = facts[outage, 0], facts[outage, 1], 0.0
+        for day in range(levels.shape[1] + 1):
+            since = day - facts[outage, 2]
+            back = max(since - ramp, 0.0) + min(max(since, 0.0), ramp) ** 2 / (2 * ramp or 1.0)
+            if day:
+                levels[outage, day - 1] = severity * (np.rint((1 - (back - before)) * 1e9) / 1e9)
+            before = back
+
+
+@loops
+def _set_headroom(t: LimitTable, limits: Numbers, strikes: Numbers, levels: Units, ready: Numbers, room: Units) -> None:
+    """Each of the `strikes` is a limit and an outage. A lever is `ready` after so many days."""
+    for line in range(len(limits)):
+        regular, extra, usual = t.regular[limits[line]], t.extra[limits[line]], t.usual[limits[line]]
+        whole, ready_day = max(regular + extra, usual), ready[t.lever[limits[line]]]
+        for strike in range(len(strikes) if whole < inf else 0):
+            if strikes[strike, 0] == limits[line]:
+                for day in range(room.shape[1]):
+                    room[line, day] = max(room[line, day], levels[strikes[strike, 1], day])
+        for day in range(room.shape[1]):
+            left = 1 - min(room[line, day], 1.0)
+            room[line, day] = whole * left - usual
+            if day < ready_day and t.capped[limits[line]]:
+                room[line, day] = min(room[line, day], 0.0)
+            elif day < ready_day and extra and regular < inf:
+                room[line, day] = min(room[line, day], regular * left + max(0.0, usual - regular) - usual)

@@ -77,6 +77,16 @@ class Problem:
         return self.nodes.clock[self.ways.head] + self.ways.lag.astype(np.intp)
 
     @cached_property
+    def changes(self) -> tuple[Numbers, Numbers]:
+        """Each way, with a day on which it opens, one of its limits jumps, or a ramp begins or ends."""
+        headroom, uses, closed = self.headroom, self.uses, self.ways.first_day.nonzero()[0]
+        moves = np.zeros((len(headroom), headroom.shape[1] + 1), dtype=bool)
+        moves[:, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
+        turns = (moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:]))[uses.account]
+        entries, when = np.divmod(turns.ravel().nonzero()[0], turns.shape[1])
+        return np.concatenate([uses.way[entries], closed]), np.concatenate([when + 1, self.ways.first_day[closed]])
+
+    @cached_property
     def doubtful_sales_from(self) -> float:
         """The first day on the calendar whose sales an outage reaches only by lasting longer than expected."""
         return self.outlook.doubtful_from + self.offset[self.ways.struck].max(initial=0)
@@ -108,7 +118,7 @@ class Scope:
     def _clocks(self) -> Numbers:
         """They agree along the ways that pass a shortage on, then along the busiest, then along the cheapest."""
         ways, inputs, own = self.ways, self._inputs, self.region.ways
-        usual, head = ways.normal[own[inputs.way]], np.searchsorted(self.region.nodes, ways.head[own])
+        usual, head = ways.normal[own[inputs.way]], self._place[ways.head[own]]
         passing = self.reach.struck[self.region.nodes[inputs.account]] & (usual > 0)
         share = usual / ways.unit[ways.head[own[inputs.way]]]
         rank = np.lexsort((self.prices.more[own[inputs.way]], -share.round(6), ~passing))
@@ -117,31 +127,40 @@ class Scope:
     @cached_property
     def _inputs(self) -> Entries:
         """Those from within the region."""
-        inputs = self._own(self.ways.inputs)
-        inputs = inputs.where(np.isin(inputs.account, self.region.nodes))
-        return inputs._replace(account=np.searchsorted(self.region.nodes, inputs.account))
+        return _among(self._all_inputs, self._place)
+
+    @cached_property
+    def _all_inputs(self) -> Entries:
+        return self._own(self.ways.inputs)
+
+    @cached_property
+    def _uses(self) -> Entries:
+        return self._own(self.ways.uses)
+
+    @cached_property
+    def _place(self) -> Numbers:
+        return _places(self.region.nodes, len(self.ways.nodes))
 
     @cached_property
     def surge(self) -> Units:
-        return self.projection.surge(self.region.nodes, self._severity, self.days + 1)
+        return self.projection.surge(self.region.nodes, self.days + 1)
 
     @cached_property
     def limits(self) -> tuple[Numbers, Units]:
         """The limits that can bind, with their headroom by day."""
-        numbers = np.unique(self._own(self.ways.uses).account)
-        headroom = self.outlook.headroom(numbers.tolist(), self._severity, self.days + 1)
+        numbers = np.bincount(self._uses.account).nonzero()[0]
+        headroom = self.outlook.headroom(numbers, self.days + 1)
         kept = headroom.min(axis=1, initial=inf) < inf
         return numbers[kept], headroom[kept]
 
     @cached_property
     def problem(self) -> Problem:
-        uses, (limits, headroom), ways = self._own(self.ways.uses), self.limits, self._way_table()
-        uses = uses.where(np.isin(uses.account, limits))
+        (limits, headroom), ways = self.limits, self._way_table()
         return Problem(
             ways=ways,
             nodes=self._node_table(ways),
             inputs=self._inputs,
-            uses=uses._replace(account=np.searchsorted(limits, uses.account)),
+            uses=_among(self._uses, _places(limits, len(self.ways.limits))),
             headroom=headroom,
             unused_cost=self.prices.unused[limits],
             days=self.days,
@@ -149,20 +168,16 @@ class Scope:
             money=self.prices.money,
         )
 
-    @cached_property
-    def _severity(self) -> dict[str, Units]:
-        return self.outlook.severity(self.days + 1)
-
     def _way_table(self) -> WayTable:
         ways, prices, own = self.ways, self.prices, self.region.ways
-        outside = np.ones(len(ways.nodes))
-        outside[self.region.nodes] = 0.0
+        more, inputs = prices.more[own], self._all_inputs
+        more[inputs.way[(self._place[inputs.account] < 0) & (inputs.amount > 0)]] = inf
         return WayTable(
-            head=np.searchsorted(self.region.nodes, ways.head[own]),
+            head=self._place[ways.head[own]],
             lag=ways.days[own],
             usable=ways.usable[own],
             normal=ways.normal[own],
-            more=np.where(ways.inputs.by_way(outside, ways.count)[own] > 0, inf, prices.more[own]),
+            more=more,
             less=prices.less[own],
             first_day=self.reach.first_days[own],
             struck=self.reach.missed[own] > 0,
@@ -172,13 +187,14 @@ class Scope:
     def _node_table(self, table: WayTable) -> NodeTable:
         ways, prices, stocks, own = self.ways, self.prices, self.stocks, self.region.nodes
         slow = np.bincount(table.head, table.lag * (table.normal > 0), len(own)) > 0
+        off_level = self.projection.off_level(own, self.days + 1)
         return NodeTable(
             inflow=ways.inflow[own],
             room=stocks.room[own],
             buffer=stocks.buffer[own],
             patience=stocks.patience[own],
             off_position=self.projection.off_position[own],
-            off_level=self.projection.off_level(own, self.days + 1) - self.surge.cumsum(axis=1),
+            off_level=off_level - self.surge.cumsum(axis=1) if self.surge.any() else off_level,
             unit=ways.unit[own],
             value=prices.value[own],
             holding=prices.holding[own],
@@ -191,7 +207,18 @@ class Scope:
         )
 
     def _own(self, entries: Entries) -> Entries:
-        number = np.full(self.ways.count, -1)
-        number[self.region.ways] = np.arange(len(self.region.ways))
-        own = entries.where(number[entries.way] >= 0)
-        return own._replace(way=number[own.way])
+        own = entries._replace(way=_places(self.region.ways, self.ways.count)[entries.way])
+        return own.where(own.way >= 0)
+
+
+def _places(some: Numbers, count: int) -> Numbers:
+    """For each number below `count`, its place among `some`, or -1."""
+    places = np.full(count, -1)
+    places[some] = np.arange(len(some))
+    return places
+
+
+def _among(entries: Entries, places: Numbers) -> Entries:
+    """Those whose accounts have a place, numbered by it."""
+    placed = entries._replace(account=places[entries.account])
+    return placed.where(placed.account >= 0)

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.stocks import Projection, Stocks
 from optimizer.response.schedule.ways import Mask, Ways
+from optimizer.solver.loops import loops
 from scenarios.plan.schedule import Numbers, Units
 
 DUST = 1e-6  # of a node's unit
@@ -36,15 +39,14 @@ class Reach:
         self._ways, self._prices, self._usual = ways, prices, ways.normal > 0
         self.first_days = outlook.first_days()
         every, days = np.arange(len(ways.nodes)), max(outlook.last_day, 1)
-        severity = outlook.severity(days)
-        self.missed = self._missed(outlook, severity, days)
+        self.missed = self._missed(outlook, days)
         loss = np.bincount(ways.head, self.missed * ways.usable, len(every)).astype(float)
-        loss[ways.row_nodes] += projection.surge(ways.row_nodes, severity, days).sum(axis=1)
+        loss[ways.row_nodes] += projection.surge(ways.row_nodes, days).sum(axis=1)
         ahead = max(projection.days, ceil(ways.days[self._usual].max(initial=0.0))) + 1
         off_level = projection.off_level(every, ahead)
         lowest = off_level.min(axis=1) - loss
         falls = np.diff(off_level, axis=1) < -DUST * ways.unit[:, None]
-        self._dips = np.count_nonzero(falls, axis=1) > 0
+        self._dips = np.asarray(falls.any(axis=1))
         self.gap_days = int(np.flatnonzero(falls[~ways.is_zone].any(axis=0)).max(initial=-2)) + 2
         self._off = np.where(np.abs(projection.off_position) > DUST * ways.unit, projection.off_position, 0.0)
         self.short = lowest + stocks.room - stocks.buffer * (lowest < -stocks.cycle) < -DUST * ways.unit
@@ -52,11 +54,11 @@ class Reach:
         self._empty = ways.is_hub & (ways.inflow == 0) & (stocks.room + self._off <= 0)
         self.struck = self.below(self.short)
 
-    def _missed(self, outlook: Outlook, severity: dict[str, np.ndarray], days: int) -> np.ndarray:
+    def _missed(self, outlook: Outlook, days: int) -> Units:
         """The most that each way may fail to send."""
-        ways, struck = self._ways, np.flatnonzero(outlook.struck_limits())
+        ways, struck = self._ways, outlook.struck_limits()
         over = np.zeros(len(ways.limits))
-        over[struck] = np.maximum(-outlook.headroom(struck.tolist(), severity, days), 0.0).sum(axis=1)
+        over[struck] = np.maximum(-outlook.headroom(struck, days), 0.0).sum(axis=1)
         missed = ways.normal * self.first_days
         np.maximum.at(missed, ways.uses.way, over[ways.uses.account] / ways.uses.amount)
         return np.minimum(missed, ways.normal * days)
@@ -86,7 +88,7 @@ class Reach:
             before, extra = extra, shares * (missing + ways.inputs.by_account(extra, len(missing)))[ways.head]
             if np.allclose(before, extra, atol=0):
                 break
-        spare = np.maximum([limit.regular + limit.extra for limit in ways.limits] - ways.normal_use, 0.0)
+        spare = np.maximum(ways.limit_table.regular + ways.limit_table.extra - ways.normal_use, 0.0)
         return bool((ways.uses.by_account(extra, len(spare)) > DAYS_AFTER * spare + DUST * ways.normal_use).any())
 
     def below(self, nodes: Mask) -> Mask:
@@ -98,8 +100,8 @@ class Reach:
         """Those that take time to come, and could help what is disturbed. A call is free, so all are called."""
         ways, inputs = self._ways, self._ways.inputs
         helping = _spread(self.below(self.disturbed), ways.head[inputs.way], inputs.account)
-        limits = (ways.limits[n] for n in np.unique(ways.uses.account[helping[ways.head[ways.uses.way]]]).tolist())
-        names = dict.fromkeys(limit.lever for limit in limits if limit.lever)
+        levers = ways.limit_table.lever[ways.uses.account[helping[ways.head[ways.uses.way]]]]
+        names = (ways.levers[lever] for lever in np.bincount(levers + 1)[1:].nonzero()[0].tolist())
         return [name for name in names if ways.case.facilities[name].recovery_days]
 
     def region(self, alternatives: int, *, shared: bool = False) -> Region:
@@ -127,7 +129,7 @@ class Reach:
     def has_choice(self, region: Region) -> bool:
         """Whether any node has a second way to be filled."""
         heads = self._ways.head[region.ways[~self._ways.is_loss[region.ways]]]
-        return len(np.unique(heads)) < len(heads)
+        return bool(np.bincount(heads).max(initial=0) > 1)
 
     def _shortlist(self, alternatives: int) -> Mask:
         """The usual ways, and to each node the cheapest few others and the fastest. Twice as many to plants and hubs.
@@ -142,46 +144,66 @@ class Reach:
         poor[inputs.way[self.struck[inputs.account]]] = 1
         poor[inputs.way[self._empty[inputs.account]]] = 2
         poor[served[ways.pair] | closed] = 3
-        others = self._prices.others
-        others = others[np.argsort(4 * ways.head[others] + poor[others], kind="stable")]
-        open_others, like = others[~closed[others]], ways.likeness[others] * 2 + closed[others]
-        first = np.empty(2 * ways.count, dtype=np.intp)
-        first[like[::-1]] = others[::-1]
-        others = others[first[like] == others]
-        heads = ways.head[others]
-        listed[others[_turns(heads) < np.where(ways.is_zone[heads], alternatives, 2 * alternatives)]] = True
-        for merit in (ways.days, rank):
-            listed[open_others[_least(merit[open_others], ways.head[open_others])]] = True
-        left = inputs.where(
-            (self.disturbed & (ways.inflow == 0))[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way]
-        )
-        order = np.lexsort((rank[left.way], left.account))
-        listed[left.way[order[_turns(left.account[order]) < 2 * alternatives]]] = True
+        ranking = _Ranking(self._prices.others, ways.head, poor, closed, ways.likeness, ways.days, rank)
+        _list_best(ranking, ways.is_zone, alternatives, np.zeros(2 * ways.count, dtype=bool), listed)
+        if (stranded := self.disturbed & (ways.inflow == 0)).any():
+            left = inputs.where(stranded[inputs.account] & (ways.inflow[ways.head] > 0)[inputs.way])
+            order = np.lexsort((rank[left.way], left.account))
+            listed[left.way[order[_turns(left.account[order]) < 2 * alternatives]]] = True
         return listed
+
+
+class _Ranking(NamedTuple):
+    """`others` are ways, by node and the cheapest first. The rest is by way."""
+
+    others: Numbers
+    head: Numbers
+    poor: NDArray[np.int8]
+    closed: Mask
+    likeness: Numbers
+    days: Units
+    price: Units
+
+
+@loops
+def _list_best(r: _Ranking, is_zone: Mask, alternatives: int, seen: Mask, listed: Mask) -> None:
+    """Of ways that differ in cost alone, only the first counts."""
+    stop = 0
+    while stop < len(r.others):
+        start, head, fastest, cheapest = stop, r.head[r.others[stop]], -1, -1
+        while stop < len(r.others) and r.head[r.others[stop]] == head:
+            stop += 1
+        wanted = alternatives if is_zone[head] else 2 * alternatives
+        for poor in range(4):
+            for place in range(start, stop):
+                way = r.others[place]
+                if r.poor[way] != poor:
+                    continue
+                like = 2 * r.likeness[way] + r.closed[way]
+                if wanted and not seen[like]:
+                    listed[way], seen[like], wanted = True, True, wanted - 1
+                if not r.closed[way]:
+                    fastest = way if fastest < 0 or r.days[way] < r.days[fastest] else fastest
+                    cheapest = way if cheapest < 0 or r.price[way] < r.price[cheapest] else cheapest
+        if fastest >= 0:
+            listed[fastest] = listed[cheapest] = True
 
 
 def _turns(groups: Numbers) -> Numbers:
     """Each entry's place within its group, where the groups are sorted."""
-    places = np.arange(len(groups))
-    return places - np.maximum.accumulate(places * _opens(groups))
-
-
-def _opens(groups: Numbers) -> Mask:
-    opens = np.ones(len(groups), dtype=bool)
-    opens[1:] = groups[1:] != groups[:-1]
-    return opens
-
-
-def _least(values: Units, groups: Numbers) -> Numbers:
-    """The first place in each group that has its least value, where the groups are sorted."""
-    least = np.full(groups.max(initial=0) + 1, np.inf)
-    np.minimum.at(least, groups, values)
-    places = np.flatnonzero(values == least[groups])
-    return places[_opens(groups[places])]
+    return np.arange(len(groups)) - groups.searchsorted(groups)
 
 
 def _spread(nodes: Mask, origins: Numbers, targets: Numbers) -> Mask:
-    nodes = nodes.copy()
-    while (new := nodes[origins] & ~nodes[targets]).any():
-        nodes[targets[new]] = True
+    _pass_on(nodes := nodes.copy(), origins, targets)
     return nodes
+
+
+@loops
+def _pass_on(nodes: Mask, origins: Numbers, targets: Numbers) -> None:
+    grown = True
+    while grown:
+        grown = False
+        for link in range(len(origins)):
+            if nodes[origins[link]] and not nodes[targets[link]]:
+                nodes[targets[link]] = grown = True

@@ -5,6 +5,7 @@ import numpy as np
 from optimizer.response.schedule.outlook import Outlook
 from optimizer.response.schedule.prices import Prices
 from optimizer.response.schedule.ways import Ways
+from optimizer.solver.loops import loops
 from scenarios.plan.schedule import Numbers, Routine, Situation, Units
 
 MOST_TIERS = 200
@@ -18,11 +19,13 @@ class Stocks:
 
     The last `buffer` of the room guards against noise, or is the `cycle` stock that lasts until the next timetabled
     trip, so a day without a unit of it has a `thin_cost`. `days_up` is the slowest way to each node from its sources.
+    `arriving` is by usual way.
     """
 
     def __init__(self, ways: Ways, prices: Prices, routine: Routine) -> None:
         self._ways, count, rows = ways, len(ways.nodes), ways.case.demand.values()
         self._usual = ways.usual_inputs
+        self.arriving = (ways.normal * ways.usable)[ways.usual]
         on_the_way = self._by_node(ways.days)
         self.level = ways.position - on_the_way
         self.level[np.abs(self.level) < 1e-9 * (ways.unit + on_the_way)] = 0.0
@@ -79,7 +82,8 @@ class Projection:
     """
 
     def __init__(self, ways: Ways, stocks: Stocks, situation: Situation, outlook: Outlook) -> None:
-        self._ways, self._stocks, self._due = ways, stocks, situation.due
+        self._ways, self._stocks, self._outlook = ways, stocks, outlook
+        self._due = np.ascontiguousarray(situation.due, float)
         self._now = situation.stock.copy()
         self._now[ways.row_nodes] -= situation.backlog
         reopens = {gate: outlook.reopens(gate) for gate in {each.gate for each in situation.stuck}}
@@ -91,26 +95,43 @@ class Projection:
         self._surges = {outage.site for outage in situation.outages if outage.site in ways.case.zones}
         self.days = max([situation.due.shape[1], *(days + 1 for _, days, _ in self._stuck)])
 
-    def surge(self, nodes: Numbers, severity: dict[str, Units], days: int) -> Units:
+    def surge(self, nodes: Numbers, days: int) -> Units:
         """The demand above normal at these nodes, by day."""
         ways, extra = self._ways, np.zeros((len(nodes), days))
         for line, node in enumerate(nodes.tolist() if self._surges else ()):
             if (site := ways.nodes[node].site) in self._surges:
-                extra[line] = self._stocks.outflow[node] * severity[site][:days]
+                extra[line] = self._stocks.outflow[node] * self._outlook.severity(site, days)
         return extra
 
     def off_level(self, nodes: Numbers, days: int) -> Units:
         """How far these nodes' stock at dusk, less their backlog, is from its level. Surges are left out."""
-        ways, line = self._ways, np.full(len(self._ways.nodes), -1)
+        ways, line, off = self._ways, np.full(len(self._ways.nodes), -1), np.zeros((len(nodes), days))
         line[nodes] = np.arange(len(nodes))
-        usual = ways.usual[line[ways.head[ways.usual]] >= 0]
-        rate, whole = ways.normal[usual] * ways.usable[usual], np.minimum(ways.days[usual].astype(np.intp), days)
-        late, starts = ways.days[usual] % 1, line[ways.head[usual]] * (days + 2) + whole
-        places, rates = np.concatenate([starts, starts + 1]), np.concatenate([rate * (1 - late), rate * late])
-        steps = np.bincount(places, rates, len(nodes) * (days + 2))
-        change = steps.reshape(len(nodes), days + 2)[:, :days].cumsum(axis=1) - self._stocks.outflow[nodes, None]
-        change[:, : self._due.shape[1]] += self._due[nodes, :days]
+        _start_arrivals(line[ways.head[ways.usual]], ways.days[ways.usual], self._stocks.arriving, off)
+        _add_up(nodes, self._now - self._stocks.level, self._stocks.outflow, self._due, off)
         for node, day, units in self._stuck:
-            if line[node] >= 0 and day < days:
-                change[line[node], day] += units
-        return (self._now - self._stocks.level)[nodes, None] + change.cumsum(axis=1)
+            if line[node] >= 0:
+                off[line[node], day:] += units
+        return off
+
+
+@loops
+def _start_arrivals(lines: Numbers, lags: Units, rates: Units, steps: Units) -> None:
+    """By line and day, the rates that begin to arrive if they are sent from today on."""
+    for way in range(len(lines)):
+        whole, late = int(lags[way]), lags[way] % 1
+        if lines[way] >= 0 and whole < steps.shape[1]:
+            steps[lines[way], whole] += rates[way] * (1 - late)
+        if lines[way] >= 0 and whole + 1 < steps.shape[1]:
+            steps[lines[way], whole + 1] += rates[way] * late
+
+
+@loops
+def _add_up(nodes: Numbers, now: Units, outflow: Units, due: Units, off: Units) -> None:
+    """Turns steps in the rate of arrival into stock."""
+    for line in range(len(nodes)):
+        node, rate, change = nodes[line], 0.0, 0.0
+        for day in range(off.shape[1]):
+            rate += off[line, day]
+            change += rate - outflow[node] + (due[node, day] if day < due.shape[1] else 0.0)
+            off[line, day] = now[node] + change

@@ -33,18 +33,11 @@ class Entries(NamedTuple):
         return cls(table[:, 0].astype(np.intp), table[:, 1].astype(np.intp), table[:, 2].copy())
 
     def where(self, kept: Mask) -> "Entries":
-        return Entries(self.way[kept], self.account[kept], self.amount[kept])
+        places = kept.nonzero()[0]
+        return Entries(self.way[places], self.account[places], self.amount[places])
 
     def by_account(self, rates: Units, count: int) -> Units:
         return np.bincount(self.account, self.amount * rates[self.way], count).astype(float)
-
-    def by_account_and_day(self, rates: Units, count: int, lags: Numbers | None = None) -> Units:
-        """`rates` are by way and day. With `lags`, each entry counts so many days later."""
-        days, kept = rates.shape[1], np.flatnonzero(np.asarray(rates.any(axis=1))[self.way] & (self.amount != 0))
-        when = np.arange(days) if lags is None else np.minimum(np.arange(days) + lags[kept, None], days)
-        cells, units = self.account[kept, None] * (days + 1) + when, self.amount[kept, None] * rates[self.way[kept]]
-        totals = np.bincount(cells.ravel(), units.ravel(), count * (days + 1))
-        return totals.reshape(count, days + 1)[:, :days].astype(float)
 
     def by_way(self, prices: Units, count: int) -> Units:
         return np.bincount(self.way, self.amount * prices[self.account], count).astype(float)
@@ -64,6 +57,16 @@ class Limit(NamedTuple):
     worth: float = 1.0
 
 
+class LimitTable(NamedTuple):
+    """The `Limit`s side by side, with a normal day's use. `lever` is a place in `Ways.levers`, or -1."""
+
+    regular: Units
+    extra: Units
+    capped: Mask
+    lever: Numbers
+    usual: Units
+
+
 class _Row(NamedTuple):
     head: Node
     inputs: tuple[tuple[Node, float], ...]
@@ -79,7 +82,7 @@ class Ways:
     `closes[name]` are the ways that stop while that site or lane is closed. `unlimited[name]` have no capacity to lose,
     so they stay closed for half of a ramp. `unit` is a usual day's quantity at a node, which makes the program the same
     in any unit of measure. Ways of one `pair` have the same node and source, and those of one `likeness` differ in cost
-    alone. `trip_days` is the wait for a timetabled trip.
+    alone. `trip_days` is the wait for a timetabled trip. `limits_of[name]` lose what that site or lane does.
     """
 
     def __init__(self, case: Case, plan: Plan, routine: Routine, share_stock: bool = True) -> None:
@@ -116,6 +119,12 @@ class Ways:
         self.closes, self.unlimited = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
         self.uses = Entries.of(self._uses(hauls))
         self.normal_use = self.uses.by_account(self.normal, len(self.limits))
+        self.levers = list(dict.fromkeys(limit.lever for limit in self.limits if limit.lever))
+        self.limit_table = self._limit_table()
+        self.limits_of = defaultdict[str, list[int]](list)
+        for number, limit in enumerate(self.limits):
+            for name in limit.struck_by:
+                self.limits_of[name].append(number)
         self._add_gates(rows)
         self.in_use = {
             *case.zones,
@@ -186,6 +195,16 @@ class Ways:
                 yield Limit(most, each.struck_by), weights
         for name, weights in driven_by.items():
             yield Limit(case.vehicles[name].count * case.settings.driving_hours_per_day, (name,)), weights
+
+    def _limit_table(self) -> LimitTable:
+        place = {name: number for number, name in enumerate(self.levers)}
+        return LimitTable(
+            regular=np.array([limit.regular for limit in self.limits], float),
+            extra=np.array([limit.extra for limit in self.limits], float),
+            capped=np.array([limit.capped for limit in self.limits], bool),
+            lever=np.array([place.get(limit.lever, -1) for limit in self.limits], np.intp),
+            usual=self.normal_use,
+        )
 
     def _add_gates(self, rows: Mapping[Way, _Row]) -> None:
         for way, (key, row) in enumerate(rows.items()):

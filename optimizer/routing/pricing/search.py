@@ -12,10 +12,11 @@ never shortens a tour or the way of any load. Three bounds rest on that, and cut
 
 from math import inf
 
-from optimizer.routing.pricing.tables import TOLLS, Finds, Ground, Loading, Truck, Unloading, compiled, entry
+from optimizer.routing.pricing.tables import TOLLS, Finds, Ground, Loading, Truck, Unloading
+from optimizer.solver.compiling import cached, compiled
 
 
-@entry
+@cached
 def search(ground: Ground, truck: Truck, on: Loading, off: Unloading, finds: Finds) -> None:
     """Tries the sequences of pickups, depth first."""
     origins, pickups, depth = ground.origins, on.pickups, finds.steps[0] * 0

@@ -1,31 +1,13 @@
 """The arrays that the compiled search reads and writes. It allocates none, which makes it compile and run faster."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 Reals = NDArray[np.float64]
 Wholes = NDArray[np.int64]
-Function = TypeVar("Function", bound=Callable[..., Any])
 TOLLS = 16
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def compiled(function: Function) -> Function:
-    """For a function that only compiled ones call."""
-    options: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
-    return cast(Function, njit(**options)(function))
-
-
-def entry(function: Function) -> Function:
-    """For the function that Python calls. Its cache goes stale only when its own file changes."""
-    try:
-        return cast(Function, njit(cache=True, **OPTIONS)(function))
-    except RuntimeError:  # there is no folder in which to keep the cache
-        return cast(Function, njit(**OPTIONS)(function))
 
 
 class Truck(NamedTuple):

@@ -4,7 +4,7 @@ from typing import cast
 
 import numpy as np
 
-from optimizer.solver.piecewise.compiling import compiled, inlined
+from optimizer.solver.compiling import compiled, inlined
 from optimizer.solver.piecewise.tables import Elimination, Factors, Lines, Variables
 
 ROW, COLUMN = cast(tuple[int, int], (np.intp(0), np.intp(1)))  # typed, or Numba would compile a function for each

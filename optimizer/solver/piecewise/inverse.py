@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe import numbers
 
-from optimizer.solver.piecewise.compiling import compiled, inlined
+from optimizer.solver.compiling import compiled, inlined
 from optimizer.solver.piecewise.tables import Factors, Lines, Sparse, Updates
 
 leading_zeros: Any = numbers.leading_zeros

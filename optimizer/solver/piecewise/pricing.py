@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.solver.piecewise.compiling import compiled, inlined
+from optimizer.solver.compiling import compiled, inlined
 from optimizer.solver.piecewise.tables import FALL, RISE, Lines, Work
 
 OPTIMAL, LEAST_PIVOT = 1e-8, 1e-8

@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import cast
 
 import numpy as np
-from numba import njit
 
-from optimizer.solver.piecewise.compiling import OPTIONS, compiled, inlined
+from optimizer.solver.compiling import cached, compiled, inlined
 from optimizer.solver.piecewise.factors import factorise
 from optimizer.solver.piecewise.inverse import add, forget, remember, solve_column, solve_row
 from optimizer.solver.piecewise.pricing import (
@@ -199,7 +198,7 @@ def _iterate(columns: Lines, w: Work, suspects: int) -> int:
     return -1
 
 
-def _entry() -> Callable[[Lines, Floats, Floats, Floats, int, Work], tuple[int, int]]:
+def _versioned() -> Callable[[Lines, Floats, Floats, Floats, int, Work], tuple[int, int]]:
     """Numba's cache watches this file alone, and what a function encloses. So it encloses a digest of the others."""
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     version = int.from_bytes(blake2b(sources, digest_size=4).digest())
@@ -211,10 +210,7 @@ def _entry() -> Callable[[Lines, Floats, Floats, Floats, int, Work], tuple[int, 
         list_movable(w, columns)
         return _iterate(columns, w, _start(columns, sides, w.variables)), version
 
-    try:
-        return njit(cache=True, **OPTIONS)(run)
-    except RuntimeError:  # there is no folder in which to keep the cache
-        return njit(**OPTIONS)(run)
+    return cached(run)
 
 
-run = _entry()
+run = _versioned()

@@ -122,10 +122,10 @@ def work_for(rows: int, columns: int, entries: int, pieces: int) -> Work:
     return Work(
         Variables(points, slopes, at, value, low, high, weight, gaps, slot, basis, suspects, suspected),
         Elimination(line, following, np.empty(room), first, alive, step, singles, left),
-        Factors(_lines(4 * rows + 1, 2 * room), np.empty(rows), _places(rows), _places(rows)),
-        Updates(_places(updates), _lines(updates, updates * rows), np.zeros((rows, updates))),
+        Factors(lines_for(4 * rows + 1, 2 * room), np.empty(rows), _places(rows), _places(rows)),
+        Updates(_places(updates), lines_for(updates, updates * rows), np.zeros((rows, updates))),
         _sparse(rows),
-        _lines(rows, entries),
+        lines_for(rows, entries),
         _places(rows),
         Row(np.zeros(columns), np.zeros(columns, bool), _places(columns + 1), _places(columns + 1)),
         np.zeros(rows),
@@ -137,7 +137,7 @@ def _places(count: int) -> Places:
     return np.empty(count, np.uint32)
 
 
-def _lines(count: int, entries: int) -> Lines:
+def lines_for(count: int, entries: int) -> Lines:
     return Lines(np.zeros(count + 1, np.uint32), _places(entries), np.empty(entries))
 
 
