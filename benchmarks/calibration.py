@@ -17,23 +17,24 @@ from tempfile import TemporaryDirectory
 import twin
 from optimizer.solver.limits import Limits
 from optimizer.timed.realising import with_stock
+from optimizer.timed.strain import without_standby
 from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from scenarios.plan.flows import Output
 from scenarios.plan.stock import daily_flow, held_stock, holding_costs, unit_costs, unit_values
 from scenarios.plan.stock_choices import stock_choices
-from twin.loop import screening
 from twin.loop.budget import budget_for
 from twin.loop.last_fit import last_fit
 from twin.loop.likeness import same_plan
+from twin.loop.screening import series_for
 from twin.loop.search import Search
 from twin.parallel.runners import open_runner
-from twin.running.episodes import run_sample
+from twin.running.episodes import run_on
 from twin.running.study import Study
 from twin.studies.calibrate.study import ROUNDS, first_plan
 
-SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
-FIRST_LOOK = 30  # episodes
+SEARCHED, FRESH, PRECISE = 3 * 10**9, 4 * 10**9, 5 * 10**9
+FIRST_LOOK, JUDGED, CROWD_WORK = 25, 300, 2_000_000
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 
@@ -61,22 +62,22 @@ def moved(case, plan, random):
     return with_stock(case, plan, levels)
 
 
-def searched(study, plan, trials, episodes, random):
+def searched(study, plan, trials, sample, random):
     """The best plan of a random descent on common episodes. A move that helps is made again.
 
     A plan that is clearly dearer after a few episodes gets no more.
     """
-    case, best, seen, move = study.planning_case, run_sample(study, plan, episodes, SEARCHED), [plan], None
+    case, best, seen, move = study.planning_case, run_on(study, plan, sample, SEARCHED), [plan], None
     for _ in range(20 * trials):
         made, move = move or random.random(), None
         rival = moved(case, plan, Random(made))
         if len(seen) > trials or any(same_plan(case, rival, other) for other in seen):
             continue
         seen.append(rival)
-        runs = run_sample(study, rival, min(FIRST_LOOK, episodes), SEARCHED)
+        runs = run_on(study, rival, sample.first(FIRST_LOOK), SEARCHED)
         if (runs.mean("cost") - best.first(len(runs)).mean("cost")).estimate().low > 0:
             continue
-        runs = run_sample(study, rival, episodes, SEARCHED, done=runs)
+        runs = run_on(study, rival, sample, SEARCHED, done=runs)
         if runs.mean("cost").value < best.mean("cost").value:
             plan, best, move = rival, runs, made
     return plan
@@ -100,17 +101,17 @@ def one_case(study, args, released):
     budget = budget_for(study.simulation_case, None, limits.effort)
     chosen, prediction = last_fit(study, Search(study, first, limits, budget).run(ROUNDS).plan, limits, budget)
     starts = [(chosen, args.trials // 2), *((plan, args.trials // 4) for plan in (released, first) if plan)]
-    rivals = [searched(study, plan, trials, args.episodes, random) for plan, trials in starts]
-    own = run_sample(study, chosen, 2 * args.episodes, FRESH)
+    like = chosen, first, without_standby(study.planning_case, first)
+    sample = series_for(study, like, SEARCHED, CROWD_WORK)(args.episodes)
+    rivals = [searched(study, plan, trials, sample, random) for plan, trials in starts]
+    own = run_on(study, chosen, series_for(study, like, FRESH, CROWD_WORK)(JUDGED), FRESH)
 
     def dearer_by(plan):
-        theirs = run_sample(study, plan, len(own), FRESH).mean("cost")
+        theirs = run_on(study, plan, own.sample, FRESH).mean("cost")
         return ((theirs - own.mean("cost")) / theirs).estimate()
 
-    fresh = replace(study, seed=study.seed + 1)
-    realised = (
-        own.mean("re") - own.mean("re_disruption") + screening.screened_loss(fresh, chosen, args.precise)
-    ).estimate()
+    precise = series_for(study, (chosen,), PRECISE, CROWD_WORK)(args.precise)
+    realised = run_on(study, chosen, precise, PRECISE).mean("re").estimate()
     predicted, allowed = prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
     return {
         "above": max([0.0, *(-dearer_by(plan).mean for plan in rivals if plan is not chosen)]),
@@ -126,8 +127,8 @@ def main():
     parser.add_argument("--cases", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=201)
     parser.add_argument("--trials", type=int, default=120, help="plans that the direct search simulates")
-    parser.add_argument("--episodes", type=int, default=100, help="for each of them")
-    parser.add_argument("--precise", type=int, default=1_000, help="screened episodes for the fresh estimate of RE")
+    parser.add_argument("--episodes", type=int, default=60, help="for each of them")
+    parser.add_argument("--precise", type=int, default=2_000, help="screened episodes for the fresh estimate of RE")
     parser.add_argument("--release")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()

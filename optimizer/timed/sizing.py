@@ -6,10 +6,11 @@ from optimizer.solver.limits import EffortLevel
 from optimizer.timed.choosing import is_whole
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.request import Threat
+from optimizer.timed.windows import typical_windows
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from scenarios.risks.outlook import outlook
+from scenarios.risks.outlook import Prospect, outlook
 
 _DETAIL = {
     "quick": ((4, 16),),
@@ -17,6 +18,7 @@ _DETAIL = {
     "thorough": ((12, 128), (8, 64), (5, 32), (4, 16)),
 }
 """Phases at a node and threats, from the finest that is tried."""
+_WINDOWS = {"quick": 16, "normal": 20, "thorough": 48}  # that stand for risks which often overlap
 _FINE = 4_000  # variables that are worth spending on more than the least detail
 _TOO_MANY_WAYS = 2_000
 
@@ -31,18 +33,20 @@ def timed_model(
     base = TimedModel(case, first)
     days = first.goal.survive_days
     closures = [Threat((Event(name, 1.0, 0.0, days),), survive=True) for name in base.problem.usable] if days else []
+    windows: list[Prospect] = []
+
+    def picked(crowded: Case) -> list[Prospect]:
+        windows[:] = windows or typical_windows(crowded, first, seed, _WINDOWS[effort])
+        return windows
+
+    def threats_for(most: int) -> tuple[Threat, ...]:
+        return (*(Threat(each.events, each.rate) for each in (outlook(case, most, picked) if risks else ())), *closures)
+
     for number, (cuts, most) in enumerate(_DETAIL[effort], 1):
-        threats = (
-            *(Threat(each.events, each.rate) for each in (outlook(case, seed, most) if risks else ())),
-            *closures,
-        )
+        threats = threats_for(most)
         model, last = base.with_cuts(cuts), number == len(_DETAIL[effort])
         if len(base.ways.ways) <= _TOO_MANY_WAYS or not threats:
             rough = len(threats) * len(base.ways.ways)
             if (last or rough <= _FINE) and is_whole(model, threats, None if last else _FINE * (1 + 2 * bool(days))):
                 return model, threats
-    threats = (
-        *(Threat(each.events, each.rate) for each in (outlook(case, seed, 2 * most) if risks else ())),
-        *closures,
-    )
-    return replace(model, keeps_normal_day=True), threats
+    return replace(model, keeps_normal_day=True), threats_for(2 * most)

@@ -32,6 +32,11 @@ class Mean:
     errors: NDArray[np.float64]
     keys: NDArray[np.int64]
 
+    @property
+    def error(self) -> float:
+        """The standard error."""
+        return float(np.linalg.norm(self.errors))
+
     def estimate(self, level: float = 0.95) -> Estimate:
         """Student's interval, with its far side moved out for skew.
 
@@ -39,7 +44,7 @@ class Mean:
         a small spread. The correction is the first Cornish-Fisher term, skew × (2t² + 1) / (6√n) standard errors. Where
         a few episodes make most of the error, the degrees of freedom are as few (Satterthwaite).
         """
-        mean, error = float(self.value), float(np.linalg.norm(self.errors))
+        mean, error = float(self.value), self.error
         if len(self.errors) < 2 or error <= 1e-13 * abs(mean):
             return Estimate(mean, mean, mean)
         parts = self.errors / error

@@ -23,7 +23,8 @@ class Runner(Protocol):
         `work` is a module-level function with an annotated return type, and its answer depends on its arguments
         alone. A worker keeps `shared` between tasks, so caches on it (`cached_property`) last. Arguments and answers
         are dataclasses, tuples, mappings, sets and plain values, which a journal can digest and save as JSON.
-        A `label` shows as a progress bar.
+        A `label` shows as a progress bar. Idle workers begin at once, so the caller may do other work before it asks
+        for the first answer.
         """
 
 

@@ -7,19 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
-from scenarios.case.disruptions import Event
+from scenarios.risks.draws import Draw, Hit
+from scenarios.risks.sample import Picked
 from scenarios.risks.strikes import Strike, lognormal_shape, strikes_of
 
 Array = NDArray[np.float64]
 Numbers = NDArray[np.intp]
+_GOLDEN = (5**0.5 - 1) / 2  # however many of its multiples are taken, they spread evenly
+_KEYS = 2**40  # from its multiples on, each series numbers the daily noise of its windows
 
 
 class Crowd:
     """They depend on the case's `risks`, the seed and the `series` alone."""
 
     def __init__(self, case: Case, seed: int, series: int, size: int) -> None:
-        self.size, self._window = size, case.settings.window_days
-        self._random = random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(series,)))
+        self.size, self._window, self._first_key = size, case.settings.window_days, _KEYS * series
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(series,)))
         self._hits: list[tuple[Strike, Numbers, Array, Array]] = []
         left: dict[str, Numbers] = {}  # by family, the windows in which none of it has struck, in random order
         for strike in strikes_of(case):
@@ -29,7 +32,7 @@ class Crowd:
                 waiting = left[strike.family] if strike.family in left else random.permutation(size)
                 windows, left[strike.family] = np.split(waiting, [int(strike.expected * size + random.random())])
             self._hits.append((strike, windows, random.random(len(windows)), random.standard_normal(len(windows))))
-        self._first = np.full(size, inf)
+        self._first, self._shift = np.full(size, inf), random.random()
         self._spells: dict[str, list[tuple[Numbers, Array, Array, float]]] = defaultdict(list)
         for strike, windows, onsets, lengths in self._hits:
             np.minimum.at(self._first, windows, starts := np.floor(onsets * strike.start_days))
@@ -38,15 +41,18 @@ class Crowd:
                 ends = starts + row.duration_days * np.exp(shape * lengths - shape * shape / 2) + row.ramp_days / 2
                 self._spells[row.site].append((windows, starts, np.where(ends < inf, ends, self._window), row.severity))
 
-    def severity(self, site: str, days: Array) -> tuple[Numbers, NDArray[np.float32]]:
-        """The windows in which a site is struck, and in each its severity on these days after the first onset."""
-        spells = self._spells.get(site, [])
-        struck = np.unique(np.concatenate([np.zeros(0, dtype=np.intp), *(spell[0] for spell in spells)]))
-        found = np.zeros((len(struck), len(days)), dtype=np.float32)
-        for windows, starts, ends, severity in spells:
-            clock, places = self._first[windows, None] + days, np.searchsorted(struck, windows)
-            found[places] = np.maximum(found[places], severity * ((starts[:, None] <= clock) & (clock < ends[:, None])))
-        return struck, found
+    def spells(self, site: str) -> tuple[Numbers, Array]:
+        """A site's events in the order of their windows: the window, and the start, end and severity.
+
+        Days count from the window's first onset.
+        """
+        windows, spells = [np.zeros(0, np.intp)], [np.zeros((0, 3))]
+        for struck, starts, ends, severity in self._spells.get(site, ()):
+            first = self._first[struck]
+            windows.append(struck)
+            spells.append(np.column_stack([starts - first, ends - first, np.full(len(first), severity)]))
+        order = np.argsort(struck := np.concatenate(windows), kind="stable")
+        return struck[order], np.concatenate(spells)[order]
 
     def days_down(self, site: str) -> Array:
         """In each window, the days of closure that a site's events are worth."""
@@ -55,21 +61,32 @@ class Crowd:
             np.add.at(days, windows, severity * np.maximum(0.0, ends - starts))
         return days
 
-    def pick(self, sizes: Array, count: int) -> tuple[Numbers, Array]:
-        """Windows spread evenly over the order of their `sizes`, each as likely as it is large, with their weights.
+    def sample(self, sizes: Array, count: int) -> Picked:
+        """The episodes of so many picked windows. A larger count begins with the same ones."""
+        places = (self._shift + _GOLDEN * np.arange(count)) % 1
+        windows, lifts = pick(sizes, places)
+        return Picked(self.draws(windows), places, lifts, self.size)
 
-        A sum of weights × values is then the mean over all windows, in which those of no size count as 0.
-        """
-        order = np.argsort(sizes, kind="stable")
-        edges = np.cumsum(sizes[order])
-        picked = order[np.searchsorted(edges, (np.arange(count) + self._random.random(count)) / count * edges[-1])]
-        return picked, edges[-1] / (count * self.size * sizes[picked])
-
-    def events(self, windows: Numbers) -> list[tuple[Event, ...]]:
-        """Of each of these windows, earliest first."""
-        found: dict[int, list[Event]] = {window: [] for window in windows.tolist()}
+    def draws(self, windows: Numbers) -> list[Draw]:
+        found: dict[int, list[Hit]] = {window: [] for window in windows.tolist()}
         wanted = np.isin(np.arange(self.size), windows)
-        for strike, struck, onsets, lengths in self._hits:
+        for number, (_, struck, onsets, lengths) in enumerate(self._hits):
             for hit in np.flatnonzero(wanted[struck]).tolist():
-                found[int(struck[hit])] += [strike.event(row, onsets[hit], lengths[hit]) for row in strike.rows]
-        return [tuple(sorted(found[window], key=lambda e: (e.start_day, e.site))) for window in windows.tolist()]
+                found[int(struck[hit])].append(Hit(number, float(onsets[hit]), float(lengths[hit])))
+        return [self._draw(key, found[window]) for key, window in enumerate(windows.tolist(), self._first_key)]
+
+    def _draw(self, key: int, hits: list[Hit]) -> Draw:
+        strikes = ((self._hits[hit.strike][0], hit) for hit in hits)
+        events = (strike.event(row, hit.onset, hit.length) for strike, hit in strikes for row in strike.rows)
+        return Draw(key, tuple(hits), tuple(sorted(events, key=lambda event: (event.start_day, event.site))))
+
+
+def pick(sizes: Array, places: Array) -> tuple[Numbers, Array]:
+    """The windows at these `places`, from 0 to 1, where all are laid end to end in the order of their `sizes`.
+
+    Each comes with its true chance over that of being picked.
+    """
+    order = np.argsort(sizes, kind="stable")
+    edges = np.cumsum(sizes[order])
+    picked = order[np.searchsorted(edges, places * edges[-1])]
+    return picked, edges[-1] / (len(sizes) * sizes[picked])

@@ -1,7 +1,7 @@
 """The disruptions that the timed model plans for: each with its durations, and how often a window holds it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from math import inf, prod
@@ -11,7 +11,6 @@ from scipy.special import ndtr, ndtri
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Risk, Scenario
 from scenarios.risks.draws import lognormal_shape
-from scenarios.risks.reduction import planning_scenarios
 
 _MOST_LENGTHS = 8  # durations for one risk
 _MOST_JOINT = 16  # states that are worth listing in full
@@ -28,11 +27,11 @@ class Prospect:
     rate: float
 
 
-def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
+def outlook(case: Case, most: int, picked: Callable[[Case], Sequence[Prospect]]) -> tuple[Prospect, ...]:
     """About `most` prospects, or one for each risk where those are more.
 
     A `per_year` risk starts on any day, so it seldom meets another and is taken alone. Risks with a `probability` start
-    together: where their joint states are few, all are listed, and where a window holds many, the reduced ones.
+    together: where their joint states are few, all are listed, and where a window holds many, some are `picked`.
     """
     if not case.risks:
         return tuple(
@@ -47,7 +46,7 @@ def outlook(case: Case, seed: int, most: int) -> tuple[Prospect, ...]:
     if together and prod(len(draw) + 1 for draw in draws) <= _MOST_JOINT:
         rated += _joint(draws)
     elif together and sum(chance for _, chance in alone) > _CROWDED:
-        crowded = list(_reduced(case, [risk for rows, _ in alone for risk in rows], seed))
+        crowded = list(picked(replace(case, risks=tuple(risk for rows, _ in alone for risk in rows))))
     else:
         rated += alone
     lengths = max(1, min(_MOST_LENGTHS, (most - len(crowded)) // max(1, len(rated))))
@@ -75,20 +74,7 @@ def _by_length(case: Case, risks: Outcome, rate: float, lengths: int) -> Iterato
     """Long outages decide how much stock pays, so the ranges of chance narrow towards them."""
     count = lengths if any(risk.duration_cv and risk.duration_days < inf for risk in risks) else 1
     for low, high in pairwise(1 - (1 - step / count) ** 2 for step in range(count + 1)):
-        yield Prospect(tuple(_event(case, risk, risk.severity, low, high) for risk in risks), rate * (high - low))
-
-
-def _reduced(case: Case, risks: Sequence[Risk], seed: int) -> Iterator[Prospect]:
-    """A struck site lasts as its risk of the nearest severity does, by turns for a short, middling or long time."""
-    turns: dict[str, int] = {site: number for number, site in enumerate(sorted({risk.site for risk in risks}))}
-    for scenario in planning_scenarios(replace(case, risks=tuple(risks), scenarios=()), seed):
-        events = []
-        for site, severity in scenario.severity.items():
-            risk = min((risk for risk in risks if risk.site == site), key=lambda risk: abs(risk.severity - severity))
-            turns[site] = third = (turns[site] + 1) % 3
-            events.append(_event(case, risk, severity, third / 3, (third + 1) / 3))
-        if events and scenario.probability:
-            yield Prospect(tuple(events), scenario.probability)
+        yield Prospect(tuple(_event(case, risk, low, high) for risk in risks), rate * (high - low))
 
 
 def _given(case: Case, scenario: Scenario) -> Prospect:
@@ -97,9 +83,9 @@ def _given(case: Case, scenario: Scenario) -> Prospect:
     return Prospect(tuple(events), scenario.probability)
 
 
-def _event(case: Case, risk: Risk, severity: float, low: float, high: float) -> Event:
+def _event(case: Case, risk: Risk, low: float, high: float) -> Event:
     """With its mean duration between two quantiles."""
     shape, settings = lognormal_shape(risk.duration_cv), case.settings
     share = float(ndtr(ndtri(high) - shape) - ndtr(ndtri(low) - shape)) / (high - low) if shape else 1.0
     start = (settings.onset_spread_days if risk.per_year is None else settings.window_days) / 2
-    return Event(risk.site, severity, start, risk.duration_days * share, risk.ramp_days, risk.event or risk.cause)
+    return Event(risk.site, risk.severity, start, risk.duration_days * share, risk.ramp_days, risk.event or risk.cause)

@@ -22,6 +22,7 @@ MOST_LEVERAGE = 0.95
 LEAST_ROUGH = 1e-6  # a known figure is held only so closely
 RAKINGS = 50
 MOST_RAKED = 4.0  # times its first weight
+NEIGHBOURS = 4  # on each side of a picked window
 
 
 class Sample:
@@ -58,14 +59,16 @@ class Sample:
         values = np.asarray(values, dtype=float)
         if twins is not None:
             twins = np.asarray(twins, dtype=float)
-            everyday = Mean(twins.mean(axis=0), _spread(twins) / len(self), self.keys)
-            return self.mean(values - twins) + everyday
+            return self._added(values - twins) + Mean(twins.mean(axis=0), _spread(twins) / len(self), self.keys)
         base = values[self.weights.argmax()]  # so that a constant stays exact
-        values, errors = values - base, np.zeros_like(values)
+        return self._added(values - base) + base
+
+    def _added(self, values: Array) -> Mean:
+        errors = np.zeros_like(values)
         errors[self.calm] = _spread(values[self.calm])
         if self._fit is not None:
             errors[~self.calm] = self._fit.unexplained(values[~self.calm])
-        return Mean(base + self.weights @ values, (errors.T * self.weights).T, self.keys)
+        return Mean(self.weights @ values, (errors.T * self.weights).T, self.keys)
 
     def mean_among(self, chosen: ArrayLike, values: ArrayLike, twins: ArrayLike | None = None) -> Mean:
         """The expected value in the episodes that are `chosen`, of which there must be one.
@@ -84,6 +87,27 @@ class Sample:
             return values, self.weights
         calm = np.full(len(self), self.weights[self.calm].sum() / len(self))
         return np.concatenate([values[~self.calm], twins]), np.concatenate([self.weights[~self.calm], calm])
+
+
+class Picked(Sample):
+    """Windows out of a `Crowd` of `among`. Their weights need not add up to 1: the rest are taken to be calm."""
+
+    def __init__(self, draws: Sequence[Draw], places: Array, lifts: Array, among: int) -> None:
+        super().__init__(draws)
+        self._places, self._lifts, self._among = places, lifts, among
+        self.weights, self.surges = lifts / len(draws), True
+
+    def first(self, count: int) -> "Picked":
+        return Picked(self.draws[:count], self._places[:count], self._lifts[:count], self._among)
+
+    def _added(self, values: Array) -> Mean:
+        """Neighbours differ by chance alone, which gives the error of picking. That of the crowd comes on top."""
+        parts, order = (values.T * self.weights).T, np.argsort(self._places)
+        beside, picking = np.pad(order, NEIGHBOURS, mode="symmetric"), np.empty_like(parts)
+        around = sum(parts[beside[shift:][: len(order)]] for shift in range(2 * NEIGHBOURS + 1)) / (2 * NEIGHBOURS + 1)
+        picking[order] = (parts[order] - around) * np.sqrt(1 + 1 / (2 * NEIGHBOURS))
+        crowd = (values.T * np.sqrt(self.weights / self._among)).T
+        return Mean(parts.sum(axis=0), np.concatenate([picking, crowd]), np.append(self.keys, -self.keys))
 
 
 def quantile(values: Array, chances: Array, shares: ArrayLike) -> Array:

@@ -7,15 +7,18 @@ from optimizer.solver.limits import EffortLevel
 from scenarios.case import Case
 from scenarios.case.network import network_of
 from scenarios.risks.draws import design_of
-from twin.running.episodes import EPISODES, usual_episodes
+from twin.loop.learning import MOST_OBSERVED
+from twin.loop.screening import needs_screening
+from twin.running.episodes import usual_episodes
 
 _SMALL, _LARGE = 30, 400  # nodes and ways
+_DRAWN, _SCREENED = (50, 50, 66, 200, 200), (25, 30, 50, 100, 200)  # episodes for each plan, by the room for work
 
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Episodes for the verdict, for each plan of the search, for settling a tie, and at most for the prediction,
-    which takes `screened_episodes` instead where the case has many risks.
+    """Episodes for the verdict, for each plan of the search, for settling a tie, at least and at most for the
+    prediction, and for learning the paper's model's values from.
 
     A search that meets its floors stops after `rounds`, and `stock_trials` plans with more or less stock follow.
     """
@@ -23,8 +26,8 @@ class Budget:
     episodes: int
     search_episodes: int
     race_episodes: int
-    prediction_episodes: int
-    screened_episodes: int
+    prediction_episodes: tuple[int, int]
+    observed_episodes: int
     rounds: int
     stock_trials: int
 
@@ -35,15 +38,17 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
     size = len(network.nodes) + len(network.arcs) + 4 * len(network.unloads)
     room = (size <= _SMALL) + (size <= _LARGE) + {"quick": -1, "normal": 0, "thorough": 1}[effort]
     verdict = episodes or usual_episodes(case)
-    design = design_of(case)
-    for_all = ceil(design.episodes_for_all / max(1.0, sum(strike.expected for strike in design.strikes)))
-    search = min(verdict, max(EPISODES // (1 if room >= 2 else 3 if room == 1 else 4), for_all))
+    design, screened = design_of(case), needs_screening(case)
+    together = max(1.0, sum(strike.expected for strike in design.strikes))
+    usual = (_SCREENED if screened else _DRAWN)[room + 1]
+    search = min(verdict, max(usual, ceil(design.episodes_for_all / together ** (1 + screened))))
+    most = episodes or ceil(verdict * (0.5 if screened and room < 1 else (1, 1, 4, 16, 32)[room + 1]))
     return Budget(
         episodes=verdict,
         search_episodes=search,
         race_episodes=search * (4 if room >= 2 and not episodes else 2 if room >= 1 else 1),
-        prediction_episodes=episodes or verdict * (1, 1, 4, 16, 32)[room + 1],
-        screened_episodes=episodes or (30, 60, 200, 400, 1_000)[room + 1],
+        prediction_episodes=(min(most, search * (1 + screened)), most),
+        observed_episodes=min(MOST_OBSERVED, search if screened else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],
-        stock_trials=(0, 2, 6, 16, 32)[room + 1],
+        stock_trials=(0, 2, 12, 20, 40)[room + 1],
     )

@@ -10,41 +10,42 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from sim.measures.runs import Runs
 from twin.loop.budget import Budget
-from twin.loop.learning import MOST_OBSERVED, learn, scaled
+from twin.loop.learning import learn, scaled
 from twin.loop.observing import Observer
 from twin.loop.predicting import anchored, predicted
-from twin.loop.screening import needs_screening, screened_loss
-from twin.running.episodes import FITTING, run_sample
+from twin.loop.screening import series_for
+from twin.running.episodes import FITTING, run_on
 from twin.running.study import PlanRequest, Study
 
-PRECISION, NEGLIGIBLE = 0.03, 5e-5  # of RE, and of the demand
+PRECISION, NEGLIGIBLE = 0.04, 1e-4  # of RE, and of the demand
+_CROWD_WORK = 1_500_000
 
 
 def last_fit(study: Study, plan: Plan, limits: Limits, budget: Budget) -> tuple[Plan, dict[str, Estimate]]:
     """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
-    runs, prediction = _predicted(study, plan, budget)
+    runs = _fresh_runs(study, plan, budget)
+    prediction = predicted(runs)
     observer = Observer(study.simulation_case, plan)
-    plan = replace(plan, calibration=learn(observer, observer.observe(runs.episodes[:MOST_OBSERVED])))
+    plan = replace(plan, calibration=learn(observer, observer.observe(runs.episodes[: budget.observed_episodes])))
     plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
     plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
     return replace(plan, bound=_bound(study, plan, limits)), prediction
 
 
-def _predicted(study: Study, plan: Plan, budget: Budget) -> tuple[Runs, dict[str, Estimate]]:
-    runs = run_sample(study, plan, budget.search_episodes, FITTING, label="Last fit")
-    if needs_screening(study.simulation_case):
-        everyday = runs.mean("re") - runs.mean("re_disruption")
-        return runs, predicted(runs, everyday + screened_loss(study, plan, budget.screened_episodes))
-    while len(runs) < budget.prediction_episodes and (excess := _too_wide(runs)) > 1:
-        wanted = min(budget.prediction_episodes, ceil(len(runs) * min(4.0, 1.2 * excess**2)))
-        runs = run_sample(study, plan, wanted, FITTING, done=runs, label="Last fit")
-    return runs, predicted(runs)
+def _fresh_runs(study: Study, plan: Plan, budget: Budget) -> Runs:
+    """Until RE is known well enough, or the budget is spent."""
+    series, (least, most) = series_for(study, (plan,), FITTING, _CROWD_WORK), budget.prediction_episodes
+    runs = run_on(study, plan, series(least), FITTING, label="Predicting")
+    while len(runs) < most and (excess := _too_wide(runs)) > 1:
+        wanted = min(most, ceil(len(runs) * min(2.0, max(1.2, excess**2))))
+        runs = run_on(study, plan, series(wanted), FITTING, done=runs, label="Predicting")
+    return runs
 
 
 def _too_wide(runs: Runs) -> float:
-    """The interval of RE over the one that is aimed at."""
-    re = runs.mean("re").estimate()
-    return re.half_width / max(PRECISION * re.mean, NEGLIGIBLE * runs.mean("demand").value, 1e-300)
+    """Two standard errors of RE, over what is aimed at."""
+    re = runs.mean("re")
+    return 2 * re.error / max(PRECISION * re.value, NEGLIGIBLE * runs.mean("demand").value, 1e-300)
 
 
 def _no_higher_than(case: Case, plan: Plan, re: float) -> Plan:

@@ -5,14 +5,14 @@ from math import inf
 
 from optimizer.audit import audit
 from scenarios.case import Case
-from scenarios.common.estimate import Estimate, Mean
+from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from sim.measures.runs import Runs
 
 
-def predicted(runs: Runs, re: Mean | None = None) -> dict[str, Estimate]:
-    """Expected cost, RE and resilience. `re` is a better estimate of the loss than these episodes give."""
-    re, demand = runs.mean("re") if re is None else re, runs.mean("demand")
+def predicted(runs: Runs) -> dict[str, Estimate]:
+    """Expected cost, RE and resilience."""
+    re, demand = runs.mean("re"), runs.mean("demand")
     resilience = (demand - re) / demand if demand.value > 0 else runs.mean("resilience")
     means = {"cost": (runs.mean("cost"), inf), "re": (re, inf), "resilience": (resilience, 1.0)}
     return {name: _within(mean.estimate(), most) for name, (mean, most) in means.items()}

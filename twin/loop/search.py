@@ -1,6 +1,6 @@
 """The loop: the timed model chooses a plan, the simulation judges it and corrects the model, and it chooses again."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
@@ -11,6 +11,7 @@ from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
 from optimizer.timed.request import Request, Row
 from optimizer.timed.sizing import timed_model
+from optimizer.timed.strain import without_standby
 from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.calibration import Calibration
@@ -18,17 +19,19 @@ from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from sim.measures.summary import Summary
 from twin.loop.budget import Budget
 from twin.loop.correcting import allowed_losses, corrected, cover_days, missing_days, modelled_losses, simulated_losses
-from twin.loop.judging import Judge, Origin, Trial
+from twin.loop.judging import Judge, Origin, Trial, extra
 from twin.loop.learning import outage_days
 from twin.loop.likeness import same_plan
 from twin.loop.safety import safety_stock
+from twin.loop.screening import series_for
 from twin.loop.surviving import checked, surviving
-from twin.running.episodes import SEARCH, measure, run_sample
+from twin.running.episodes import SEARCH, measure, run_on
 from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 _TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
-_STEP = 0.2  # of a stock that is held for outages: how far the simulation first tries to move it
+_CROWD_WORK = 150_000
+_STEP = 0.5  # of a stock that is held for outages: how far the simulation first tries to move it
 
 
 class Search:
@@ -45,6 +48,7 @@ class Search:
         self._tunes = bool(self.model.choices) and simulator_for(study, first, "hold").noisy
         self.request = Request(threats=threats, allowed_loss=allowed_losses(self._case, self._tunes))
         self.out_of_reach: Mapping[Row, float] = {}
+        self._series = series_for(study, (first, without_standby(self._case, first)), SEARCH, _CROWD_WORK)
         self._round = 0
         self._levels: Mapping[Node, float] | None = None
         self._tuned: tuple[Plan, Mapping[Row, float]] | None = None
@@ -68,6 +72,7 @@ class Search:
                 break
             if not self._learn(trial):
                 break
+        self._keep_first_day(self.judge.best(self.trials))
         self._drop_standby(self.judge.best(self.trials))
         self._move_stock(self.judge.best(self.trials))
         leader = self._race()
@@ -101,9 +106,12 @@ class Search:
             costs = [getattr(choose(model, request, quick, study.runner), "cost", inf) for model in models]
             self.model = models[costs.index(min(costs))]
 
-    def _propose(self, latest: Trial) -> Trial | None:
-        """The model's next plan, simulated. None if it has been tried, or there is none."""
-        study, request = self._study, self.request
+    def _propose(self, latest: Trial, normal: Plan | None = None) -> Trial | None:
+        """The model's next plan, simulated. None if it has been tried, or there is none.
+
+        With `normal`, it keeps that plan's normal day.
+        """
+        study, request = self._study, replace(self.request, normal=normal)
         if self.judge.goal.survive_days:
             found = surviving(study, self.model, request, self._limits)
             plan, self.request = (found.plan, found.request) if found else (None, request)
@@ -153,16 +161,34 @@ class Search:
         return with_stock(self._case, plan, found.levels)
 
     def _learn(self, trial: Trial) -> bool:
-        """Whether the model may now choose otherwise. A large one keeps the plants and hubs that it has chosen."""
+        """Whether the model may now choose otherwise. A large one keeps the plants and hubs that it has chosen.
+
+        No new round is worth it for a plan that is further behind the best than the correction could make up.
+        """
         request, model = self.request, self.model
         found = outcomes(model, trial.plan, request.threats, self._study.runner)
         self.request = corrected(self._case, request, trial, found)
         if not is_quick(model, request.threats) and not self.judge.below_floor(trial):
             sites = (name for name in model.problem.usable if name in self._case.stops)
             self.request = replace(self.request, settled={name: name in trial.plan.facilities for name in sites})
-        moved = (abs(new.ratio / old.ratio - 1) for new, old in zip(self.request.threats, request.threats, strict=True))
-        floors = self.judge.goal.min_resilience or request.allowed_loss
-        return bool(request.threats) and bool(floors or self._tunes or max(moved) > _TAUGHT)
+        changes = [(old, new.ratio - old.ratio) for new, old in zip(self.request.threats, request.threats, strict=True)]
+        if not changes or self.judge.goal.min_resilience or request.allowed_loss or self._tunes:
+            return bool(changes)
+        settings = self._case.settings
+        stake = sum(
+            old.rate * abs(change) * each.lost_value for (old, change), each in zip(changes, found, strict=True)
+        )
+        behind = extra(trial, self.judge.best(self.trials), "cost").low * settings.window_days / settings.period_days
+        may_catch_up = self.judge.goal.objective != "cost" or stake >= behind
+        return may_catch_up and any(abs(change) > _TAUGHT * old.ratio for old, change in changes)
+
+    def _keep_first_day(self, leader: Trial) -> None:
+        """The model may misprice other routes, or bend normal flows to hold stock at a place that it overrates."""
+        first = self.trials[0]
+        bent = leader.outage_stock.keys() - daily_flow(self._case, first.plan.normal).keys()
+        beaten = leader is first and any(trial.plan.normal != first.plan.normal for trial in self.trials)
+        if (bent or beaten) and not (self.judge.goal.survive_days or self.model.keeps_normal_day):
+            self._propose(leader, first.plan)
 
     def _drop_standby(self, leader: Trial) -> None:
         """With its few disruptions, the model can overrate a site on standby, so the simulation tries without it."""
@@ -185,29 +211,30 @@ class Search:
         if self.judge.goal.survive_days or not leader.outage_stock:
             return
         self._round += 1
-        case, trials, step = self._case, self._budget.stock_trials, _STEP
-        passing, holding = daily_flow(case, leader.plan.normal), self.model.holding
+        trials, step, holding = self._budget.stock_trials, _STEP, self.model.holding
         dearest = sorted(leader.outage_stock, key=lambda node: -holding[node] * leader.outage_stock[node])
-        groups = [dearest, *([node] for node in dearest[:3] if len(dearest) > 1)]
+        by_item = {node.good: [other for other in dearest if other.good == node.good] for node in dearest}
+        groups = [dearest, *(nodes for nodes in list(by_item.values())[:3] if len(by_item) > 1)]
+        groups += [[node] for node in dearest[:3] if [node] not in groups]
         while trials > 0 and step > 0.04:
             for nodes in groups:
-                for factor in (1 + step, 1 / (1 + step)):
-                    moved = False
-                    while trials > 0:
-                        levels = self._choices_in(leader.plan)
-                        for node in nodes:
-                            least, most = self.model.choices[node].limits(passing.get(node, 0.0))
-                            levels[node] = min(most, max(least, factor * levels[node]))
-                        plan = with_stock(case, leader.plan, levels)
-                        if self._was_tried(plan):
-                            break
-                        trials, rival = trials - 1, self._try(plan, "neighbour", leader.outage_stock)
+                for factor in (1 / (1 + step), 1 + step):
+                    before = leader
+                    while trials > 0 and not self._was_tried(plan := self._scaled(leader.plan, nodes, factor)):
+                        rival, trials = self._try(plan, "neighbour", leader.outage_stock), trials - 1
                         if self.judge.lead(rival, leader).mean <= 0:
                             break
-                        leader, moved = rival, True
-                    if moved:
+                        leader = rival
+                    if leader is not before:
                         break
             step /= 2
+
+    def _scaled(self, plan: Plan, nodes: Sequence[Node], factor: float) -> Plan:
+        levels, passing = self._choices_in(plan), daily_flow(self._case, plan.normal)
+        for node in nodes:
+            least, most = self.model.choices[node].limits(passing.get(node, 0.0))
+            levels[node] = min(most, max(least, factor * levels[node]))
+        return with_stock(self._case, plan, levels)
 
     def _choices_in(self, plan: Plan) -> dict[Node, float]:
         """The plan's stock at each node where it may be chosen."""
@@ -220,7 +247,7 @@ class Search:
     def _try(self, plan: Plan, origin: Origin, outage_stock: Mapping[Node, float] | None = None) -> Trial:
         study, exposed = self._study, 0.0
         label = f"Simulating plan {len(self.trials) + 1}"
-        runs, measures = measure(study, plan, self._budget.search_episodes, SEARCH, label)
+        runs, measures = measure(study, plan, self._series(self._budget.search_episodes), label)
         if plan.goal.survive_days:
             plan, losses = checked(study, plan)
             exposed = sum(losses.values()) / (measures.service.demand or 1.0)
@@ -242,6 +269,6 @@ class Search:
             close.sort(key=lambda trial: (trial is not self.trials[0], -self.judge.lead(trial, leader).mean))
             runners = [trial for trial in runners if trial is leader or trial in close[:2]]
             for trial in runners:
-                trial.runs = run_sample(
-                    self._study, trial.plan, episodes, SEARCH, done=trial.runs, label="Settling a tie"
+                trial.runs = run_on(
+                    self._study, trial.plan, self._series(episodes), SEARCH, done=trial.runs, label="Settling a tie"
                 )

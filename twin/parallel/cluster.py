@@ -20,7 +20,7 @@ _LOOK_EVERY_SECONDS = 2.0
 class ClusterPool:
     """A `Pool` behind a scheduler. Dask itself runs a batch again if its worker dies."""
 
-    ready = True
+    ready, leaves_a_core = True, False
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -34,7 +34,7 @@ class ClusterPool:
         self._executor = self._client.get_executor(pure=False)
         self._looked = self._last_worker_seen = monotonic()
 
-    def offer(self, seconds_spent: float, seconds_left: float, module: str) -> None:
+    def offer(self, seconds_left: float, module: str) -> None:
         """The workers are already up."""
 
     def submit(self, parcel: Parcel, tasks: bytes) -> Future[bytes | None]:

@@ -1,14 +1,16 @@
-"""Share one map's tasks between this process and a pool.
+"""Shares the tasks of every map between this process and a pool.
 
-The calling thread works through the tasks itself until the pool is ready. A second thread watches the clock, asks for
-workers when the work proves long, and feeds them batches, so that even a first task of minutes does not run alone.
+The calling thread works through a map's tasks itself until the pool is ready, and after that too if the pool has left
+it a core. A second thread watches the clock, asks for workers when the work proves long, and feeds them batches, so
+that even a first task of minutes does not run alone. A map whose answers nobody has asked for yet gets the workers
+that would otherwise be idle.
 """
 
 import pickle
 import threading
 from collections import deque
-from collections.abc import Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Mapping
+from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from time import perf_counter
@@ -18,115 +20,168 @@ from twin.parallel.parcels import Parcel, Receipt, Work, pack
 from twin.parallel.pool import Pool
 
 Outcome = tuple[int, Any, Exception | None]  # a task's number, and its answer or error
+Batch = Future[bytes | None]
 BATCH_SECONDS = 0.2
 _TICK_SECONDS = 0.05
 _SMALL_PARCEL_BYTES = 50_000
+_FEW_TASKS = 64  # in a map whose tasks may each have caches of their own
 _OF_THE_POOL = -1
 
 
-class Dispatch:
-    def __init__(self, pool: Pool, work: Work, shared: object, tasks: Mapping[int, object], parcel: Parcel) -> None:
-        self._pool, self._work, self._shared, self._tasks, self._parcel = pool, work, shared, tasks, parcel
-        self._waiting = deque(tasks)
-        self._flying: dict[Future[bytes | None], list[int]] = {}
-        self._arrived: SimpleQueue[Outcome] = SimpleQueue()
-        self._stopped = threading.Event()
-        self._began_here: float | None = None
-        self._finished = 0
-        self._seconds = 0.0
-        self._batches = 0
+class Share:
+    """One map's tasks, and how far they have come.
 
-    def outcomes(self) -> Generator[Outcome, None, None]:
-        """Every task's outcome, as it comes."""
-        feeder = threading.Thread(target=self._feed, name="twin-dispatch", daemon=True)
-        feeder.start()
+    Those in `here` are left to this process for as long as there are others, since it has run their like before.
+    """
+
+    def __init__(self, work: Work, shared: object, tasks: Mapping[int, object], parcel: Parcel) -> None:
+        self.work, self.shared, self.tasks, self.parcel = work, shared, tasks, parcel
+        self.waiting, self.here, self.ran_here = deque(tasks), deque[int](), set[int]()
+        self.arrived: SimpleQueue[Outcome] = SimpleQueue()
+        self.awaited = False
+        self.began_here: float | None = None
+        self.finished, self.seconds, self.batches = 0, 0.0, 0
+
+    @property
+    def left(self) -> int:
+        return len(self.waiting) + len(self.here)
+
+    def keep_here(self, numbers: set[int]) -> None:
+        self.here, self.waiting = (deque(n for n in self.tasks if (n in numbers) == own) for own in (True, False))
+
+    def take(self, count: int, *, here: bool = False) -> list[int]:
+        numbers: list[int] = []
+        for source in (self.here.popleft, self.waiting.popleft) if here else (self.waiting.popleft, self.here.pop):
+            with suppress(IndexError):
+                while len(numbers) < count:
+                    numbers.append(source())
+        return numbers
+
+    def run_here(self, number: int) -> Outcome:
+        self.ran_here.add(number)
+        self.began_here = began = perf_counter()
         try:
-            for _ in self._tasks:
-                yield self._next()
+            return number, self.work(self.shared, self.tasks[number]), None
+        except Exception as error:
+            return number, None, error
         finally:
-            self._stopped.set()
+            self.began_here = None
+            self.finished += 1
+            self.seconds += perf_counter() - began
 
-    def _next(self) -> Outcome:
+    def deliver(self, numbers: list[int], receipt: Receipt) -> None:
+        self.finished += len(receipt.answers)
+        self.seconds += receipt.seconds
+        for number, answer in zip(numbers, receipt.answers, strict=False):
+            self.arrived.put((number, answer, None))
+        if receipt.error is not None:
+            self.arrived.put((numbers[len(receipt.answers)], None, receipt.error))
+
+
+class Dispatch:
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self._lock = threading.RLock()  # a map that is dropped ends when it is collected, which may be at any time
+        self._shares: list[Share] = []  # the latest first
+        self._flying: dict[Batch, tuple[Share, list[int]]] = {}
+        self._news: SimpleQueue[Batch | None] = SimpleQueue()
+        self._feeding = False
+        self._ran_here: dict[str, set[int]] = {}  # by parcel, in its last map
+
+    def begin(self, share: Share) -> None:
+        if self.pool.leaves_a_core and len(share.tasks) <= _FEW_TASKS:
+            share.keep_here(self._ran_here.get(share.parcel.token, set()))
+            self._ran_here[share.parcel.token] = share.ran_here
+        with self._lock:
+            self._shares = [share, *self._shares]
+            if not self._feeding:
+                self._feeding = True
+                threading.Thread(target=self._feed, name="twin-dispatch", daemon=True).start()
+        self._news.put(None)
+
+    def end(self, share: Share) -> None:
+        with self._lock:
+            self._shares = [other for other in self._shares if other is not share]
+
+    def next(self, share: Share) -> Outcome:
+        """Another task's outcome, in any order."""
+        share.awaited, pool = True, self.pool
         while True:
-            if self._arrived.empty() and not self._pool.ready and (numbers := self._take(1)):
-                return self._run_here(numbers[0])
+            if (
+                share.arrived.empty()
+                and (pool.leaves_a_core or not pool.ready)
+                and (numbers := share.take(1, here=True))
+            ):
+                return share.run_here(numbers[0])
             with suppress(Empty):
-                number, answer, error = self._arrived.get(timeout=_TICK_SECONDS * 4)
+                number, answer, error = share.arrived.get(timeout=_TICK_SECONDS * 4)
                 if error is not None and number == _OF_THE_POOL:
                     raise error
                 return number, answer, error
 
-    def _run_here(self, number: int) -> Outcome:
-        self._began_here = began = perf_counter()
-        try:
-            return number, self._work(self._shared, self._tasks[number]), None
-        except Exception as error:
-            return number, None, error
-        finally:
-            self._began_here = None
-            self._finished += 1
-            self._seconds += perf_counter() - began
-
-    def _take(self, count: int) -> list[int]:
-        numbers = []
-        with suppress(IndexError):
-            for _ in range(count):
-                numbers.append(self._waiting.popleft())
-        return numbers
-
     def _feed(self) -> None:
-        try:
-            self._await_pool()
-            while (self._waiting or self._flying) and not self._stopped.is_set():
-                self._top_up()
-                for future in wait(self._flying, _TICK_SECONDS * 4, FIRST_COMPLETED).done:
-                    self._receive(future)
-                self._pool.check()
-        except Exception as error:
-            self._arrived.put((_OF_THE_POOL, None, error))
+        while self._goes_on():
+            try:
+                with suppress(Empty):
+                    if batch := self._news.get(timeout=_TICK_SECONDS):
+                        self._receive(batch)
+                self.pool.check()
+                for share in sorted(self._shares, key=lambda share: not share.awaited):
+                    if self.pool.ready:
+                        self._top_up(share)
+                    else:
+                        self._offer(share)
+            except Exception as error:
+                for share in self._shares:
+                    share.take(share.left)
+                    share.arrived.put((_OF_THE_POOL, None, error))
+                    self.end(share)
 
-    def _await_pool(self) -> None:
-        last = perf_counter()
-        while self._waiting and not self._pool.ready and not self._stopped.wait(_TICK_SECONDS):
-            now, began = perf_counter(), self._began_here
-            if began is not None and self._waiting:
-                each = (self._seconds + now - began) / (self._finished + 1)
-                trusted = self._seconds + now - began > 10 * _TICK_SECONDS  # a first task also loads and compiles
-                self._pool.offer(now - last, each * len(self._waiting) * trusted, self._work.__module__)
-            last = now
+    def _goes_on(self) -> bool:
+        with self._lock:
+            self._feeding = bool(self._shares)
+            return self._feeding
 
-    def _top_up(self) -> None:
+    def _offer(self, share: Share) -> None:
+        if (began := share.began_here) is not None and share.left:
+            spent = share.seconds + perf_counter() - began
+            trusted = spent > 10 * _TICK_SECONDS  # a first task also loads and compiles
+            left = spent / (share.finished + 1) * share.left * trusted
+            self.pool.offer(left, share.work.__module__)
+
+    def _top_up(self, share: Share) -> None:
         """Short batches queue up behind the running ones. Long tasks wait here for whichever worker is free."""
-        each = self._seconds / self._finished if self._finished else BATCH_SECONDS * 10
-        places = self._pool.size * (2 if each < BATCH_SECONDS * 2 else 1) - (self._began_here is not None)
-        while len(self._flying) < max(1, places) and not self._stopped.is_set():
-            fair_share = len(self._waiting) // (4 * self._pool.size)
-            numbers = self._take(max(1, min(fair_share, int(BATCH_SECONDS / max(each, 1e-6)))))
-            if not numbers:
+        pool, each = self.pool, share.seconds / share.finished if share.finished else BATCH_SECONDS * 10
+        workers = pool.size - pool.leaves_a_core
+        while share.left:
+            queues = each < BATCH_SECONDS * 2 and share.left > pool.size
+            busy_here = share.began_here is not None and not pool.leaves_a_core
+            if len(self._flying) >= max(1, workers * (1 + queues) - busy_here):
                 return
-            self._batches += 1
-            small = len(self._parcel.content or b"") < _SMALL_PARCEL_BYTES
-            self._send(numbers, with_content=small or self._batches <= self._pool.size)
+            fair_share = share.left // (4 * pool.size)
+            if numbers := share.take(max(1, min(fair_share, int(BATCH_SECONDS / max(each, 1e-6))))):
+                share.batches += 1
+                small = len(share.parcel.content or b"") < _SMALL_PARCEL_BYTES
+                self._send(share, numbers, with_content=small or share.batches <= workers)
 
-    def _send(self, numbers: list[int], with_content: bool) -> None:
-        parcel = self._parcel if with_content else Parcel(self._parcel.token, None)
-        self._flying[self._pool.submit(parcel, pack([self._tasks[number] for number in numbers]))] = numbers
+    def _send(self, share: Share, numbers: list[int], with_content: bool) -> None:
+        parcel = share.parcel if with_content else Parcel(share.parcel.token, None)
+        batch = self.pool.submit(parcel, pack([share.tasks[number] for number in numbers]))
+        self._flying[batch] = share, numbers
+        batch.add_done_callback(self._news.put)
 
-    def _receive(self, future: Future[bytes | None]) -> None:
-        numbers = self._flying.pop(future)
-        if self._stopped.is_set():
+    def _receive(self, batch: Batch) -> None:
+        share, numbers = self._flying.pop(batch)
+        if share not in self._shares:
             return
-        if future.cancelled() or future.exception() is not None:
-            self._pool.recover(future)
-        elif (packed := future.result()) is not None:
-            self._deliver(numbers, pickle.loads(packed))
+        if batch.cancelled() or batch.exception() is not None:
+            self.pool.recover(batch)
+        elif (packed := batch.result()) is not None:
+            share.deliver(numbers, pickle.loads(packed))
             return
-        self._send(numbers, with_content=True)
+        self._send(share, numbers, with_content=True)
 
-    def _deliver(self, numbers: list[int], receipt: Receipt) -> None:
-        self._finished += len(receipt.answers)
-        self._seconds += receipt.seconds
-        for number, answer in zip(numbers, receipt.answers, strict=False):
-            self._arrived.put((number, answer, None))
-        if receipt.error is not None:
-            self._arrived.put((numbers[len(receipt.answers)], None, receipt.error))
+    def close(self) -> None:
+        with self._lock:
+            self._shares = []
+        self.pool.close()

@@ -16,10 +16,12 @@ import loky
 import psutil
 
 from scenarios.common.errors import TwinError
+from twin.parallel.collector import collect_seldom
 from twin.parallel.parcels import Parcel, run_batch
 
-WORTH_SECONDS = 2.0  # about what starting a worker takes
+WORTH_SECONDS = 1.0  # a command that takes so long will seldom be over before a worker has started
 _RESTARTS = 3
+_FEW = 4  # cores: with more, this process has enough to do in feeding the others
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _ENVIRONMENT = dict.fromkeys(_THREADS, "1") | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # a loaded model is no leak
 _SAFE_PATH = "PYTHONSAFEPATH"
@@ -30,12 +32,12 @@ class LocalPool:
     """A `Pool` of up to `size` processes, which lasts until it is closed."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size, self.leaves_a_core = size, size <= _FEW
         self._lock = threading.RLock()
         self._executor: Any = None
         self._greeting: Future[None] | None = None
         self._sent_to: WeakKeyDictionary[Future[Any], Any] = WeakKeyDictionary()
-        self._spent = 0.0
+        self._opened = time.perf_counter()
         self._restarts = 0
         self._closed = False
 
@@ -43,10 +45,10 @@ class LocalPool:
     def ready(self) -> bool:
         return self._greeting is not None and self._greeting.done() and self._greeting.exception() is None
 
-    def offer(self, seconds_spent: float, seconds_left: float, module: str) -> None:
+    def offer(self, seconds_left: float, module: str) -> None:
         with self._lock:
-            self._spent += seconds_spent
-            if self._greeting is None and not self._closed and self._spent + seconds_left > WORTH_SECONDS:
+            spent = time.perf_counter() - self._opened
+            if self._greeting is None and not self._closed and spent + seconds_left > WORTH_SECONDS:
                 self._greeting = Future()  # if this machine cannot start processes, the work goes on here
                 with suppress(OSError, NotImplementedError):
                     self._start(module)
@@ -79,7 +81,7 @@ class LocalPool:
     def _start(self, module: str) -> None:
         with _working_folder_unseen():
             self._executor = loky.ProcessPoolExecutor(
-                self.size,
+                self.size - self.leaves_a_core,
                 context=loky.backend.get_context("loky"),
                 initializer=_become_worker,
                 initargs=(os.getpid(), module),
@@ -131,6 +133,7 @@ def _interrupts_blocked() -> Iterator[None]:
 
 def _become_worker(parent: int, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
     with suppress(OSError):
         os.dup2(2, 1)  # standard output is for the command's answer alone
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()

@@ -12,10 +12,14 @@ class Pool(Protocol):
         """How many tasks run at once."""
 
     @property
+    def leaves_a_core(self) -> bool:
+        """Whether this process is one of that many."""
+
+    @property
     def ready(self) -> bool:
         """Whether the workers are up. Until they are, this process does the work."""
 
-    def offer(self, seconds_spent: float, seconds_left: float, module: str) -> None:
+    def offer(self, seconds_left: float, module: str) -> None:
         """Hear of work that is being done here for want of workers, and start them if it is worth the wait."""
 
     def submit(self, parcel: Parcel, tasks: bytes) -> Future[bytes | None]:

@@ -1,19 +1,19 @@
 """The runner that commands use: workers, a journal and progress bars behind `scenarios.common.runner.Runner`."""
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
 from pickle import PicklingError
-from typing import Any
+from typing import Any, cast
 
 import loky
 
 from scenarios.common.errors import InputError, NoPlanError
 from scenarios.common.runner import Answer, Runner, Serial, Shared, Task
 from twin.parallel.cluster import ClusterPool
-from twin.parallel.dispatch import Dispatch, Outcome
+from twin.parallel.dispatch import Dispatch, Outcome, Share
 from twin.parallel.journal import Journal, keys_for
 from twin.parallel.local import LocalPool
 from twin.parallel.parcels import Parcel, Work
@@ -32,16 +32,17 @@ def open_runner(
     The `journal` is removed when the block ends well, so save the result inside it.
     """
     pool, bars = _pool(workers, scheduler), Bars(progress)
+    dispatch = None if pool is None else Dispatch(pool)
     finished = False
     with ExitStack() as cleanup:
         cleanup.callback(bars.close)
-        if pool is not None:
-            cleanup.callback(pool.close)
+        if dispatch is not None:
+            cleanup.callback(dispatch.close)
         notes = None if journal is None else Journal(Path(journal))
         if notes is not None:
             cleanup.callback(lambda: notes.close(finished))
         try:
-            yield PooledRunner(pool, notes, bars)
+            yield PooledRunner(dispatch, notes, bars)
         except NoPlanError:
             finished = True
             raise
@@ -61,7 +62,7 @@ def _pool(workers: int | None, scheduler: str | None) -> Pool | None:
 class PooledRunner:
     """It may be part of `shared`: it counts for nothing in a digest, and arrives at a worker as a serial runner."""
 
-    pool: Pool | None = field(compare=False)
+    dispatch: Dispatch | None = field(compare=False)
     journal: Journal | None = field(compare=False)
     bars: Bars = field(compare=False)
 
@@ -70,41 +71,54 @@ class PooledRunner:
 
     @property
     def workers(self) -> int:
-        return 1 if self.pool is None else self.pool.size
+        return 1 if self.dispatch is None else self.dispatch.pool.size
 
     def map(
         self, work: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task], label: str = ""
     ) -> Generator[Answer, None, None]:
+        answers = self._answers(work, shared, tasks, label)
+        next(answers)
+        return cast(Generator[Answer, None, None], answers)
+
+    def _answers(self, work: Work, shared: Any, tasks: Sequence[Any], label: str) -> Generator[Any, None, None]:
+        """After a first None, which comes as soon as the workers have the tasks."""
         keys = keys_for(work, shared, tasks) if self.journal else None
         answers = self.journal.recall(keys) if self.journal and keys else {}
         errors: dict[int, Exception] = {}
         left = {number: task for number, task in enumerate(tasks) if number not in answers}
-        with self.bars.bar(label, len(tasks), len(answers)) as advance, closing(self._run(work, shared, left)) as run:
-            for due in range(len(tasks)):
-                while due not in answers:
-                    if due in errors:  # in order, so that the same error comes first with any number of workers
-                        raise errors[due]
-                    number, answer, error = next(run)
-                    if error is not None:
-                        errors[number] = error
-                        continue
-                    answers[number] = answer
-                    if self.journal and keys:
-                        self.journal.record(keys, number, answer)
-                    advance()
-                yield answers.pop(due)
+        with self._outcomes(work, shared, left) as outcomes:
+            yield None
+            with self.bars.bar(label, len(tasks), len(answers)) as advance:
+                for due in range(len(tasks)):
+                    while due not in answers:
+                        if due in errors:  # in order, so that the same error comes first with any number of workers
+                            raise errors[due]
+                        number, answer, error = next(outcomes)
+                        if error is not None:
+                            errors[number] = error
+                            continue
+                        answers[number] = answer
+                        if self.journal and keys:
+                            self.journal.record(keys, number, answer)
+                        advance()
+                    yield answers.pop(due)
 
-    def _run(self, work: Work, shared: Any, tasks: Mapping[int, Any]) -> Generator[Outcome, None, None]:
-        if self.pool is not None and len(tasks) > 1 and (parcel := self._parcel(work, shared)):
-            yield from Dispatch(self.pool, work, shared, tasks, parcel).outcomes()
-        else:
-            yield from ((number, work(shared, task), None) for number, task in tasks.items())
+    @contextmanager
+    def _outcomes(self, work: Work, shared: Any, tasks: Mapping[int, Any]) -> Iterator[Iterator[Outcome]]:
+        if (dispatch := self.dispatch) is None or len(tasks) < 2 or not (parcel := self._parcel(work, shared)):
+            yield ((number, work(shared, task), None) for number, task in tasks.items())
+            return
+        dispatch.begin(share := Share(work, shared, tasks, parcel))
+        try:
+            yield (dispatch.next(share) for _ in tasks)
+        finally:
+            dispatch.end(share)
 
     def _parcel(self, work: Work, shared: object) -> Parcel | None:
         """None for work that cannot leave this process, such as a user's function that writes to an open file."""
         try:
             return Parcel.of(work, shared)
         except (PicklingError, TypeError, AttributeError, ValueError) as error:
-            if isinstance(self.pool, ClusterPool):
+            if self.dispatch and isinstance(self.dispatch.pool, ClusterPool):
                 raise InputError(f"this work cannot be sent to a cluster: {error}") from None
             return None

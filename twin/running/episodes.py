@@ -9,11 +9,13 @@ With a model's figure for each episode, and its known mean:
     first.mean("re").controlled(first.mean(modelled), known).estimate()
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
+from scenarios.common.runner import Task
 from scenarios.plan import Plan
 from scenarios.risks.draws import SERIES, Draw, design_of, draw_episode
 from scenarios.risks.sample import Sample, even_sample, sample_of
@@ -78,21 +80,41 @@ def run_sample(
     label: str = "",
 ) -> Runs:
     """So many weighted episodes, numbered from `first`. Those of this plan that are `done` are not run again."""
-    script, numbers = script_for(study, plan, response, None), range(first, first + episodes)
-    rows = list(done.episodes[:episodes] if done else ())
-    if batches := _batches(numbers[len(rows) :]):
-        rows += (row for batch in study.runner.map(_rows, script, batches, label) for row in batch)
-    return Runs(script.sample(numbers), rows)
+    sample = sample_of(study.simulation_case, study.seed, range(first, first + episodes))
+    return run_on(study, plan, sample, first, done=done, response=response, label=label)
 
 
-def measure(study: Study, plan: Plan, episodes: int, first: int, label: str) -> tuple[Runs, Summary]:
-    """So many episodes with their summary, in which a joint loss is shared out by the sample alone."""
-    script, numbers = script_for(study, plan, "replan", None), range(first, first + episodes)
+def run_on(
+    study: Study,
+    plan: Plan,
+    sample: Sample,
+    first: int,
+    *,
+    done: Runs | None = None,
+    response: str | Policy = "replan",
+    label: str = "",
+) -> Runs:
+    """As `run_sample`, on the draws of any sample."""
+    rows = list(done.episodes[: len(sample)] if done else ())
+    if batches := _batches(list(enumerate(sample.draws, first))[len(rows) :]):
+        script = script_for(study, plan, response, None)
+        rows += chain.from_iterable(study.runner.map(_rows, script, batches, label))
+    return Runs(sample, rows)
+
+
+def measure(study: Study, plan: Plan, sample: Sample, label: str) -> tuple[Runs, Summary]:
+    """A sample's episodes with their summary, in which a joint loss is shared out by the sample alone."""
+    script = script_for(study, plan, "replan", None)
     tally = Tally(script.simulator.yardstick, script.exact)
-    for outcome in run_outcomes(study, script, numbers, label):
+    for outcome in chain.from_iterable(study.runner.map(_drawn, script, _batches(sample.draws), label)):
         tally.add(outcome)
-    runs = Runs(script.sample(numbers), tally.episodes)
+    runs = Runs(sample, tally.episodes)
     return runs, tally.summary(runs, lambda event: 1.0)
+
+
+def begin(study: Study, plan: Plan, episodes: int) -> "Begun":
+    """Those of a verdict."""
+    return Begun(study, script_for(study, plan, "replan", None), range(VERDICT, VERDICT + episodes))
 
 
 def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
@@ -100,17 +122,25 @@ def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequenc
     return Script(simulator, study.seed, None if events is None else tuple(events))
 
 
-def run_outcomes(study: Study, script: Script, numbers: range, label: str = "Simulating") -> Iterator[Outcome]:
-    for batch in study.runner.map(_outcomes, script, _batches(numbers), label):
-        yield from batch
+class Begun:
+    """Episodes that idle workers run while the caller does something else. Their `outcomes` can be read once."""
+
+    def __init__(self, study: Study, script: Script, numbers: range) -> None:
+        self.script = script
+        self.outcomes = chain.from_iterable(study.runner.map(_outcomes, script, _batches(numbers), "Simulating"))
 
 
-def _batches(numbers: Sequence[int]) -> list[tuple[int, ...]]:
-    return [tuple(numbers[start : start + BATCH]) for start in range(0, len(numbers), BATCH)]
+def _batches(tasks: Sequence[Task]) -> list[tuple[Task, ...]]:
+    return [tuple(tasks[start : start + BATCH]) for start in range(0, len(tasks), BATCH)]
 
 
-def _rows(script: Script, numbers: tuple[int, ...]) -> list[Episode]:
-    return [script.outcome(number).episode for number in numbers]
+def _rows(script: Script, draws: tuple[tuple[int, Draw], ...]) -> list[Episode]:
+    run = script.simulator.run
+    return [replace(run(script.seed, draw.key, draw.events), number=number) for number, draw in draws]
+
+
+def _drawn(script: Script, draws: tuple[Draw, ...]) -> list[Outcome]:
+    return [script.simulator.outcome(script.seed, draw.key, draw.events) for draw in draws]
 
 
 def _outcomes(script: Script, numbers: tuple[int, ...]) -> list[Outcome]:

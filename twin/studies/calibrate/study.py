@@ -20,6 +20,7 @@ from twin.loop.predicting import predicted
 from twin.loop.search import Search
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
+from twin.running.episodes import begin
 from twin.running.study import PlanRequest, Study
 from twin.studies.calibrate.brief import action_listing, against_today
 from twin.studies.calibrate.reasons import account, difference
@@ -30,7 +31,7 @@ from twin.studies.score.study import Scores, score
 from twin.studies.simulate.brief import cost_and_service, risk_listing
 from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.simulate.tables import spent_table
-from twin.studies.stress.study import StressTest, stress
+from twin.studies.stress.study import StressTest, begin_stress
 
 ROUNDS = 4
 
@@ -161,24 +162,28 @@ def calibrate(
     episodes: int | None = None,
     first: Plan | None = None,
     today: Plan | None = None,
+    with_stress: bool = False,
 ) -> Calibrated:
-    """Raises `NoPlanError` if no plan meets the floors in simulation."""
+    """Raises `NoPlanError` if no plan meets the floors in simulation.
+
+    Episodes that will be needed whatever is chosen are begun early, for the workers that the search leaves idle.
+    """
     budget = budget_for(study.simulation_case, episodes, limits.effort)
     first = first or first_plan(study, goal, limits)
+    of_today, of_first = (begin(study, plan, budget.episodes) if plan else None for plan in (today, first))
     search = Search(study, first, limits, budget)
-    chosen = search.run(rounds)
+    chosen, first_trial = search.run(rounds), search.trials[0]
+    before = simulate(study, first_trial.plan, episodes=budget.episodes, traces=chosen is first_trial, begun=of_first)
     for tries_left in range(rounds, -1, -1):
-        plan, prediction = last_fit(study, chosen.plan, limits, budget)
-        after = simulate(study, plan, episodes=budget.episodes)
+        after = before if chosen is first_trial else simulate(study, chosen.plan, episodes=budget.episodes)
         if not (tries_left and clearly_short(after.measures) and (mended := search.mend(chosen, after.measures))):
             break
         chosen = mended
-    first, kept_first = search.trials[0].plan, chosen is search.trials[0]
     _check_floors(goal, after, search.out_of_reach if rounds else None)
-    before = (
-        replace(after, plan=first) if kept_first else simulate(study, first, episodes=budget.episodes, traces=False)
-    )
-    baseline = simulate(study, today, episodes=budget.episodes, traces=False) if today else None
+    tested = begin_stress(study, chosen.plan, goal.survive_days) if with_stress else None
+    plan, prediction = last_fit(study, chosen.plan, limits, budget)
+    after, kept_first = replace(after, plan=plan), chosen is first_trial
+    baseline = simulate(study, today, episodes=budget.episodes, traces=False, begun=of_today) if today else None
     actions = actions_of(study, search, chosen.plan, after.runs.first(budget.search_episodes), today)
     return Calibrated(
         case=study.case,
@@ -192,6 +197,7 @@ def calibrate(
         kept_first=kept_first,
         cautions=tuple(reduction_warnings(study.simulation_case, study.likely_scenarios)),
         actions=actions,
+        stress=replace(tested(), plan=plan) if tested else None,
         baseline=baseline,
         baseline_saving=_saving(baseline, after) if baseline else None,
     )
@@ -200,9 +206,8 @@ def calibrate(
 def run(study: Study, goal: Goal, limits: Limits, *, rounds: int = ROUNDS, episodes: int | None = None) -> Run:
     """Calibrate against today's network if the case has it, and add the supplier scores and a stress test."""
     today = study.plan(Goal(today=True), limits) if study.case.baseline else None
-    result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes, today=today)
-    tested = stress(study, result.plan, days=goal.survive_days)
-    return Run(**{**vars(result), "stress": tested, "scores": score(study) if study.case.ratings else None})
+    result = calibrate(study, goal, limits, rounds=rounds, episodes=episodes, today=today, with_stress=True)
+    return Run(**{**vars(result), "scores": score(study) if study.case.ratings else None})
 
 
 def _saving(old: Simulation, new: Simulation) -> Estimate:

@@ -23,7 +23,7 @@ from twin.common.sites import matters
 from twin.common.text import count, number, percent, runs_of
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
-from twin.running.episodes import VERDICT, Script, run_outcomes, script_for, usual_episodes
+from twin.running.episodes import VERDICT, Begun, Script, script_for, usual_episodes
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.plan.brief import site_steps
@@ -142,20 +142,21 @@ def simulate(
     response: str | Policy = "replan",
     precision: float | None = None,
     traces: bool = True,
+    begun: Begun | None = None,
 ) -> Simulation:
     """Run episodes numbered from `first`.
 
     With `precision`, run until the intervals of cost and RE reach no further from their means than that share of them;
-    `episodes` is then the most that are run.
+    `episodes` is then the most that are run. `begun` are these same episodes, where they are already under way.
     """
     _check(episodes, precision)
-    script = script_for(study, plan, response, events)
+    script = begun.script if begun else script_for(study, plan, response, events)
     tally = Tally(script.simulator.yardstick, script.exact)
     usual = 1 if script.exact and events is not None else usual_episodes(study.simulation_case)
     most = episodes or (MOST_FOR_PRECISION if precision and not script.exact else usual)
     wanted = min(most, usual) if precision else most
     while (done := len(tally.episodes)) < wanted:
-        for outcome in run_outcomes(study, script, range(first + done, first + wanted)):
+        for outcome in (begun or Begun(study, script, range(first + done, first + wanted))).outcomes:
             tally.add(outcome)
         runs = Runs(script.sample(range(first, first + wanted)), tally.episodes)
         if precision and not script.exact:

@@ -189,13 +189,24 @@ def stress(
     study: Study, plan: Plan, *, days: float | None = None, pairs: bool = False, response: str | Policy = "replan"
 ) -> StressTest:
     """Shut each supplier, plant and hub of the plan for `days`, by default the window. There is no noise."""
+    return begin_stress(study, plan, days, pairs, response)()
+
+
+def begin_stress(
+    study: Study, plan: Plan, days: float | None, pairs: bool = False, response: str | Policy = "replan"
+) -> Callable[[], StressTest]:
+    """Idle workers begin the test, and the function ends it."""
     window = study.case.settings.window_days
     days = window if days is None else days
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
     rig = _Rig(simulator_for(study, plan, response, noise=False, scripted=True), float(days))
-    harm = harm_in(study.case)
-    singles = _knock_outs(study, rig, [(site,) for site in plan.facilities], "Knocking out sites")
+    singles = study.runner.map(_knock_out, rig, [(site,) for site in plan.facilities], "Knocking out sites")
+    return lambda: _tested(study, rig, list(singles), pairs, response)
+
+
+def _tested(study: Study, rig: _Rig, singles: Sequence[Knockout], pairs: bool, response: str | Policy) -> StressTest:
+    harm, plan = harm_in(study.case), rig.simulator.plan
     sites = _mark_hidden(_ranked(singles, harm))
     chosen = (
         promising_pairs(rig.simulator.case, plan, {s.site: s.re for s in sites}, response != "hold") if pairs else []
@@ -210,7 +221,7 @@ def stress(
         days=rig.days,
         response=response_name(response),
         sites=sites,
-        pairs=_ranked(_knock_outs(study, rig, chosen, "Knocking out pairs"), harm, sites),
+        pairs=_ranked(list(study.runner.map(_knock_out, rig, chosen, "Knocking out pairs")), harm, sites),
         cautions=tuple(cautions),
     )
 
@@ -239,10 +250,6 @@ def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
 def _tidy(value: float, whole: float) -> float:
     """Without the dust of rounding, so that equal losses tie."""
     return float(f"{value:.10g}") if abs(value) > 1e-9 * whole else 0.0
-
-
-def _knock_outs(study: Study, rig: _Rig, choices: Sequence[tuple[str, ...]], label: str) -> list[Knockout]:
-    return list(study.runner.map(_knock_out, rig, choices, label)) if choices else []
 
 
 def listed_outages(case: Case) -> dict[str, float]:
