@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Records = NDArray[Any]
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
+Places = NDArray[np.uint32]  # unsigned, which spares the compiled code a test of each index
 
 RECEIVE, WORK, SELL, STEPS = range(4)  # the steps of a day, and how many there are
 FILLING, QUIET, NOISY = range(3)  # while pipelines are filled, each link sends its rate whatever is in stock
@@ -27,7 +28,8 @@ what was on hand, and on the way, each night. Less than `dust` is rounding. A `m
 """
 
 LINK = _record(
-    i4="head first_input last_input column open blocked route by_simpy ring mask delay days_home",
+    u4="head first_input last_input",
+    i4="column open blocked route by_simpy ring mask delay days_home",
     f8="firm extra rate weight push push_until bulk ordered sent paid moved out staged stuck returned lag "
     "lead transit lead_shape transit_shape defects_a defects_b took kg km urgency",
     u8="name offer",
@@ -79,7 +81,7 @@ LINK_DAY = _record(f4="ordered sent took out", b1="at_limit")
 NODE_DAY = _record(f4="level", b1="waits loses held_back")
 """The tape of a day, just before the zones sell. See `sim.kernel.taping`."""
 
-PART = _record(f8="quantity", i4="number")
+PART = _record(f8="quantity", u4="number")
 """A node or a link, with what a unit takes of something."""
 
 
@@ -99,20 +101,20 @@ class Tables(NamedTuple):
     node_tape: Records
     # How it is connected.
     inputs: Records
-    into_starts: Numbers
-    into: Numbers
-    use_starts: Numbers
+    into_starts: Places
+    into: Places
+    use_starts: Places
     uses: Records
-    member_starts: Numbers
+    member_starts: Places
     members: Records
-    load_starts: Numbers
+    load_starts: Places
     loads: Numbers
-    pipes: Numbers  # the arcs that take time
+    pipes: Places  # the arcs that take time
     # In which order nodes order and limits are enforced, tier by tier from the zones up.
-    turn_starts: Numbers
-    turn: Numbers
-    check_starts: Numbers
-    checks: Numbers
+    turn_starts: Places
+    turn: Places
+    check_starts: Places
+    checks: Places
     # The programme, by day and `column`.
     planned: Floats
     position: Floats
@@ -127,11 +129,11 @@ class Tables(NamedTuple):
 STATE = ("nodes", "links", "rows", "limits", "routes", "calendar", "admissions", "found", "reached", "riding")
 
 
-def grouped(owners: Numbers, count: int) -> tuple[Numbers, Numbers]:
+def grouped(owners: Numbers, count: int) -> tuple[Places, Places]:
     """Where each owner's stretch starts, and the order that puts things in those stretches."""
-    starts = np.zeros(count + 1, np.intp)
-    np.cumsum(np.bincount(owners, minlength=count), out=starts[1:])
-    return starts, np.argsort(owners, kind="stable")
+    starts = np.zeros(count + 1, np.uint32)
+    starts[1:] = np.bincount(owners, minlength=count).cumsum()
+    return starts, np.argsort(owners, kind="stable").astype(np.uint32)
 
 
 def copied(table: Records) -> Records:

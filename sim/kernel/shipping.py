@@ -79,8 +79,8 @@ def send(link: Any, head: Any, calendar: Floats, units: float, day: int, luck: B
         units *= link.bulk * (1 - beta(draw(luck, link.offer, day), link.defects_a, link.defects_b))
     if noisy and link.lead_shape + link.transit_shape:
         bits = draw(luck, link.name, day)
-        days = link.lead * lognormal(bits, link.lead_shape)
-        days += link.transit * lognormal(following(bits), link.transit_shape)
+        days = link.lead * lognormal(bits, link.lead_shape) if link.lead_shape else link.lead
+        days += link.transit * lognormal(following(bits), link.transit_shape) if link.transit_shape else link.transit
     link.sent, link.took = units, days
     link.moved += units
     if link.route >= 0 or link.by_simpy:

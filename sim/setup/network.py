@@ -33,7 +33,7 @@ from sim.setup.tiers import tiers_of
 from sim.setup.wiring import Names, Wiring, joined
 
 NO_DAYS = np.zeros((0, 0))
-NOBODY = np.zeros(0, np.intp)
+NOBODY, NO_TURNS = np.zeros(0, np.intp), np.zeros(0, np.uint32)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -143,7 +143,7 @@ class Network:
         self.tiers, aside = tiers_of(wiring, active, count)
         live = (t.nodes["row"] >= 0) | (self.safety > 0)
         live[wiring.heads] = live[wiring.sources] = True
-        nodes, tiers = np.flatnonzero(live), int(self.tiers.max(initial=0)) + 1
+        nodes, tiers = np.flatnonzero(live).astype(np.uint32), int(self.tiers.max(initial=0)) + 1
         turn_starts, turn = grouped(self.tiers[nodes], tiers)
         check_starts, checks = grouped(wiring.last_tiers(self.tiers), tiers)
         self.t = t._replace(turn_starts=turn_starts, turn=nodes[turn], check_starts=check_starts, checks=checks)
@@ -216,10 +216,10 @@ class Network:
             link_tape=np.zeros((0, 0), LINK_DAY),
             node_tape=np.zeros((0, 0), NODE_DAY),
             **wiring.connections,
-            turn_starts=NOBODY,
-            turn=NOBODY,
-            check_starts=NOBODY,
-            checks=NOBODY,
+            turn_starts=NO_TURNS,
+            turn=NO_TURNS,
+            check_starts=NO_TURNS,
+            checks=NO_TURNS,
             planned=NO_DAYS,
             position=NO_DAYS,
             allowance=NO_DAYS,

@@ -87,7 +87,7 @@ class Wiring:
             "members": self._members[members],
             "load_starts": load_starts,
             "loads": hauls[loads],
-            "pipes": np.flatnonzero((links["mask"] > 0) & (links["route"] < 0)),
+            "pipes": np.flatnonzero((links["mask"] > 0) & (links["route"] < 0)).astype(np.uint32),
         }
 
     def last_tiers(self, tiers: Numbers) -> Numbers:

@@ -12,7 +12,8 @@ from twin.loop.screening import needs_screening
 from twin.running.episodes import usual_episodes
 
 _SMALL, _LARGE = 30, 400  # nodes and ways
-_DRAWN, _SCREENED = (50, 50, 66, 200, 200), (25, 30, 50, 100, 200)  # episodes for each plan, by the room for work
+# Episodes for each plan, by the room for work: with few risks, with many, and with none.
+_DRAWN, _SCREENED, _CALM = (50, 50, 66, 200, 200), (25, 30, 50, 100, 200), (20, 20, 66, 200, 200)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,7 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
     verdict = episodes or usual_episodes(case)
     design, screened = design_of(case), needs_screening(case)
     together = max(1.0, sum(strike.expected for strike in design.strikes))
-    usual = (_SCREENED if screened else _DRAWN)[room + 1]
+    usual = (_SCREENED if screened else _DRAWN if design.strikes else _CALM)[room + 1]
     search = min(verdict, max(usual, ceil(design.episodes_for_all / together ** (1 + screened))))
     most = episodes or ceil(verdict * (0.5 if screened and room < 1 else (1, 1, 4, 16, 32)[room + 1]))
     return Budget(

@@ -34,6 +34,15 @@ _CROWD_WORK = 150_000
 _STEP = 0.5  # of a stock that is held for outages: how far the simulation first tries to move it
 
 
+def _above(stock: Mapping[Node, float], other: Mapping[Node, float], flow: Mapping[Node, float]) -> dict[Node, float]:
+    """The stocks that exceed the others by more than a solver's rounding, or a small part of a day's flow."""
+    return {
+        node: units
+        for node, units in stock.items()
+        if units > 1.001 * other.get(node, 0.0) + 0.01 * flow.get(node, 0.0)
+    }
+
+
 class Search:
     """Finds the plan that does best in simulation. `trials` holds every distinct plan tried, the first one first.
 
@@ -123,7 +132,7 @@ class Search:
             return None
         stock, passing = self._choices_in(plan), daily_flow(self._case, plan.normal)
         cover = {node: request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
-        for_outages = {node: units for node, units in stock.items() if units > (1 + 1e-4) * cover[node]}
+        for_outages = _above(stock, cover, passing)
         if self._tunes:
             least = stock if self.judge.goal.survive_days or (self._round > 1 and for_outages) else for_outages
             plan = self._against_noise(plan, least, self._outage_losses(plan, latest))
@@ -148,7 +157,7 @@ class Search:
         levels = self._levels
         if levels is not None and self._tuned is not None and self._tuned[1] == other_loss:
             same_flows = same_plan(self._case, replace(plan, chosen_stock=()), self._tuned[0])
-            if same_flows and all(units <= (1 + 1e-4) * levels.get(node, 0.0) for node, units in least.items()):
+            if same_flows and not _above(least, levels, daily_flow(self._case, plan.normal)):
                 return with_stock(self._case, plan, levels)
         effort = self._limits.effort
         found = safety_stock(self._study, plan, least=least, other_loss=other_loss, start=levels, effort=effort)

@@ -33,16 +33,16 @@ print(len(twin.simulate("tiny", episodes=100, response=policy, workers=2).episod
 
 
 def worker_ids(runner):
-    """Keep the runner busy until all its workers answer."""
+    """Keep the runner busy until all its workers answer. This process is one of them."""
 
     def process_id(seconds, task):
         time.sleep(seconds)
         return os.getpid()
 
     seen, deadline = set(), time.monotonic() + 120
-    while len(seen) < runner.workers and time.monotonic() < deadline:
+    while len(seen) < runner.workers - 1 and time.monotonic() < deadline:
         seen |= set(runner.map(process_id, 0.05, range(20))) - {os.getpid()}
-    assert len(seen) == runner.workers
+    assert len(seen) == runner.workers - 1
     return sorted(seen)
 
 
@@ -69,6 +69,26 @@ def test_answers_and_the_first_error_come_in_the_order_of_the_tasks(two_workers)
     assert [next(answers) for _ in range(3)] == [0, 1, 4]
     with pytest.raises(InputError, match="task 3"):
         next(answers)
+
+
+def test_idle_workers_begin_before_an_answer_is_asked_for(two_workers, tmp_path):
+    answers = two_workers.map(lambda folder, task: (folder / str(task)).write_text("done") + task, tmp_path, range(6))
+    deadline = time.monotonic() + 60
+    while len(list(tmp_path.iterdir())) < 6 and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert len(list(tmp_path.iterdir())) == 6
+    assert list(answers) == [4, 5, 6, 7, 8, 9]
+
+
+def test_work_that_is_waited_for_goes_before_work_that_is_not(two_workers, tmp_path):
+    def work(folder, task):
+        time.sleep(0.1)
+        (folder / str(task)).touch()
+
+    later = two_workers.map(work, tmp_path, range(2_000))
+    assert set(two_workers.map(lambda _, task: time.sleep(0.1) or os.getpid(), None, range(30))) > {os.getpid()}
+    assert len(list(tmp_path.iterdir())) < 15
+    later.close()
 
 
 def test_a_large_shared_value_reaches_every_worker(two_workers):
