@@ -35,6 +35,7 @@ def timed_plan(
     """None where the choice cannot be driven in whole trips.
 
     Routes move a normal day's flows a little, so reserves and stock are chosen once more for the flows as routed.
+    If those are then no better than the reference's normal day, that is kept.
     """
     if (choice := choose(model, request, limits, runner)) is None:
         return None
@@ -44,6 +45,8 @@ def timed_plan(
             return None
         settled = {name: name in choice.facilities for name in model.problem.usable}
         choice = choose(model, replace(request, normal=day, settled=settled), limits, runner) or choice
+        if day is not model.reference and (kept := _as_good(model, request, choice, limits, runner)):
+            day, choice = model.reference, kept
     try:
         plan = _completed(model, choice, day.normal if day else choice.normal, scenarios)
     except AuditError:
@@ -75,6 +78,14 @@ def with_stock(case: Case, plan: Plan, levels: Mapping[Node, float]) -> Plan:
         if node.site in sites and not isclose(units, given.get(node, 0.0), rel_tol=1e-7)
     )
     return replace(plan, chosen_stock=tuple(chosen))
+
+
+def _as_good(model: TimedModel, request: Request, choice: Choice, limits: Limits, runner: Runner) -> Choice | None:
+    """The choice for the reference's normal day, where that costs no more and cost alone counts."""
+    if model.problem.held or request.allowed_loss or any(threat.survive for threat in request.threats):
+        return None
+    kept = choose(model, replace(request, normal=model.reference), limits, runner)
+    return kept if kept and kept.cost <= choice.cost else None
 
 
 def _routed(model: TimedModel, choice: Choice, limits: Limits, runner: Runner) -> Plan | None:
