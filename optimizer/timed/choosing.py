@@ -29,20 +29,30 @@ _NODES = 200
 
 def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner = SERIAL) -> Choice | None:
     """None where a normal day cannot be run as asked. A large network is solved by cuts."""
-    effort = Effort(nodes=_NODES, seed=limits.seed, lean=True)
     request = replace(request, normal=model.reference) if model.keeps_normal_day else request
-    before = before_for(model, request)
-    if not is_quick(model, request.threats):  # lines run on extra capacity where they did, which spares many branches
-        lines = before.family("runs_extra")
-        before = before.fixing(lines, model.point(request.normal or model.reference)[lines])
     if is_whole(model, request.threats):
-        order = ("survival", "missed", *model.problem.priorities, "stock")
-        program = whole_program(model, before, request)
-        outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, Clock()))
-        return None if outcome.x is None else _read(model, outcome.x, outcome.value)
+        return next(runner.map(_in_one_piece, model, [(request, limits.seed)], "Planning against disruptions"))
     steps = int(np.clip(_CUT_WORK[limits.effort] // size_of(model, request.threats), *_STEPS))
-    found = by_cuts(model, before, request, model.point(request.normal or model.reference), steps, effort, runner)
+    start, effort = model.point(request.normal or model.reference), Effort(nodes=_NODES, seed=limits.seed, lean=True)
+    found = by_cuts(model, _before_to_choose(model, request), request, start, steps, effort, runner)
     return found and _read(model, *found)
+
+
+def _in_one_piece(model: TimedModel, task: tuple[Request, int]) -> Choice | None:
+    (request, seed), order = task, ("survival", "missed", *model.problem.priorities, "stock")
+    program = whole_program(model, _before_to_choose(model, request), request)
+    effort = Effort(nodes=_NODES, seed=seed, lean=True)
+    outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, Clock()))
+    return None if outcome.x is None else _read(model, outcome.x, outcome.value)
+
+
+def _before_to_choose(model: TimedModel, request: Request) -> Program:
+    """In a large model, lines run on extra capacity where they did, which spares many branches."""
+    before = before_for(model, request)
+    if is_quick(model, request.threats):
+        return before
+    lines = before.family("runs_extra")
+    return before.fixing(lines, model.point(request.normal or model.reference)[lines])
 
 
 def cheapest_day(model: TimedModel, choice: Choice) -> Choice | None:

@@ -35,9 +35,10 @@ def by_cuts(
     x = _nearest(before, start, effort)
     cuts: list[tuple[Vector, Sequence[Priced]]] = []
     best, days, hoped = None, _FIRST_DAYS, 0.0
-    for _ in range(steps if x is not None else 0):
+    for step in range(steps if x is not None else 0):
         assert x is not None
-        cuts.append((x, found := priced(model, x, request.threats, request.urgency, runner)))
+        label = f"Planning against disruptions, step {step + 1} of {steps} at most"
+        cuts.append((x, found := priced(model, x, request.threats, request.urgency, runner, label)))
         cost = before.value("cost", x) + dot(weights, np.array([each.value for each in found]))
         if best is not None:
             gained = (best[1] - cost) / (best[1] - hoped)

@@ -40,12 +40,17 @@ def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: R
 
 
 def priced(
-    model: TimedModel, x: Vector, threats: Sequence[Threat], urgency: Mapping[Row, float], runner: Runner
+    model: TimedModel,
+    x: Vector,
+    threats: Sequence[Threat],
+    urgency: Mapping[Row, float],
+    runner: Runner,
+    label: str = "Pricing disruptions",
 ) -> list[Priced]:
     """Each is solved from nothing, so that the answers do not depend on which worker had which before."""
     size, point = -(-len(threats) // _TASKS) or 1, tuple(x.tolist())
     tasks = [_Task(point, tuple(threats[n : n + size]), urgency) for n in range(0, len(threats), size)]
-    return [each for some in runner.map(_price, model, tasks) for each in some]
+    return [each for some in runner.map(_price, model, tasks, label) for each in some]
 
 
 def lost_columns(program: Program) -> Iterator[tuple[Row, int]]:

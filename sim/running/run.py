@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.core.records import LogEntry
 from sim.core.tables import NOISY, RECEIVE, SELL, STEPS, WORK, Floats
-from sim.core.timeline import Timeline
+from sim.core.timeline import Severity, Timeline
 from sim.core.world import MOMENT, Process, World
 from sim.response.calls import Response
 from sim.running.warm_up import Start
@@ -107,7 +107,7 @@ class Run:
                 network.follow(None)
             if self.response and (news or day >= self.response.next_day(day - 1)):
                 begin = self._step(RECEIVE, WORK)
-                if self.response.act(day):
+                if self.response.act(day) and self._levers(network.severity) != network.levers:
                     self._refresh(day)
             if network.services or self.observer:
                 network.services.report()
@@ -136,8 +136,11 @@ class Run:
         return max(day + 1, int(min(stops)))
 
     def _refresh(self, day: int) -> None:
-        """Levers that have arrived stand down while nothing is wrong, and are at hand again when something is."""
-        severity, response = self.timeline.severity(day), self.response
-        known = response.known if response else {}
+        severity = self.timeline.severity(day)
+        self.network.refresh(severity, self._levers(severity))
+
+    def _levers(self, severity: Severity) -> Levers:
+        """Those that have arrived stand down while nothing is wrong, and are at hand again when something is."""
+        response = self.response
         arrived = frozenset(response.arrived if response and not response.at_rest else ())
-        self.network.refresh(severity, Levers(arrived, answered=severity.keys() <= known.keys()))
+        return Levers(arrived, answered=severity.keys() <= (response.known if response else {}).keys())

@@ -34,7 +34,10 @@ class Budget:
 
 
 def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
-    """The `episodes` that a user asks for are never exceeded by more than the settling of a tie."""
+    """The `episodes` that a user asks for are never exceeded by more than the settling of a tie.
+
+    A small screened sample can miss the rare windows whose loss was not foreseen, and then seems more exact than it is.
+    """
     network = network_of(case)
     size = len(network.nodes) + len(network.arcs) + 4 * len(network.unloads)
     room = (size <= _SMALL) + (size <= _LARGE) + {"quick": -1, "normal": 0, "thorough": 1}[effort]
@@ -48,7 +51,7 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
         episodes=verdict,
         search_episodes=search,
         race_episodes=search * (4 if room >= 2 and not episodes else 2 if room >= 1 else 1),
-        prediction_episodes=(min(most, search * (1 + screened)), most),
+        prediction_episodes=(min(most, search * (1 if not screened else 2 if room < 1 else 4)), most),
         observed_episodes=min(MOST_OBSERVED, search if screened else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 12, 20, 40)[room + 1],

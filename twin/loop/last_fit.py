@@ -17,7 +17,7 @@ from twin.loop.screening import series_for
 from twin.running.episodes import FITTING, run_on
 from twin.running.study import PlanRequest, Study
 
-PRECISION, NEGLIGIBLE = 0.04, 1e-4  # of RE, and of the demand
+PRECISION, NEGLIGIBLE = 0.035, 1e-4  # of RE, and of the demand
 _CROWD_WORK = 1_500_000
 
 

@@ -9,12 +9,12 @@ that would otherwise be idle.
 import pickle
 import threading
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from twin.parallel.parcels import Parcel, Receipt, Work, pack
 from twin.parallel.pool import Pool
@@ -28,14 +28,26 @@ _FEW_TASKS = 64  # in a map whose tasks may each have caches of their own
 _OF_THE_POOL = -1
 
 
+class Job(NamedTuple):
+    """`keep` hears of each task's answer as soon as there is one, on any thread."""
+
+    work: Work
+    shared: object
+    keep: Callable[[int, Any], None]
+
+    def run(self, number: int, task: object) -> Any:
+        self.keep(number, answer := self.work(self.shared, task))
+        return answer
+
+
 class Share:
     """One map's tasks, and how far they have come.
 
     Those in `here` are left to this process for as long as there are others, since it has run their like before.
     """
 
-    def __init__(self, work: Work, shared: object, tasks: Mapping[int, object], parcel: Parcel) -> None:
-        self.work, self.shared, self.tasks, self.parcel = work, shared, tasks, parcel
+    def __init__(self, job: Job, tasks: Mapping[int, object], parcel: Parcel) -> None:
+        self.job, self.tasks, self.parcel = job, tasks, parcel
         self.waiting, self.here, self.ran_here = deque(tasks), deque[int](), set[int]()
         self.arrived: SimpleQueue[Outcome] = SimpleQueue()
         self.awaited = False
@@ -61,7 +73,7 @@ class Share:
         self.ran_here.add(number)
         self.began_here = began = perf_counter()
         try:
-            return number, self.work(self.shared, self.tasks[number]), None
+            return number, self.job.run(number, self.tasks[number]), None
         except Exception as error:
             return number, None, error
         finally:
@@ -73,6 +85,7 @@ class Share:
         self.finished += len(receipt.answers)
         self.seconds += receipt.seconds
         for number, answer in zip(numbers, receipt.answers, strict=False):
+            self.job.keep(number, answer)
             self.arrived.put((number, answer, None))
         if receipt.error is not None:
             self.arrived.put((numbers[len(receipt.answers)], None, receipt.error))
@@ -147,7 +160,7 @@ class Dispatch:
             spent = share.seconds + perf_counter() - began
             trusted = spent > 10 * _TICK_SECONDS  # a first task also loads and compiles
             left = spent / (share.finished + 1) * share.left * trusted
-            self.pool.offer(left, share.work.__module__)
+            self.pool.offer(left, share.job.work.__module__)
 
     def _top_up(self, share: Share) -> None:
         """Short batches queue up behind the running ones. Long tasks wait here for whichever worker is free."""

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -86,7 +87,7 @@ class Journal:
         self._path = path
         self._places: dict[str, int] = {}
         self._file: IO[bytes] | None = None
-        self._failed = False
+        self._stopped, self._lock = False, threading.Lock()
         self._reads_back: dict[Any, bool] = {}
         self.interrupted = False
         with suppress(OSError), path.open("rb") as file:
@@ -117,11 +118,14 @@ class Journal:
         except _NOT_DATA:
             return
         self.interrupted |= '"cut_short":"interrupted"' in line
-        if self._reads_back[keys.kind] and not self._failed and not _CUT_SHORT.search(line):
-            self._append(line)
+        if self._reads_back[keys.kind] and not _CUT_SHORT.search(line):
+            with self._lock:
+                if not self._stopped:
+                    self._append(line)
 
     def close(self, finished: bool) -> None:
-        with suppress(OSError):
+        with self._lock, suppress(OSError):
+            self._stopped = True
             if self._file is not None:
                 self._file.close()
             if finished and not self.interrupted:
@@ -135,5 +139,5 @@ class Journal:
                 line = "\n" + line if self._file.tell() else line  # the last line may be torn
             self._file.write(line.encode() + b"\n")
         except OSError as error:
-            self._failed = True
+            self._stopped = True
             print(f"Warning: if stopped, this run cannot resume: {self._path}: {error.strerror}", file=sys.stderr)

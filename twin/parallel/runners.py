@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from pickle import PicklingError
@@ -13,7 +14,7 @@ import loky
 from scenarios.common.errors import InputError, NoPlanError
 from scenarios.common.runner import Answer, Runner, Serial, Shared, Task
 from twin.parallel.cluster import ClusterPool
-from twin.parallel.dispatch import Dispatch, Outcome, Share
+from twin.parallel.dispatch import Dispatch, Job, Outcome, Share
 from twin.parallel.journal import Journal, keys_for
 from twin.parallel.local import LocalPool
 from twin.parallel.parcels import Parcel, Work
@@ -86,7 +87,8 @@ class PooledRunner:
         answers = self.journal.recall(keys) if self.journal and keys else {}
         errors: dict[int, Exception] = {}
         left = {number: task for number, task in enumerate(tasks) if number not in answers}
-        with self._outcomes(work, shared, left) as outcomes:
+        keep = partial(self.journal.record, keys) if self.journal and keys else lambda number, answer: None
+        with self._outcomes(Job(work, shared, keep), left) as outcomes:
             yield None
             with self.bars.bar(label, len(tasks), len(answers)) as advance:
                 for due in range(len(tasks)):
@@ -98,26 +100,24 @@ class PooledRunner:
                             errors[number] = error
                             continue
                         answers[number] = answer
-                        if self.journal and keys:
-                            self.journal.record(keys, number, answer)
                         advance()
                     yield answers.pop(due)
 
     @contextmanager
-    def _outcomes(self, work: Work, shared: Any, tasks: Mapping[int, Any]) -> Iterator[Iterator[Outcome]]:
-        if (dispatch := self.dispatch) is None or len(tasks) < 2 or not (parcel := self._parcel(work, shared)):
-            yield ((number, work(shared, task), None) for number, task in tasks.items())
+    def _outcomes(self, job: Job, tasks: Mapping[int, Any]) -> Iterator[Iterator[Outcome]]:
+        if (dispatch := self.dispatch) is None or len(tasks) < 2 or not (parcel := self._parcel(job)):
+            yield ((number, job.run(number, task), None) for number, task in tasks.items())
             return
-        dispatch.begin(share := Share(work, shared, tasks, parcel))
+        dispatch.begin(share := Share(job, tasks, parcel))
         try:
             yield (dispatch.next(share) for _ in tasks)
         finally:
             dispatch.end(share)
 
-    def _parcel(self, work: Work, shared: object) -> Parcel | None:
+    def _parcel(self, job: Job) -> Parcel | None:
         """None for work that cannot leave this process, such as a user's function that writes to an open file."""
         try:
-            return Parcel.of(work, shared)
+            return Parcel.of(job.work, job.shared)
         except (PicklingError, TypeError, AttributeError, ValueError) as error:
             if self.dispatch and isinstance(self.dispatch.pool, ClusterPool):
                 raise InputError(f"this work cannot be sent to a cluster: {error}") from None

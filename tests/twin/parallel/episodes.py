@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field
 
+import twin
+from optimizer.solver.limits import Limits
+from scenarios.plan import Goal
 from twin.running.study import Study
+from twin.studies.calibrate.study import calibrate
 from twin.studies.simulate.study import simulate
 
 EPISODES = 100
@@ -10,6 +14,33 @@ EPISODES = 100
 
 def episodes_on(runner, planned):
     return simulate(Study(planned.case, 7, runner), planned.plan, episodes=EPISODES, traces=False).episodes
+
+
+def calibrated_on(runner):
+    """With stock to choose, so that the timed model has something to decide."""
+    case = twin.load_case("tiny", {"max_stock_days": 30, "holding_rate": 0.25})
+    found = calibrate(Study(case, 7, runner), Goal(), Limits(), rounds=1, episodes=20)
+    assert len(found.rounds) > 1
+    return found.plan, found.rounds, found.after.episodes, found.actions
+
+
+@dataclass
+class Watched:
+    """A runner that notes the name of each piece of work, and can stop the command after so many."""
+
+    runner: object = field(compare=False)
+    stop_after: int = field(default=0, compare=False)
+    works: list = field(default_factory=list, compare=False)
+
+    @property
+    def workers(self):
+        return self.runner.workers
+
+    def map(self, work, *arguments):
+        if self.stop_after and self.works.count("_price") == self.stop_after:
+            raise KeyboardInterrupt
+        self.works.append(work.__name__)
+        return self.runner.map(work, *arguments)
 
 
 @dataclass

@@ -11,8 +11,10 @@ import psutil
 import pytest
 
 import twin
+from optimizer.timed import choosing
 from scenarios.common.errors import InputError, TwinError
-from tests.twin.parallel.episodes import EPISODES, Struck, episodes_on
+from scenarios.common.runner import SERIAL
+from tests.twin.parallel.episodes import EPISODES, Struck, Watched, calibrated_on, episodes_on
 from twin.parallel import cluster
 from twin.parallel.runners import open_runner
 
@@ -73,6 +75,12 @@ def test_a_cluster_from_its_start_to_its_loss(dask, planned, on_one_worker, monk
     assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
     there = twin.simulate(planned.case, planned, episodes=EPISODES, seed=7, scheduler=dask.address)
     assert there.episodes == on_one_worker
+
+    with monkeypatch.context() as patch, open_runner(scheduler=dask.address) as runner:
+        patch.setattr(choosing, "_WHOLE", 0)
+        watched = Watched(runner)
+        assert calibrated_on(watched) == calibrated_on(SERIAL)
+        assert watched.works.count("_price") > 2
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"install pi-twin 0\.0\.0 on every worker"):
         patch.setattr(cluster, "__version__", "0.0.0")

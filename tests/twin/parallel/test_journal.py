@@ -8,7 +8,10 @@ from dataclasses import dataclass
 import pytest
 
 import twin
+from optimizer.timed import choosing, pricing
+from scenarios.common.runner import SERIAL
 from sim.episode import Simulator
+from tests.twin.parallel.episodes import Watched, calibrated_on
 from twin.parallel.journal import journal_path
 from twin.parallel.runners import open_runner
 
@@ -111,3 +114,16 @@ def test_a_command_stopped_midway_and_resumed_equals_one_that_was_not(planned, t
 def heed_interrupts():
     """A shell starts background jobs with Ctrl-C ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def test_the_timed_models_subproblems_are_not_solved_again_after_a_stop(tmp_path, monkeypatch):
+    monkeypatch.setattr(choosing, "_WHOLE", 0)
+    solved, solve = [], pricing._solved
+    monkeypatch.setattr(pricing, "_solved", lambda *arguments: solved.append(1) or solve(*arguments))
+    whole, in_all = calibrated_on(SERIAL), len(solved)
+    with pytest.raises(KeyboardInterrupt), open_runner(1, journal=tmp_path / "journal") as runner:
+        calibrated_on(Watched(runner, stop_after=2))
+    assert in_all < len(solved) < 2 * in_all
+    with open_runner(1, journal=tmp_path / "journal") as runner:
+        assert calibrated_on(runner) == whole
+    assert len(solved) == 2 * in_all
