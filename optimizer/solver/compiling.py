@@ -1,10 +1,11 @@
 """How Numba compiles the optimiser's inner loops. Importing this takes a while."""
 
-from typing import Any, cast
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 from numba import njit
 
-from optimizer.solver.loops import Function
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Nothing allocates memory, and counting references to the many arrays would take most of the time.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
