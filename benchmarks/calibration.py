@@ -26,7 +26,7 @@ from scenarios.plan.stock_choices import stock_choices
 from twin.loop.budget import budget_for
 from twin.loop.last_fit import last_fit
 from twin.loop.likeness import same_plan
-from twin.loop.screening import series_for
+from twin.loop.screening import exposure_of, screened_series
 from twin.loop.search import Search
 from twin.parallel.runners import open_runner
 from twin.running.episodes import run_on
@@ -101,16 +101,16 @@ def one_case(study, args, released):
     budget = budget_for(study.simulation_case, None, limits.effort)
     chosen, prediction = last_fit(study, Search(study, first, limits, budget).run(ROUNDS).plan, limits, budget)
     starts = [(chosen, args.trials // 2), *((plan, args.trials // 4) for plan in (released, first) if plan)]
-    like = chosen, first, without_standby(study.planning_case, first)
-    sample = series_for(study, like, SEARCHED, CROWD_WORK)(args.episodes)
+    like = [exposure_of(study, plan) for plan in (chosen, first, without_standby(study.planning_case, first))]
+    sample = screened_series(study, like, SEARCHED, CROWD_WORK)(args.episodes)
     rivals = [searched(study, plan, trials, sample, random) for plan, trials in starts]
-    own = run_on(study, chosen, series_for(study, like, FRESH, CROWD_WORK)(JUDGED), FRESH)
+    own = run_on(study, chosen, screened_series(study, like, FRESH, CROWD_WORK)(JUDGED), FRESH)
 
     def dearer_by(plan):
         theirs = run_on(study, plan, own.sample, FRESH).mean("cost")
         return ((theirs - own.mean("cost")) / theirs).estimate()
 
-    precise = series_for(study, (chosen,), PRECISE, CROWD_WORK)(args.precise)
+    precise = screened_series(study, like[:1], PRECISE, CROWD_WORK)(args.precise)
     realised = run_on(study, chosen, precise, PRECISE).mean("re").estimate()
     predicted, allowed = prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
     return {

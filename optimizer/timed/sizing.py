@@ -1,11 +1,13 @@
 """The timed model of a case, in as much detail as its size allows."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from optimizer.solver.limits import EffortLevel
 from optimizer.timed.choosing import is_whole
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.request import Threat
+from optimizer.timed.strain import Exposure
 from optimizer.timed.windows import typical_windows
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
@@ -24,11 +26,12 @@ _TOO_MANY_WAYS = 2_000
 
 
 def timed_model(
-    case: Case, first: Plan, seed: int, effort: EffortLevel, *, risks: bool = True
+    case: Case, first: Plan, seed: int, effort: EffortLevel, exposures: Callable[[], Sequence[Exposure]] | None
 ) -> tuple[TimedModel, tuple[Threat, ...]]:
-    """With the case's risks as threats, and the closures that the plan's goal must survive.
+    """With the closures that the plan's goal must survive as threats, and given `exposures`, the case's risks.
 
-    Where even the least detail is too much for one program, a normal day's flows stay those of `first`.
+    The `exposures` are asked for only where risks often overlap. Where even the least detail is too much for one
+    program, a normal day's flows stay those of `first`.
     """
     base = TimedModel(case, first)
     days = first.goal.survive_days
@@ -36,11 +39,13 @@ def timed_model(
     windows: list[Prospect] = []
 
     def picked(crowded: Case) -> list[Prospect]:
-        windows[:] = windows or typical_windows(crowded, first, seed, _WINDOWS[effort])
+        if exposures and not windows:
+            windows.extend(typical_windows(crowded, exposures(), seed, _WINDOWS[effort]))
         return windows
 
     def threats_for(most: int) -> tuple[Threat, ...]:
-        return (*(Threat(each.events, each.rate) for each in (outlook(case, most, picked) if risks else ())), *closures)
+        prospects = outlook(case, most, picked) if exposures else ()
+        return (*(Threat(each.events, each.rate) for each in prospects), *closures)
 
     for number, (cuts, most) in enumerate(_DETAIL[effort], 1):
         threats = threats_for(most)

@@ -1,10 +1,10 @@
-"""A rough loss for each of very many windows at once, from capacities and stock alone.
+"""A rough loss for each of very many windows at once, from capacities and stock, and from what risks do alone.
 
 It serves only to choose which windows are worth a closer look, so where it is wrong, intervals widen and no mean moves.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -22,10 +22,15 @@ from scenarios.risks.crowd import Array, Crowd, Numbers
 
 _CROWD = 10_000, 200_000  # the fewest and the most windows
 _STEPS, _WINDOWS = 30, 2.0  # spans of time, which lengthen, and how far they reach
-_USABLE = 0.6  # of the stock, as not all of it lies where it is needed
-_ANY_SHORTAGE = 0.02  # what a shortage counts for that stock covers
-_SOFTENED = 0.85  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
-_UNFORESEEN = 0.3  # of the picks go by the flow that is struck, for the losses that no shortage of capacity explains
+_SOFTENED = 0.8  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
+_UNFORESEEN = 0.3  # of the picks go by the flow that is struck, for the losses that no rough loss foresees
+
+
+class Exposure(NamedTuple):
+    """A plan, with about how many sales it loses when each risk strikes alone, by the `Strike`'s name."""
+
+    plan: Plan
+    harms: Mapping[str, float]
 
 
 class Shortage(NamedTuple):
@@ -50,6 +55,15 @@ def crowd_for(case: Case, plan: Plan, seed: int, series: int, work: int) -> Crow
     return Crowd(case, seed, series, int(np.clip(work // max(1, len(list(_sources(case, plan)))), *_CROWD)))
 
 
+def sale_weights(case: Case) -> dict[tuple[str, str], float]:
+    """What a unit of each row of demand counts for: half by its number, and half by its price. The mean is 1."""
+    rows = case.demand
+    dearest = max((row.lost_sale_cost or 0.0 for row in rows.values()), default=0.0) or 1.0
+    prices = {key: dearest if row.lost_sale_cost is None else row.lost_sale_cost for key, row in rows.items()}
+    units, money = (sum(row.quantity * by.get(key, 1.0) for key, row in rows.items()) for by in ({}, prices))
+    return {key: (1 + price * units / money) / 2 if money else 1.0 for key, price in prices.items()}
+
+
 def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
     edges = _WINDOWS * case.settings.window_days * np.linspace(0, 1, _STEPS + 1) ** 2
     days = (edges[1:] + edges[:-1]) / 2
@@ -57,6 +71,9 @@ def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
     for good, source in _sources(case, plan):
         by_good[good].append(source)
     recipes = recipes_of(case)
+    weighted = defaultdict[str, float](float)
+    for key, weight in sale_weights(case).items():
+        weighted[key[1]] += weight * case.demand[key].quantity
     needs, found = recipes.need(recipes.demand), {}
     for good, sources in by_good.items():
         if not (need := needs[good] / case.settings.period_days):
@@ -67,15 +84,19 @@ def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
             terms = most, regular, source.in_use / need, float(source.wait)
             _take_source(terms, days, *crowd.spells(source.site), calm, short, np.empty(_STEPS))
         _find_peaks(short, calm, np.diff(edges), peaks := np.zeros(crowd.size))
-        found[good] = Shortage(peaks, recipes.worth[good] * need)
+        sales = sum(weighted[product] for product in sorted(recipes.ends_in[good]))
+        found[good] = Shortage(peaks, sales / case.settings.period_days)
     return found
 
 
-def strain(case: Case, plan: Plan, found: dict[Good, Shortage]) -> Array:
-    """In units of sales: how far the worst of a plan's shortages outlasts its stock."""
-    cover, worst = _cover_days(case, plan), np.zeros(1)
+def strain(case: Case, exposure: Exposure, crowd: Crowd, found: dict[Good, Shortage]) -> Array:
+    """In sales: what the worst of a plan's shortages loses, or what the risks lose one by one.
+
+    Not all stock lies where it is needed, so a quarter of a shortage counts where stock would just cover it.
+    """
+    cover, worst = _cover_days(case, exposure.plan), crowd.total(exposure.harms)
     for good, (days, sales) in found.items():
-        worst = np.maximum(worst, sales * (np.maximum(0, days - _USABLE * cover[good]) + _ANY_SHORTAGE * days))
+        worst = np.maximum(worst, sales * days * (days**2 / np.maximum(days**2 + cover[good] ** 2, 1e-12)) ** 2)
     return worst
 
 
@@ -96,13 +117,15 @@ def sizes_of(strains: Sequence[Array], flows: Iterable[Array]) -> Array:
 
 
 def without_standby(case: Case, plan: Plan) -> Plan:
-    """As far as its shortages go: with the sites and the capacity that a normal day uses, and no others."""
+    """With the sites and the capacity that a normal day uses, and no others. It is not audited."""
     used = plan.normal.sites()
     made = {(out.plant, out.product): out.quantity for out in plan.normal.production}
     lines = ((extra, (extra.plant, extra.product)) for extra in plan.extra_capacity)
     extras = (replace(e, quantity=max(0.0, made.get(line, 0.0) - case.production[line].capacity)) for e, line in lines)
-    suppliers, plants = (tuple(name for name in names if name in used) for names in (plan.suppliers, plan.plants))
-    return replace(plan, suppliers=suppliers, plants=plants, extra_capacity=tuple(extras))
+    sites = (plan.suppliers, plan.plants, plan.hubs)
+    suppliers, plants, hubs = (tuple(name for name in names if name in used) for names in sites)
+    reserved = tuple(extra for extra in extras if extra.quantity)
+    return replace(plan, suppliers=suppliers, plants=plants, hubs=hubs, extra_capacity=reserved)
 
 
 @loops

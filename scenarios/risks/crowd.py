@@ -1,6 +1,7 @@
 """Very many windows drawn at once by their true chances, as arrays, from which a few can be picked to simulate."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from math import inf
 
 import numpy as np
@@ -60,6 +61,14 @@ class Crowd:
         for windows, starts, ends, severity in self._spells.get(site, ()):
             np.add.at(days, windows, severity * np.maximum(0.0, ends - starts))
         return days
+
+    def total(self, figures: Mapping[str, float]) -> Array:
+        """In each window, the sum of its strikes' figures, which are by name and grow with a strike's length."""
+        total = np.zeros(self.size)
+        for strike, windows, _, lengths in self._hits:
+            if figure := figures.get(strike.name):
+                np.add.at(total, windows, figure * np.exp(strike.shape * (lengths - strike.shape / 2)))
+        return total
 
     def sample(self, sizes: Array, count: int) -> Picked:
         """The episodes of so many picked windows. A larger count begins with the same ones."""

@@ -8,12 +8,14 @@ from scenarios.case import Case
 from scenarios.case.network import network_of
 from scenarios.risks.draws import design_of
 from twin.loop.learning import MOST_OBSERVED
-from twin.loop.screening import needs_screening
+from twin.loop.screening import has_many_risks, is_crowded
 from twin.running.episodes import usual_episodes
 
 _SMALL, _LARGE = 30, 400  # nodes and ways
-# Episodes for each plan, by the room for work: with few risks, with many, and with none.
+# By the room for work: the episodes for each plan, where they are drawn, screened or calm, and the fewest screened ones
+# for the prediction. A small sample can miss the windows whose loss was not foreseen, and seem more exact than it is.
 _DRAWN, _SCREENED, _CALM = (50, 50, 66, 200, 200), (25, 30, 50, 100, 200), (20, 20, 66, 200, 200)
+_PREDICTING = (50, 60, 200, 400, 800)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,25 +36,24 @@ class Budget:
 
 
 def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
-    """The `episodes` that a user asks for are never exceeded by more than the settling of a tie.
-
-    A small screened sample can miss the rare windows whose loss was not foreseen, and then seems more exact than it is.
-    """
+    """The `episodes` that a user asks for are never exceeded by more than the settling of a tie."""
     network = network_of(case)
     size = len(network.nodes) + len(network.arcs) + 4 * len(network.unloads)
     room = (size <= _SMALL) + (size <= _LARGE) + {"quick": -1, "normal": 0, "thorough": 1}[effort]
     verdict = episodes or usual_episodes(case)
-    design, screened = design_of(case), needs_screening(case)
-    together = max(1.0, sum(strike.expected for strike in design.strikes))
-    usual = (_SCREENED if screened else _DRAWN if design.strikes else _CALM)[room + 1]
-    search = min(verdict, max(usual, ceil(design.episodes_for_all / together ** (1 + screened))))
-    most = episodes or ceil(verdict * (0.5 if screened and room < 1 else (1, 1, 4, 16, 32)[room + 1]))
+    design, many, crowded = design_of(case), has_many_risks(case), is_crowded(case)
+    usual = (_SCREENED if crowded else _DRAWN if design.strikes else _CALM)[room + 1]
+    search = min(
+        verdict, usual if crowded else max(usual, ceil(design.episodes_for_all / max(1.0, design.expected.sum())))
+    )
+    most = episodes or ceil(verdict * (0.5 if many and room < 1 else (1, 1, 4, 16, 32)[room + 1]))
+    least = min(most, _PREDICTING[room + 1] if many else search)
     return Budget(
         episodes=verdict,
         search_episodes=search,
         race_episodes=search * (4 if room >= 2 and not episodes else 2 if room >= 1 else 1),
-        prediction_episodes=(min(most, search * (1 if not screened else 2 if room < 1 else 4)), most),
-        observed_episodes=min(MOST_OBSERVED, search if screened else most),
+        prediction_episodes=(least, most),
+        observed_episodes=min(MOST_OBSERVED, search if many else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 12, 20, 40)[room + 1],
     )

@@ -5,30 +5,72 @@ many windows are drawn, each gets a rough loss (see `optimizer.timed.strain`), a
 more often than they happen, with weights to match.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from math import exp
 
-from optimizer.timed.strain import crowd_for, shortages, sizes_of, strain, struck_flows
+import numpy as np
+
+from optimizer.timed.strain import Exposure, crowd_for, sale_weights, shortages, sizes_of, strain, struck_flows
 from scenarios.case import Case
+from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.risks.draws import MOST_PAIRED, SERIES, design_of
 from scenarios.risks.sample import Sample, sample_of
+from scenarios.risks.strikes import Strike
+from sim.episode import Simulator
+from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 Series = Callable[[int], Sample]
 """A sample of so many episodes. A larger one begins with the same."""
 
+_LONG = 1.5  # standard deviations: how long a risk lasts when it is tried alone
 
-def needs_screening(case: Case) -> bool:
-    """With few risks, every one and every pair gets its own episodes."""
+
+def has_many_risks(case: Case) -> bool:
+    """With few, every one and every pair gets its own episodes."""
     return bool(case.risks) and len(design_of(case).strikes) > MOST_PAIRED
 
 
-def series_for(study: Study, plans: Sequence[Plan], first: int, work: int) -> Series:
-    """For plans like these. Series with different `first` numbers share nothing. `work` is as for `crowd_for`."""
-    case = study.simulation_case
-    if not needs_screening(case):
-        return lambda count: sample_of(case, study.seed, range(first, first + count))
-    crowd = crowd_for(case, plans[0], study.seed, first // SERIES, work)
-    strains = [strain(case, plan, shortages(case, plan, crowd)) for plan in plans]
-    return cache(partial(crowd.sample, sizes_of(strains, struck_flows(case, plans[0], crowd))))
+def is_crowded(case: Case) -> bool:
+    """Whether it has many risks, and a usual window holds several."""
+    return has_many_risks(case) and design_of(case).expected.sum() > 1
+
+
+def drawn_series(study: Study, first: int) -> Series:
+    """Series with different `first` numbers share nothing."""
+    return lambda count: sample_of(study.simulation_case, study.seed, range(first, first + count))
+
+
+def screened_series(study: Study, exposures: Sequence[Exposure], first: int, work: int) -> Series:
+    """For plans like these. `work` is as for `crowd_for`."""
+    case, plan = study.simulation_case, exposures[0].plan
+    crowd = crowd_for(case, plan, study.seed, first // SERIES, work)
+    strains = [strain(case, each, crowd, shortages(case, each.plan, crowd)) for each in exposures]
+    return cache(partial(crowd.sample, sizes_of(strains, struck_flows(case, plan, crowd))))
+
+
+def exposure_of(study: Study, plan: Plan) -> Exposure:
+    """The worst risk at each site, and each cause, is simulated alone. Milder ones are taken to lose much less."""
+    case, alike = study.simulation_case, defaultdict[frozenset[str], list[Strike]](list)
+    for strike in design_of(case).strikes:
+        alike[frozenset(row.site for row in strike.rows)].append(strike)
+
+    def gravity(strike: Strike) -> float:
+        return strike.size(case.settings.window_days) * max(row.severity for row in strike.rows) ** 2
+
+    worst = [max(strikes, key=gravity) for strikes in alike.values()]
+    tasks = [tuple(strike.event(row, 0.0, _LONG) for row in strike.rows) for strike in worst]
+    losses = study.runner.map(_loss, simulator_for(study, plan, "replan", noise=False), tasks, "Trying each risk")
+    harms: dict[str, float] = {}
+    for strikes, tried, loss in zip(alike.values(), worst, losses, strict=True):
+        usual = loss / exp(tried.shape * (_LONG - tried.shape / 2))
+        harms |= {strike.name: usual * gravity(strike) / gravity(tried) for strike in strikes if usual}
+    return Exposure(plan, harms)
+
+
+def _loss(simulator: Simulator, events: tuple[Event, ...]) -> float:
+    weights = np.array(list(simulator.case.derived(sale_weights).values()))
+    return max(0.0, float(weights @ simulator.outcome(0, 0, events).row_re_disruption))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from optimizer.audit import audit
@@ -11,7 +12,7 @@ from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
 from optimizer.timed.request import Request, Row
 from optimizer.timed.sizing import timed_model
-from optimizer.timed.strain import without_standby
+from optimizer.timed.strain import Exposure, without_standby
 from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.calibration import Calibration
@@ -23,7 +24,7 @@ from twin.loop.judging import Judge, Origin, Trial, extra
 from twin.loop.learning import outage_days
 from twin.loop.likeness import same_plan
 from twin.loop.safety import safety_stock
-from twin.loop.screening import series_for
+from twin.loop.screening import drawn_series, exposure_of, is_crowded, screened_series
 from twin.loop.surviving import checked, surviving
 from twin.running.episodes import SEARCH, measure, run_on
 from twin.running.responses import simulator_for
@@ -53,11 +54,16 @@ class Search:
     def __init__(self, study: Study, first: Plan, limits: Limits, budget: Budget) -> None:
         self._study, self._case, self._limits, self._budget = study, study.planning_case, limits, budget
         self.judge, self.trials = Judge(first.goal), list[Trial]()
-        self.model, threats = timed_model(self._case, first, study.seed, limits.effort)
+        self.exposures: list[Exposure] = []
+        exposures = partial(self._exposures_of, first)
+        self.model, threats = timed_model(self._case, first, study.seed, limits.effort, exposures)
         self._tunes = bool(self.model.choices) and simulator_for(study, first, "hold").noisy
         self.request = Request(threats=threats, allowed_loss=allowed_losses(self._case, self._tunes))
         self.out_of_reach: Mapping[Row, float] = {}
-        self._series = series_for(study, (first, without_standby(self._case, first)), SEARCH, _CROWD_WORK)
+        crowded = is_crowded(study.simulation_case)
+        self._series = (
+            screened_series(study, exposures(), SEARCH, _CROWD_WORK) if crowded else drawn_series(study, SEARCH)
+        )
         self._round = 0
         self._levels: Mapping[Node, float] | None = None
         self._tuned: tuple[Plan, Mapping[Row, float]] | None = None
@@ -104,6 +110,13 @@ class Search:
                 levels[node] = max(levels[node], min(most, held[node] + days * passing[node]))
         plan = with_stock(case, plan, levels)
         return None if same_plan(case, plan, trial.plan) else self._try(plan, "neighbour", trial.outage_stock)
+
+    def _exposures_of(self, first: Plan) -> list[Exposure]:
+        """With and without its standby sites and reserves, as the plans to come lie between the two."""
+        if not self.exposures:
+            lean = without_standby(self._case, first)
+            self.exposures = [exposure_of(self._study, plan) for plan in ((first,) if lean == first else (first, lean))]
+        return self.exposures
 
     def _pick_normal_day(self) -> None:
         """Of the first plan's normal flows and the cheapest, keep those that the timed model can protect for less."""

@@ -39,7 +39,7 @@ class Survivor:
 def plan_to_survive(study: Study, goal: Goal, limits: Limits) -> Plan:
     """The cheapest such plan, holding included. Risks play no part in choosing it."""
     first = study.plan(goal, replace(limits, quick=True))
-    model, threats = timed_model(study.planning_case, first, study.seed, limits.effort, risks=False)
+    model, threats = timed_model(study.planning_case, first, study.seed, limits.effort, None)
     found = surviving(study, model, Request(threats=threats), limits)
     plan = found.plan if found else checked(study, first)[0]
     return replace(audit(study.planning_case, plan), bound=0.0)

@@ -7,7 +7,7 @@ from pytest import approx
 import twin
 from optimizer.timed.windows import typical_windows
 from scenarios.risks.crowd import Crowd
-from twin.loop.screening import needs_screening, series_for
+from twin.loop.screening import exposure_of, has_many_risks, is_crowded, screened_series
 from twin.running.episodes import FITTING, SEARCH, measure, run_on
 from twin.running.study import Study
 
@@ -31,9 +31,13 @@ def separate_plants(**risk):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_screened_loss_is_the_closed_form_one(seed):
     case = separate_plants(probability=0.02)
-    assert needs_screening(case)
+    assert has_many_risks(case)
     study, plan = Study(case, seed), twin.plan(case, workers=1).plan
-    found = run_on(study, plan, series_for(study, [plan], FITTING, 1_500_000)(60), FITTING).mean("re").estimate()
+    found = (
+        run_on(study, plan, screened_series(study, [exposure_of(study, plan)], FITTING, 1_500_000)(60), FITTING)
+        .mean("re")
+        .estimate()
+    )
     assert found.low <= 0.02 * 10 * sum(PLANTS) <= found.high
     assert found.half_width < 0.1 * found.mean
 
@@ -71,7 +75,7 @@ def test_the_intervals_of_picked_windows_hold_the_true_mean():
 def test_a_screened_summary_has_the_closed_form_cost_and_fill_rates():
     case = twin.change(separate_plants(probability=0.2), "demand", min_fill_rate=0.9)
     study, plan = Study(case), twin.plan(case, workers=1).plan
-    _, found = measure(study, plan, series_for(study, [plan], SEARCH, 300_000)(60), "")
+    _, found = measure(study, plan, screened_series(study, [exposure_of(study, plan)], SEARCH, 300_000)(60), "")
     share = 0.2 * 10 / case.settings.window_days
     assert found.cost.mean == approx(sum(PLANTS) * (1 + 8 * share), rel=0.01)
     assert found.service.resilience.mean == approx(1 - share, abs=0.05 * share)
@@ -96,7 +100,7 @@ def test_the_timed_models_few_windows_lose_what_all_do_with_any_stock(seed):
         }
     )
     study = Study(case)
-    windows = typical_windows(study.planning_case, twin.plan(case, workers=1).plan, seed, 20)
+    windows = typical_windows(study.planning_case, [exposure_of(study, twin.plan(case, workers=1).plan)], seed, 20)
     shape = np.log(1.36) ** 0.5
     both = np.random.default_rng(0).lognormal(np.log(20) - shape**2 / 2, shape, (2, 100_000)).min(axis=0)
     for stock in (0, 5, 10):
@@ -106,3 +110,39 @@ def test_the_timed_models_few_windows_lose_what_all_do_with_any_stock(seed):
             together = [min(days.get(f"P{n}", 0), days.get(f"P{n + 1}", 0)) for n in (0, 2, 4)]
             lost += window.rate * np.maximum(0, np.array(together) - stock).sum()
         assert lost == approx(3 * 0.09 * np.maximum(0, both - stock).mean(), abs=0.15 * 3 * 0.09 * both.mean())
+
+
+def behind_one_hub(**spare_hub):
+    """Plants fail all the time and never matter, as each could make all. The hub seldom fails, and then loses all."""
+    plants, hubs = [f"P{n}" for n in range(4)], [{"hub": "H"}, *[{"hub": "Spare", **spare_hub}] * bool(spare_hub)]
+    risks = [
+        {"site": p, "probability": 0.08, "severity": 0.1 + n / 50, "duration_days": 30}
+        for p in plants
+        for n in range(8)
+    ]
+    lanes = [{"from": plant, "to": hub["hub"], "unit_cost": 0} for plant in plants for hub in hubs]
+    return twin.load_case(
+        {
+            "plants": [{"plant": plant} for plant in plants],
+            "hubs": hubs,
+            "zones": [{"zone": "Z"}],
+            "production": [{"plant": plant, "product": "G", "capacity": 200, "unit_cost": 1} for plant in plants],
+            "lanes": [*lanes, *({"from": hub["hub"], "to": "Z", "unit_cost": n / 10} for n, hub in enumerate(hubs))],
+            "demand": [{"zone": "Z", "product": "G", "quantity": 100, "lost_sale_cost": 101}],
+            "risks": [*risks, {"site": "H", "probability": 0.004, "severity": 1, "duration_days": 60}],
+        }
+    )
+
+
+def test_a_rare_loss_that_no_shortage_of_capacity_shows_is_predicted():
+    case = behind_one_hub()
+    assert is_crowded(case)
+    found = twin.calibrate(case, episodes=40, rounds=0, workers=1).prediction["re"]
+    assert found.mean == approx(0.004 * 60 * 100, rel=0.1)
+
+
+@pytest.mark.parametrize(("fee", "kept"), [(15, True), (33, False)])
+def test_a_spare_hub_is_kept_only_below_what_it_saves_of_a_rare_loss(fee, kept):
+    """It saves 0.004 × 60 days × 100 units × 100 in 100 days, which is 24 a day. The paper's model sees 40."""
+    found = twin.calibrate(behind_one_hub(fixed_cost=fee), episodes=40, workers=1)
+    assert ("Spare" in found.before.plan.hubs, "Spare" in found.plan.hubs) == (True, kept)

@@ -181,7 +181,7 @@ def calibrate(
         chosen = mended
     _check_floors(goal, after, search.out_of_reach if rounds else None)
     tested = begin_stress(study, chosen.plan, goal.survive_days) if with_stress else None
-    plan, prediction = last_fit(study, chosen.plan, limits, budget)
+    plan, prediction = last_fit(study, chosen.plan, limits, budget, search.exposures)
     after, kept_first = replace(after, plan=plan), chosen is first_trial
     baseline = simulate(study, today, episodes=budget.episodes, traces=False, begun=of_today) if today else None
     actions = actions_of(study, search, chosen.plan, after.runs.first(budget.search_episodes), today)
