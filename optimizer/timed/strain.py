@@ -22,7 +22,8 @@ from scenarios.risks.crowd import Array, Crowd, Numbers
 
 _CROWD = 10_000, 200_000  # the fewest and the most windows
 _STEPS, _WINDOWS = 30, 2.0  # spans of time, which lengthen, and how far they reach
-_SOFTENED = 0.8  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
+_FEARED = 1.3  # times a risk's mean duration: about what the response saves stock for
+_SOFTENED = 0.9  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
 _UNFORESEEN = 0.3  # of the picks go by the flow that is struck, for the losses that no rough loss foresees
 
 
@@ -34,9 +35,13 @@ class Exposure(NamedTuple):
 
 
 class Shortage(NamedTuple):
-    """By window, the most days of need that an item's sources fall behind. A day's need is worth so many `sales`."""
+    """By window, the most days of need that an item's sources fall behind, and the most that is `feared`.
+
+    A day's need is worth so many `sales`.
+    """
 
     days: Array
+    feared: Array
     sales: float
 
 
@@ -65,8 +70,6 @@ def sale_weights(case: Case) -> dict[tuple[str, str], float]:
 
 
 def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
-    edges = _WINDOWS * case.settings.window_days * np.linspace(0, 1, _STEPS + 1) ** 2
-    days = (edges[1:] + edges[:-1]) / 2
     by_good: dict[Good, list[_Source]] = defaultdict(list)
     for good, source in _sources(case, plan):
         by_good[good].append(source)
@@ -78,25 +81,22 @@ def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
     for good, sources in by_good.items():
         if not (need := needs[good] / case.settings.period_days):
             continue
-        short, calm = np.zeros((crowd.size, _STEPS), dtype=np.float32), np.ones(_STEPS)
-        for source in sources:
-            most, regular = (min(capacity / need, 1e3) for capacity in (source.most, source.regular))
-            terms = most, regular, source.in_use / need, float(source.wait)
-            _take_source(terms, days, *crowd.spells(source.site), calm, short, np.empty(_STEPS))
-        _find_peaks(short, calm, np.diff(edges), peaks := np.zeros(crowd.size))
+        days, feared = (_peaks(case, crowd, sources, need, least) for least in (0.0, _FEARED))
         sales = sum(weighted[product] for product in sorted(recipes.ends_in[good]))
-        found[good] = Shortage(peaks, sales / case.settings.period_days)
+        found[good] = Shortage(days, feared, sales / case.settings.period_days)
     return found
 
 
 def strain(case: Case, exposure: Exposure, crowd: Crowd, found: dict[Good, Shortage]) -> Array:
     """In sales: what the worst of a plan's shortages loses, or what the risks lose one by one.
 
-    Not all stock lies where it is needed, so a quarter of a shortage counts where stock would just cover it.
+    Not all stock lies where it is needed, so a quarter of a shortage counts where stock would just cover it. And cheap
+    sales are given up from the first day for a shortage that is feared, even if it then ends sooner.
     """
     cover, worst = _cover_days(case, exposure.plan), crowd.total(exposure.harms)
-    for good, (days, sales) in found.items():
-        worst = np.maximum(worst, sales * days * (days**2 / np.maximum(days**2 + cover[good] ** 2, 1e-12)) ** 2)
+    for good, (days, feared, sales) in found.items():
+        cubed = np.maximum(days, feared) ** 3
+        worst = np.maximum(worst, sales * days * (cubed / np.maximum(cubed + cover[good] ** 3, 1e-12)) ** 2)
     return worst
 
 
@@ -126,6 +126,18 @@ def without_standby(case: Case, plan: Plan) -> Plan:
     suppliers, plants, hubs = (tuple(name for name in names if name in used) for names in sites)
     reserved = tuple(extra for extra in extras if extra.quantity)
     return replace(plan, suppliers=suppliers, plants=plants, hubs=hubs, extra_capacity=reserved)
+
+
+def _peaks(case: Case, crowd: Crowd, sources: Sequence[_Source], need: float, least: float) -> Array:
+    edges = _WINDOWS * case.settings.window_days * np.linspace(0, 1, _STEPS + 1) ** 2
+    days, calm = (edges[1:] + edges[:-1]) / 2, np.ones(_STEPS)
+    short, peaks = np.zeros((crowd.size, _STEPS), dtype=np.float32), np.zeros(crowd.size)
+    for source in sources:
+        most, regular = (min(capacity / need, 1e3) for capacity in (source.most, source.regular))
+        terms = most, regular, source.in_use / need, float(source.wait)
+        _take_source(terms, days, *crowd.spells(source.site, least), calm, short, np.empty(_STEPS))
+    _find_peaks(short, calm, np.diff(edges), peaks)
+    return peaks
 
 
 @loops

@@ -27,7 +27,9 @@ def typical_windows(case: Case, exposures: Sequence[Exposure], seed: int, count:
         strains.append(strain(case, exposure, crowd, found))
         alone = crowd.total(exposure.harms)
         for stock in _STOCK_DAYS:
-            figures.append(np.array([alone, *(sales * np.maximum(0, days - stock) for days, sales in found.values())]))
+            figures.append(
+                np.array([alone, *(sales * np.maximum(0, days - stock) for days, _, sales in found.values())])
+            )
     places = (np.arange(count) + np.random.default_rng(seed).random((_TRIES, count))) / count
     windows, lifts = pick(sizes_of(strains, struck), places)
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
+from scenarios.case.disruptions import Risk
 from scenarios.risks.draws import Draw, Hit
 from scenarios.risks.sample import Picked
 from scenarios.risks.strikes import Strike, lognormal_shape, strikes_of
@@ -34,32 +35,33 @@ class Crowd:
                 windows, left[strike.family] = np.split(waiting, [int(strike.expected * size + random.random())])
             self._hits.append((strike, windows, random.random(len(windows)), random.standard_normal(len(windows))))
         self._first, self._shift = np.full(size, inf), random.random()
-        self._spells: dict[str, list[tuple[Numbers, Array, Array, float]]] = defaultdict(list)
+        self._spells: dict[str, list[tuple[Numbers, Array, Array, Risk]]] = defaultdict(list)
         for strike, windows, onsets, lengths in self._hits:
             np.minimum.at(self._first, windows, starts := np.floor(onsets * strike.start_days))
             for row in strike.rows:
                 shape = lognormal_shape(row.duration_cv)
                 ends = starts + row.duration_days * np.exp(shape * lengths - shape * shape / 2) + row.ramp_days / 2
-                self._spells[row.site].append((windows, starts, np.where(ends < inf, ends, self._window), row.severity))
+                self._spells[row.site].append((windows, starts, np.where(ends < inf, ends, self._window), row))
 
-    def spells(self, site: str) -> tuple[Numbers, Array]:
+    def spells(self, site: str, least: float = 0.0) -> tuple[Numbers, Array]:
         """A site's events in the order of their windows: the window, and the start, end and severity.
 
-        Days count from the window's first onset.
+        Days count from the window's first onset. Each event lasts at `least` so many times its risk's mean.
         """
         windows, spells = [np.zeros(0, np.intp)], [np.zeros((0, 3))]
-        for struck, starts, ends, severity in self._spells.get(site, ()):
-            first = self._first[struck]
+        for struck, starts, ends, row in self._spells.get(site, ()):
+            first, usual = self._first[struck], min(row.duration_days, self._window)
+            ends = np.maximum(ends, starts + least * usual)
             windows.append(struck)
-            spells.append(np.column_stack([starts - first, ends - first, np.full(len(first), severity)]))
+            spells.append(np.column_stack([starts - first, ends - first, np.full(len(first), row.severity)]))
         order = np.argsort(struck := np.concatenate(windows), kind="stable")
         return struck[order], np.concatenate(spells)[order]
 
     def days_down(self, site: str) -> Array:
         """In each window, the days of closure that a site's events are worth."""
         days = np.zeros(self.size)
-        for windows, starts, ends, severity in self._spells.get(site, ()):
-            np.add.at(days, windows, severity * np.maximum(0.0, ends - starts))
+        for windows, starts, ends, row in self._spells.get(site, ()):
+            np.add.at(days, windows, row.severity * np.maximum(0.0, ends - starts))
         return days
 
     def total(self, figures: Mapping[str, float]) -> Array:

@@ -20,7 +20,7 @@ from twin.running.episodes import FITTING, run_on
 from twin.running.study import PlanRequest, Study
 
 PRECISION, NEGLIGIBLE = 0.035, 9e-5  # of RE, and of the demand
-_CROWD_WORK = 1_500_000
+_CROWD_WORK = 1_200_000
 
 
 def last_fit(
