@@ -53,17 +53,6 @@ class Mean:
         shift = float((parts**3).sum()) * (2 * t * t + 1) / 6
         return Estimate(mean, mean - (t - min(shift, 0.0)) * error, mean + (t + max(shift, 0.0)) * error)
 
-    def controlled(self, control: "Mean", known: float) -> "Mean":
-        """Corrected for the luck of the sample, by a `control` whose true mean is `known`."""
-        own, its, _ = self._paired(control)
-        spread = float(its @ its)
-        if spread <= (1e-12 * known) ** 2:
-            return self
-        slope = float(own @ its) / spread
-        corrected = self - (control - known) * slope
-        leverage = np.minimum(its * its / spread, 0.9)
-        return Mean(corrected.value, corrected.errors / (1 - leverage), corrected.keys)
-
     def __getitem__(self, column: int) -> "Mean":
         return Mean(self.value[column], self.errors[:, column], self.keys)
 

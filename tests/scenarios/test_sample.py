@@ -80,16 +80,6 @@ def test_a_changed_case_stays_paired(changed):
     assert (before - loss(risks)).estimate().half_width == 0
 
 
-def test_a_control_with_a_known_mean_narrows_the_interval():
-    risks = KNOWN["88 risks that often overlap"][0]
-    sample, truth = sample_of(with_risks(risks), 0, range(200)), mean_beyond_stock(risks)
-    modelled = np.array([beyond_stock(draw.events) for draw in sample.draws])
-    measured = sample.mean(modelled * np.random.default_rng(0).normal(1.2, 0.05, 200))
-    better = measured.controlled(sample.mean(modelled), truth).estimate()
-    assert better.low <= 1.2 * truth <= better.high
-    assert better.half_width < 0.2 * measured.estimate().half_width
-
-
 def test_a_plan_sees_the_worst_of_a_sites_frequent_events():
     rows = [Risk("N", severity, 0.8, per_year=5.9) for severity in (0.5, 1.0)]
     assert expected_losses(hazards(rows)) == approx({"N": 0.8 + 0.2 * 0.8 * 0.5})

@@ -44,7 +44,7 @@ class Action:
 
 def actions_of(study: Study, search: Search, plan: Plan, runs: Runs, today: Plan | None) -> tuple[Action, ...]:
     """Against `today` where there is one. The most valuable come first, and options that were passed over last."""
-    case, first = study.planning_case, search.trials[0].plan
+    case, first = study.planning_case, search.trials.first.plan
     variants = Variants(search.model, replace(search.request, settled={}), plan, study.runner)
     choices = [name for name, always in search.model.problem.usable.items() if not always]
     found = [

@@ -8,87 +8,21 @@ that would otherwise be idle.
 
 import pickle
 import threading
-from collections import deque
-from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from time import perf_counter
-from typing import Any, NamedTuple
 
-from twin.parallel.parcels import Parcel, Receipt, Work, pack
+from twin.parallel.parcels import Parcel, pack
 from twin.parallel.pool import Pool
+from twin.parallel.share import Outcome, Share
 
-Outcome = tuple[int, Any, Exception | None]  # a task's number, and its answer or error
 Batch = Future[bytes | None]
 BATCH_SECONDS = 0.2
 _TICK_SECONDS = 0.05
 _SMALL_PARCEL_BYTES = 50_000
 _FEW_TASKS = 64  # in a map whose tasks may each have caches of their own
 _OF_THE_POOL = -1
-
-
-class Job(NamedTuple):
-    """`keep` hears of each task's answer as soon as there is one, on any thread."""
-
-    work: Work
-    shared: object
-    keep: Callable[[int, Any], None]
-
-    def run(self, number: int, task: object) -> Any:
-        self.keep(number, answer := self.work(self.shared, task))
-        return answer
-
-
-class Share:
-    """One map's tasks, and how far they have come.
-
-    Those in `here` are left to this process for as long as there are others, since it has run their like before.
-    """
-
-    def __init__(self, job: Job, tasks: Mapping[int, object], parcel: Parcel) -> None:
-        self.job, self.tasks, self.parcel = job, tasks, parcel
-        self.waiting, self.here, self.ran_here = deque(tasks), deque[int](), set[int]()
-        self.arrived: SimpleQueue[Outcome] = SimpleQueue()
-        self.awaited = False
-        self.began_here: float | None = None
-        self.finished, self.seconds, self.batches = 0, 0.0, 0
-
-    @property
-    def left(self) -> int:
-        return len(self.waiting) + len(self.here)
-
-    def keep_here(self, numbers: set[int]) -> None:
-        self.here, self.waiting = (deque(n for n in self.tasks if (n in numbers) == own) for own in (True, False))
-
-    def take(self, count: int, *, here: bool = False) -> list[int]:
-        numbers: list[int] = []
-        for source in (self.here.popleft, self.waiting.popleft) if here else (self.waiting.popleft, self.here.pop):
-            with suppress(IndexError):
-                while len(numbers) < count:
-                    numbers.append(source())
-        return numbers
-
-    def run_here(self, number: int) -> Outcome:
-        self.ran_here.add(number)
-        self.began_here = began = perf_counter()
-        try:
-            return number, self.job.run(number, self.tasks[number]), None
-        except Exception as error:
-            return number, None, error
-        finally:
-            self.began_here = None
-            self.finished += 1
-            self.seconds += perf_counter() - began
-
-    def deliver(self, numbers: list[int], receipt: Receipt) -> None:
-        self.finished += len(receipt.answers)
-        self.seconds += receipt.seconds
-        for number, answer in zip(numbers, receipt.answers, strict=False):
-            self.job.keep(number, answer)
-            self.arrived.put((number, answer, None))
-        if receipt.error is not None:
-            self.arrived.put((numbers[len(receipt.answers)], None, receipt.error))
 
 
 class Dispatch:
@@ -120,11 +54,8 @@ class Dispatch:
         """Another task's outcome, in any order."""
         share.awaited, pool = True, self.pool
         while True:
-            if (
-                share.arrived.empty()
-                and (pool.leaves_a_core or not pool.ready)
-                and (numbers := share.take(1, here=True))
-            ):
+            helps = pool.leaves_a_core or not pool.ready
+            if helps and share.arrived.empty() and (numbers := share.take(1, here=True)):
                 return share.run_here(numbers[0])
             with suppress(Empty):
                 number, answer, error = share.arrived.get(timeout=_TICK_SECONDS * 4)

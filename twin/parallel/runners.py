@@ -14,12 +14,13 @@ import loky
 from scenarios.common.errors import InputError, NoPlanError
 from scenarios.common.runner import Answer, Runner, Serial, Shared, Task
 from twin.parallel.cluster import ClusterPool
-from twin.parallel.dispatch import Dispatch, Job, Outcome, Share
+from twin.parallel.dispatch import Dispatch
 from twin.parallel.journal import Journal, keys_for
 from twin.parallel.local import LocalPool
 from twin.parallel.parcels import Parcel, Work
 from twin.parallel.pool import Pool
 from twin.parallel.progress import Bars
+from twin.parallel.share import Job, Outcome, Share
 
 MAX_WORKERS = 256
 

@@ -1,12 +1,8 @@
 """Episodes of a plan, run in batches on the study's workers, and weighted.
 
-    first, second = (run_sample(study, plan, 200, SEARCH) for plan in plans)
-    saving = (first.mean("cost") - second.mean("cost")).estimate()
-    first = run_sample(study, plans[0], 400, SEARCH, done=first)  # runs the further 200 alone
-
-With a model's figure for each episode, and its known mean:
-
-    first.mean("re").controlled(first.mean(modelled), known).estimate()
+first, second = (run_sample(study, plan, 200, SEARCH) for plan in plans)
+saving = (first.mean("cost") - second.mean("cost")).estimate()
+first = run_sample(study, plans[0], 400, SEARCH, done=first)  # runs the further 200 alone
 """
 
 from collections.abc import Sequence
@@ -64,6 +60,14 @@ class Script:
         return Draw(number, (), self.events)
 
 
+class Begun:
+    """Episodes that idle workers run while the caller does something else. Their `outcomes` can be read once."""
+
+    def __init__(self, study: Study, script: Script, numbers: range) -> None:
+        self.script = script
+        self.outcomes = chain.from_iterable(study.runner.map(_outcomes, script, _batches(numbers), "Simulating"))
+
+
 def usual_episodes(case: Case) -> int:
     """More than `EPISODES` where it takes more to give every risk an episode."""
     return min(MOST_BY_DEFAULT, max(EPISODES, design_of(case).episodes_for_all))
@@ -112,7 +116,7 @@ def measure(study: Study, plan: Plan, sample: Sample, label: str) -> tuple[Runs,
     return runs, tally.summary(runs, lambda event: 1.0)
 
 
-def begin(study: Study, plan: Plan, episodes: int) -> "Begun":
+def begin(study: Study, plan: Plan, episodes: int) -> Begun:
     """Those of a verdict."""
     return Begun(study, script_for(study, plan, "replan", None), range(VERDICT, VERDICT + episodes))
 
@@ -120,14 +124,6 @@ def begin(study: Study, plan: Plan, episodes: int) -> "Begun":
 def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
     simulator = simulator_for(study, plan, response, scripted=events is not None)
     return Script(simulator, study.seed, None if events is None else tuple(events))
-
-
-class Begun:
-    """Episodes that idle workers run while the caller does something else. Their `outcomes` can be read once."""
-
-    def __init__(self, study: Study, script: Script, numbers: range) -> None:
-        self.script = script
-        self.outcomes = chain.from_iterable(study.runner.map(_outcomes, script, _batches(numbers), "Simulating"))
 
 
 def _batches(tasks: Sequence[Task]) -> list[tuple[Task, ...]]:

@@ -127,7 +127,7 @@ def test_the_simulation_drops_a_standby_site_that_does_not_pay(cases, monkeypatc
 @pytest.mark.parametrize("site", ["Z", "N"])
 def test_a_fill_rate_that_only_the_verdict_misses_gets_more_stock(monkeypatch, site):
     """The search keeps the first plan here. One window in two loses 20 days, so 95% needs at least 10 days of stock."""
-    monkeypatch.setattr(Search, "run", lambda self, rounds: self.trials[0])
+    monkeypatch.setattr(Search, "run", lambda self, rounds: self.trials.first)
     tables = {
         "production": [{"plant": "N", "product": "W", "unit_cost": 1}],
         "offers": [{"supplier": "S", "material": "M", "price": 1}],

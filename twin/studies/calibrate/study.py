@@ -172,7 +172,7 @@ def calibrate(
     first = first or first_plan(study, goal, limits)
     of_today, of_first = (begin(study, plan, budget.episodes) if plan else None for plan in (today, first))
     search = Search(study, first, limits, budget)
-    chosen, first_trial = search.run(rounds), search.trials[0]
+    chosen, first_trial = search.run(rounds), search.trials.first
     before = simulate(study, first_trial.plan, episodes=budget.episodes, traces=chosen is first_trial, begun=of_first)
     for tries_left in range(rounds, -1, -1):
         after = before if chosen is first_trial else simulate(study, chosen.plan, episodes=budget.episodes)
@@ -192,7 +192,7 @@ def calibrate(
         after=after,
         saving=_saving(before, after),
         prediction=prediction,
-        rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials),
+        rounds=tuple(_round(study, search, trial, trial is chosen) for trial in search.trials.tried),
         changes=() if kept_first else tuple(account(study.simulation_case, before, after, actions)),
         kept_first=kept_first,
         cautions=tuple(reduction_warnings(study.simulation_case, study.likely_scenarios)),
@@ -266,7 +266,7 @@ def _check_floors(goal: Goal, verdict: Simulation, out_of_reach: Mapping[tuple[s
 
 
 def _round(study: Study, search: Search, trial: Trial, chosen: bool) -> Round:
-    first = search.trials[0]
+    first = search.trials.first
     return Round(
         round=trial.round,
         origin=trial.origin,
