@@ -57,7 +57,11 @@ def _unsigned(case: Case, points: dict[str, Point], far: dict[str, float]) -> di
             if _gap(meant, home) < within:
                 found[name] = column, meant
     abroad = [points[name] for name in far if name not in found]
-    return {name: slip for name, slip in found.items() if _gap(points[name], abroad) > 2 * _NEAR_KM}
+    while abroad:
+        truly_far = [name for name in found if _gap(points[name], abroad) <= 2 * _NEAR_KM]
+        found = {name: slip for name, slip in found.items() if name not in truly_far}
+        abroad = [points[name] for name in truly_far]
+    return found
 
 
 def _overseas(case: Case) -> set[str]:

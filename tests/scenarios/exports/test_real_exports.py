@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import twin
+from scenarios.tables.diagnosis.places import misplaced
 from tests.scenarios.exports.made_up import FROG, LOGISTIX, write_folder, write_workbook
 from twin.cli.commands import app
 
@@ -24,6 +25,11 @@ def test_cosmic_frog_costs_what_it_stored_in_every_scenario(exports, tmp_path, c
         result = twin.import_case(exports / "cosmic-frog", tmp_path / str(number), scenario)
         assert cost(result) == pytest.approx(total, rel=1e-6), scenario
         assert {"userdefinedconstraints", "userdefinedvariables"} <= {note.table for note in result.left_out}
+
+
+def test_sites_in_china_that_mirror_american_ones_have_lost_no_minus_sign(exports, tmp_path):
+    twin.import_case(exports / "anylogistix/optimisation.xlsx", tmp_path / "case")
+    assert not list(misplaced(twin.load_case(tmp_path / "case")))
 
 
 def test_anylogistix_opens_its_stored_sites_at_its_own_cost_of_stock(exports, tmp_path):
