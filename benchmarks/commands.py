@@ -1,14 +1,16 @@
 """Whole commands with default options, as a user runs them, by the wall clock.
 
-python -m benchmarks.commands [--release FOLDER] [examples] [generated] [chains] [zones] [ranking]
+python -m benchmarks.commands [--release FOLDER] [examples] [generated] [chains] [zones] [effort] [ranking]
 
 FOLDER holds a checkout of the first release, which then runs beside each command that has it as its baseline.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from math import log
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -67,8 +69,10 @@ def chains(shell):
     for name, target in {"chain-22": "", "chain-28": "300 s", "chain-34": "", "chain-38": "900 s, 4 GB"}.items():
         stocks = len(network_of(twin.load_case(public / name)).nodes)
         grown.append((stocks, *shell.row(f"`twin run {name}`, {stocks:,} stocks", ("run", public / name), target)))
-    size, time, memory = (log(last / first) for first, last in zip(grown[0], grown[-1], strict=True))
-    print(f"Time grows as stocks^{time / size:.1f}, and memory as stocks^{memory / size:.1f} (target: 1 at most)")
+    for small, large in (*pairwise(grown), (grown[0], grown[-1])):
+        size, time, memory = (log(last / first) for first, last in zip(small, large, strict=True))
+        powers = f"time grows as stocks^{time / size:.2f}, and memory as stocks^{memory / size:.2f}"
+        print(f"From {small[0]:,} to {large[0]:,} stocks, {powers} (target: 1 at most)")
 
 
 def zones(shell):
@@ -77,10 +81,20 @@ def zones(shell):
     risks, suppliers = (pd.read_csv(shell.folder / "wide" / f"{name}.csv") for name in ("risks", "suppliers"))
     risks[~risks["site"].isin(suppliers["supplier"])].to_csv(shell.folder / "wide" / "risks.csv", index=False)
     plan = ("plan", "wide", "--set", "max_scenarios=20")
-    shell.twin(*plan, "--out", "plan")
-    shell.row(
-        "200 episodes at 500 zones", ("simulate", *plan[1:], "--plan", "plan", "--episodes", 200), "1 times", plan
-    )
+    planning = shell.twin(*plan, "--out", "plan", code=shell.release or HERE)[0]
+    print(f"| `twin plan` at 500 zones{', by the release' * bool(shell.release)} | {planning:.0f} s | | | |")
+    simulate = ("simulate", *plan[1:], "--plan", "plan", "--episodes", 200)
+    shell.row("200 episodes at 500 zones", simulate, "no longer than that")
+
+
+def effort(shell):
+    for name in ("paper", "europe"):
+        for level in ("normal", "quick"):
+            seconds, _, printed = shell.twin("run", name, "--effort", level, "--json")
+            found = json.loads(printed)
+            cost, lost = found["after"]["realised"]["cost"]["mean"], found["prediction"]["re"]
+            figures = f"costs {cost:,.0f}; predicts {lost['mean']:,.0f} ± {(lost['high'] - lost['low']) / 2:,.0f} lost"
+            print(f"| `twin run {name} --effort {level}` | {seconds:.0f} s | | {figures} | |", flush=True)
 
 
 def ranking(shell):
@@ -88,13 +102,14 @@ def ranking(shell):
 
 
 def main():
-    parts = {part.__name__: part for part in (examples, generated, chains, zones, ranking)}
+    parts = {part.__name__: part for part in (examples, generated, chains, zones, effort, ranking)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--release")
     args = parser.parse_args()
     print("| command | time | memory | baseline | target |\n|---|---|---|---|---|")
     with TemporaryDirectory() as folder:
+        Shell(folder, None).twin("run", "paper", "--effort", "quick", "--episodes", 20)  # Numba compiles on first use
         for name in args.parts or parts:
             parts[name](Shell(folder, args.release))
 

@@ -122,3 +122,11 @@ def test_an_infeasible_model_and_a_bad_grid_are_errors():
     model.never = pyo.Constraint(expr=model.x1 + model.x2 >= 100)
     with pytest.raises(NoPlanError, match="infeasible"):
         pareto_front(model, objectives)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_grid_is_the_same_in_any_unit(unit):
+    payoff = np.array([(10.0, -4.0, -0.9), (12.0, -6.0, -0.9), (15.0, -5.0, -0.9)])
+    usual, other = (Grid.of((payoff * [1, each, each]).tolist(), 5) for each in (1, unit))
+    assert np.divide(other.noise, [1, unit, unit]) == pytest.approx(usual.noise, rel=1e-9, abs=0)
+    assert np.multiply(other.weights, [1, unit, unit]) == pytest.approx(usual.weights, rel=1e-9, abs=0)

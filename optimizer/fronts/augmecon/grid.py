@@ -54,14 +54,15 @@ class Grid:
         """`points` levels over each objective's range, or as many as it takes at a given `step`."""
         table = np.array(payoff)
         best, spans = table.min(axis=0), np.ptp(table, axis=0)
-        noise = np.maximum(ROUNDING * spans, ROUNDING / 10 * np.maximum(np.abs(best), 1e-3))
+        sizes = np.where(table.any(axis=0), np.abs(table).max(axis=0), 1.0)
+        noise = np.maximum(ROUNDING * spans, ROUNDING / 10 * sizes)
         axes = [
             Axis(low, step, OPEN_ENDED, dust)
             if step
             else (Axis(low, span / (points - 1), points - 1, dust) if span > dust else Axis(low, 0.0, 1, dust))
             for low, span, dust in zip(best.tolist(), spans.tolist(), noise.tolist(), strict=True)
         ]
-        spans = np.where(spans > noise, spans, np.maximum(np.abs(best), 1.0))
+        spans = np.where(spans > noise, spans, sizes)
         # The whole of the added term must stay below one step of the first objective, or it could skip a point.
         share = min(AUGMENTATION * spans[0], 0.1 * (step or inf) / len(spans))
         return cls(tuple(axes[1:]), (1.0, *(share / spans[1:]).tolist()), tuple(noise.tolist()))
