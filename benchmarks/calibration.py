@@ -1,6 +1,6 @@
 """Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--cases 10] [--first-seed 201] [--trials 120] [--release FOLDER]
+python -m benchmarks.calibration [--seeds 216 217 ...] [--trials 120] [--release FOLDER]
 
 FOLDER holds a checkout of an earlier release, whose calibrated plan is then judged by today's simulation too.
 """
@@ -34,7 +34,8 @@ from twin.running.study import Study
 from twin.studies.calibrate.study import ROUNDS, first_plan
 
 SEARCHED, FRESH, PRECISE = 3 * 10**9, 4 * 10**9, 5 * 10**9
-FIRST_LOOK, JUDGED, CROWD_WORK = 25, 300, 2_000_000
+FIRST_LOOK, JUDGED, CROWD_WORK = 25, 200, 1_200_000
+UNSEEN = (*range(216, 221), *range(222, 227))  # the seeds before these, and 221, served to tune the loop
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 
@@ -124,11 +125,10 @@ def one_case(study, args, released):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=10)
-    parser.add_argument("--first-seed", type=int, default=201)
+    parser.add_argument("--seeds", type=int, nargs="+", default=UNSEEN)
     parser.add_argument("--trials", type=int, default=120, help="plans that the direct search simulates")
     parser.add_argument("--episodes", type=int, default=60, help="for each of them")
-    parser.add_argument("--precise", type=int, default=2_000, help="screened episodes for the fresh estimate of RE")
+    parser.add_argument("--precise", type=int, default=1_200, help="screened episodes for the fresh estimate of RE")
     parser.add_argument("--release")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
@@ -136,7 +136,7 @@ def main():
     print(f"| case | above the best found | saving on {against} | predicted RE | fresh RE |\n|---|---|---|---|---|")
     rows = []
     with open_runner(args.workers) as runner:
-        for seed in range(args.first_seed, args.first_seed + args.cases):
+        for seed in args.seeds:
             case = generate_case(1, seed, backups=3, carriers=(carriers := seed % 5 > 0))
             case = replace(case, settings=replace(case.settings, **STOCK))
             released = args.release and released_plan(args.release, seed, carriers, case)

@@ -1,9 +1,11 @@
 """What a run has cost, lost and held so far.
 
 Purchases, production, handling and carriers are charged when goods are sent, and a trip over the days until the next.
-Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day.
+Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What
+the usual sources have no room to make up is charged as if the dearest source in use made it.
 """
 
+from collections import defaultdict
 from dataclasses import astuple, fields
 from functools import cached_property, lru_cache
 
@@ -60,7 +62,8 @@ class Prices:
         costs = unit_costs(self.case, layout.plan.normal)
         values = unit_values(self.case, costs)
         self.values, self.holding = layout.by_node(values), layout.by_node(holding_costs(self.case, values))
-        self.costs = self._costs(empty_network(layout), layout.by_node(costs))
+        self._normal, self._elsewhere = empty_network(layout), layout.by_node(costs)
+        self.costs = self._costs(self._link_prices)
 
     def read(self, network: Network) -> Account:
         t, wiring = network.t, network.wiring
@@ -79,6 +82,12 @@ class Prices:
         meters = astuple(network.world.meters) if network.services else (0.0,) * len(METERS)
         return Account(np.concatenate([spent, (*nightly, *trips, *meters), *(t.rows[name] for name in BY_ROW)]))
 
+    def making_up(self, missing: Floats) -> Account:
+        """What so many units at each node cost from the dearest sources, beyond what `read` has charged for them."""
+        numbers = np.zeros(len(TOTALS) + len(BY_ROW) * len(self.layout.rows))
+        numbers[: len(PRICED)] = np.einsum("n,ng", missing, self._dearest_costs - self.costs)
+        return Account(numbers)
+
     def running_costs(self, account: Account) -> tuple[dict[str, float], float]:
         """The money of the groups that go with moving goods, and the kg of CO2."""
         settings, spent = self.case.settings, {group: account.totals[group] for group in PRICED}
@@ -94,10 +103,29 @@ class Prices:
             costs["EPC"] += extra.quantity * case.production[extra.plant, extra.product].extra_cost
         return costs
 
-    def _costs(self, network: Network, elsewhere: Floats) -> Floats:
-        """Along the normal flows. A node that they pass by takes the least cost of its item where they do not."""
+    @cached_property
+    def _link_prices(self) -> Floats:
+        """Of a usable unit."""
+        return self._normal.wiring.prices * self._normal.t.links["bulk"][:, None] + self._rides(self._normal)
+
+    @cached_property
+    def _dearest_costs(self) -> Floats:
+        """With each item bought, and made, at the highest price that a normal day pays for that."""
+        wiring, prices, steps = self._normal.wiring, self._link_prices.copy(), defaultdict[object, list[int]](list)
+        for link, way in enumerate(wiring.ways):
+            if isinstance(way, ArcKey) and way.kind != "carry" and self._normal.t.links["rate"][link]:
+                steps[way.kind, way.item].append(link)
+        for links in steps.values():
+            prices[links] = prices[links[int(np.delete(prices[links], LITRES, axis=1).sum(axis=1).argmax())]]
+        return self._costs(prices)
+
+    def _costs(self, own: Floats) -> Floats:
+        """Along the normal flows, at these prices by link.
+
+        A node that they pass by takes the least cost of its item where they do not.
+        """
+        network, elsewhere = self._normal, self._elsewhere
         wiring, links, nodes = network.wiring, network.t.links, self.layout.network.nodes
-        own = wiring.prices * links["bulk"][:, None] + self._rides(network)
         costs = np.zeros((len(nodes), len(PRICED)))
         for _ in range(int(network.tiers.max(initial=0)) + 1):
             each = own.copy()

@@ -12,7 +12,7 @@ from sim.core.tables import Floats
 from sim.core.timeline import Timeline
 from sim.measures.ledger import Account, Prices, positions
 from sim.measures.shortfall import Groups, Shortfall
-from sim.measures.twin import Reading, Twin, read, rejoined
+from sim.measures.twin import Reading, Twin, missing, read, rejoined
 from sim.response.calls import Response
 from sim.running.run import Observer, Run
 from sim.running.warm_up import Start
@@ -134,6 +134,7 @@ class Trial:
             self.beyond = prices.read(run.network) - twin.account - self.within
         if not self.has_rejoined:
             self.written_off[1] = np.maximum(run.network.t.rows["backlog"] - twin.backlog, 0.0)
+            self.beyond += prices.making_up(missing(run, twin))
 
     def _watch(self, run: Run) -> None:
         """Go on past the window while service is down somewhere, or may yet go down."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.core.tables import Floats
-from sim.measures.ledger import Account, Prices
+from sim.measures.ledger import Account, Prices, positions
 from sim.running.run import Run
 from sim.running.warm_up import Start
 
@@ -25,6 +25,13 @@ def read(prices: Prices, run: Run, with_goods: bool = True) -> Reading:
     t = run.network.t
     goods = (t.nodes["level"], t.links["out"], t.links["staged"], t.calendar) if with_goods else ()
     return Reading(prices.read(run.network), t.rows["backlog"].copy(), tuple(table.copy() for table in goods))
+
+
+def missing(run: Run, twin: Reading) -> Floats:
+    """By node, how much less the run has than its twin, on hand and on the way."""
+    level, out, _, _ = twin.goods
+    theirs = level + np.bincount(run.network.wiring.heads[: len(out)], out, len(level))
+    return np.maximum(theirs - positions(run.network), 0.0)
 
 
 def rejoined(run: Run, twin: Reading, tolerance: float) -> bool:

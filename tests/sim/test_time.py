@@ -201,3 +201,26 @@ def test_noise_behind_a_long_lead_time_costs_a_short_window_what_it_does_in_the_
         means.append(getattr(try_stock(simulator, simulator.layout.safety, 0, range(600), 60), measure).mean())
     assert means[0] == pytest.approx(means[1], rel=0.05)
     assert means[1] > 2
+
+
+@pytest.mark.parametrize("room", [0, 0.5])
+def test_stock_that_cannot_be_made_up_is_charged_as_if_the_dearest_source_made_it(room):
+    """A stops for 10 days, and the zone's stock covers its 500 units. They cost 1 each at A, and 3 at B.
+
+    With room for half a unit a day at B, a fifth of them are made up there before the episode ends.
+    """
+    case = twin.load_case(
+        {
+            "production": [
+                {"plant": "A", "product": "W", "capacity": 50, "unit_cost": 1},
+                {"plant": "B", "product": "W", "capacity": 50 + room, "unit_cost": 3},
+            ],
+            "lanes": [{"from": plant, "to": "Z", "unit_cost": 0} for plant in "AB"],
+            "demand": [{"zone": "Z", "product": "W", "quantity": 100, "lost_sale_cost": 9}],
+            "stock": [{"site": "Z", "item": "W", "units": 1000}],
+        },
+        {"holding_rate": 0},
+    )
+    events = [{"site": "A", "severity": 1, "start_day": 0, "duration_days": 10}]
+    (episode,) = twin.simulate(case, events=events, workers=1).episodes
+    assert (episode.re, episode.event_cost) == pytest.approx((0, 500 * (3 - 1)))
