@@ -10,6 +10,7 @@ from optimizer.response.schedule import effort, program
 from optimizer.solver.limits import Limits
 from optimizer.solver.piecewise import by_highs, by_simplex, solve_piecewise
 from scenarios.case.disruptions import Event
+from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from tests.optimizer.piecewise_cost import cost
 from tests.response.hindsight import least_loss
@@ -140,3 +141,12 @@ def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkey
     found = _knock_out(rig, ("Austin Controls",))
     assert found.re == pytest.approx(found.least_re, rel=0.03)
     assert found.survival_days > 30
+
+
+def test_the_days_before_a_review_draw_on_no_goods_that_come_after_it():
+    """N1 keeps more capacity than it uses, and stock covers all that P3 fails to send until a backup is ready."""
+    case = generate_case(1, 223, backups=3, carriers=True)
+    study = Study(case)
+    simulator = simulator_for(study, study.plan(Goal(), Limits()), "replan")
+    for days in (25, 33, 48):
+        assert simulator.run(0, 0, [Event("N1", 0.35, 0, days), Event("P3", 0.2, 0, 56)]).re_disruption == 0

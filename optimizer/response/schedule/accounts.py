@@ -135,6 +135,9 @@ def _list_rows(
 ) -> int:
     """After an account's `last` day, only its final change and those on the calendar's cuts count.
 
+    If any other is passed over, the `last` day itself is checked, or the days before it could draw on goods that come
+    later.
+
     `row_at` becomes the row in which each day falls. Returns the number of rows.
     """
     count = 0
@@ -146,6 +149,9 @@ def _list_rows(
             day = cuts[cut] - clock[account]
             if day > 0 and changing[account, day]:
                 checked[account, day] = True
+        for day in range(max(0, last[account]) + 1, final if last[account] > 0 else 0):
+            if changing[account, day] and not checked[account, day]:
+                checked[account, last[account]] = True
         row_at[account, 0] = count
         for day in range(1, checked.shape[1]):
             if checked[account, day] or day == final or (changing[account, day] and day <= last[account]):
