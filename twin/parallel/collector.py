@@ -1,4 +1,4 @@
-"""Python's garbage collector, in a process that is ours alone."""
+"""Python's garbage collector."""
 
 import atexit
 import gc
@@ -7,5 +7,11 @@ _NEW_OBJECTS = 8_000  # between two collections, where Python's usual 700 take a
 
 
 def collect_seldom() -> None:
+    """For a process that is ours alone."""
     gc.set_threshold(_NEW_OBJECTS, 10, 10)
     atexit.register(gc.freeze)  # what is left at the end need not be looked through
+
+
+def collect_after_task() -> None:
+    """A simulated run is few objects, which refer to each other and hold large arrays, so Python's counts miss it."""
+    gc.collect(1)

@@ -16,9 +16,10 @@ from typing import Any
 import cloudpickle
 
 from scenarios.common.errors import TwinError
+from twin.parallel.collector import collect_after_task
 
 Work = Callable[[Any, Any], Any]
-_KEPT = 8
+_KEPT = 5
 _local = threading.local()  # a Dask worker may have several threads, and a solver must stay with one
 
 
@@ -82,6 +83,7 @@ def run_batch(parcel: Parcel, tasks: bytes) -> bytes | None:
         started = perf_counter()
         for task in pickle.loads(tasks):
             answers.append(work(shared, task))
+            collect_after_task()
     except Exception as raised:
         error = _portable(raised)
     return pack(Receipt(answers, error, perf_counter() - started))

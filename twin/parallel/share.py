@@ -7,6 +7,7 @@ from queue import SimpleQueue
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from twin.parallel.collector import collect_after_task
 from twin.parallel.parcels import Parcel, Receipt, Work
 
 Outcome = tuple[int, Any, Exception | None]  # a task's number, and its answer or error
@@ -21,6 +22,7 @@ class Job(NamedTuple):
 
     def run(self, number: int, task: object) -> Any:
         self.keep(number, answer := self.work(self.shared, task))
+        collect_after_task()
         return answer
 
 
