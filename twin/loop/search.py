@@ -198,7 +198,10 @@ class Search:
             self._propose(leader, first.plan)
 
     def _drop_standby(self, leader: Trial) -> None:
-        """With its few disruptions, the model can overrate a site on standby, so the simulation tries without it."""
+        """With its few disruptions, the model can overrate a site on standby, so the simulation tries without it.
+
+        It tries the stock as it was. Where that was not chosen for outages or noise, it tries the model's stock too.
+        """
         study, case, usable = self._study, self._case, self.model.problem.usable
         fees = {name: case.facilities[name].fixed_cost for name in leader.plan.facilities if not usable.get(name, True)}
         idle = sorted(fees.keys() - leader.plan.normal.sites(), key=lambda name: (-fees[name], name))
@@ -208,6 +211,9 @@ class Search:
             request = replace(self.request, normal=old, settled=settled)
             if (plan := timed_plan(self.model, request, study.scenarios, self._limits, study.runner)) is None:
                 continue
-            plan = with_stock(case, plan, units_by_node(old.chosen_stock))
-            if rival := self.trials.add(plan, "neighbour", leader.outage_stock):
-                leader = rival if self.judge.lead(rival, leader).mean > 0 else leader
+            options = [(with_stock(case, plan, units_by_node(old.chosen_stock)), leader.outage_stock)]
+            if not (self._tunes or leader.outage_stock):
+                options.append((plan, _above(stock_in(self.model, plan), {}, daily_flow(case, plan.normal))))
+            for option, outage_stock in options:
+                if rival := self.trials.add(option, "neighbour", outage_stock):
+                    leader = rival if self.judge.lead(rival, leader).mean > 0 else leader
