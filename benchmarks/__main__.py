@@ -12,6 +12,7 @@ TOPICS = (
     "parallel",
     "limits",
     "calibration",
+    "survival",
     "safety_stock",
     "commands",
     "structures",

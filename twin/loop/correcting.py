@@ -80,8 +80,12 @@ def corrected(case: Case, request: Request, trial: Trial, found: Sequence[Outcom
     modelled = sum(threat.rate * threat.ratio * outcome.re for threat, outcome in zip(threats, found, strict=True))
     modelled += windows * sum(sale.quantity for sale in trial.plan.normal.lost_sales)
     allowed, urgency, shares = dict(request.allowed_loss), dict(request.urgency), modelled_losses(case, threats, found)
-    floor = trial.plan.goal.min_resilience
-    for row in trial.measures.fill_rates:
+    floor, rows = trial.plan.goal.min_resilience, trial.measures.fill_rates
+    if any(row.min_fill_rate - row.fill_rate.mean > 1e-9 for row in rows):
+        # The model would otherwise only pass the loss to a row with room to spare, which the response does not do.
+        simulated = simulated_losses(trial)
+        allowed = {key: min(most, max(shares.get(key, 0.0), simulated.get(key, 0.0))) for key, most in allowed.items()}
+    for row in rows:
         key, missed = (row.zone, row.product), row.min_fill_rate - row.fill_rate.mean
         if missed > 1e-9:
             allowed[key] = max(

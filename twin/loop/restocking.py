@@ -9,6 +9,7 @@ from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow, held_stock
 from sim.measures.summary import Summary
 from twin.loop.correcting import missing_days
+from twin.loop.judging import Trial
 from twin.loop.trying import Trials
 
 _STEP = 0.5  # of a stock that is held for outages: how far the simulation first tries to move it
@@ -20,9 +21,9 @@ def stock_in(model: TimedModel, plan: Plan) -> dict[Node, float]:
     return {node: held.get(node, 0.0) for node in model.choices}
 
 
-def move_stock(model: TimedModel, trials: Trials, tries: int) -> None:
-    """From the best plan: all its stock for outages at once, then that of the dearest items, then of single sites."""
-    leader, step = trials.best, _STEP
+def move_stock(model: TimedModel, trials: Trials, leader: Trial, tries: int) -> Trial:
+    """The best that is found by moving all stock for outages at once, then that of the dearest items, then of sites."""
+    step = _STEP
     dearest = sorted(leader.outage_stock, key=lambda node: -model.holding[node] * leader.outage_stock[node])
     by_item = {node.good: [other for other in dearest if other.good == node.good] for node in dearest}
     groups = [dearest, *(nodes for nodes in list(by_item.values())[:3] if len(by_item) > 1)]
@@ -40,6 +41,7 @@ def move_stock(model: TimedModel, trials: Trials, tries: int) -> None:
                 if leader is not before:
                     break
         step /= 2
+    return leader
 
 
 def for_fill_rates(model: TimedModel, plan: Plan, measures: Summary) -> Plan:

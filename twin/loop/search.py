@@ -85,10 +85,10 @@ class Search:
                 break
         if not self.judge.goal.survive_days:
             self._keep_first_day(trials.best)
+            tuned = self._move_stock(short) if (short := self._nearest_miss()) else None
             self._drop_standby(trials.best)
-            if trials.best.outage_stock:
-                trials.round += 1
-                move_stock(self.model, trials, self._budget.stock_trials)
+            if trials.best is not tuned:
+                self._move_stock(trials.best)
         return trials.winner()
 
     def mend(self, trial: Trial, measures: Summary) -> Trial | None:
@@ -130,13 +130,17 @@ class Search:
             plan = with_stock(self._case, latest.plan, self._levels or {})
         if plan is None:
             return None
-        stock, passing = stock_in(self.model, plan), daily_flow(self._case, plan.normal)
-        cover = {node: request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
-        for_outages = _above(stock, cover, passing)
+        stock, for_outages = stock_in(self.model, plan), self._for_outages(plan)
         if self._tunes:
             least = stock if self.judge.goal.survive_days or (self.trials.round > 1 and for_outages) else for_outages
             plan = self._against_noise(plan, least, self._outage_losses(plan, latest))
         return self.trials.add(plan, "calibrated", for_outages)
+
+    def _for_outages(self, plan: Plan) -> dict[Node, float]:
+        """The stocks of one of the model's plans that are more than noise needs."""
+        stock, passing = stock_in(self.model, plan), daily_flow(self._case, plan.normal)
+        cover = {node: self.request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
+        return _above(stock, cover, passing)
 
     def _outage_losses(self, plan: Plan, latest: Trial) -> dict[Row, float]:
         """What disruptions take of the rows with a `min_fill_rate`: by the model, plus what it missed last time."""
@@ -197,10 +201,22 @@ class Search:
         if (bent or beaten) and not self.model.keeps_normal_day:
             self._propose(leader, first.plan)
 
+    def _nearest_miss(self) -> Trial | None:
+        """A plan that is just short of its floors loses to any that meets them, however dear, until it is restocked."""
+        best, below = self.trials.best, self.judge.below_floor
+        cheaper = (trial for trial in self.trials.tried if extra(trial, best, "cost").mean <= 0)
+        return min((trial for trial in cheaper if trial.outage_stock and below(trial)), key=below, default=None)
+
+    def _move_stock(self, start: Trial) -> Trial:
+        if not start.outage_stock:
+            return start
+        self.trials.round += 1
+        return move_stock(self.model, self.trials, start, self._budget.stock_trials)
+
     def _drop_standby(self, leader: Trial) -> None:
         """With its few disruptions, the model can overrate a site on standby, so the simulation tries without it.
 
-        It tries the stock as it was. Where that was not chosen for outages or noise, it tries the model's stock too.
+        It tries the stock as it was, and the stock that the model would then hold.
         """
         study, case, usable = self._study, self._case, self.model.problem.usable
         fees = {name: case.facilities[name].fixed_cost for name in leader.plan.facilities if not usable.get(name, True)}
@@ -211,9 +227,7 @@ class Search:
             request = replace(self.request, normal=old, settled=settled)
             if (plan := timed_plan(self.model, request, study.scenarios, self._limits, study.runner)) is None:
                 continue
-            options = [(with_stock(case, plan, units_by_node(old.chosen_stock)), leader.outage_stock)]
-            if not (self._tunes or leader.outage_stock):
-                options.append((plan, _above(stock_in(self.model, plan), {}, daily_flow(case, plan.normal))))
-            for option, outage_stock in options:
+            as_it_was = with_stock(case, plan, units_by_node(old.chosen_stock))
+            for option, outage_stock in ((as_it_was, leader.outage_stock), (plan, self._for_outages(plan))):
                 if rival := self.trials.add(option, "neighbour", outage_stock):
                     leader = rival if self.judge.lead(rival, leader).mean > 0 else leader

@@ -61,11 +61,31 @@ def test_a_saved_plan_carries_its_stock(cases, tmp_path):
     assert again.measures.cost == result.after.measures.cost
 
 
-def test_a_fill_rate_buys_the_stock_that_it_needs(cases):
-    """Flour does not pay here, but 99.5% leaves 250 lost in a flood, which takes 7.5 days of it beside the backup."""
-    result = calibrated(twin.change(cases / "loop/dear-stock", "demand", min_fill_rate=0.995))
-    assert all(row.fill_rate.mean >= 0.995 - 1e-9 for row in result.after.measures.fill_rates)
-    assert 750 <= stock(result.plan)["Bakery", "Flour"] <= 1000
+def dear_stock(cases, days, city, coast):
+    case = twin.change(cases / "loop/dear-stock", "stock", days=days)
+    case = twin.change(case, "demand", {"zone": "City"}, min_fill_rate=city)
+    return twin.change(case, "demand", {"zone": "Coast"}, min_fill_rate=coast)
+
+
+@pytest.mark.parametrize(
+    ("days", "city", "coast", "flour"),
+    [(4, 0.995, 0.995, 900), (40, 0.995, 0.995, 900), (4, 0.97, 0.985, 700), (0, 0, 0.995, 300), (4, 0.995, 0, 450)],
+)
+def test_a_fill_rate_buys_the_stock_that_it_needs(cases, days, city, coast, flour):
+    """Flour does not pay here. One window in five loses 1,000 sales less the flour, until the backup delivers.
+
+    A zone with no fill rate goes short first, and else the Coast, which earns less. It sells 400 in those ten days.
+    """
+    result = calibrated(dear_stock(cases, days, city, coast))
+    assert all(row.fill_rate.mean >= row.min_fill_rate - 1e-9 for row in result.after.measures.fill_rates)
+    assert len(result.plan.suppliers) == 2
+    assert stock(result.plan)["Bakery", "Flour"] == approx(flour, rel=0.05)
+
+
+def test_a_plan_just_short_of_a_fill_rate_is_restocked_before_a_dear_one_beats_it(cases):
+    """One round leaves the model at 750 of flour. The first plan meets the fill rates with 4,000."""
+    result = calibrated(dear_stock(cases, 40, 0.995, 0.995), rounds=1)
+    assert stock(result.plan)["Bakery", "Flour"] == approx(900, rel=0.05)
 
 
 def test_a_fill_rate_out_of_reach_names_the_best(cases):
