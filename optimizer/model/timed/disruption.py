@@ -132,6 +132,8 @@ class Disruption:
             (1 + _RELUCTANCE) * self._values[node] * missing,
             -(1 - _RELUCTANCE) * least * spare,
         ]
+        if score := ways.best_scores[node]:  # or buying without end would seem ever more sustainable
+            self._totals["sustainability"].append(score * spare)
 
     def _sales(self, node: Node, row: Demand, phase: int, start: float, end: float) -> list[Expression]:
         """What a normal day leaves unserved stays so."""

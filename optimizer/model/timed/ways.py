@@ -88,11 +88,19 @@ class Ways:
     @cached_property
     def least_costs(self) -> Mapping[Node, float]:
         """The least that a unit can cost at each node, whatever the limits; 0 where none can be had."""
+        return self._least([way.cost for way in self.ways])
+
+    @cached_property
+    def best_scores(self) -> Mapping[Node, float]:
+        """The most that the purchases for a unit at each node can have scored."""
+        return {node: -score for node, score in self._least([-way.score for way in self.ways]).items()}
+
+    def _least(self, by_way: Sequence[float]) -> dict[Node, float]:
         costs, changed = dict.fromkeys(self.nodes, inf), True
         while changed:
             changed = False
-            for way in self.ways:
-                cost = (way.cost + sum(quantity * costs[node] for node, quantity in way.inputs)) / way.usable
+            for way, own in zip(self.ways, by_way, strict=True):
+                cost = (own + sum(quantity * costs[node] for node, quantity in way.inputs)) / way.usable
                 if cost < costs[way.head]:
                     costs[way.head], changed = cost, True
         return {node: cost if cost < inf else 0.0 for node, cost in costs.items()}

@@ -160,3 +160,20 @@ def test_a_fill_rate_that_only_the_verdict_misses_gets_more_stock(monkeypatch, s
     result = calibrated(twin.load_case(tables, {"holding_rate": 0.3}))
     assert 100 <= stock(result.plan)[site, "W"] <= 200
     assert result.after.measures.fill_rates[0].fill_rate.mean >= 0.95
+
+
+@pytest.mark.parametrize("goal", [{"objective": "sustainability"}, {"min_sustainability": 50}, {}])
+def test_material_that_is_bought_and_never_used_earns_no_score(goal):
+    """The clean supplier has no limit and needs no contract, so a disruption could pile its goods up without end."""
+    tables = {
+        "suppliers": [{"supplier": "Clean", "score": 0.9}, {"supplier": "Cheap", "score": 0.2}],
+        "offers": [{"supplier": name, "material": "M", "price": price} for name, price in (("Clean", 2), ("Cheap", 1))],
+        "production": [{"plant": "N", "product": "W", "unit_cost": 1}],
+        "bom": [{"product": "W", "material": "M", "quantity": 1}],
+        "lanes": [{"from": "N", "to": "Z", "unit_cost": 1}],
+        "demand": [{"zone": "Z", "product": "W", "quantity": 100, "lost_sale_cost": 30}],
+        "risks": [{"site": "Cheap", "probability": 0.01, "severity": 1, "duration_days": 20}],
+    }
+    result = calibrated(twin.load_case(tables, {"holding_rate": 0.3, "max_stock_days": 30}), **goal)
+    clean = sum(order.quantity for order in result.plan.normal.orders if order.supplier == "Clean")
+    assert clean == approx(100 if "objective" in goal else 30 / 0.7 if goal else 0, abs=1)
