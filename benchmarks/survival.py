@@ -8,23 +8,15 @@ from dataclasses import replace
 
 import twin
 from scenarios.examples.generate import generate_case
-from tests.optimizer.tiered_cases import tiered_tables
+from tests.optimizer.tiered_cases import with_lead_times
 from tests.response.random_networks import random_network
 
 DAYS = (5, 15, 30, 10)
 MOST_STOCK_DAYS = (60, 20, 4)  # the last is too little to protect every site
 
 
-def tiered(seed):
-    tables = tiered_tables(seed)
-    del tables["scenarios"]
-    for number, row in enumerate((*tables["offers"], *tables["production"])):
-        row["lead_days"] = 3 * (number % 4)
-    return twin.load_case(tables)
-
-
 KINDS = {
-    "several tiers": tiered,
+    "several tiers": lambda seed: twin.load_case(with_lead_times(seed)),
     "long lead times": lambda seed: random_network(seed, zones=5),
     "backups and carriers": lambda seed: generate_case(1, seed, backups=2, carriers=True),
     "backups and vehicles": lambda seed: generate_case(1, seed, backups=2),

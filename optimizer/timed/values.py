@@ -27,7 +27,7 @@ def replacement_costs(before: Program, ways: Ways, x: Vector) -> dict[Node, floa
             used = (cost for way, cost in zip(into, costs, strict=True) if x[way.column] > _FAIR_SHARE * largest)
             values[node] = max(*used, prices[before.row[Key("balance", 0, tuple(node))]])
         else:
-            values[node] = min(costs, default=0.0)
+            values[node] = max(min(costs, default=0.0), ways.least_costs[node])  # an input that cannot be had counts 0
     return values
 
 

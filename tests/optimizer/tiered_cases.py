@@ -85,6 +85,15 @@ def tiered_tables(seed):
     }
 
 
+def with_lead_times(seed):
+    """With no scenarios."""
+    tables = tiered_tables(seed)
+    del tables["scenarios"]
+    for number, row in enumerate((*tables["offers"], *tables["production"])):
+        row["lead_days"] = 3 * (number % 4)
+    return tables
+
+
 def scaled(tables, quantity=1.0, money=1.0):
     """So many times the quantities and the money, which costs quantity × money times as much."""
     factors = dict.fromkeys(QUANTITIES, quantity) | dict.fromkeys(FOR_A_UNIT, money) | {"fixed_cost": quantity * money}

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import twin
-from tests.optimizer.tiered_cases import tiered_tables
+from tests.optimizer.tiered_cases import with_lead_times
 from twin.loop.search import Search
 
 
@@ -123,10 +123,7 @@ def test_a_site_that_cannot_be_protected_is_named_and_loses_least(cases):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_no_protected_site_loses_a_sale_on_random_networks(seed):
-    tables = tiered_tables(seed)
-    del tables["scenarios"]
-    for number, row in enumerate((*tables["offers"], *tables["production"])):
-        row["lead_days"] = 3 * (number % 4)
+    tables = with_lead_times(seed)
     tables["stock"] = [{"site": row["zone"], "product": row["product"], "max_days": 30} for row in tables["demand"]]
     case = twin.load_case(tables, {"holding_rate": 0.3, "max_stock_days": 60})
     result = twin.plan(case, survive=15, workers=1)
@@ -177,3 +174,11 @@ def test_material_that_is_bought_and_never_used_earns_no_score(goal):
     result = calibrated(twin.load_case(tables, {"holding_rate": 0.3, "max_stock_days": 30}), **goal)
     clean = sum(order.quantity for order in result.plan.normal.orders if order.supplier == "Clean")
     assert clean == approx(100 if "objective" in goal else 30 / 0.7 if goal else 0, abs=1)
+
+
+def test_goods_that_cannot_reach_a_site_are_not_free_there():
+    """This network has lanes for such goods. Priced at nothing, they would make a closure pay without end."""
+    case = twin.load_case(with_lead_times(11), {"holding_rate": 0.3, "max_stock_days": 4})
+    result = twin.plan(case, survive=10, workers=1)
+    losing = [site.site for site in twin.stress(case, result, days=10, workers=1).sites if site.re]
+    assert sorted(losing) == sorted(result.plan.unprotected)
