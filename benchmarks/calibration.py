@@ -1,20 +1,19 @@
 """Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--seeds 216 217 ...] [--trials 120] [--release FOLDER]
+python -m benchmarks.calibration [--seeds 227 228 ...] [--trials 120] [--release FOLDER]
 
-FOLDER holds a checkout of an earlier release, whose calibrated plan is then judged by today's simulation too.
+FOLDER holds an installed checkout of an earlier release, whose calibrated plan today's simulation then judges too.
 """
 
 import argparse
-import os
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 import twin
+from benchmarks.release import python_of
 from optimizer.solver.limits import Limits
 from optimizer.timed.realising import with_stock
 from optimizer.timed.strain import without_standby
@@ -35,7 +34,7 @@ from twin.studies.calibrate.study import ROUNDS, first_plan
 
 SEARCHED, FRESH, PRECISE = 3 * 10**9, 4 * 10**9, 5 * 10**9
 FIRST_LOOK, JUDGED, CROWD_WORK = 25, 200, 1_200_000
-UNSEEN = (*range(216, 221), *range(222, 227))  # the seeds before these, and 221, served to tune the loop
+UNSEEN = range(227, 237)  # the seeds before these served to tune the loop
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 
@@ -92,7 +91,7 @@ def released_plan(folder, seed, carriers, case):
             f"case = generate_case(1, {seed}, backups=3, carriers={carriers}); "
             f"twin.calibrate(case, workers=1).save({str(Path(out) / 'out')!r})"
         )
-        subprocess.run([sys.executable, "-c", code], cwd=folder, env=os.environ | {"PYTHONPATH": folder}, check=True)
+        subprocess.run([python_of(folder), "-c", code], cwd=folder, check=True)
         return twin.load_plan(Path(out) / "out", case).plan
 
 

@@ -2,14 +2,13 @@
 
 python -m benchmarks.commands [--release FOLDER] [examples] [generated] [chains] [zones] [effort] [ranking]
 
-FOLDER holds a checkout of the first release, which then runs beside each command that has it as its baseline.
+FOLDER holds an installed checkout of the first release, which then runs beside each command that it is a baseline for.
 """
 
 import argparse
 import json
 import os
 import subprocess
-import sys
 from itertools import pairwise
 from math import log
 from pathlib import Path
@@ -21,6 +20,7 @@ import psutil
 
 import twin
 from benchmarks.planning import CASES, peak_memory
+from benchmarks.release import python_of
 from scenarios.case.network import network_of
 
 HERE = Path(__file__).resolve().parents[1]
@@ -34,7 +34,7 @@ class Shell:
 
     def twin(self, *arguments, code=HERE):
         """Seconds, gigabytes of all its processes, and what it printed."""
-        command = [sys.executable, "-m", "twin", *map(str, arguments)]
+        command = [python_of(code), "-m", "twin", *map(str, arguments)]
         options = {"cwd": self.folder, "env": os.environ | {"PYTHONPATH": str(code)}, "capture_output": True}
         with peak_memory() as samples:
             start = perf_counter()

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.release import python_of
 from optimizer.solver.limits import Limits
 from scenarios.case.disruptions import Event
 from scenarios.plan import Goal
@@ -109,7 +110,7 @@ def structures():
 def speed(release=None):
     for name, episodes in (("paper", 100), ("europe", 40)):
         for label, folder in (("this", Path(__file__).parents[1]), *[("the release", release)] * bool(release)):
-            command, where = [sys.executable, "-c", TIMING, name, str(episodes)], {"PYTHONPATH": str(folder)}
+            command, where = [python_of(folder), "-c", TIMING, name, str(episodes)], {"PYTHONPATH": str(folder)}
             done = subprocess.run(
                 command, cwd=folder, env=os.environ | where, capture_output=True, text=True, check=True
             )
