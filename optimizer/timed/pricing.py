@@ -67,8 +67,8 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, 
         return Priced(Outcome())
     given, totals = program.family("given"), program.objectives
     columns = [program.columns[column].item for column in given.tolist()]
-    costs = totals["running"] + threat.ratio * totals["lost_value"]
-    dearest = max(model.ways.least_costs.values()) + float(totals["lost_value"].max()) or 1.0
+    costs = totals["running"] + threat.ratio * totals["lost_margin"]
+    dearest = max(model.ways.least_costs.values()) + float(totals["lost_margin"].max()) or 1.0
     serves_first = threat.survive or model.reference.goal.objective == "resilience"
     costs += _FIRST * dearest * totals["resilience" if serves_first else "unpriced"]
     for row, column in lost_columns(program) if urgency else ():
@@ -84,5 +84,5 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, 
     for row, column in lost_columns(program):
         if found.x[column] > 1e-7 * program.units[column]:
             lost[row] += float(found.x[column])
-    outcome = Outcome(program.value("running", found.x), program.value("lost_value", found.x), dict(lost))
+    outcome = Outcome(program.value("running", found.x), program.value("lost_margin", found.x), dict(lost))
     return Priced(outcome, found.value, tuple(columns), tuple(solver.duals()[0][given].tolist()))

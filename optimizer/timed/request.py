@@ -61,10 +61,10 @@ class Choice:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One threat to a plan: the money beyond normal days but for lost sales, and the units lost by row of demand."""
+    """One threat to a plan: its money, as in the model's `TOTALS`, and the units lost by row of demand."""
 
     running: float = 0.0
-    lost_value: float = 0.0
+    lost_margin: float = 0.0
     lost: Mapping[Row, float] = field(default_factory=dict)
 
     @property

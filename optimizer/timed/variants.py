@@ -127,6 +127,6 @@ class Variants:
         settings, threats = self._model.case.settings, self._request.threats
         found = priced(self._model, x, threats, {}, self._runner)
         each = (
-            t.rate * (p.outcome.running + t.ratio * p.outcome.lost_value) for t, p in zip(threats, found, strict=True)
+            t.rate * (p.outcome.running + t.ratio * p.outcome.lost_margin) for t, p in zip(threats, found, strict=True)
         )
         return self._model.before.value("cost", x) + sum(each) * settings.period_days / settings.window_days

@@ -34,7 +34,7 @@ def whole_program(model: TimedModel, before: Program, request: Request) -> Progr
 def _shares(threat: Threat, totals: Mapping[str, Vector], periods: float) -> dict[str, Vector]:
     """What a threat's totals add to each objective. Money and score are per period, and losses per window."""
     return {
-        "cost": threat.rate * periods * (totals["running"] + threat.ratio * totals["lost_value"]),
+        "cost": threat.rate * periods * (totals["running"] + threat.ratio * totals["lost_margin"]),
         "sustainability": threat.rate * periods * totals["sustainability"],
         "resilience": threat.rate * threat.ratio * totals["resilience"],
         "unpriced": (threat.rate and max(threat.rate, _LEAST_RATE)) * totals["unpriced"],

@@ -187,7 +187,7 @@ class Search:
             return bool(changes)
         settings = self._case.settings
         stake = sum(
-            old.rate * abs(change) * each.lost_value for (old, change), each in zip(changes, found, strict=True)
+            old.rate * abs(change) * each.lost_margin for (old, change), each in zip(changes, found, strict=True)
         )
         behind = extra(trial, self.trials.best, "cost").low * settings.window_days / settings.period_days
         may_catch_up = self.judge.goal.objective != "cost" or stake >= behind

@@ -145,7 +145,9 @@ class Disruption:
         else:
             lost = self.model.lost[*node, phase]
             self._totals["resilience"].append(lost)
-            self._totals["lost_value"].append((row.lost_sale_cost or 0.0) * lost)
+            price = row.lost_sale_cost or 0.0
+            self._totals["running"].append(min(price, self._values[node]) * lost)
+            self._totals["lost_margin"].append(max(0.0, price - self._values[node]) * lost)
             self._totals["unpriced"] += [lost] * (row.lost_sale_cost is None)
         return [lost, -wanted]
 
@@ -159,5 +161,7 @@ class Disruption:
         return owed
 
 
-TOTALS = ("running", "lost_value", "resilience", "unpriced", "sustainability")
-"""Money beyond normal days but for lost sales, their value, their units, those with no price, and the score lost."""
+TOTALS = ("running", "lost_margin", "resilience", "unpriced", "sustainability")
+"""Money beyond normal days but for the margin on lost sales, that margin, their units, those with no price, and the
+score lost. The margin stands apart because it alone is scaled to the simulation: a sale that is not lost after all
+still has to be made."""

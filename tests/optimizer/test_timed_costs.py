@@ -1,0 +1,27 @@
+"""What the timed model charges for a disruption, against sums worked out by hand."""
+
+import pytest
+from pytest import approx
+
+import twin
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.pricing import priced
+from optimizer.timed.request import Threat
+from scenarios.case.disruptions import Event
+from scenarios.common.runner import SERIAL
+
+
+@pytest.mark.parametrize("ratio", [0.5, 1, 3])
+def test_a_loss_that_is_scaled_to_the_simulation_costs_its_margin(cases, ratio):
+    """Biscuits sell at 12, and cost 8 in the city and 9 on the coast. The 400 units of flour in stock go to the city.
+
+    At half their price they would be worth less than they cost, and losing them would pay.
+    """
+    case = twin.change(cases / "loop/dear-stock", "demand", lost_sale_cost=12)
+    case = twin.change(case, "suppliers", where={"supplier": "Hill Mill"}, fixed_cost=1e4)
+    plan = twin.plan(case, workers=1).plan
+    assert plan.suppliers == ("River Mill",)
+    model, flood = TimedModel(case, plan), Threat((Event("River Mill", 1.0, 0.0, 40.0),), ratio=ratio)
+    (found,) = priced(model, model.point(plan), [flood], {}, SERIAL)
+    assert found.outcome.re == approx(3_600)
+    assert found.value == approx(ratio * ((40 * 60 - 400) * 4 + 40 * 40 * 3), rel=1e-3)
