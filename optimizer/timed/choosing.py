@@ -15,6 +15,7 @@ from optimizer.solver.limits import Limits
 from optimizer.solver.program import Extension, Key, Program, Vector
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.cuts import by_cuts
+from optimizer.timed.headroom import add_headroom
 from optimizer.timed.request import Choice, Request, Threat
 from optimizer.timed.whole import whole_program
 from scenarios.common.runner import SERIAL, Runner
@@ -83,10 +84,14 @@ def size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
 
 
 def before_for(model: TimedModel, request: Request) -> Program:
-    """The normal day with the stock that noise needs. Of equal plans, the one with less stock is the better."""
+    """The normal day with the stock and the headroom that noise needs. Of equal plans, less stock is better."""
     program, ways, period = model.before, model.ways, model.case.settings.period_days
-    more, stocks = Extension(program), np.zeros(len(program.columns))
+    stocks, upper, lost = np.zeros(len(program.columns)), program.upper.copy(), program.family("lost")
     stocks[program.family("stock")] = 1.0
+    if request.serves_as:
+        upper[lost] = model.point(request.serves_as)[lost]
+    more = Extension(replace(program, upper=upper, objectives={**program.objectives, "stock": stocks}))
+    add_headroom(more, ways, request.headroom)
     for node, days in request.cover_days.items():
         choice = model.choices.get(node)
         days = min(days, choice.max_days) if choice and node in ways.into else 0.0
@@ -94,7 +99,7 @@ def before_for(model: TimedModel, request: Request) -> Program:
             terms = {ways.ways[n].column: -days / period * ways.ways[n].usable for n in ways.into[node]}
             stock = program.column[Key("stock", None, tuple(node))]
             more.add_row(Key("cover", None, node), {stock: 1.0, **terms}, lower=0.0)
-    program = replace(more.program(), objectives={**program.objectives, "stock": stocks})
+    program = more.program()
     opens = [column for column in program.family("open").tolist() if program.columns[column].item in request.settled]
     values = np.array([float(request.settled[program.columns[column].item]) for column in opens])
     program = program.fixing(np.array(opens, dtype=np.intp), values)

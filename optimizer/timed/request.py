@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scenarios.case.disruptions import Event
 from scenarios.case.network import Node
@@ -28,6 +29,17 @@ class Threat:
     fine: bool = False
 
 
+class Headroom(NamedTuple):
+    """One of the model's limits is to keep so many `units` a period free.
+
+    Each unit that it lacks costs `price` a period. An infinite price comes before all cost.
+    """
+
+    limit: int
+    units: float
+    price: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """All but `threats` is what the simulation has taught, or a part of the plan that is settled.
@@ -35,16 +47,18 @@ class Request:
     `cover_days` is the stock that everyday noise needs at a node, in days of its flow. `noise` is the units that noise
     loses in a window, and `allowed_loss` the share of a row's demand that disruptions may take. `urgency` raises the
     price of a row's lost sales where a large network is solved by cuts. `settled` sites are open or closed as it
-    says, and with `normal`, a normal day stays that plan's.
+    says. With `normal`, a normal day stays that plan's, and with `serves_as`, it leaves no more demand unserved.
     """
 
     threats: tuple[Threat, ...]
     cover_days: Mapping[Node, float] = field(default_factory=dict)
     noise: float = 0.0
+    headroom: tuple[Headroom, ...] = ()
     allowed_loss: Mapping[Row, float] = field(default_factory=dict)
     urgency: Mapping[Row, float] = field(default_factory=dict)
     settled: Mapping[str, bool] = field(default_factory=dict)
     normal: Plan | None = None
+    serves_as: Plan | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -62,6 +62,12 @@ class Variants:
             {columns[key]: units for key, units in keys.items() if key in columns}, on_normal_days=True
         )
 
+    def loading_as(self, other: Plan, limit: int) -> float | None:
+        """With what another plan sends through one of the model's limits."""
+        ways, x = self._model.ways, self._model.point(other)
+        columns = (ways.ways[number].column for number in ways.limits[limit].weights)
+        return self._changed({column: x[column] for column in columns}, on_normal_days=True)
+
     def _volumes(self, plan: Plan, site: str) -> dict[int, float]:
         """What a site sells, makes or receives on that plan's normal day, by column."""
         volumes: dict[Key, float] = defaultdict(float)

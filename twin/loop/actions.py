@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
+from optimizer.timed.headroom import load_on
 from optimizer.timed.realising import with_stock
 from optimizer.timed.variants import Variants
 from scenarios.case import Case
@@ -18,7 +19,7 @@ from twin.loop.search import Search
 from twin.running.episodes import VERDICT, run_sample
 from twin.running.study import Study
 
-Kind = Literal["add", "keep", "drop", "pass over", "reserve", "stock", "split"]
+Kind = Literal["add", "keep", "drop", "pass over", "reserve", "stock", "split", "headroom"]
 _MOST_SITES, _MOST_PASSED_OVER, _MOST_RESERVES, _MOST_STOCKS = 16, 4, 4, 2  # that are priced one by one
 _NOTICED = 0.02
 
@@ -51,6 +52,7 @@ def actions_of(study: Study, search: Search, plan: Plan, runs: Runs, today: Plan
         *_sites(case, plan, first, today, choices, variants),
         *_reserves(case, plan, first, variants),
         *_splits(case, plan, today or first, first, variants),
+        *_headroom(search, plan, variants),
         *_stocks(study, plan, runs, search.model.holding),
     ]
     return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -abs(a.worth or 0.0))))
@@ -120,6 +122,22 @@ def _splits(case: Case, plan: Plan, other: Plan, first: Plan, variants: Variants
             worth=variants.buying_as(other, [(name, item) for name in sorted({*now[item], *was[item]})]),
             changed=not _same_shares(now[item], planned.get(item, {})),
         )
+
+
+def _headroom(search: Search, plan: Plan, variants: Variants) -> Iterator[Action]:
+    """The capacities that carry less than in the first plan, for the sake of noise. A supplier's shows as a split."""
+    model, first = search.model, search.trials.first.plan
+    ways, points, found = model.ways, (model.point(plan), model.point(first)), 0
+    for index in dict.fromkeys(room.limit for room in search.request.headroom):
+        limit, (now, was) = ways.limits[index], (load_on(ways, index, x) for x in points)
+        name, origin = max(limit.struck_by, key=len), ways.ways[next(iter(limit.weights))].origin
+        if name not in model.case.suppliers and 0 < now < (1 - _NOTICED) * min(was, limit.most):
+            yield Action(
+                kind="headroom",
+                site=name if name in model.case.facilities else origin,
+                text=f"Fill only {now / limit.most:.0%} of {name}, to leave room for busy days",
+                worth=variants.loading_as(first, index) if (found := found + 1) <= _MOST_RESERVES else None,
+            )
 
 
 def _shares(plan: Plan) -> dict[str, dict[str, float]]:

@@ -24,6 +24,7 @@ class Budget:
     prediction, and for learning the paper's model's values from.
 
     A search that meets its floors stops after `rounds`, and `stock_trials` plans with more or less stock follow.
+    `headroom` is the steps, in standard deviations of a day's load, by which full capacities are eased.
     """
 
     episodes: int
@@ -33,6 +34,7 @@ class Budget:
     observed_episodes: int
     rounds: int
     stock_trials: int
+    headroom: tuple[float, ...]
 
 
 def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
@@ -56,4 +58,5 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
         observed_episodes=min(MOST_OBSERVED, search if many else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 12, 20, 40)[room + 1],
+        headroom=(0.25, 0.5, 1, 1.5, 2, 3) if room >= 1 else (0.5, 2),
     )

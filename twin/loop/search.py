@@ -6,7 +6,7 @@ from functools import partial
 from math import inf
 
 from optimizer.solver.limits import Limits
-from optimizer.timed.choosing import choose, is_quick
+from optimizer.timed.choosing import choose, is_quick, is_whole
 from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
 from optimizer.timed.request import Request, Row
@@ -18,6 +18,7 @@ from scenarios.plan.stock import daily_flow, units_by_node
 from sim.measures.summary import Summary
 from twin.loop.budget import Budget
 from twin.loop.correcting import allowed_losses, corrected, cover_days, modelled_losses, simulated_losses
+from twin.loop.crowding import Crowding
 from twin.loop.judging import Trial, extra
 from twin.loop.likeness import same_plan
 from twin.loop.restocking import for_fill_rates, move_stock, stock_in
@@ -54,7 +55,8 @@ class Search:
         self.exposures: list[Exposure] = []
         exposures = partial(self._exposures_of, first)
         self.model, threats = timed_model(self._case, first, study.seed, limits.effort, exposures)
-        self._tunes = bool(self.model.choices) and simulator_for(study, first, "hold").noisy
+        self._noisy = simulator_for(study, first, "hold").noisy
+        self._tunes = self._noisy and bool(self.model.choices)
         self.request = Request(threats=threats, allowed_loss=allowed_losses(self._case, self._tunes))
         self.out_of_reach: Mapping[Row, float] = {}
         crowded = is_crowded(study.simulation_case)
@@ -83,6 +85,8 @@ class Search:
                 break
             if not self._learn(trial):
                 break
+        if self._noisy and is_whole(self.model, self.request.threats):
+            self._leave_room(latest)
         if not self.judge.goal.survive_days:
             self._keep_first_day(trials.best)
             tuned = self._move_stock(short) if (short := self._nearest_miss()) else None
@@ -115,15 +119,15 @@ class Search:
             costs = [getattr(choose(model, request, quick, study.runner), "cost", inf) for model in models]
             self.model = models[costs.index(min(costs))]
 
-    def _propose(self, latest: Trial, normal: Plan | None = None) -> Trial | None:
+    def _propose(self, latest: Trial, normal: Plan | None = None, serves_as: Plan | None = None) -> Trial | None:
         """The model's next plan, simulated. None if it has been tried, or there is none.
 
-        With `normal`, it keeps that plan's normal day.
+        `normal` and `serves_as` are as in a `Request`, for this plan alone.
         """
-        study, request = self._study, replace(self.request, normal=normal)
+        study, request = self._study, replace(self.request, normal=normal, serves_as=serves_as)
         if self.judge.goal.survive_days:
             found = surviving(study, self.model, request, self._limits)
-            plan, self.request = (found.plan, found.request) if found else (None, request)
+            plan, self.request = (found.plan, replace(found.request, serves_as=None)) if found else (None, self.request)
         else:
             plan = timed_plan(self.model, request, study.scenarios, self._limits, study.runner)
         if plan is None and self._tunes:
@@ -192,6 +196,32 @@ class Search:
         behind = extra(trial, self.trials.best, "cost").low * settings.window_days / settings.period_days
         may_catch_up = self.judge.goal.objective != "cost" or stake >= behind
         return may_catch_up and any(abs(change) > _TAUGHT * old.ratio for old, change in changes)
+
+    def _leave_room(self, leader: Trial) -> None:
+        """The model fills a cheap capacity to the brim. It is paid to leave more and more free, while that helps.
+
+        A step that helped is then priced at what it really saved.
+        """
+
+        def crowding(trial: Trial) -> Crowding:
+            return Crowding(self.model, trial, simulator_for(self._study, trial.plan, "hold"))
+
+        before = crowding(leader)
+        for deviations in self._budget.headroom:
+            if not (wanted := before.wanted(deviations)):
+                continue
+            had = self.request.headroom
+            self.trials.round += 1
+            self.request = replace(self.request, headroom=(*had, *wanted))
+            rival = self._propose(leader, serves_as=leader.plan)
+            self.request = replace(self.request, headroom=had)
+            if rival is None:
+                continue
+            if self.judge.lead(rival, leader).mean <= 0:
+                return
+            after = crowding(rival)
+            self.request = replace(self.request, headroom=(*had, *before.repriced(wanted, after)))
+            leader, before = rival, after
 
     def _keep_first_day(self, leader: Trial) -> None:
         """The model may misprice other routes, or bend normal flows to hold stock at a place that it overrates."""

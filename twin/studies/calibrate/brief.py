@@ -21,6 +21,7 @@ ALSO = {
     "reserve": "reserve capacity at {}",
     "stock": "change other stock",
     "split": "shift purchases",
+    "headroom": "leave room for busy days",
     "route": "reroute goods",
 }
 STANDBY = " on standby"

@@ -1,0 +1,104 @@
+"""What everyday noise costs behind the capacities that a plan fills, and so what more room in them is worth."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import inf, sqrt
+
+import numpy as np
+
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.headroom import load_on, room_in
+from optimizer.timed.request import Headroom
+from scenarios.case.network import Node, network_of
+from scenarios.plan.stock import units_by_node
+from sim.core.tables import Floats
+from sim.episode import Simulator
+from twin.loop.judging import Trial, clearly_short
+from twin.loop.safety.problem import UNPRICED_LOSS
+from twin.loop.safety.spread import Mask, Spread
+
+_RELIEVED = 0.5  # of what noise costs behind a capacity: about what one step of headroom takes away
+_AT_STAKE = 1e-3  # of the plan's cost: less is not worth a trial
+
+
+class Crowding:
+    """Of one trial. Arrays are by row of demand, and money is per period."""
+
+    def __init__(self, model: TimedModel, trial: Trial, simulator: Simulator) -> None:
+        self._model, self._trial, self._simulator = model, trial, simulator
+        self._x, self._index = model.point(trial.plan), network_of(model.case).index
+
+    def wanted(self, deviations: float) -> list[Headroom]:
+        """For the limits that have no room for a day so many standard deviations busier than the mean."""
+        found, ways = [], self._model.ways
+        for number, limit in enumerate(ways.limits):
+            if limit.most == inf or not (load := load_on(ways, number, self._x)):
+                continue
+            swing, behind = self._through(number)
+            units = deviations * swing
+            if limit.extra is None:  # room is made by carrying less, which then swings less
+                units *= limit.most / (load + units)
+            if (lacks := units - room_in(ways, number, self._x)) > 0.01 * swing > 0:
+                price = inf if behind[self._needy].any() else _RELIEVED * float(behind @ self._costs) / lacks
+                found.append(Headroom(number, units, price))
+        worthwhile = _RELIEVED * _AT_STAKE * self._trial.measures.cost.mean
+        return found if self._charge(found) > worthwhile or any(room.price == inf for room in found) else []
+
+    def repriced(self, wanted: Sequence[Headroom], after: "Crowding") -> list[Headroom]:
+        """So that the headroom which was gained is worth what noise then cost less."""
+        expected, saved = self._charge(wanted) - after._charge(wanted), float(np.sum(self._costs - after._costs))
+        factor = saved / expected if min(saved, expected) > 0 else 1.0
+        return [room._replace(price=factor * room.price) for room in wanted]
+
+    def _charge(self, wanted: Sequence[Headroom]) -> float:
+        """What the timed model charges this plan for the headroom that it lacks, where that has a price."""
+        ways, priced = self._model.ways, (room for room in wanted if room.price < inf)
+        return sum(room.price * max(0.0, room.units - room_in(ways, room.limit, self._x)) for room in priced)
+
+    @cached_property
+    def _costs(self) -> Floats:
+        """The margin that noise loses, and each row's part in the stock that is held for noise alone."""
+        model, spread, case = self._model, self._spread, self._model.case
+        holding, margins = np.zeros(len(spread.rate)), []
+        for node, units in units_by_node(self._trial.plan.chosen_stock).items():
+            if node not in self._trial.outage_stock and (rate := spread.rate[self._index[node]]):
+                holding[self._index[node]] = model.holding[node] * units / rate
+        for key, row in case.demand.items():
+            margins.append(max(0.0, (row.lost_sale_cost or 0.0) - model.ways.least_costs.get(Node(*key), 0.0)))
+        return case.settings.period_days * spread.sales * (holding @ spread.taken) + self._lost * margins
+
+    @cached_property
+    def _lost(self) -> Floats:
+        """The units that noise loses, beyond those that the plan leaves unserved."""
+        case, planned = self._model.case, {(s.zone, s.product): s.quantity for s in self._trial.plan.normal.lost_sales}
+        shares = {(r.zone, r.product): r.everyday_re / r.demand for r in self._trial.measures.fill_rates if r.demand}
+        lost = [shares.get(key, 0.0) * row.quantity - planned.get(key, 0.0) for key, row in case.demand.items()]
+        return np.maximum(0.0, lost)
+
+    @cached_property
+    def _needy(self) -> Mask:
+        """The rows that noise harms, and whose service comes before cost."""
+        measures, goal = self._trial.measures, self._trial.plan.goal
+        all_first = goal.objective == "resilience" or measures.service.resilience.mean < (goal.min_resilience or 0.0)
+        short = {(row.zone, row.product) for row in clearly_short(measures)}
+        least = [
+            1e-6 if key in short else 2 * UNPRICED_LOSS if all_first or row.lost_sale_cost is None else 2.0
+            for key, row in self._model.case.demand.items()
+        ]
+        return self._lost > np.array([row.quantity for row in self._model.case.demand.values()]) * least
+
+    @cached_property
+    def _spread(self) -> Spread:
+        return Spread(self._simulator.layout)
+
+    def _through(self, limit: int) -> tuple[float, Floats]:
+        """The standard deviation of a limit's daily load, as a rate per period, and about its share in each row."""
+        spread, ways, period = self._spread, self._model.ways, self._model.case.settings.period_days
+        loads, shares = np.zeros(len(spread.rate)), np.zeros(len(spread.rate))
+        for number, weight in ways.limits[limit].weights.items():
+            way = ways.ways[number]
+            if rate := spread.rate[head := self._index[way.head]]:
+                loads[head] += weight * self._x[way.column] / rate
+                shares[head] += way.usable * self._x[way.column] / (period * rate)
+        swing = sqrt(float(np.sum((loads @ spread.taken * spread.sales * spread.rows["cv"]) ** 2)))
+        return swing, np.minimum(1.0, shares @ (spread.taken > 0))
