@@ -17,7 +17,7 @@ from twin.loop.judging import Trial, clearly_short
 from twin.loop.safety.problem import UNPRICED_LOSS
 from twin.loop.safety.spread import Mask, Spread
 
-_RELIEVED = 0.5  # of what noise costs behind a capacity: about what one step of headroom takes away
+_RELIEVED = 0.8  # of what noise costs behind a capacity: about the most that one step of headroom takes away
 _AT_STAKE = 1e-3  # of the plan's cost: less is not worth a trial
 
 
