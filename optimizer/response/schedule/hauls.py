@@ -20,12 +20,16 @@ TourKey = tuple[str, tuple[str, ...]]
 
 
 class Terms(NamedTuple):
-    """For one unit: its cost, its days on the way and its hours of the fleet. `gates` stop it when they close."""
+    """For one unit: its cost, its days on the way and its hours of the fleet. `gates` stop it when they close.
+
+    `trip_share` is the part of its cost that pays for the trip itself, however full that is.
+    """
 
     cost: float
     days: int
     hours: float
     gates: tuple[str, ...]
+    trip_share: float
 
 
 def hauls_of(case: Case, plan: Plan, routine: Routine, passing: Mapping[Node, float]) -> dict[Haul, Terms]:
@@ -76,5 +80,6 @@ def _loads(case: Case, tour: TourKey, load_kg: float) -> Iterator[tuple[Haul, Te
         for item in network.loaded_at.get(origin, ()):
             if Node(destination, item) in network.unloads:
                 kg = case.items[item].weight_kg
-                terms = Terms(handling + kg * per_kg, days, kg / load_kg * km[-1] / vehicle.speed_kmh, gates)
+                hours, trip_share = kg / load_kg * km[-1] / vehicle.speed_kmh, kg / load_kg * tariff.trip(km[-1])
+                terms = Terms(handling + kg * per_kg, days, hours, gates, trip_share)
                 yield Haul(name, sites, origin, destination, item), terms

@@ -21,6 +21,7 @@ RANK = 100.0  # what comes before something else is priced at this many times th
 CHANGE, NEW_WAY, LEAST_MARGIN = 2e-6, 5e-3, 1e-2
 DOWNSTREAM = 1.03  # stock is a little more useful with each step towards the zones
 TIGHT = 1e-6
+WHOLE_TRIPS = 0.5  # of its share in a trip: what a unit more or less on a tour wastes, as trips then leave part empty
 
 
 class Prices:
@@ -42,6 +43,8 @@ class Prices:
         premium = costs + ways.inputs.by_way(worth, ways.count) - worth[ways.head] * ways.usable
         self.more = np.maximum(premium, np.where(self._usual, CHANGE, NEW_WAY) * value)
         self.less = CHANGE * value * np.where(premium > TIGHT * value, 3, 1)
+        self.more += WHOLE_TRIPS * ways.trip_share
+        self.less += WHOLE_TRIPS * ways.trip_share
         self.lost_sale, self.margin = np.zeros(len(worth)), np.zeros(len(worth))
         rows = ways.case.demand.values()
         self.lost_sale[ways.row_nodes] = [inf if row.lost_sale_cost is None else row.lost_sale_cost for row in rows]

@@ -101,6 +101,7 @@ class Ways:
         self.head = np.array([*(index[row.head] for row in rows.values()), *self.row_nodes], dtype=np.intp)
         self.usable = np.array([*(row.usable for row in rows.values()), *(losses + 1)])
         self.cost = np.array([*(row.cost for row in rows.values()), *losses])
+        self.trip_share = np.array([*(hauls[key].trip_share if key in hauls else 0.0 for key in rows), *losses])
         self.days = np.array([*(routine.days.get(key, row.days) for key, row in rows.items()), *losses]).round(9)
         self.normal = np.array([*(routine.rates.get(key, 0.0) for key in rows), *losses])
         self.inputs = Entries.of(
