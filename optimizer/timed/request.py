@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from optimizer.model.timed.ways import Limit
 from scenarios.case.disruptions import Event
 from scenarios.case.network import Node
 from scenarios.plan import Plan
@@ -30,14 +31,20 @@ class Threat:
 
 
 class Headroom(NamedTuple):
-    """One of the model's limits is to keep so many `units` a period free.
+    """A limit is to keep so many `units` a period free, of which it `lacked` some when they were asked for.
 
     Each unit that it lacks costs `price` a period. An infinite price comes before all cost.
     """
 
-    limit: int
+    limit: Limit
     units: float
+    lacked: float
     price: float
+
+    @property
+    def place(self) -> tuple:
+        """The same for all steps of one limit."""
+        return self.limit.most, *self.limit.weights
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,13 +1,14 @@
-"""What everyday noise costs behind the capacities that a plan fills, and so what more room in them is worth."""
+"""What everyday noise costs behind full capacities and slow ways, and so what it is worth to load them less."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import inf, sqrt
 
 import numpy as np
 
+from optimizer.model.timed.ways import Limit
 from optimizer.timed.compiled import TimedModel
-from optimizer.timed.headroom import load_on, room_in
+from optimizer.timed.headroom import load_on, room_in, slow_ways
 from optimizer.timed.request import Headroom
 from scenarios.case.network import Node, network_of
 from scenarios.plan.stock import units_by_node
@@ -28,19 +29,26 @@ class Crowding:
         self._model, self._trial, self._simulator = model, trial, simulator
         self._x, self._index = model.point(trial.plan), network_of(model.case).index
 
-    def wanted(self, deviations: float) -> list[Headroom]:
-        """For the limits that have no room for a day so many standard deviations busier than the mean."""
+    def sooner(self) -> list[Headroom]:
+        """For the rows of demand that are served by ways which take longer than they wait."""
+        return self._wanted(slow_ways(self._model.case, self._model.ways), 0.0)
+
+    def roomier(self, deviations: float) -> list[Headroom]:
+        """For the capacities that have no room for a day so many standard deviations busier than the mean."""
+        return self._wanted((limit for limit in self._model.ways.limits if limit.most < inf), deviations)
+
+    def _wanted(self, limits: Iterable[Limit], deviations: float) -> list[Headroom]:
         found, ways = [], self._model.ways
-        for number, limit in enumerate(ways.limits):
-            if limit.most == inf or not (load := load_on(ways, number, self._x)):
+        for limit in limits:
+            if not (load := load_on(ways, limit, self._x)):
                 continue
-            swing, behind = self._through(number)
+            swing, behind = self._through(limit)
             units = deviations * swing
             if limit.extra is None:  # room is made by carrying less, which then swings less
                 units *= limit.most / (load + units)
-            if (lacks := units - room_in(ways, number, self._x)) > 0.01 * swing > 0:
+            if (lacks := units - room_in(ways, limit, self._x)) > 0.01 * swing > 0:
                 price = inf if behind[self._needy].any() else _RELIEVED * float(behind @ self._costs) / lacks
-                found.append(Headroom(number, units, price))
+                found.append(Headroom(limit, units, lacks, price))
         worthwhile = _RELIEVED * _AT_STAKE * self._trial.measures.cost.mean
         return found if self._charge(found) > worthwhile or any(room.price == inf for room in found) else []
 
@@ -91,11 +99,11 @@ class Crowding:
     def _spread(self) -> Spread:
         return Spread(self._simulator.layout)
 
-    def _through(self, limit: int) -> tuple[float, Floats]:
+    def _through(self, limit: Limit) -> tuple[float, Floats]:
         """The standard deviation of a limit's daily load, as a rate per period, and about its share in each row."""
         spread, ways, period = self._spread, self._model.ways, self._model.case.settings.period_days
         loads, shares = np.zeros(len(spread.rate)), np.zeros(len(spread.rate))
-        for number, weight in ways.limits[limit].weights.items():
+        for number, weight in limit.weights.items():
             way = ways.ways[number]
             if rate := spread.rate[head := self._index[way.head]]:
                 loads[head] += weight * self._x[way.column] / rate

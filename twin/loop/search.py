@@ -1,6 +1,6 @@
 """The loop: the timed model chooses a plan, the simulation judges it and corrects the model, and it chooses again."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -9,7 +9,7 @@ from optimizer.solver.limits import Limits
 from optimizer.timed.choosing import choose, is_quick, is_whole
 from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
-from optimizer.timed.request import Request, Row
+from optimizer.timed.request import Headroom, Request, Row
 from optimizer.timed.sizing import timed_model
 from optimizer.timed.strain import Exposure, without_standby
 from scenarios.case.network import Node
@@ -86,7 +86,8 @@ class Search:
             if not self._learn(trial):
                 break
         if self._noisy and is_whole(self.model, self.request.threats):
-            self._leave_room(latest)
+            latest = self._leave_room(latest, [Crowding.sooner])
+            self._leave_room(latest, (partial(Crowding.roomier, deviations=step) for step in self._budget.headroom))
         if not self.judge.goal.survive_days:
             self._keep_first_day(trials.best)
             tuned = self._move_stock(short) if (short := self._nearest_miss()) else None
@@ -197,8 +198,8 @@ class Search:
         may_catch_up = self.judge.goal.objective != "cost" or stake >= behind
         return may_catch_up and any(abs(change) > _TAUGHT * old.ratio for old, change in changes)
 
-    def _leave_room(self, leader: Trial) -> None:
-        """The model fills a cheap capacity to the brim. It is paid to leave more and more free, while that helps.
+    def _leave_room(self, leader: Trial, steps: Iterable[Callable[[Crowding], list[Headroom]]]) -> Trial:
+        """The model fills a cheap way to the brim, however slow. It is paid to load it less, while each step helps.
 
         A step that helped is then priced at what it really saved.
         """
@@ -207,8 +208,8 @@ class Search:
             return Crowding(self.model, trial, simulator_for(self._study, trial.plan, "hold"))
 
         before = crowding(leader)
-        for deviations in self._budget.headroom:
-            if not (wanted := before.wanted(deviations)):
+        for step in steps:
+            if not (wanted := step(before)):
                 continue
             had = self.request.headroom
             self.trials.round += 1
@@ -218,10 +219,11 @@ class Search:
             if rival is None:
                 continue
             if self.judge.lead(rival, leader).mean <= 0:
-                return
+                break
             after = crowding(rival)
             self.request = replace(self.request, headroom=(*had, *before.repriced(wanted, after)))
             leader, before = rival, after
+        return leader
 
     def _keep_first_day(self, leader: Trial) -> None:
         """The model may misprice other routes, or bend normal flows to hold stock at a place that it overrates."""

@@ -80,3 +80,16 @@ def test_service_that_comes_first_gets_room_that_does_not_pay(row, most_lost):
 
 def test_room_that_costs_more_than_it_saves_is_not_left():
     assert rail_share(calibrated(lanes=[RAIL, ROAD | {"unit_cost": 20}]).plan) == approx(1)
+
+
+@pytest.mark.parametrize(("fee", "opened"), [(30, ("Depot",)), (300, ())])
+def test_a_depot_opens_where_a_slow_lane_loses_more_than_its_fee(fee, opened):
+    """The city holds no stock and does not wait. From the depot it can order when it knows the day's demand."""
+    slow = {"from": "Bakery", "unit_cost": 1, "transit_days": 3}
+    lanes = [slow | {"to": "City"}, slow | {"to": "Depot"}, {"from": "Depot", "to": "City", "unit_cost": 0.1}]
+    settings = {"holding_rate": 0.3, "max_stock_days": 60}
+    result = calibrated(settings, lanes=lanes, hubs=[{"hub": "Depot", "fixed_cost": fee}])
+    assert result.plan.hubs == opened
+    if opened:
+        assert result.after.measures.cost.mean == approx(800 + fee + 10, rel=0.015)
+        assert "Send Biscuits to City a quicker way, to follow its demand" in [action.text for action in result.actions]
