@@ -20,7 +20,7 @@ from twin.report import style
 from twin.running.episodes import run_sample
 from twin.running.study import Study
 
-PLOT = Path(__file__).parents[1] / "docs" / "physical-internet.png"
+PLOT = Path(__file__).parents[1] / "docs" / "recipes" / "physical-internet.png"
 FILL = 0.7
 LOGISTICS = (
     "TTC",
