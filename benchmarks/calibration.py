@@ -1,6 +1,6 @@
 """Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--seeds 227 228 ...] [--trials 120] [--release FOLDER]
+python -m benchmarks.calibration [--seeds 241 242 ...] [--trials 120] [--release FOLDER]
 
 FOLDER holds an installed checkout of an earlier release, whose calibrated plan today's simulation then judges too.
 """
@@ -34,7 +34,7 @@ from twin.studies.calibrate.study import ROUNDS, first_plan
 
 SEARCHED, FRESH, PRECISE = 3 * 10**9, 4 * 10**9, 5 * 10**9
 FIRST_LOOK, JUDGED, CROWD_WORK = 25, 200, 1_200_000
-UNSEEN = range(227, 237)  # the seeds before these served to tune the loop
+UNSEEN = range(241, 251)  # the seeds before these served to tune the loop
 STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
 
 

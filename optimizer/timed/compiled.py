@@ -1,7 +1,7 @@
 """The timed model, compiled: the normal day, and a program for each disruption that reads it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan
@@ -28,6 +28,7 @@ from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_val
 from scenarios.plan.stock_choices import StockChoice, stock_choices
 
 _ALL_WAYS = 700  # up to so many, none is left out
+_NO_GAIN = 5e-4  # of the cost
 _FINE_CUTS = 40
 _FEWEST_WAYS = 2  # into each node, beside those that the plan uses
 
@@ -37,22 +38,36 @@ class TimedModel:
     """What stock is worth, what own vehicles cost and which ways are likely all come from the `reference` plan.
 
     `cuts` is the most phases that a node has in one disruption. With `keeps_normal_day`,
-    normal flows stay the reference's, so that a disruption reaches only what they bring it to.
+    normal flows stay the reference's, so that a disruption reaches only what they bring it to. Stock that is left
+    missing is charged what it costs to replace in the reference, or in any of the `dearer` plans.
     """
 
     case: Case
     reference: Plan
     cuts: int = 6
     keeps_normal_day: bool = False
+    dearer: tuple[Plan, ...] = ()
 
     def __reduce__(self) -> tuple[type, tuple]:
         """What was compiled stays behind."""
-        return TimedModel, (self.case, self.reference, self.cuts, self.keeps_normal_day)
+        return TimedModel, (self.case, self.reference, self.cuts, self.keeps_normal_day, self.dearer)
 
     def with_cuts(self, cuts: int) -> "TimedModel":
         """With another number of phases, and the same normal day, which is not compiled again."""
         other = replace(self, cuts=cuts)
         vars(other).update(problem=self.problem, before=self.before, ways=self.ways)
+        return other
+
+    def charging_for(self, plan: Plan, threats: Sequence[Threat]) -> "TimedModel":
+        """Itself, unless the plan has so dear a source that running its stock down in each threat would seem to pay."""
+        costs, settings = replacement_costs(self.before, self.ways, self.point(plan)), self.case.settings
+        stock = held_stock(self.case, plan.normal, plan.chosen_stock)
+        gain = sum(stock.get(node, 0.0) * max(0.0, cost - self._values[node]) for node, cost in costs.items())
+        gain *= sum(threat.rate for threat in threats) * settings.period_days / settings.window_days
+        if gain <= _NO_GAIN * plan.figures.cost:
+            return self
+        other = replace(self, dearer=(*self.dearer, plan))
+        vars(other).update(problem=self.problem, before=self.before, ways=self.ways, _phases=self._phases)
         return other
 
     def with_free_flows(self) -> "TimedModel":
@@ -186,7 +201,8 @@ class TimedModel:
 
     @cached_property
     def _values(self) -> Mapping[Node, float]:
-        return replacement_costs(self.before, self.ways, self.point(self.reference))
+        found = [replacement_costs(self.before, self.ways, self.point(plan)) for plan in (self.reference, *self.dearer)]
+        return {node: max(costs[node] for costs in found) for node in found[0]}
 
     def _compiled(self, phases: Phases) -> Program | None:
         before = self.before

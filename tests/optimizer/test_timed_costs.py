@@ -25,3 +25,19 @@ def test_a_loss_that_is_scaled_to_the_simulation_costs_its_margin(cases, ratio):
     (found,) = priced(model, model.point(plan), [flood], {}, SERIAL)
     assert found.outcome.re == approx(3_600)
     assert found.value == approx(ratio * ((40 * 60 - 400) * 4 + 40 * 40 * 3), rel=1e-3)
+
+
+def test_running_stock_down_is_no_saving_for_a_plan_with_a_dearer_source(cases):
+    """The reference buys flour at 4, and the other plan at 6. Its 400 units in stock cost 6 to replace too."""
+    case = twin.change(cases / "loop/dear-stock", "suppliers", role="primary", recovery_days=0, fixed_cost=1)
+    cheap = twin.plan(case, workers=1).plan
+    dear = twin.plan(twin.change(case, "suppliers", where={"supplier": "River Mill"}, status="closed"), workers=1).plan
+    harmless = [Threat((Event("Bakery", 0.1, 0.0, 40.0),), rate=1.0)]
+
+    def cost(model):
+        return priced(model, model.point(dear), harmless, {}, SERIAL)[0].value
+
+    model = TimedModel(case, cheap)
+    assert cost(model) == approx(-400 * (6 - 4), rel=0.01)
+    assert cost(model.charging_for(dear, harmless)) == approx(0, abs=1e-6)
+    assert model.charging_for(cheap, harmless) is model

@@ -31,6 +31,7 @@ from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 _TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
+_REVALUATIONS = 3
 _CROWD_WORK = 150_000
 
 
@@ -130,7 +131,7 @@ class Search:
             found = surviving(study, self.model, request, self._limits)
             plan, self.request = (found.plan, replace(found.request, serves_as=None)) if found else (None, self.request)
         else:
-            plan = timed_plan(self.model, request, study.scenarios, self._limits, study.runner)
+            plan = self._planned(request)
         if plan is None and self._tunes:
             plan = with_stock(self._case, latest.plan, self._levels or {})
         if plan is None:
@@ -140,6 +141,17 @@ class Search:
             least = stock if self.judge.goal.survive_days or (self.trials.round > 1 and for_outages) else for_outages
             plan = self._against_noise(plan, least, self._outage_losses(plan, latest))
         return self.trials.add(plan, "calibrated", for_outages)
+
+    def _planned(self, request: Request) -> Plan | None:
+        """A plan that owes its place to stock that was charged too little is chosen again."""
+        study, plan = self._study, None
+        for _ in range(_REVALUATIONS):
+            model = self.model
+            if (plan := timed_plan(model, request, study.scenarios, self._limits, study.runner)) is not None:
+                self.model = model if model.keeps_normal_day else model.charging_for(plan, request.threats)
+            if self.model is model:
+                break
+        return plan
 
     def _for_outages(self, plan: Plan) -> dict[Node, float]:
         """The stocks of one of the model's plans that are more than noise needs."""
