@@ -5,6 +5,7 @@ from functools import cached_property
 from math import inf, sqrt
 
 import numpy as np
+from scipy import sparse
 
 from optimizer.model.timed.ways import Limit
 from optimizer.timed.compiled import TimedModel
@@ -99,6 +100,11 @@ class Crowding:
     def _spread(self) -> Spread:
         return Spread(self._simulator.layout)
 
+    @cached_property
+    def _passes(self) -> sparse.csr_array:
+        """By node, the rows whose goods pass it."""
+        return self._spread.taken > 0
+
     def _through(self, limit: Limit) -> tuple[float, Floats]:
         """The standard deviation of a limit's daily load, as a rate per period, and about its share in each row."""
         spread, ways, period = self._spread, self._model.ways, self._model.case.settings.period_days
@@ -109,4 +115,4 @@ class Crowding:
                 loads[head] += weight * self._x[way.column] / rate
                 shares[head] += way.usable * self._x[way.column] / (period * rate)
         swing = sqrt(float(np.sum((loads @ spread.taken * spread.sales * spread.rows["cv"]) ** 2)))
-        return swing, np.minimum(1.0, shares @ (spread.taken > 0))
+        return swing, np.minimum(1.0, shares @ self._passes)

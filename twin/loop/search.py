@@ -147,8 +147,10 @@ class Search:
         study, plan = self._study, None
         for _ in range(_REVALUATIONS):
             model = self.model
-            if (plan := timed_plan(model, request, study.scenarios, self._limits, study.runner)) is not None:
-                self.model = model if model.keeps_normal_day else model.charging_for(plan, request.threats)
+            plan = timed_plan(model, request, study.scenarios, self._limits, study.runner)
+            if plan is None or model.keeps_normal_day:
+                break
+            self.model = model.charging_for(plan, request.threats)
             if self.model is model:
                 break
         return plan
