@@ -63,7 +63,7 @@ class Simulator:
     @cached_property
     def normal_day(self) -> tuple[Routine, Situation]:
         """An undisrupted day 0 without noise, as a scheduler sees it."""
-        network = self.start.network(None)
+        network = self.start.network()
         network.step(0, RECEIVE, WORK)
         return routine_of(network, noisy=False), situation_of(network)
 
@@ -94,7 +94,7 @@ class Simulator:
     @cached_property
     def _agenda(self) -> Agenda | None:
         start = self.start
-        return self.scheduler and Agenda(start.network(None), self.scheduler, self.noisy, start.depth_days)
+        return self.scheduler and Agenda(start.network(), self.scheduler, self.noisy, start.depth_days)
 
     @cached_property
     def _scales(self) -> Scales:
@@ -110,9 +110,11 @@ class Simulator:
         felt = tuple(
             event
             for event in events
-            if event.site not in layout.idle and event.severity > 0 and event.duration_days + event.ramp_days > 0
+            if event.site not in layout.idle
+            and event.severity > 0
+            and (event.end_day > event.start_day or event.stock == "lost")
         )
-        return felt if any(event.site in layout.used for event in felt) else ()
+        return felt if any(event.target in layout.used or event.stock == "lost" for event in felt) else ()
 
     def _trial(self, events: tuple[Event, ...], luck: int | None, recorder: Recorder | None = None) -> Trial:
         return Trial(self.yardstick, events, luck, self._response, recorder)

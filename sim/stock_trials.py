@@ -34,7 +34,7 @@ def try_stock(
     days, safety = days or simulator.layout.window, np.array(safety, float)
     episodes = []
     for number in numbers:
-        run = Run(simulator.start, simulator.luck(seed, number), safety)
+        run = Run(simulator.start, simulator.luck(seed, number), safety=safety).warm_up()
         before = _counters(run)
         run.advance(days, keep_days=False)
         episodes.append([(now - then) / days for now, then in zip(_counters(run), before, strict=True)])

@@ -1,6 +1,6 @@
 """The least that a closure can lose: the schedule's program day by day, on every arc, knowing the day of repair."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from math import ceil
@@ -33,15 +33,17 @@ class Hindsight:
         self._case, self._plan, self._routine, self._normal = case, plan, routine, normal
         self._program = lru_cache(2)(Program)
 
-    def least_loss(self, closed: Mapping[str, float]) -> float | None:
-        """The fewest units, whatever they cost, if these sites close today for so many days.
+    def least_loss(self, closed: Mapping[str, float], emptied: Collection[str] = ()) -> float | None:
+        """The fewest units, whatever they cost, if these sites close today for so many days, and `emptied` ones lose
+        their stock.
 
         Levers are called at once, and take their days. It is None where the network is too large to do day by day.
         """
         if len(self._routine.position) * max(closed.values()) > MOST_STOCK_DAYS:
             return None
         (net, stocks, part), outages = self._parts, tuple(Outage(site, 1.0, 0, -days) for site, days in closed.items())
-        outlook = Outlook(net, situation := replace(self._normal, outages=outages))
+        stock = self._normal.stock * [node.site not in emptied for node in net.nodes]
+        outlook = Outlook(net, situation := replace(self._normal, stock=stock, outages=outages))
         slowest = ceil(net.days[~net.usual].max(initial=0.0))  # of the arcs that may yet help to refill a pipeline
         days = outlook.last_day + _longest_path(net) + slowest + DAYS_AFTER
         if len(part.clock) * days > MOST_STOCK_DAYS or len(part.offset) * days > MOST_ARC_DAYS:

@@ -64,7 +64,7 @@ def _risks_by_site(case: Case) -> dict[str, list[Risk]]:
     )
     found: dict[str, list[Risk]] = {}
     for risk in case.risks or given:
-        found.setdefault(risk.site, []).append(risk)
+        found.setdefault(risk.target, []).append(risk)
     return found
 
 

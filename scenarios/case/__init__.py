@@ -108,6 +108,11 @@ class Demand(Record):
     backorder_cost: float = 0.0
     min_fill_rate: float = 0.0
 
+    @property
+    def waits_for_free(self) -> bool:
+        """Only then may it be served to order. Where waiting costs, the zone keeps goods on the way like any other."""
+        return not self.backorder_cost
+
 
 @dataclass(frozen=True)
 class Line(Record):

@@ -10,7 +10,7 @@ from math import ceil, floor, inf
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from scenarios.case import Case, Lane
-from scenarios.case.disruptions import lane_name, lane_names
+from scenarios.case.disruptions import lane_name, lane_names, works_of
 from scenarios.case.finding import ArcKey, Candidate, Node
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
 from scenarios.case.lanes import lane_table
@@ -80,9 +80,15 @@ class Arc(Generic[Key]):
 
 
 def gates(case: Case, arc: Arc) -> tuple[str, ...]:
-    """The sites, lanes and vehicle types whose closing stops an arc. A zone never closes."""
-    ends = (site for site in (arc.key.origin, arc.key.destination) if site not in case.zones)
-    return tuple(dict.fromkeys((*ends, *arc.lanes)))
+    """The sites, works, lanes and vehicle types whose closing stops an arc, its origin first. A zone never closes."""
+    key = arc.key
+    works = (works_of(key.origin),) if key.kind == "make" else ()
+    return tuple(dict.fromkeys((key.origin, *entrances(case, key.destination), *works, *arc.lanes)))
+
+
+def entrances(case: Case, site: str) -> tuple[str, ...]:
+    """The names whose closing keeps deliveries out of a site."""
+    return () if site in case.zones else (site, works_of(site)) if site in case.hubs else (site,)
 
 
 def supplier_group(case: Case, supplier: str) -> str:

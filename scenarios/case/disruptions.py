@@ -1,7 +1,8 @@
 """What may go wrong (a risk), what the planner plans for (a scenario), and what happens in an episode (an event).
 
 A `site` here is a supplier, plant, hub, zone, vehicle type or lane (see `lane_name`). A zone's demand is multiplied
-by 1 + severity; anything else loses that share of its capacity or count. A duration of `math.inf` is never repaired.
+by 1 + severity; anything else loses that share of its capacity or count. A duration of `math.inf` is not given: see
+`scenarios.risks.strikes.assumed_days`.
 """
 
 from collections.abc import Mapping
@@ -11,6 +12,12 @@ from typing import Literal
 
 Scale = Literal["none", "small", "medium", "large"]
 SCALES: tuple[Scale, ...] = ("none", "small", "medium", "large")
+
+StockFate = Literal["held", "usable", "lost"]
+"""What becomes of a struck plant's or hub's stock. It is held back while the site is closed, or can still be sent out,
+or the share `severity` of it is destroyed."""
+STOCK_FATES: tuple[StockFate, ...] = ("held", "usable", "lost")
+_WORKS = "\0works"  # no name in a table holds this
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,12 @@ class Risk:
     cause: str = ""
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     per_year: float | None = None  # the rate that `probability` was converted from, if the user gave one
+    stock: StockFate = "held"
+
+    @property
+    def target(self) -> str:
+        """The name under which it strikes: see `works_of`."""
+        return works_of(self.site) if self.stock == "usable" else self.site
 
 
 @dataclass(frozen=True)
@@ -51,6 +64,35 @@ class Event:
     duration_days: float = inf
     ramp_days: float = 0.0
     label: str = ""
+    stock: StockFate = "held"
+
+    @property
+    def target(self) -> str:
+        """The name under which it strikes: see `works_of`."""
+        return works_of(self.site) if self.stock == "usable" else self.site
+
+    @property
+    def repair_day(self) -> float:
+        return self.start_day + self.duration_days
+
+    @property
+    def end_day(self) -> float:
+        """When all capacity is back."""
+        return self.repair_day + self.ramp_days
+
+
+def works_of(site: str) -> str:
+    """A plant's lines, or a hub's intake, as a name that can be struck while the site still sends out its stock."""
+    return site + _WORKS
+
+
+def site_of(target: str) -> str:
+    return target.removesuffix(_WORKS)
+
+
+def by_site(severity: Mapping[str, float]) -> dict[str, float]:
+    """Severities by target, as users see them: the larger of a site's own and that of its works."""
+    return {site_of(target): share for target, share in sorted(severity.items(), key=lambda pair: pair[1])}
 
 
 def lane_name(origin: str, destination: str, mode: str = "") -> str:

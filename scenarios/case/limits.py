@@ -5,8 +5,8 @@ from math import inf
 from typing import Literal, NamedTuple
 
 from scenarios.case import Case
-from scenarios.case.arcs import Arc
-from scenarios.case.disruptions import remaining
+from scenarios.case.arcs import Arc, entrances
+from scenarios.case.disruptions import remaining, works_of
 from scenarios.case.recipes import recipes_of
 
 
@@ -43,15 +43,15 @@ def limits_on(case: Case, arc: Arc) -> Iterator[tuple[Limit, float]]:
         wait = case.suppliers[key.origin].recovery_days
         yield Limit("offer", own, case.offers[own].capacity, site, key.origin, wait), 1.0
     elif key.kind == "make":
-        plant = case.plants[key.origin]
-        yield Limit("line", own, case.production[own].capacity, site, plant.name, plant.recovery_days), 1.0
+        plant, struck_by = case.plants[key.origin], (key.origin, works_of(key.origin))
+        yield Limit("line", own, case.production[own].capacity, struck_by, plant.name, plant.recovery_days), 1.0
         if plant.capacity < inf:
-            yield Limit("plant", site, plant.capacity, site), 1.0
+            yield Limit("plant", site, plant.capacity, struck_by), 1.0
     if hub := case.hubs.get(key.destination):
         if key.origin in case.hubs:
             sales = recipes_of(case).worth.get(arc.head.good, 0.0)
             yield Limit("relay", (hub.name,), inf, (), hub.name, hub.recovery_days), sales
-        yield Limit("hub", (hub.name,), hub.capacity, (hub.name,)), arc.usable
+        yield Limit("hub", (hub.name,), hub.capacity, entrances(case, hub.name)), arc.usable
     if (lane := arc.lane) and lane.capacity < inf:
         yield Limit("lane", (key.origin, key.destination, lane.product, lane.mode), lane.capacity, arc.lanes), 1.0
     if arc.vehicle and (count := case.vehicles[arc.vehicle].count) < inf:

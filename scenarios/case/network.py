@@ -12,7 +12,7 @@ from functools import cached_property
 from math import inf
 
 from scenarios.case import Case
-from scenarios.case.arcs import Arc, Haul, Way, haul_arc, priced
+from scenarios.case.arcs import Arc, Haul, Way, entrances, haul_arc, priced
 from scenarios.case.finding import ArcKey, Finder, Node
 from scenarios.case.limits import Limit, limits_on
 from scenarios.case.recipes import recipes_of
@@ -103,7 +103,8 @@ def limited_sites(case: Case) -> frozenset[str]:
 
 def _limited_sites(case: Case) -> frozenset[str]:
     limited = (name for limit in network_of(case).limits if limit.most < inf for name in limit.struck_by)
-    hubs = (name for name, hub in case.hubs.items() if hub.capacity < inf)  # own vehicles alone may fill them
+    # Own vehicles alone may fill a hub, and then no arc of the network has its limit.
+    hubs = (name for hub in case.hubs.values() if hub.capacity < inf for name in entrances(case, hub.name))
     fleets = (name for name, vehicle in case.vehicles.items() if vehicle.count < inf)
     return frozenset((*case.zones, *limited, *hubs, *fleets))
 

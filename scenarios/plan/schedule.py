@@ -52,7 +52,7 @@ class Routine:
 class Outage(NamedTuple):
     """What is known of an event that has been detected and is not over. Its day of repair is not, until it has come.
 
-    From then on, `severity` falls evenly to 0 over `ramp_days`.
+    `site` is the event's `target`. From the repair on, `severity` falls evenly to 0 over `ramp_days`.
     """
 
     site: str

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Risk, Scenario
-from scenarios.risks.draws import lognormal_shape
+from scenarios.risks.strikes import event_of, lognormal_shape
 
 _MOST_LENGTHS = 8  # durations for one risk
 _MOST_JOINT = 16  # states that are worth listing in full
@@ -88,4 +88,4 @@ def _event(case: Case, risk: Risk, low: float, high: float) -> Event:
     shape, settings = lognormal_shape(risk.duration_cv), case.settings
     share = float(ndtr(ndtri(high) - shape) - ndtr(ndtri(low) - shape)) / (high - low) if shape else 1.0
     start = (settings.onset_spread_days if risk.per_year is None else settings.window_days) / 2
-    return Event(risk.site, risk.severity, start, risk.duration_days * share, risk.ramp_days, risk.event or risk.cause)
+    return event_of(risk, start, risk.duration_days * share)

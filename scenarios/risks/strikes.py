@@ -1,7 +1,7 @@
 """A case's risks as the things that can strike in an episode, each with its chance."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import exp, floor, inf, log, log1p, sqrt
 
@@ -46,13 +46,25 @@ class Strike:
         """`onset` is a uniform number, and `length` a standard normal one."""
         shape = lognormal_shape(row.duration_cv)
         days = row.duration_days * exp(shape * length - shape * shape / 2)
-        return Event(row.site, row.severity, float(floor(onset * self.start_days)), days, row.ramp_days, label_of(row))
+        return event_of(row, float(floor(onset * self.start_days)), days)
 
 
 def strikes_of(case: Case) -> tuple[Strike, ...]:
     """From `risks`, or with none, from `scenarios`. Their order does not depend on the order of the rows."""
     found = _from_risks(case) if case.risks else _from_scenarios(case)
     return tuple(sorted((s for s in found if s.expected > 0 and s.rows), key=lambda strike: strike.name))
+
+
+def event_of(row: Risk, start_day: float, duration_days: float) -> Event:
+    return Event(row.site, row.severity, start_day, duration_days, row.ramp_days, label_of(row), row.stock)
+
+
+def assumed_days(case: Case, events: Iterable[Event] = ()) -> float:
+    """How long an event with no duration lasts: the window, as in the paper, or the longest outage that is listed.
+
+    So it never costs less than one that is repaired. `events` are those of a script, which count as listed.
+    """
+    return max([case.derived(_longest_listed), *(days for e in events if (days := e.duration_days) < inf)])
 
 
 def label_of(row: Risk) -> str:
@@ -68,6 +80,11 @@ def capped_mean(shape: float, cap: float) -> float:
     """E[min(X, cap)] for a lognormal X with mean 1."""
     z = log(cap) / shape
     return float(ndtr(z - shape / 2) + cap * ndtr(-z - shape / 2))
+
+
+def _longest_listed(case: Case) -> float:
+    given = [risk.duration_days for risk in case.risks] + [d for s in case.scenarios for d in s.duration_days.values()]
+    return max([case.settings.window_days, *(days for days in given if days < inf)])
 
 
 def _from_risks(case: Case) -> Iterator[Strike]:
@@ -99,4 +116,4 @@ def _from_scenarios(case: Case) -> Iterator[Strike]:
 
 
 def _worst_first(row: Risk) -> tuple[float, float, float, float, float, str, str]:
-    return (-row.severity, -row.duration_days, row.probability, row.duration_cv, row.ramp_days, row.event, row.site)
+    return (-row.severity, -row.duration_days, row.probability, row.duration_cv, row.ramp_days, row.event, row.target)

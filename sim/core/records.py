@@ -121,6 +121,7 @@ class Balance:
     sold: float
     in_stock: float
     on_the_road: float
+    destroyed: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ Places = NDArray[np.uint32]  # unsigned, which spares the compiled code a test o
 
 RECEIVE, WORK, SELL, STEPS = range(4)  # the steps of a day, and how many there are
 FILLING, QUIET, NOISY = range(3)  # while pipelines are filled, each link sends its rate whatever is in stock
-DUE, LOST, BACKLOG = range(3)  # the layers of `Tables.daily`
+DUE, LOST, OVERDUE = range(3)  # the layers of `Tables.daily`
 NOT_RIDING, OWN = -1.0, -2.0  # see `Tables.riding`
 
 
@@ -20,11 +20,11 @@ def _record(**kinds: str) -> np.dtype:
     return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
-NODE = _record(f8="level due asked target rate dust held coming", i4="row column mixed")
+NODE = _record(f8="level due asked target rate dust held coming destroyed", i4="row column mixed")
 """One item at one site. It orders up to `target`, counting what is `due` and what is `asked` of it today.
 
-`rate` is what its links bring. `held` and `coming` add up what was on hand, and on the way, each night. Less than
-`dust` is rounding. A `mixed` node has links of several speeds.
+`rate` is what its links bring. `held` and `coming` add up what was on hand, and on the way, each night, and
+`destroyed` what events took. Less than `dust` is rounding. A `mixed` node has links of several speeds.
 """
 
 LINK = _record(
@@ -50,14 +50,15 @@ A unit that a haul brings in time saves the share `urgency` of what a trip costs
 """
 
 ROW = _record(
-    f8="mean shape cv surge share today admitted falling_due recent backlog demand lost late sold waited",
+    f8="mean shape cv surge share today admitted falling_due recent fresh backlog overdue demand lost late sold waited",
     u8="name",
-    i4="node column wait ring",
+    i4="node column wait grace ring slots",
 )
 """A row of demand. Of `today`'s, the `share` that the flows mean to serve is `admitted`, and the rest turned away.
 
 It waits up to `wait` days, or with -1 for ever. `recent` is what was admitted in those days, so any more `backlog` is
-too old. `waited` adds up each night's backlog.
+too old. A zone that is served to order needs `grace` days for the usual transit. `fresh` is what was admitted in those,
+so any more backlog is `overdue`, and `late` once it is sold. `waited` adds up each night's backlog.
 """
 
 LIMIT = _record(f8="room usual notice days_asked most reserved normal lever_days is_line")
@@ -95,8 +96,9 @@ class Tables(NamedTuple):
     limits: Records
     routes: Records
     calendar: Floats
-    admissions: Floats  # a ring for each row that waits a limited time
+    admissions: Floats  # for each row, a ring of its last `slots` days
     daily: Floats  # by day from 0, layer and row
+    levels: Records  # for the same days, what each of the `stocked` nodes holds at dusk
     link_tape: Records  # a ring of the last days, empty unless someone asks for it
     node_tape: Records
     # How it is connected.
@@ -110,6 +112,7 @@ class Tables(NamedTuple):
     load_starts: Places
     loads: Numbers
     pipes: Places  # the arcs that take time
+    stocked: Places  # the nodes with safety stock
     # In which order nodes order and limits are enforced, tier by tier from the zones up.
     turn_starts: Places
     turn: Places

@@ -1,8 +1,9 @@
-"""An episode's events as the severity of each site on each day, and as much of that as has been noticed."""
+"""A run's events as the severity of each target on each day, and as much of that as has been noticed."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
+from itertools import accumulate
 from math import ceil, floor, inf, isfinite
 
 from scenarios.case.disruptions import Event
@@ -12,14 +13,20 @@ Severity = Mapping[str, float]
 
 
 class Timeline:
-    """`changes` holds the days on which a severity, or what is known of it, differs from the day before."""
+    """`changes` holds the days on which a severity, or what is known of it, differs from the day before.
 
-    def __init__(self, events: Iterable[Event], limited: Set[str], detection_days: float, horizon: int) -> None:
-        self.events = [event if event.site in limited else _in_whole_days(event) for event in events]
-        self._detection_days = detection_days
-        days = (max(0, day) for event in self.events for day in self._changes(event, horizon))
-        self.changes = {day for day in days if day < horizon}
+    Only `limited` targets can be down for part of a day.
+    """
+
+    def __init__(self, events: Iterable[Event], limited: Set[str], detection_days: float) -> None:
+        rounded = (event if event.target in limited else _in_whole_days(event) for event in events)
+        self.events, self._detection_days = sorted(rounded, key=lambda event: event.start_day), detection_days
+        changes = [self._changes(event) for event in self.events]
+        self.changes = {day for days in changes for day in days}
         self._in_order: list[float] = [*sorted(self.changes), inf]
+        self._first_days = [floor(event.start_day) for event in self.events]
+        ends = (max(event.end_day, *days) for event, days in zip(self.events, changes, strict=True))
+        self._last_so_far = list(accumulate(ends, max))
 
     def next_change(self, day: int) -> float:
         """The first after this day."""
@@ -27,31 +34,38 @@ class Timeline:
 
     def severity(self, day: int) -> dict[str, float]:
         """The mean over the day. A site struck twice takes the larger."""
-        return worst(self.events, day)
+        return worst(self._around(day), day)
 
-    def noticed(self, day: int) -> list[Event]:
-        """The events that have been detected and are not over."""
-        return [event for event in self.events if self.detected(event) <= day and mean_severity(event, day) > 0]
+    def starting(self, day: int) -> list[Event]:
+        return self.events[bisect_left(self._first_days, day) : bisect_right(self._first_days, day)]
 
-    def detected(self, event: Event) -> int:
+    def detected(self, day: int) -> list[Event]:
+        """The events that have been detected by this day, up to the last day on which each is news."""
+        noticed = ((event, self._detection(event)) for event in self._around(day))
+        return [event for event, first in noticed if first <= day < max(first, event.end_day) + 1]
+
+    def _around(self, day: int) -> list[Event]:
+        """Among them are all that have begun and are not yet past."""
+        return self.events[bisect_left(self._last_so_far, day) : bisect_right(self._first_days, day)]
+
+    def _detection(self, event: Event) -> int:
         return nearest_day(event.start_day + self._detection_days)
 
-    def _changes(self, event: Event, horizon: int) -> list[int]:
-        repair = event.start_day + event.duration_days
-        ramp = range(floor(repair), min(horizon, ceil(repair + event.ramp_days)) + 1) if isfinite(repair) else ()
-        return [floor(event.start_day), ceil(event.start_day), self.detected(event), *ramp]
+    def _changes(self, event: Event) -> list[int]:
+        ramp = range(floor(event.repair_day), ceil(event.end_day) + 1) if isfinite(event.end_day) else ()
+        return [floor(event.start_day), ceil(event.start_day), self._detection(event), *ramp]
 
 
 def worst(events: Iterable[Event], day: int) -> dict[str, float]:
     severity: dict[str, float] = {}
     for event in events:
-        if (level := mean_severity(event, day)) > severity.get(event.site, 0.0):
-            severity[event.site] = level
+        if (level := mean_severity(event, day)) > severity.get(event.target, 0.0):
+            severity[event.target] = level
     return severity
 
 
 def mean_severity(event: Event, day: int) -> float:
-    repair = event.start_day + event.duration_days
+    repair = event.repair_day
     share = max(0.0, min(day + 1, repair) - max(day, event.start_day))
     first, last = max(day, repair), min(day + 1, repair + event.ramp_days)
     if first < last:

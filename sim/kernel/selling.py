@@ -1,7 +1,7 @@
 """Demand, and sales from a zone's stock: the oldest demand first."""
 
 from scenarios.common.compiling import inlined
-from sim.core.tables import BACKLOG, DUE, LOST, Tables
+from sim.core.tables import DUE, LOST, OVERDUE, Tables
 from sim.kernel.noise import Bits, draw, gamma, lognormal
 
 ROUNDING = 1e-7  # of a day's mean demand: what a solver's rounding leaves unserved counts as sold
@@ -18,10 +18,13 @@ def take_orders(t: Tables, day: int, luck: Bits, noisy: bool) -> None:
             row.today *= gamma(bits, row.cv) if row.cv > 1 else lognormal(bits, row.shape)
         row.admitted, row.falling_due = row.today * row.share, row.today
         if row.wait > 0:
-            slot = row.ring + day % row.wait
-            row.recent = max(0.0, row.recent + row.admitted - t.admissions[slot])
-            row.falling_due += t.admissions[slot] - row.admitted
-            t.admissions[slot] = row.admitted
+            expiring = t.admissions[row.ring + (day - row.wait) % row.slots]
+            row.recent = max(0.0, row.recent + row.admitted - expiring)
+            row.falling_due += expiring - row.admitted
+        if row.grace:
+            row.fresh = max(0.0, row.fresh + row.admitted - t.admissions[row.ring + (day - row.grace) % row.slots])
+        if row.slots:
+            t.admissions[row.ring + day % row.slots] = row.admitted
 
 
 @inlined
@@ -32,9 +35,10 @@ def sell(t: Tables, day: int) -> None:
         sold = min(owed, node.level)
         node.level -= sold
         row.sold += sold
-        row.late += min(sold, row.backlog)
+        row.late += min(sold, row.overdue)
         left = owed - sold if owed - sold > dust else 0.0
         row.backlog = min(left, row.recent)
+        row.overdue = row.backlog - row.fresh if row.backlog - row.fresh > dust else 0.0
         lost = left - row.backlog + row.today - row.admitted
         lost = lost if lost > dust else 0.0
         row.demand += row.today
@@ -43,9 +47,11 @@ def sell(t: Tables, day: int) -> None:
         if 0 <= day < len(t.daily):
             t.daily[day, DUE, number] = row.falling_due
             t.daily[day, LOST, number] = lost
-            t.daily[day, BACKLOG, number] = row.backlog
+            t.daily[day, OVERDUE, number] = row.overdue
     for number in t.turn:
         node = t.nodes[number]
         node.held += node.level
         node.coming += node.due
         node.asked = 0.0
+    for column in range(len(t.stocked) if 0 <= day < len(t.daily) else 0):
+        t.levels[day, column] = t.nodes[t.stocked[column]].level

@@ -140,10 +140,13 @@ def _levers(trial: Trial) -> tuple[LeverCall, ...]:
     if trial.run is None or (response := trial.run.response) is None:
         return ()
     calls = []
-    for lever, call in sorted(response.calls.items()):
-        day = response.tracers.delivered_day(lever)
+    own = [call for call in response.history if call.onset >= 0]
+    for lever in sorted({call.lever for call in own}):
+        made, day = [call for call in own if call.lever == lever], response.tracers.delivered_day(lever)
+        call = made[0] if day is None else [each for each in made if each.called_day <= day][-1]
         realised = None if day is None else max(0.0, day - call.onset)
-        calls.append(LeverCall(lever, float(call.called_day), float(call.ready_day), realised, call.quantity))
+        most = max(each.quantity for each in made)
+        calls.append(LeverCall(lever, float(call.called_day), float(call.ready_day), realised, most))
     return tuple(calls)
 
 

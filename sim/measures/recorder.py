@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.case.arcs import Haul
+from scenarios.case.disruptions import by_site
 from scenarios.case.recipes import recipes_of
 from scenarios.plan.flows import Flows
 from sim.core.records import Balance, Episode, Frame, LogEntry, Trace
@@ -33,6 +34,7 @@ class Recorder:
         self._flows.append(run.layout.plan.normal)
         self._story = Story(run.network)
         self._opening, self._sold = positions(run.network), t.rows["sold"].copy()
+        self._destroyed = t.nodes["destroyed"].copy()
         self._backlog = float(t.rows["backlog"].sum())
         self._first_links, self._links, self._routes = copied(t.links), copied(t.links), copied(t.routes)
         self._is_material = np.array([node.raw or node.item not in recipes.demand for node in nodes], bool)
@@ -89,7 +91,7 @@ class Recorder:
         self._days.append(
             {
                 "day": run.day,
-                "severity": dict(network.severity),
+                "severity": by_site(network.severity),
                 "called": tuple(sorted(response.calls.keys() - response.arrived)) if response else (),
                 "arrived": tuple(sorted(response.arrived)) if response else (),
                 "flows": self._flows.index(flows),
@@ -161,7 +163,7 @@ class Recorder:
         units["in_stock"] += t.nodes["level"]
         units["used"] = np.bincount(wiring.sources, by_link["made"][wiring.takers] * t.inputs["quantity"], count)
         units["sold"] = np.bincount(t.rows["node"], t.rows["sold"] - self._sold, count)
-        units["opening"] = self._opening
+        units["opening"], units["destroyed"] = self._opening, t.nodes["destroyed"] - self._destroyed
         items: dict[tuple[str, bool], list[int]] = {}
         for number in sorted(t.turn.tolist()):
             items.setdefault((run.layout.network.nodes[number].item, bool(self._is_material[number])), []).append(

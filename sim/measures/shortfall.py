@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
-from sim.core.tables import BACKLOG, DUE, LOST, grouped
+from sim.core.tables import DUE, LOST, OVERDUE, grouped
 
 Table = NDArray[np.float64]
 ROUNDING = 1e-6  # of a day's demand
@@ -55,7 +55,7 @@ class Shortfall:
         self._rows = rows = np.flatnonzero((run[:, LOST:] != twin[:, LOST:]).any(axis=(0, 1)))
         run, twin, demand = (np.concatenate([groups.by_product(x), x[..., rows]], -1) for x in (run, twin, demand))
         self._run, self._twin, self._fill, self._twin_fill = run, twin, fill_rates(run), fill_rates(twin)
-        self._waiting = (run[:, BACKLOG] - twin[:, BACKLOG]) / np.where(demand > 0, demand, 1.0)
+        self._waiting = (run[:, OVERDUE] - twin[:, OVERDUE]) / np.where(demand > 0, demand, 1.0)
 
     @cached_property
     def _behind(self) -> Table:
@@ -73,7 +73,7 @@ class Shortfall:
     @cached_property
     def _short(self) -> NDArray[np.bool_]:
         behind = (self._twin_fill - self._fill > ROUNDING) | (self._waiting > ROUNDING)
-        served = (self._twin[:, LOST] == 0) & (self._twin[:, BACKLOG] == 0)
+        served = (self._twin[:, LOST] == 0) & (self._twin[:, OVERDUE] == 0)
         return self._down | (behind & served) if self._noisy else behind
 
     def survival(self, onset: float) -> Table:

@@ -101,7 +101,7 @@ class Trial:
         layout = self.layout
         onset = min([layout.window, *(event.start_day for event in events)])
         run = self.twin.fork(0 if observer else max(0, floor(onset)))
-        run.timeline = Timeline(events, layout.limited, layout.case.settings.detection_days, self.last_day)
+        run.timeline = Timeline(events, layout.limited, layout.case.settings.detection_days)
         run.response = self._responding(run) if events else None
         if observer:
             run.watch(observer)

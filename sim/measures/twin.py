@@ -53,7 +53,7 @@ class Twin:
 
     def __init__(self, start: Start, prices: Prices, luck: int | None) -> None:
         self.luck, self._start, self._prices = luck, start, prices
-        self._run = Run(start, luck)
+        self._run = Run(start, luck).warm_up()
         self.opening = read(prices, self._run, with_goods=False).account
         self._longest = self._run
         self._readings: dict[int, Reading] = {}
@@ -61,7 +61,7 @@ class Twin:
     def fork(self, day: int) -> Run:
         """A run that is the same until this dawn at the latest, and may be disrupted from then on."""
         if self.luck is None or self._run.day > day:
-            return Run(self._start, self.luck)
+            return Run(self._start, self.luck).warm_up()
         self._run.advance(day)
         return self._run.fork()
 
@@ -78,7 +78,7 @@ class Twin:
 
     def _read(self, day: int) -> Reading:
         if self._run.day > day:
-            self._run = Run(self._start, self.luck)
+            self._run = Run(self._start, self.luck).warm_up()
         self._run.advance(day)
         if day > self._longest.day:
             self._longest = self._run

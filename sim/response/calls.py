@@ -1,63 +1,109 @@
-"""The part of the response that hears the news, calls levers, and waits for them."""
+"""The part of the response that hears the news, calls levers, waits for them and lets them go."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
 from scenarios.case.disruptions import Event
-from sim.core.timeline import Timeline
+from scenarios.plan.schedule import Schedule
+from sim.core.timeline import Timeline, worst
 from sim.core.world import nearest_day
-from sim.response.tracer import Tracers
+from sim.response.tracer import Tracers, lever_of
 from sim.setup.network import Network
+
+ROUNDING = 1e-6  # of a normal day's rate
 
 
 @dataclass
 class Call:
     """A lever that has been called because of an event that began on day `onset`.
 
-    `quantity` is the most that has been asked of it. It is 0 for one that was only called in case.
+    `quantity` is the most that has been asked of it. It is 0 for one that was only called in case. The call lapses
+    once the outages that it was asked for are over, on `repaired_day`, and the schedule leaves it idle, on `idle_day`.
     """
 
+    lever: str
     onset: float
     called_day: int
     ready_day: int
     quantity: float = 0.0
+    repaired_day: float = -inf
+    idle_day: float = -inf
+
+    @property
+    def lapse_day(self) -> float:
+        return max(self.repaired_day, self.idle_day)
 
 
 class Calls:
-    """`known` is the severity that was last responded to, and `arrived` the levers that are ready."""
+    """`known` is the severity that was last responded to. `calls` are those in force, of which `arrived` are ready.
+
+    `history` holds every call that was made, and `next_change` is when a lever next arrives or lapses.
+    """
 
     def __init__(self, network: Network, timeline: Timeline) -> None:
         self.network, self.timeline = network, timeline
         self.calls: dict[str, Call] = {}
+        self.history: list[Call] = []
         self.arrived: set[str] = set()
         self.tracers = Tracers(network)
         self.known: Mapping[str, float] = {}
-        self.next_arrival = inf
+        self.next_change = inf
         self._detected: list[Event] = []
+        self._onset = -inf  # of the last event that struck what a normal day uses
 
-    def ready_day(self, lever: str, day: int) -> int:
-        """When a lever is ready, if it is called on this day at the latest."""
-        call = self.calls.get(lever)
-        return call.ready_day if call else day + nearest_day(self.network.case.facilities[lever].recovery_days)
+    def hear(self, day: int) -> None:
+        before, self._detected = self._detected, self.timeline.detected(day)
+        self.known = worst(self._detected, day)
+        for event in self._detected:
+            if event not in before:
+                self.network.world.note(day, "detected", event.site, text=event.label)
+                if event.target in self.network.layout.used:
+                    self._onset = max(self._onset, event.start_day)
 
-    def call(self, lever: str, day: int, units: float) -> None:
-        if lever not in self.calls:
-            felt = [event for event in self._detected if event.site in self.network.layout.used] or self._detected
-            self.calls[lever] = call = Call(max(event.start_day for event in felt), day, self.ready_day(lever, day))
-            text = f"ready on day {call.ready_day}{'' if units else ', in case it is needed'}"
-            self.network.world.note(day, "call", lever, units=units, text=text)
-        self.calls[lever].quantity = max(self.calls[lever].quantity, units)
+    def call(self, day: int, schedule: Schedule) -> None:
+        """Call the levers that a schedule asks for, which starts today."""
+        outages = [event.end_day for event in self._detected if event.target in self.network.layout.used]
+        repaired, busy = np.ceil(max([day, *outages])), self._days_in_use(schedule)
+        for call in self.calls.values():
+            call.idle_day = day
+        for lever, units in schedule.calls.items():
+            if lever not in self.calls and (units or repaired > day):
+                self._place_call(lever, day, units)
+            if lever in self.calls:
+                call = self.calls[lever]
+                call.quantity, call.repaired_day = max(call.quantity, units), max(call.repaired_day, repaired)
+                call.idle_day = day + busy.get(lever, 0) * bool(units)
 
-    def receive_levers(self, day: int) -> None:
-        for lever, call in self.calls.items():
-            if call.ready_day <= day and lever not in self.arrived:
+    def update_levers(self, day: int) -> None:
+        for lever, call in list(self.calls.items()):
+            if call.lapse_day <= day:
+                del self.calls[lever]
+                self.arrived.discard(lever)
+                self.network.world.note(day, "call lapses", lever)
+            elif call.ready_day <= day and lever not in self.arrived:
                 self.arrived.add(lever)
                 self.network.world.note(day, "lever ready", lever)
-        self.next_arrival = min((call.ready_day for call in self.calls.values() if call.ready_day > day), default=inf)
+        days = (each for call in self.calls.values() for each in (call.ready_day, call.lapse_day))
+        self.next_change = min((each for each in days if each > day), default=inf)
+        own = (call for call in self.calls.values() if call.quantity and call.onset >= 0)
+        self.tracers.watch([call.lever for call in own if call.lever in self.arrived])
 
-    def announce(self, day: int, events: list[Event]) -> None:
-        for event in events:
-            if event not in self._detected:
-                self._detected.append(event)
-                self.network.world.note(day, "detected", event.site, text=event.label)
+    def _place_call(self, lever: str, day: int, units: float) -> None:
+        ready_day = day + nearest_day(self.network.case.facilities[lever].recovery_days)
+        self.calls[lever] = call = Call(lever, self._onset, day, ready_day)
+        self.history.append(call)
+        text = f"ready on day {ready_day}{'' if units else ', in case it is needed'}"
+        self.network.world.note(day, "call", lever, units=units, text=text)
+
+    def _days_in_use(self, schedule: Schedule) -> dict[str, int]:
+        """For each lever, the days until the schedule last asks more of it than a normal day does."""
+        if not (schedule.days and any(schedule.calls.values())):
+            return {}
+        numbers, links = self.network.wire(schedule.ways), self.network.t.links
+        more = schedule.sent > (1 + ROUNDING) * (links["rate"] * links["bulk"])[numbers]
+        last = schedule.days - more[::-1].argmax(axis=0)
+        columns = sorted(np.flatnonzero(more.any(axis=0)).tolist(), key=lambda column: last[column])
+        return {lever_of(self.network.case, schedule.ways[column]): int(last[column]) for column in columns}

@@ -13,7 +13,7 @@ import numpy as np
 
 from scenarios.case import Case
 from scenarios.case.arcs import Way
-from scenarios.case.disruptions import Event
+from scenarios.case.disruptions import Event, site_of
 from scenarios.case.graph import Floats, Graph, Mask
 from scenarios.case.network import Node, arc_of, network_of
 from scenarios.plan import Plan
@@ -123,7 +123,7 @@ class PolicyScheduler:
 def _event(outage: Outage) -> Event:
     """In days from today."""
     days = inf if outage.days_since_repair is None else outage.days_gone - outage.days_since_repair
-    return Event(outage.site, outage.severity, -outage.days_gone, days, outage.ramp_days)
+    return Event(site_of(outage.site), outage.severity, -outage.days_gone, days, outage.ramp_days)
 
 
 def _handover(graph: Graph, lags: Floats, old: Floats, new: Floats, spare: Floats) -> Floats:

@@ -18,7 +18,7 @@ from scenarios.case.disruptions import Event
 from scenarios.case.network import ArcKey
 from scenarios.plan.flows import Flows, Route, Stop
 from scenarios.plan.schedule import Outage, Schedule
-from sim.core.timeline import Timeline, mean_severity, worst
+from sim.core.timeline import Timeline, mean_severity
 from sim.response.agenda import Agenda
 from sim.response.calls import Calls
 from sim.setup.network import Network, Programme
@@ -43,23 +43,21 @@ class Response(Calls):
     @property
     def at_rest(self) -> bool:
         """Whether the undisrupted flows are in force, with nothing known to be wrong."""
-        return not self.known and self.network.programme is None and not self._pieces
+        return not (self.known or self.calls or self._pieces) and self.network.programme is None
 
     def next_day(self) -> float:
         """The first day on which it must act, news aside."""
-        return min(self.next_arrival, self._review_day, self._pieces[-1].first_day if self._pieces else inf)
+        return min(self.next_change, self._review_day, self._pieces[-1].first_day if self._pieces else inf)
 
     def act(self, day: int) -> None:
         """Respond to today's news and arrivals."""
-        self.announce(day, [event for event in self.timeline.events if self.timeline.detected(event) <= day])
-        self.known = worst(self.timeline.noticed(day), day)
+        self.hear(day)
         if (schedule := self._decide(day)) is not None:
             self.decisions[day] = schedule
             self._start(day, self._tried(day, schedule))
         if self._pieces and self._pieces[-1].first_day <= day:
             self.network.follow(self._pieces.pop())
-        self.receive_levers(day)
-        self.tracers.watch([lever for lever, call in self.calls.items() if call.quantity and lever in self.arrived])
+        self.update_levers(day)
 
     def flows(self, day: int) -> Flows:
         """What is meant to move on this day, at the rates of a period."""
@@ -85,7 +83,7 @@ class Response(Calls):
         """One that is on trial must win on this run's own goods, which noise may have left far from the shadow's."""
         if not (schedule.on_trial and schedule.days):
             return schedule
-        ramps = (_repair(event) + event.ramp_days - day for event in self._detected if _repair(event) < day + 1)
+        ramps = (event.end_day - day for event in self._detected if event.repair_day < day + 1)
         days, programme = schedule.review_days or round(max([0, *ramps]) / 2), _piece(schedule, day, 0, schedule.days)
         if self._agenda.rehearsal.beats_ordering_up(self.network, programme, self.known, days):
             return schedule
@@ -93,14 +91,14 @@ class Response(Calls):
 
     def _has_news(self, day: int) -> bool:
         """A site that a normal day does not use matters if the schedule uses it, or loses sales and might."""
-        facts = {(event, _repair(event) < day + 1) for event in self._detected}
+        facts = {(event, event.repair_day < day + 1) for event in self._detected}
         news, self._heard = facts - self._heard, facts
         network, programmes = self.network, [self.network.programme, *self._pieces]
         for event, repaired in news:
-            if repaired and event.site in self._harmless:
+            if repaired and event.target in self._harmless:
                 continue
-            ways = {network.wiring.ways[link] for link in network.wiring.gates.get(event.site, ())}
-            if event.site in network.layout.used or any(
+            ways = {network.wiring.ways[link] for link in network.wiring.gates.get(event.target, ())}
+            if event.target in network.layout.used or any(
                 np.isfinite(programme.allowance).any() if repaired else not ways.isdisjoint(programme.ways)
                 for programme in programmes
                 if programme
@@ -112,8 +110,7 @@ class Response(Calls):
         network = self.network
         self._review_day = inf if schedule.review_days is None else day + schedule.review_days
         self._harmless = schedule.harmless
-        for lever, units in schedule.calls.items():
-            self.call(lever, day, units)
+        self.call(day, schedule)
         self._pieces = []
         if schedule.days:
             network.world.note(day, "new flows", "", text=f"scheduled until day {day + schedule.days}")
@@ -125,15 +122,11 @@ class Response(Calls):
             network.follow(None)
 
 
-def _repair(event: Event) -> float:
-    return event.start_day + event.duration_days
-
-
 def _outage(event: Event, day: int) -> Outage:
     gone = day - floor(event.start_day)
-    if _repair(event) >= day + 1:
-        return Outage(event.site, event.severity, gone)
-    return Outage(event.site, event.severity, gone, round(day - _repair(event), 9), event.ramp_days)
+    if event.repair_day >= day + 1:
+        return Outage(event.target, event.severity, gone)
+    return Outage(event.target, event.severity, gone, round(day - event.repair_day, 9), event.ramp_days)
 
 
 def _piece(schedule: Schedule, day: int, start: int, stop: int) -> Programme:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scenarios.case import Case
-from scenarios.case.arcs import Haul, Way
+from scenarios.case.arcs import Way
 from sim.core.tables import NOT_RIDING, OWN
 from sim.setup.network import Network
 
@@ -30,7 +30,7 @@ class Tracers:
             if lever not in levers:
                 riding[riding == OWN] = NOT_RIDING
             elif found < 0:
-                own = np.array([_belongs(network.case, way, lever) for way in network.wiring.ways], bool)
+                own = np.array([lever_of(network.case, way) == lever for way in network.wiring.ways], bool)
                 riding[own & (riding < 0)] = OWN
 
     def delivered_day(self, lever: str) -> float | None:
@@ -38,7 +38,8 @@ class Tracers:
         return day if day >= 0 else None
 
 
-def _belongs(case: Case, way: Way, lever: str) -> bool:
-    if lever in case.hubs:
-        return way.destination == lever and way.origin in case.hubs
-    return way.origin == lever and not isinstance(way, Haul) and way.kind != "carry"
+def lever_of(case: Case, way: Way) -> str:
+    """The site whose lever gives more on this way: a supplier, a plant, or a hub that takes in from hubs. Else ""."""
+    if way.origin in case.hubs and way.destination in case.hubs:
+        return way.destination
+    return way.origin if way.kind in ("buy", "make") else ""

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from sim.core.records import LogEntry
-from sim.core.tables import NOISY, RECEIVE, SELL, STEPS, WORK, Floats
+from sim.core.tables import NOISY, RECEIVE, SELL, STEPS, WORK, Floats, Records
 from sim.core.timeline import Severity, Timeline
 from sim.core.world import MOMENT, Process, World
 from sim.response.scheduled import Response
@@ -15,7 +15,7 @@ from sim.running.warm_up import Start
 from sim.setup.limits import Levers
 from sim.setup.network import Network
 
-NO_EVENTS = Timeline((), frozenset(), 0.0, 0)
+NO_EVENTS = Timeline((), frozenset(), 0.0)
 
 
 class Observer(Protocol):
@@ -28,7 +28,9 @@ class Observer(Protocol):
 
 
 class Run:
-    """It starts undisrupted, at the dawn of day 0. With no `luck` there is no noise.
+    """It starts from a normal state, on `first_day` at the latest. With no `luck` there is no noise.
+
+    `warm_up` brings it to the dawn of day 0. With `like`, it is a copy of that undisrupted run.
 
     `response`, if there is one, acts after the day's receipts: on each day of the timeline's changes, and on the days
     that it names itself.
@@ -36,24 +38,30 @@ class Run:
 
     network: Network
 
-    def __init__(self, start: Start, luck: int | None, safety: Floats | None = None, like: Run | None = None) -> None:
+    def __init__(
+        self, start: Start, luck: int | None, first_day: int = 0, safety: Floats | None = None, like: Run | None = None
+    ) -> None:
         self.start, self.layout, self.luck = start, start.layout, luck
         if like:
             self.network = Network(self.layout, World(like.day), like=like.network)
-            self.network.t = self.network.t._replace(daily=like.daily.copy())
+            self.network.t = self.network.t._replace(daily=like.daily.copy(), levels=like.levels.copy())
         else:
-            self.network = start.network(luck, safety)
-        if luck is not None:
-            self.network.mode, self.network.luck = NOISY, luck
+            self.network = start.network(first_day if luck is None else min(first_day, -start.noisy_days), safety)
         self.world, self.timeline = self.network.world, NO_EVENTS
         self.response: Response | None = None
         self.observer: Observer | None = None
         self._until = self.world.day
         self.world.start(self._days())
-        if self.day < 0:
-            self.advance(0, keep_days=False)
-            for counter in ("demand", "lost", "late", "sold", "waited"):  # so that no sum depends on the warm-up's
-                self.network.t.rows[counter] = 0.0
+
+    def warm_up(self) -> Run:
+        """Run until day 0. Noise sets in as long before that as it takes to settle."""
+        if self.luck is not None:
+            self.advance(-self.start.noisy_days, keep_days=False)
+            self.network.mode, self.network.luck = NOISY, self.luck
+        self.advance(0, keep_days=False)
+        for counter in ("demand", "lost", "late", "sold", "waited"):  # so that no sum depends on the warm-up's
+            self.network.t.rows[counter] = 0.0
+        return self
 
     @property
     def day(self) -> int:
@@ -63,6 +71,11 @@ class Run:
     def daily(self) -> Floats:
         """The table of that name, for the days so far."""
         return self.network.t.daily[: self.day]
+
+    @property
+    def levels(self) -> Records:
+        """The table of that name, for the days so far."""
+        return self.network.t.levels[: self.day]
 
     @property
     def at_rest(self) -> bool:
@@ -75,7 +88,7 @@ class Run:
         """An undisrupted run's double. Vehicles in mid-drive cannot be copied, so with those its days are run again."""
         if not self.network.services:
             return Run(self.start, self.luck, like=self)
-        run = Run(self.start, self.luck)
+        run = Run(self.start, self.luck).warm_up()
         run.advance(self.day)
         return run
 
@@ -88,9 +101,8 @@ class Run:
         if self.day >= days:
             return
         if keep_days and len(self.network.t.daily) < days:
-            daily = np.empty((max(2 * self.day, days, self.layout.window), *self.daily.shape[1:]))
-            daily[: self.day] = self.daily
-            self.network.t = self.network.t._replace(daily=daily)
+            room = max(2 * self.day, days, self.layout.window)
+            self.network.t = self.network.t._replace(daily=_grown(self.daily, room), levels=_grown(self.levels, room))
         self._until = days
         self.world.env.run(until=days - MOMENT / 2)
 
@@ -101,6 +113,7 @@ class Run:
             yield world.at(day - MOMENT / 4)
             if news := day in self.timeline.changes:
                 self._refresh(day)
+                self._destroy_stock(day)
             yield world.dawn()
             begin = RECEIVE
             if network.programme and day >= network.programme.end_day:
@@ -140,8 +153,18 @@ class Run:
         severity = self.timeline.severity(day)
         self.network.refresh(severity, self._levers(severity))
 
+    def _destroy_stock(self, day: int) -> None:
+        for event in self.timeline.starting(day):
+            if event.stock == "lost":
+                units = self.network.destroy(event.site, event.severity)
+                self.world.note(day, "stock lost", event.site, units=units, text=event.label)
+
     def _levers(self, severity: Severity) -> Levers:
-        """Those that have arrived stand down while nothing is wrong, and are at hand again when something is."""
-        response = self.response
-        arrived = frozenset(response.arrived if response and not response.at_rest else ())
-        return Levers(arrived, answered=severity.keys() <= (response.known if response else {}).keys())
+        arrived, known = (self.response.arrived, self.response.known) if self.response else (set(), {})
+        return Levers(frozenset(arrived), answered=severity.keys() <= known.keys())
+
+
+def _grown(table: Records, days: int) -> Records:
+    grown = np.empty((days, *table.shape[1:]), table.dtype)
+    grown[: len(table)] = table
+    return grown

@@ -39,12 +39,13 @@ class Start:
         self._filling_days, self._copyable = _filling_days(network), not network.services
         self._ready: dict[int, Network] = {}
 
-    def network(self, luck: int | None, safety: Floats | None = None) -> Network:
-        """At the dawn of day 0, or with `luck` of the first day of noise. `safety` replaces the plan's stock."""
-        day = 0 if luck is None else -self.noisy_days
+    def network(self, day: int = 0, safety: Floats | None = None) -> Network:
+        """A normal one, at the dawn of this day or an earlier one. `safety` replaces the plan's stock."""
         if not self._copyable:
             network = self._filled(day)
         else:
+            if day not in (0, -self.noisy_days):  # so that few are kept
+                day = -(1 << (-day - 1).bit_length())
             if day not in self._ready:
                 self._ready[day] = self._filled(day)
             network = Network(self.layout, World(day), like=self._ready[day])

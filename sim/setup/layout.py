@@ -58,6 +58,8 @@ class Layout:
         for number, (zone, _) in enumerate(case.demand):
             self.zone_rows.setdefault(zone, []).append(number)
         self.safety = self._safety()
+        self.stocked = np.flatnonzero(self.safety).astype(np.uint32)
+        self.free_wait = self._free_wait()
 
     def by_node(self, values: Mapping[Node, float]) -> Floats:
         array = np.zeros(len(self.network.nodes))
@@ -87,6 +89,13 @@ class Layout:
         held = held_stock(self.case, self.plan.normal, self.plan.chosen_stock)
         return self.by_node({node: units for node, units in held.items() if node.site not in self.idle})
 
+    def _free_wait(self) -> Floats:
+        """By node, the days for which its customers wait at no cost, or -1 if they do not."""
+        days, waits = np.full(len(self.nodes), -1.0), self.rows["wait"]
+        free = np.array([row.waits_for_free for row in self.case.demand.values()], bool) & (waits != 0)
+        days[self.rows["node"][free]] = np.where(waits < 0, inf, waits)[free]
+        return days
+
     def _rows(self) -> Records:
         demand, rows = self.case.demand, np.zeros(len(self.case.demand), ROW)
         rows["mean"], rows["share"], rows["surge"], rows["column"] = self.demand, list(self.shares.values()), 1.0, -1
@@ -95,9 +104,7 @@ class Layout:
         rows["cv"] = [row.cv for row in demand.values()]
         rows["shape"] = [lognormal_shape(row.cv) for row in demand.values()]
         rows["wait"] = [floor(row.wait_days + 1e-9) if row.wait_days < LONGEST_WAIT else -1 for row in demand.values()]
-        slots = np.maximum(rows["wait"], 0)
-        rows["ring"] = np.cumsum(slots) - slots
-        rows["recent"] = np.where(rows["wait"] < 0, inf, slots * rows["mean"] * rows["share"])
+        rows["recent"] = np.where(rows["wait"] < 0, inf, rows["wait"] * rows["mean"] * rows["share"])
         return rows
 
     def _nodes(self) -> Records:

@@ -5,7 +5,7 @@ from math import ceil, exp, floor, inf
 from typing import NamedTuple
 
 from scenarios.case import Case
-from scenarios.case.arcs import Arc, Impacts, gates
+from scenarios.case.arcs import Arc, Impacts, entrances, gates
 from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan import Goal
 from scenarios.plan.schedule import calls_at_docks
@@ -74,8 +74,7 @@ def haul_terms(case: Case, arc: Arc, tour: Tour, goal: Goal) -> Terms:
         "km": tour.km_between(haul.origin, haul.destination),
         "urgency": _urgency(case, haul.item, tour, goal),
     }
-    ends = () if to_zone else (haul.destination,)
-    blockers = (*ends, *(lane for leg in tour.lanes[:drop] for lane in leg))
+    blockers = (*entrances(case, haul.destination), *(lane for leg in tour.lanes[:drop] for lane in leg))
     return Terms(fields, 2 * slots, blockers, arc.impacts._replace(litres=0.0))
 
 

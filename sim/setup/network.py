@@ -156,10 +156,8 @@ class Network:
         return aside
 
     def patience(self) -> Floats:
-        """For each node, the longest lag with no pipeline: a zone that has no stock lets its customers wait."""
-        rows, days = self.t.rows, np.full(len(self.safety), -1.0)
-        days[rows["node"]] = np.where(rows["wait"] < 0, inf, np.where(rows["wait"] > 0, rows["wait"], -1))
-        return np.where(self.safety > 0, -1.0, days)
+        """For each node, the longest lag with no pipeline: a zone with no stock lets customers wait for free."""
+        return np.where(self.safety > 0, -1.0, self.layout.free_wait)
 
     def cycle(self) -> int:
         """The days in which every route in force runs at least once, or the window if that is shorter."""
@@ -187,6 +185,14 @@ class Network:
         self.world.close(closed)
         self.services.resize(severity)
 
+    def destroy(self, site: str, share: float) -> float:
+        """Take away this share of all that a site has on hand. Returns the units."""
+        nodes, own = self.t.nodes, [node.site == site for node in self.layout.network.nodes]
+        units = share * nodes["level"] * own
+        nodes["level"] -= units
+        nodes["destroyed"] += units
+        return float(units.sum())
+
     def _set_limits(self) -> None:
         limits, left = self.t.limits, np.ones(len(self.t.limits))
         for name, level in self.severity.items():
@@ -213,8 +219,10 @@ class Network:
             limits=copied(wiring.limits),
             routes=copied(wiring.routes),
             calendar=np.zeros(wiring.slots),
-            admissions=np.repeat(rows["mean"] * rows["share"], np.maximum(rows["wait"], 0)),
+            admissions=np.zeros(0),
             daily=np.zeros((0, 3, len(rows))),
+            levels=np.zeros((0, len(layout.stocked)), np.float32),
+            stocked=layout.stocked,
             link_tape=np.zeros((0, 0), LINK_DAY),
             node_tape=np.zeros((0, 0), NODE_DAY),
             **wiring.connections,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sim.core.tables import Floats
 from sim.setup.network import Network
 
 
@@ -18,10 +19,23 @@ def set_targets(network: Network) -> None:
     """Safety stock, and all that can be on order at once. A node that hears of an order too late holds it ready."""
     aside = network.arrange()
     links, wiring = network.t.links, network.wiring
-    on_order = links["rate"] * links["lag"] * (links["lag"] > network.patience()[wiring.heads])
+    to_order = links["lag"] <= network.patience()[wiring.heads]
+    on_order = links["rate"] * links["lag"] * ~to_order
     network.t.nodes["target"] = network.safety + np.bincount(wiring.heads, on_order, len(network.safety))
     for link in aside:
         network.t.nodes["target"][wiring.sources[links["first_input"][link]]] += links["rate"][link]
+    _set_grace(network, links["lag"] * to_order)
+
+
+def _set_grace(network: Network, lags: Floats) -> None:
+    """Customers who are served to order expect to wait for the slowest of these `lags`, by link."""
+    rows, longest = network.t.rows, np.zeros(len(network.safety))
+    np.maximum.at(longest, network.wiring.heads, lags)
+    rows["grace"] = np.ceil(longest[rows["node"]] - 1e-9)
+    rows["slots"] = np.maximum(rows["wait"], rows["grace"])
+    rows["ring"] = np.cumsum(rows["slots"]) - rows["slots"]
+    rows["fresh"] = rows["grace"] * (admitted := rows["mean"] * rows["share"])
+    network.t = network.t._replace(admissions=np.repeat(admitted, rows["slots"]))
 
 
 def _set_timetables(network: Network) -> None:

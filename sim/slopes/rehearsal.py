@@ -32,7 +32,7 @@ class Rehearsal:
 
     def __init__(self, simulator: Simulator, safety: Floats, seed: int, number: int, days: int) -> None:
         self._days, self._memory, self._safety = days, memory_days(simulator), np.array(safety, float)
-        self._run = Run(simulator.start, simulator.luck(seed, number), self._safety)
+        self._run = Run(simulator.start, simulator.luck(seed, number), safety=self._safety).warm_up()
         t, kept = self._run.network.t, days + self._memory
         self._tapes = np.zeros((kept, len(t.links)), LINK_DAY), np.zeros((kept, len(t.nodes)), NODE_DAY)
         self._taped(self._memory)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import ceil, floor, inf
 
 from scenarios.case import Case
-from scenarios.case.arcs import Haul, haul_days
+from scenarios.case.arcs import Haul, entrances, haul_days
 from sim.core.book import Book
 from sim.core.world import Process, World
 from sim.transport.containers import containers_for, pack, places
@@ -145,7 +145,7 @@ class RouteService:
                 clock = yield from self.docks[site].call(clock, containers[stop] * self._dock_days)
                 if clock > world.quiet_until:
                     yield world.at(clock)
-            if site not in world.closed:
+            if world.closed.isdisjoint(entrances(self.case, site)):
                 self._unload(clock, stop, cargo)
         if tour.queued or any(cargo):
             yield from self._return(clock, way_home, cargo)

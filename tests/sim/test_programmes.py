@@ -19,7 +19,7 @@ LANES = [carrier("N", "Z", mode="sea", transit_days=3), carrier("N", "Z", mode="
 
 def following(simulator, sent, position, allowance=None, luck=None):
     """A run with a programme from day 0 for zone Z."""
-    run, zone = Run(simulator.start, luck), simulator.layout.network.index[Node("Z", "Widget")]
+    run, zone = Run(simulator.start, luck).warm_up(), simulator.layout.network.index[Node("Z", "Widget")]
     run.network.follow(
         Programme(
             first_day=0,

@@ -46,7 +46,7 @@ def test_slopes_are_those_between_neighbouring_runs(wait_days, transit_days):
     lost, waiting = np.array([30.0, 50.0]), np.array([2.0, 5.0])
 
     def cost(levels):
-        run, totals = Run(simulator.start, simulator.luck(0, 0), levels), []
+        run, totals = Run(simulator.start, simulator.luck(0, 0), safety=levels).warm_up(), []
         for day in (memory_days(simulator), memory_days(simulator) + DAYS):
             run.advance(day, keep_days=False)
             t = run.network.t

@@ -103,15 +103,26 @@ def test_a_backlog_that_is_never_cleared_is_lost(wait, event, lost):
     assert (episode.re, episode.censored) == (pytest.approx(lost), True)
 
 
-@pytest.mark.parametrize(("wait", "stock_days", "late"), [(3, 0, 10_000), (2, 0, 0), (3, 1, 0)])
-def test_customers_wait_for_the_transit_only_if_they_can_and_there_is_no_stock(wait, stock_days, late):
+@pytest.mark.parametrize(
+    ("wait", "stock_days", "price", "to_order"),
+    [(3, 0, 0, True), ("unlimited", 0, 0, True), (2, 0, 0, False), (3, 1, 0, False), (3, 0, 0.5, False)],
+)
+def test_customers_wait_for_the_transit_only_if_that_is_free_and_are_not_late(wait, stock_days, price, to_order):
     simulator = chain(
-        demand=row("demand", wait_days=wait, backorder_cost=0.5),
+        demand=row("demand", wait_days=wait, backorder_cost=price),
         lanes=[carrier("N", "Z", transit_days=3)],
         zones=[{"zone": "Z", "stock_days": stock_days}],
     )
-    episode = run(simulator)
-    assert (episode.re, episode.late_units, episode.costs["backorders"]) == pytest.approx((0, late, late * 0.015))
+    trace = simulator.replay(0, 0, [])
+    assert (trace.episode.re, trace.episode.late_units, trace.episode.cost) == pytest.approx((0, 0, 600))
+    assert trace.frames[50].backlog == pytest.approx(300 * to_order)
+
+
+def test_what_takes_longer_than_the_usual_transit_is_late():
+    """Two days' orders wait for the plant. It sends 200 a day, so it takes two days to catch up: 300 are late."""
+    simulator = chain(response="hold", demand=row("demand", wait_days=9), lanes=[carrier("N", "Z", transit_days=3)])
+    episode = run(simulator, Event("N", 1, 10, 2))
+    assert (episode.re, episode.late_units) == pytest.approx((0, 300))
 
 
 def test_what_has_been_started_is_finished_and_held_back():

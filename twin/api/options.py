@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from optimizer.solver.limits import EFFORTS, EffortLevel
+from scenarios.case.disruptions import STOCK_FATES
 from scenarios.common.errors import InputError, Problem
 from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
 from scenarios.tables.spelling import closest
@@ -39,7 +40,13 @@ class PlanOptions(Options, total=False):
 
 GOAL_OPTIONS = ("structure", "objective", "min_resilience", "min_sustainability")
 LIMIT_OPTIONS = ("time_limit", "gap")
-CHOICES = {"structure": STRUCTURES, "objective": OBJECTIVES, "effort": EFFORTS, "response": ("replan", "hold")}
+CHOICES = {
+    "structure": STRUCTURES,
+    "objective": OBJECTIVES,
+    "effort": EFFORTS,
+    "response": ("replan", "hold"),
+    "stock": STOCK_FATES,
+}
 WHOLE_NUMBERS = {
     "seed": (0, 2**31 - 1),
     "episodes": (1, inf),

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from scenarios.case.disruptions import Event
+from scenarios.case.disruptions import Event, StockFate
 from scenarios.plan.flows import Flows
 from scenarios.plan.response import Responder, State
 from scenarios.tables.loading import read_events
@@ -91,14 +91,17 @@ def stress(
     *,
     days: float | None = None,
     pairs: bool = False,
+    stock: StockFate | None = None,
     response: Response | None = None,
     **options: Unpack[PlanOptions],
 ) -> stressing.StressTest:
-    """Knock out each site in turn for `days`, and rank them. `pairs` also searches for the worst two at once."""
-    job = Job(case, options, plan=plan, days=days, pairs=pairs, response=response)
-    return job.do(
-        lambda study: stressing.stress(study, job.plan(study, plan), **job.given("days", "pairs", "response"))
-    )
+    """Knock out each site in turn for `days`, and rank them. `pairs` also searches for the worst two at once.
+
+    A closed site's `stock` is "held" back, still "usable", or "lost".
+    """
+    job = Job(case, options, plan=plan, days=days, pairs=pairs, stock=stock, response=response)
+    given = job.given("days", "pairs", "stock", "response")
+    return job.do(lambda study: stressing.stress(study, job.plan(study, plan), **given))
 
 
 def validate(

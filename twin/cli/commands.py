@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 import twin
+from scenarios.case.disruptions import StockFate
 from twin.cli.options import (
     COMMON,
     PLANNING,
@@ -202,11 +203,14 @@ def stress(
     plan: SavedPlan = None,
     days: Annotated[float | None, typer.Option(help="How long each site stays down.")] = None,
     pairs: Annotated[bool, typer.Option("--pairs", help="Also search for the worst two at once.")] = False,
+    stock: Annotated[
+        str | None, typer.Option(metavar="held|usable|lost", help="What becomes of a closed site's stock (held).")
+    ] = None,
     response: Response = None,
     **options: Any,
 ) -> Any:
     """Knock out each site in turn, and rank them."""
-    return twin.stress(case, plan, days=days, pairs=pairs, response=response, **options)
+    return twin.stress(case, plan, days=days, pairs=pairs, stock=cast(StockFate, stock), response=response, **options)
 
 
 @app.command()

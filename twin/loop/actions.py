@@ -10,6 +10,7 @@ from optimizer.timed.headroom import load_on
 from optimizer.timed.realising import with_stock
 from optimizer.timed.variants import Variants
 from scenarios.case import Case
+from scenarios.case.disruptions import site_of
 from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow, held_stock, units_by_node
@@ -130,7 +131,7 @@ def _headroom(search: Search, plan: Plan, variants: Variants) -> Iterator[Action
     arcs, points, found = model.arcs, (model.point(plan), model.point(first)), 0
     for row in {room.place: room.row for room in search.request.headroom}.values():
         now, was = (load_on(arcs, row, x) for x in points)
-        arc, name = arcs.arcs[next(iter(row.weights))], max(row.limit.struck_by, key=len, default="")
+        arc, name = arcs.arcs[next(iter(row.weights))], max(map(site_of, row.limit.struck_by), key=len, default="")
         if not name and now < (1 - _NOTICED) * was:
             site, text = arc.head.site, f"Send {arc.head.item} to {arc.head.site} a quicker way, to follow its demand"
         elif name not in model.case.suppliers and 0 < now < (1 - _NOTICED) * min(was, row.limit.most):

@@ -38,7 +38,7 @@ class Disruption:
         self._case, self._before, self._arcs, self._phases, self._values = case, before, arcs, phases, values
         self._period = case.settings.period_days
         self.model = model = pyo.ConcreteModel()
-        for name in ("given", "rate", "cut", "held", "owed", "lost", "uncounted", "missing", "spare"):
+        for name in ("given", "rate", "cut", "held", "owed", "lost", "missing", "spare"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, bounds=(0, None)))
         model.rules = pyo.ConstraintList()
         self._totals: dict[str, list[Expression]] = {name: [] for name in TOTALS}
@@ -132,7 +132,8 @@ class Disruption:
     def _balance(self, node: Node, gains: Iterator[list[Expression]]) -> None:
         """What is held at each cut is what was held before, plus the next of the `gains`, less what is sold."""
         arcs, model, row = self._arcs, self.model, self._case.demand.get((node.site, node.item))
-        stock = level = self._given("stock", None, tuple(node))
+        stock = self._given("stock", None, tuple(node))
+        level = (1 - self._phases.destroyed.get(node.site, 0.0)) * stock
         spans = list(pairwise([0.0, *self._phases.cuts[node]]))
         for phase, (start, end) in enumerate(spans):
             terms = [level, *next(gains)]
@@ -153,26 +154,22 @@ class Disruption:
             self._totals["sustainability"].append(score * spare)
 
     def _sales(self, node: Node, row: Demand, phase: int, start: float, end: float) -> list[Expression]:
-        """What a normal day leaves unserved stays so."""
+        """What a normal day leaves unserved stays so. A lost sale with no price costs what serving it would have."""
         surge, periods = self._phases.severity([node.site], start, end), (end - start) / self._period
         wanted = (row.quantity * (1 + surge) - self._given("lost", 0, node[:2])) * periods
-        if end > self._phases.counted_until:
-            lost = self.model.uncounted[*node, phase]
-            self._totals["running"].append(self._values[node] * lost)
-        else:
-            lost = self.model.lost[*node, phase]
-            self._totals["resilience"].append(lost)
-            price = row.lost_sale_cost or 0.0
-            self._totals["running"].append(min(price, self._values[node]) * lost)
-            self._totals["lost_margin"].append(max(0.0, price - self._values[node]) * lost)
-            self._totals["unpriced"] += [lost] * (row.lost_sale_cost is None)
+        lost, price, value = self.model.lost[*node, phase], row.lost_sale_cost, self._values[node]
+        self._totals["resilience"].append(lost)
+        self._totals["running"].append((value if price is None else min(price, value)) * lost)
+        self._totals["lost_margin"].append(max(0.0, (price or 0.0) - value) * lost)
+        self._totals["unpriced"] += [lost] * (price is None)
         return [lost, -wanted]
 
     def _backlog(self, node: Node, row: Demand, phase: int, days: float) -> Expression:
-        """Customers wait for as long as the usual transit leaves of their `wait_days`."""
+        """Customers wait for their `wait_days`, less the usual transit where they are served to order."""
         owed, arcs = self.model.owed[*node, phase], self._arcs
         if row.wait_days < inf:
-            patience = ((n, (row.wait_days - arcs.arcs[n].days) * arcs.arcs[n].usable) for n in arcs.into[node])
+            spent = arcs.days * row.waits_for_free
+            patience = ((n, (row.wait_days - float(spent[n])) * arcs.arcs[n].usable) for n in arcs.into[node])
             self.model.rules.add(owed <= pyo.quicksum(d / self._period * self._normal(n) for n, d in patience if d > 0))
         self._totals["running"].append(row.backorder_cost * days * owed)
         return owed

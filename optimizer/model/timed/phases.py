@@ -16,6 +16,7 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.case.graph import Mask
 from scenarios.case.network import Node
+from scenarios.risks.strikes import assumed_days
 
 Cuts = dict[float, float]
 """Days, each with how much it matters."""
@@ -27,21 +28,22 @@ _FEW_ARCS = 250  # up to so many, all that is connected may change
 class Phases:
     """`reached` nodes can run short. They and the nodes that may help have `cuts`, and the arcs into those `periods`.
 
-    An arc runs as normal outside its periods. Days count from the first onset. Losses count until `counted_until`.
+    An arc runs as normal outside its periods. Days count from the first onset. `destroyed` is the share of
+    each site's stock that is lost.
     """
 
     def __init__(
         self, case: Case, arcs: TimedArcs, events: Sequence[Event], most_cuts: int, delay: float = 0.0
     ) -> None:
         self._case, self._arcs, self._most = case, arcs, most_cuts
-        first, window = min(event.start_day for event in events), case.settings.window_days
+        first = min(event.start_day for event in events)
         self.detected = case.settings.detection_days + delay
-        self.counted_until = window - first if any(event.duration_days == inf for event in events) else inf
+        self.destroyed = {e.site: e.severity for e in sorted(events, key=lambda e: e.severity) if e.stock == "lost"}
         self._spells: dict[str, list[tuple[float, float, float]]] = {}
         for event in events:
-            start, days = event.start_day - first, event.duration_days + event.ramp_days / 2
-            end = max(start, window - first) if days == inf else start + days
-            self._spells.setdefault(event.site, []).append((start, end, event.severity))
+            start, days = event.start_day - first, event.duration_days
+            end = start + (assumed_days(case) if days == inf else days) + event.ramp_days / 2
+            self._spells.setdefault(event.target, []).append((start, end, event.severity))
         self._over = max(end for spells in self._spells.values() for _, end, _ in spells)
         used, every = ~arcs.idle, np.ones(len(arcs.arcs), bool)
         reached = arcs.downstream(self._struck(), used)
@@ -80,7 +82,8 @@ class Phases:
 
     def _struck(self) -> Mask:
         arcs, case = self._arcs, self._case
-        struck = np.array([node.site in self._spells and node.site in case.zones for node in arcs.nodes], bool)
+        sites = (self._spells.keys() & case.zones) | self.destroyed.keys()
+        struck = np.array([node.site in sites for node in arcs.nodes], bool)
         stopped = np.array([number for name in self._spells for number in arcs.gated.get(name, ())], np.intp)
         struck[arcs.head[stopped[~arcs.idle[stopped]]]] = True
         return struck
@@ -122,7 +125,7 @@ class Phases:
             return [self._over] * (last == self._over)
         longest = 2 * self._case.settings.window_days
         catching_up = [last + min(longest, factor * self._over) for factor in (0.5, 2.0) if row.wait_days]
-        return [last, *catching_up, *([self.counted_until] if self.counted_until < last else [])]
+        return [last, *catching_up]
 
     def _backward(self, cuts: dict[Node, Cuts]) -> dict[Node, Cuts]:
         for node in self._sweeps(self._nodes[::-1]):

@@ -24,6 +24,7 @@ _CHANCES = ("probability", "per_year")
 
 def build_risks(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[Risk, ...]:
     _check_severities(rows, case, findings)
+    _settle_stock(rows, case, findings)
     for cause, group in _grouped(rows, "cause").items():
         _share_chance(group, f"the cause {cause!r}", findings)
     for row in rows:
@@ -58,6 +59,7 @@ def build_scenarios(rows: Sequence[Row], case: Case, findings: Findings) -> tupl
 
 def build_events(rows: Sequence[Row], case: Case, findings: Findings) -> tuple[Event, ...]:
     _check_severities(rows, case, findings)
+    _settle_stock(rows, case, findings)
     events = (Event(**attributes(row, EVENTS)) for row in rows if not row.faulty)
     return tuple(sorted(events, key=lambda event: (event.start_day, event.site, repr(event))))
 
@@ -96,6 +98,15 @@ def _settle_probability(row: Row, window_days: float, findings: Findings) -> Non
         row.reject("probability")
     elif "per_year" in row.values:
         row.values["probability"] = -expm1(-row.values["per_year"] * window_days / 365)
+
+
+def _settle_stock(rows: Iterable[Row], case: Case, findings: Findings) -> None:
+    for row in rows:
+        site = row.values.get("site")
+        if site and row.values.get("stock", "held") != "held" and site not in case.plants and site not in case.hubs:
+            cause = f"is ignored: it says what becomes of a plant's or a hub's stock, and {site!r} is neither"
+            findings.warnings.add(row.problem(cause, "stock"))
+            del row.values["stock"]
 
 
 def _scenario(name: str, rows: Sequence[Row], findings: Findings) -> Scenario:

@@ -25,8 +25,26 @@ _SEVERITY = Field(
     fuzzy=True,
     synonyms="capacity loss, capacity lost",
 )
-_DURATION = days("duration_days", "Time until repair.", default=inf, blank="never repaired", synonyms="duration, days")
+_DURATION = days(
+    "duration_days",
+    "Time until repair.",
+    default=inf,
+    blank="window_days, or the longest duration given",
+    synonyms="duration, days",
+)
 _RAMP = days("ramp_days", "Time over which capacity returns after the repair.", synonyms="ramp, ramp up")
+_STOCK = Field(
+    "stock",
+    "What becomes of a plant's or hub's stock: held back while it is closed, usable while its work stops, or lost.",
+    kind="choice",
+    default="held",
+    choices={
+        "held": "blocked, frozen, locked",
+        "usable": "useable, available, accessible",
+        "lost": "destroyed, burnt, burned, written off",
+    },
+    synonyms="inventory, stock effect, stock impact, inventory impact",
+)
 _EVENT = label("event", "A label.", synonyms="label, risk, name, event name")
 _PROBABILITY = share(
     "probability", "The chance that it starts within one window.", default=None, synonyms="prob, likelihood, chance"
@@ -40,6 +58,7 @@ RISKS = (
     _DURATION,
     Field("duration_cv", "Standard deviation of the duration over its mean.", unit="ratio", most=10),
     _RAMP,
+    _STOCK,
     label("cause", "Rows with the same cause share one probability and one draw.", synonyms="common cause"),
 )
 SCENARIOS = (
@@ -57,5 +76,6 @@ EVENTS = (
     days("start_day", "When it starts, counted from day 0.", synonyms="start, day, start days, onset"),
     _DURATION,
     _RAMP,
+    _STOCK,
     replace(_EVENT, attribute="label"),
 )

@@ -138,10 +138,9 @@ class Problem:
     @cached_property
     def patient(self) -> Mask:
         """The zones' nodes whose customers would wait for goods on the way: with no stock, they keep no pipeline."""
-        spread, patient = self.spread, np.zeros(len(self.lowest), bool)
-        rows, lags = spread.rows, np.full(len(patient), np.inf)
+        spread, lags = self.spread, np.full(len(self.lowest), np.inf)
         np.minimum.at(lags, spread.wiring.heads, np.where(spread.links["lag"] > 0, spread.links["lag"], np.inf))
-        patient[rows["node"]] = lags[rows["node"]] <= np.where(rows["wait"] < 0, np.finfo(float).max, rows["wait"])
+        patient = (lags < np.inf) & (lags <= self.simulator.layout.free_wait)
         return patient & self.free & (self.lowest == 0)
 
     @cached_property

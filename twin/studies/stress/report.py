@@ -40,7 +40,7 @@ def _headlines(result: StressTest) -> list[Headline]:
     worst = hurt[0]
     worth = f"Worth {round_money(worst.lost_value, result.case)}" * (worst.lost_value > 0)
     headlines = [
-        Headline("Weakest site", worst.site, worst.kind, f"When shut for {count(result.days, 'day')}"),
+        Headline("Weakest site", worst.site, worst.kind, result.closure),
         Headline("Its loss", number(worst.re), "units", worth),
     ]
     if worst.survival_days is not None and worst.recovery_days is not None:

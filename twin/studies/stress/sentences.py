@@ -7,7 +7,7 @@ MOST_NAMED = 3
 
 
 def weakest_sites(test: StressTest) -> list[str]:
-    hurt, shut = [site for site in test.sites if site.re > 1e-6], f"Shut for {count(test.days, 'day')}"
+    hurt, shut = [site for site in test.sites if site.re > 1e-6], test.closure
     if not hurt:
         return [f"{shut}, no single site would lose any sales."]
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from optimizer.response.hindsight import Hindsight
 from scenarios.case import Case
-from scenarios.case.disruptions import Event
+from scenarios.case.disruptions import Event, StockFate
 from scenarios.common.errors import InputError
 from scenarios.plan import Plan
 from sim.core.records import Episode
@@ -93,9 +93,16 @@ class StressTest(Result):
     sites: tuple[Knockout, ...]
     pairs: tuple[Knockout, ...] = ()
     cautions: tuple[str, ...] = ()
+    stock: StockFate = "held"
+
+    @property
+    def closure(self) -> str:
+        """What is done to each site, in words."""
+        fate = {"held": "", "usable": " with its stock still usable", "lost": " with its stock destroyed"}[self.stock]
+        return f"Shut for {count(self.days, 'day')}{fate}"
 
     def summary(self) -> list[str]:
-        hurt, shut = [site for site in self.sites if site.re > 0], f"Shut for {count(self.days, 'day')}"
+        hurt, shut = [site for site in self.sites if site.re > 0], self.closure
         lines = [f"{shut}, no single site loses any sales."]
         if hurt:
             lines = [f"{shut}, {hurt[0].site} is the weakest site: it {self._effect(hurt[0])}."]
@@ -134,7 +141,8 @@ class StressTest(Result):
 
     def content(self) -> dict[str, Any]:
         pairs = [row | {"sites": pair.sites} for row, pair in zip(_rows(self.pairs), self.pairs, strict=True)]
-        return {"days": self.days, "response": self.response, "sites": _rows(self.sites), "pairs": pairs}
+        asked = {"days": self.days, "stock": self.stock, "response": self.response}
+        return asked | {"sites": _rows(self.sites), "pairs": pairs}
 
     def _worst_pair(self) -> list[str]:
         if not self.pairs:
@@ -160,6 +168,12 @@ class StressTest(Result):
 class _Rig:
     simulator: Simulator
     days: float
+    stock: StockFate
+
+    def closures(self, sites: Sequence[str]) -> list[Event]:
+        """A supplier's own stock is not in the model."""
+        stops = self.simulator.case.stops
+        return [Event(site, 1.0, 0.0, self.days, stock=self.stock if site in stops else "held") for site in sites]
 
     @cached_property
     def spend(self) -> Mapping[str, float]:
@@ -176,30 +190,41 @@ class _Rig:
     def least_loss(self, sites: Sequence[str], lost: float) -> float | None:
         """No more than what was `lost`, which a policy's own tours could make less than the schedule's arcs allow."""
         limited = self.simulator.layout.limited
-        closed = {site: self.days if site in limited else nearest_day(self.days) for site in sites}
-        least = self._hindsight.least_loss(closed)
+        closed = {e.target: self.days if e.target in limited else nearest_day(self.days) for e in self.closures(sites)}
+        least = self._hindsight.least_loss(closed, sites if self.stock == "lost" else ())
         return None if least is None else lost if least > lost * (1 - 1e-6) else _tidy(least, 1e3 * lost)
 
-    def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float]]:
-        return _Rig, (self.simulator, self.days)
+    def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float, StockFate]]:
+        return _Rig, (self.simulator, self.days, self.stock)
 
 
 def stress(
-    study: Study, plan: Plan, *, days: float | None = None, pairs: bool = False, response: str | Policy = "replan"
+    study: Study,
+    plan: Plan,
+    *,
+    days: float | None = None,
+    pairs: bool = False,
+    stock: StockFate = "held",
+    response: str | Policy = "replan",
 ) -> StressTest:
     """Shut each supplier, plant and hub of the plan for `days`, by default the window. There is no noise."""
-    return begin_stress(study, plan, days, pairs, response)()
+    return begin_stress(study, plan, days, pairs, response, stock)()
 
 
 def begin_stress(
-    study: Study, plan: Plan, days: float | None, pairs: bool = False, response: str | Policy = "replan"
+    study: Study,
+    plan: Plan,
+    days: float | None,
+    pairs: bool = False,
+    response: str | Policy = "replan",
+    stock: StockFate = "held",
 ) -> Callable[[], StressTest]:
     """Idle workers begin the test, and the function ends it."""
     window = study.case.settings.window_days
     days = window if days is None else days
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
-    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days))
+    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days), stock)
     singles = study.runner.map(_knock_out, rig, [(site,) for site in plan.facilities], "Knocking out sites")
     return lambda: _tested(study, rig, list(singles), pairs, response)
 
@@ -218,6 +243,7 @@ def _tested(study: Study, rig: _Rig, singles: Sequence[Knockout], pairs: bool, r
         seed=study.seed,
         plan=plan,
         days=rig.days,
+        stock=rig.stock,
         response=response_name(response),
         sites=sites,
         pairs=_ranked(list(study.runner.map(_knock_out, rig, chosen, "Knocking out pairs")), harm, sites),
@@ -227,7 +253,7 @@ def _tested(study: Study, rig: _Rig, singles: Sequence[Knockout], pairs: bool, r
 
 def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
     simulator = rig.simulator
-    outcome = simulator.outcome(0, 0, [Event(site, 1.0, duration_days=rig.days) for site in sites])
+    outcome = simulator.outcome(0, 0, rig.closures(sites))
     episode, normal = outcome.episode, rig.normal
     return Knockout(
         sites=sites,
