@@ -1,5 +1,6 @@
 """The flat tables on which the daily step works. Goods are counted in usable units, and rates are for a day."""
 
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,16 +21,17 @@ def _record(**kinds: str) -> np.dtype:
     return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
-NODE = _record(f8="level due asked target rate dust held coming destroyed", i4="row column mixed")
+NODE = _record(f8="level due asked target rate dust held coming destroyed", i4="row column mixed stocked")
 """One item at one site. It orders up to `target`, counting what is `due` and what is `asked` of it today.
 
 `rate` is what its links bring. `held` and `coming` add up what was on hand, and on the way, each night, and
-`destroyed` what events took. Less than `dust` is rounding. A `mixed` node has links of several speeds.
+`destroyed` what events took. Less than `dust` is rounding. A `mixed` node has links of several speeds. One with
+safety stock has the column `stocked` in `Tables.levels`.
 """
 
 LINK = _record(
     u4="head first_input last_input",
-    i4="column open blocked route by_simpy ring mask delay days_home",
+    i4="column open blocked route by_simpy ring mask delay days_home untraced",
     f8="firm extra rate weight bulk ordered sent paid moved out staged stuck returned lag "
     "lead transit lead_shape transit_shape defects_a defects_b took kg km urgency",
     u8="name offer",
@@ -46,7 +48,8 @@ A link that is not `open` takes no orders, and one that is `blocked` delivers no
 
 Arrivals wait in the calendar at `ring + (day & mask)`. A haul arrives at dusk after `delay` days, and has a second ring
 for what is turned back, which takes `days_home`. `took` is the time that the last order takes.
-A unit that a haul brings in time saves the share `urgency` of what a trip costs.
+A unit that a haul brings in time saves the share `urgency` of what a trip costs. What is `untraced` was sent since
+`sim.rules.tracing` last looked.
 """
 
 ROW = _record(
@@ -80,10 +83,39 @@ A timetabled trip's cost accrues until the next one, on `paid_until`: the `ahead
 
 LINK_DAY = _record(f4="ordered sent took out", b1="at_limit")
 NODE_DAY = _record(f4="level", b1="waits loses held_back")
-"""The tape of a day, just before the zones sell. See `sim.kernel.taping`."""
+"""The tape of a day, just before the zones sell. See `sim.rules.taping`."""
 
 PART = _record(f8="quantity", u4="number")
 """A node or a link, with what a unit takes of something."""
+
+TURN = _record(i4="duty", u4="first last")
+"""A duty, for a stretch of `Tables.work`."""
+
+
+class Duty(IntEnum):
+    """Each is done by the rule of its name in `sim.rules`."""
+
+    RECEIVE = 0
+    TAKE_ORDERS = 1
+    ORDER = 2
+    RATION_CAPACITY = 3
+    MAKE = 4
+    SHIP = 5
+    RATION_STOCK = 6
+    TRACE = 7
+    DEPART = 8
+    UNLOAD = 9
+    SELL = 10
+    COUNT_STOCK = 11
+
+
+class Today(NamedTuple):
+    """`row` is the day's row of the programme, or -1 if none is in force. `luck` seeds the noise, if it is `noisy`."""
+
+    day: int
+    row: int
+    luck: np.uint64
+    noisy: bool
 
 
 class Tables(NamedTuple):
@@ -98,7 +130,7 @@ class Tables(NamedTuple):
     calendar: Floats
     admissions: Floats  # for each row, a ring of its last `slots` days
     daily: Floats  # by day from 0, layer and row
-    levels: Records  # for the same days, what each of the `stocked` nodes holds at dusk
+    levels: Records  # for the same days, what each node with safety stock holds at dusk
     link_tape: Records  # a ring of the last days, empty unless someone asks for it
     node_tape: Records
     # How it is connected.
@@ -111,13 +143,11 @@ class Tables(NamedTuple):
     members: Records
     load_starts: Places
     loads: Numbers
-    pipes: Places  # the arcs that take time
-    stocked: Places  # the nodes with safety stock
-    # In which order nodes order and limits are enforced, tier by tier from the zones up.
-    turn_starts: Places
+    # The rota: the turns of each step of the day, and their work. `turn` is the nodes in use, from the zones up.
+    step_starts: Places
+    turns: Records
+    work: Places
     turn: Places
-    check_starts: Places
-    checks: Places
     # The programme, by day and `column`.
     planned: Floats
     position: Floats

@@ -1,21 +1,19 @@
-"""Watches a run, and keeps its daily frames, its log and its balance of units."""
+"""Watches a run, and keeps its daily frames, its balance of units, and the log that its sites write."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from scenarios.case.arcs import Haul
 from scenarios.case.disruptions import by_site
 from scenarios.case.recipes import recipes_of
 from scenarios.plan.flows import Flows
 from sim.core.records import Balance, Episode, Frame, LogEntry, Trace
-from sim.core.tables import LOST, RECEIVE, SELL, WORK, Floats, Records, copied
+from sim.core.tables import LOST, Floats, Records, copied
 from sim.measures.ledger import positions
 from sim.measures.shortfall import Groups, fill_rates
 from sim.measures.story import Story
 from sim.running.run import Run
-from sim.transport.vehicles import note_trips
 
 
 class Recorder:
@@ -36,23 +34,14 @@ class Recorder:
         self._opening, self._sold = positions(run.network), t.rows["sold"].copy()
         self._destroyed = t.nodes["destroyed"].copy()
         self._backlog = float(t.rows["backlog"].sum())
-        self._first_links, self._links, self._routes = copied(t.links), copied(t.links), copied(t.routes)
+        self._first_links = copied(t.links)
         self._is_material = np.array([node.raw or node.item not in recipes.demand for node in nodes], bool)
         self._sites, self._site_of = np.unique([node.site for node in nodes], return_inverse=True)
 
-    def stepped(self, run: Run, step: int) -> None:
+    def day_ended(self, run: Run) -> None:
         if self.log is not None:
-            t = run.network.t
-            links, routes = _changes(t.links, self._links), _changes(t.routes, self._routes)
-            if step == WORK:
-                self._note_sent(run, links)
-                self._note_trips(run, links, routes)
-            if step == SELL:
-                self._story.note(run.day)
-            self._note_arrivals(run, links, step)
-            self._links, self._routes = copied(t.links), copied(t.routes)
-        if step == SELL:
-            self._keep_frame(run)
+            self._story.note(run.day)
+        self._keep_frame(run)
 
     def trace(self, episode: Episode, run: Run, twin: Floats, groups: Groups) -> Trace:
         daily, days = run.daily, len(self._days)
@@ -70,7 +59,7 @@ class Recorder:
             )
             for day, state in enumerate(self._days)
         )
-        log = [] if self.log is None else [*_disruptions(episode), *self.log, *self._story.entries(), *_lost_sales(run)]
+        log = [] if self.log is None else [*_disruptions(episode), *self.log, *self._story.entries()]
         ordered = sorted((entry for entry in log if entry.time < days), key=lambda entry: entry.time)
         return Trace(
             episode=episode,
@@ -106,50 +95,11 @@ class Recorder:
         sites, places = np.unique(self._site_of[nodes], return_inverse=True)
         return dict(zip(self._sites[sites].tolist(), np.bincount(places, held[nodes]).tolist(), strict=True))
 
-    def _note_sent(self, run: Run, change: dict[str, Floats]) -> None:
-        links, ways, note, day = run.network.t.links, run.network.wiring.ways, run.world.note, run.day
-        dust = run.network.t.nodes["dust"][run.network.wiring.heads]
-        for link in np.flatnonzero(links["ordered"] > dust).tolist():
-            if (way := ways[link]).origin != way.destination:
-                units = float(links["ordered"][link] * links["bulk"][link])
-                note(day, "order", way.destination, way.origin, way.item, units)
-        for link in np.flatnonzero(links["sent"] * links["bulk"] + change["paid"].clip(0) > 2 * dust).tolist():
-            way, units = ways[link], float(links["sent"][link])
-            if way.origin == way.destination:
-                note(day, "production", way.origin, "", way.item, units)
-                continue
-            by = way.vehicle if isinstance(way, Haul) else way.mode or ("bought" if way.kind == "buy" else "carrier")
-            note(day, "shipment", way.origin, way.destination, way.item, units, by)
-            if (scrap := float(change["paid"][link]) - units) > 1e3 * dust[link]:
-                note(day, "scrap", way.origin, way.destination, way.item, scrap)
-
-    def _note_trips(self, run: Run, links: dict[str, Floats], routes: dict[str, Floats]) -> None:
-        t = run.network.t
-        for route in np.flatnonzero((t.routes["leaving"] > 0) & (t.routes["by_simpy"] == 0)).tolist():
-            loads = t.loads[t.load_starts[route] : t.load_starts[route + 1]]
-            units = float((links["moved"][loads] - links["staged"][loads]).sum())
-            tour, trips = run.network.wiring.tours[route], int(t.routes["leaving"][route])
-            note_trips(run.world, run.day, tour, trips, units, float(routes["carried_kg"][route]))
-
-    def _note_arrivals(self, run: Run, change: dict[str, Floats], step: int) -> None:
-        """SimPy's vehicles note their own."""
-        t, wiring = run.network.t, run.network.wiring
-        hauled, dust = t.links["route"] >= 0, 1e3 * t.nodes["dust"][wiring.heads]
-        kinds = {"delivery": change["moved"] - change["out"], "turned back": change["returned"]}
-        kinds |= {"held up": np.where(hauled, 0.0, change["stuck"])} if step == RECEIVE else {}
-        for kind, units in kinds.items():
-            for link in np.flatnonzero((units > dust) & (t.links["by_simpy"] == 0)).tolist():
-                way, time, by = wiring.ways[link], float(run.day), ""
-                if isinstance(way, Haul):
-                    tour, by = wiring.tours[t.links["route"][link]], way.vehicle
-                    time += min(0.9998, max(0.0, tour.days[way.sites.index(way.destination)] - t.links["delay"][link]))
-                if way.origin != way.destination:
-                    run.world.note(float(time), kind, way.origin, way.destination, way.item, float(units[link]), by)
-
     def _balances(self, run: Run) -> tuple[Balance, ...]:
         """What is in production is on its way, and counts as made."""
         t, wiring, count = run.network.t, run.network.wiring, len(self._opening)
-        change, links = _changes(t.links, self._first_links), t.links
+        links, first = t.links, self._first_links  # the table may have grown since
+        change = {name: links[name] - np.pad(first[name], (0, len(links) - len(first))) for name in ("paid", "moved")}
         kinds = np.array([getattr(way, "kind", "haul") for way in wiring.ways], str)
         bought, made = kinds == "buy", kinds == "make"
         by_link = {
@@ -175,15 +125,6 @@ class Recorder:
         )
 
 
-def _changes(table: Records, before: Records) -> dict[str, Floats]:
-    """Of its counters. The table may have grown."""
-    counters = {"paid", "moved", "out", "staged", "stuck", "returned", "carried_kg"} & set(table.dtype.names or ())
-    changes = {name: table[name].copy() for name in counters}
-    for name, change in changes.items():
-        change[: len(before)] -= before[name]
-    return changes
-
-
 def _disruptions(episode: Episode) -> Iterator[LogEntry]:
     for event in episode.events:
         repair = event.start_day + event.duration_days
@@ -191,10 +132,3 @@ def _disruptions(episode: Episode) -> Iterator[LogEntry]:
         if event.ramp_days:
             yield LogEntry(round(repair, 4), "ramp", event.site, note=event.label)
         yield LogEntry(round(repair + event.ramp_days, 4), "repair", event.site, note=event.label)
-
-
-def _lost_sales(run: Run) -> Iterator[LogEntry]:
-    lost, keys = run.daily[:, LOST], list(run.layout.case.demand)
-    for day, row in zip(*lost.nonzero(), strict=True):
-        zone, product = keys[row]
-        yield LogEntry(int(day) + 0.9999, "lost sale", zone, "", product, float(lost[day, row]))

@@ -1,8 +1,11 @@
-"""One run of the network. SimPy keeps its clock, and the daily step leaps over the days on which nothing else acts."""
+"""One run of the network, on SimPy's clock.
+
+Its days are done by the sites' processes, or else by the compiled loop, which leaps over days when nothing else acts.
+"""
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,16 +18,19 @@ from sim.running.warm_up import Start
 from sim.setup.limits import Levers
 from sim.setup.network import Network
 
+if TYPE_CHECKING:
+    from sim.sites.cast import Cast
+
 NO_EVENTS = Timeline((), frozenset(), 0.0)
 
 
 class Observer(Protocol):
-    """Looks at a run after each step of the day."""
+    """Looks at a run at the end of each day. If it wants a `log`, the sites run as processes and write it."""
 
     log: list[LogEntry] | None
 
     def started(self, run: Run) -> None: ...
-    def stepped(self, run: Run, step: int) -> None: ...
+    def day_ended(self, run: Run) -> None: ...
 
 
 class Run:
@@ -50,6 +56,7 @@ class Run:
         self.world, self.timeline = self.network.world, NO_EVENTS
         self.response: Response | None = None
         self.observer: Observer | None = None
+        self.cast: Cast | None = None
         self._until = self.world.day
         self.world.start(self._days())
 
@@ -94,6 +101,10 @@ class Run:
 
     def watch(self, observer: Observer) -> None:
         self.observer, self.world.log = observer, observer.log
+        if observer.log is not None:
+            from sim.sites.cast import Cast  # Numba takes a while to import
+
+            self.cast = Cast(self.network)
         observer.started(self)
 
     def advance(self, days: int, keep_days: bool = True) -> None:
@@ -119,29 +130,29 @@ class Run:
             if network.programme and day >= network.programme.end_day:
                 network.follow(None)
             if self.response and (news or day >= self.response.next_day()):
-                begin = self._step(RECEIVE, WORK)
+                yield from self._steps(RECEIVE, begin := WORK)
                 self.response.act(day)
                 if self._levers(network.severity) != network.levers:
                     self._refresh(day)
             if network.services or self.observer:
                 network.services.report()
-                self._step(begin, SELL)
+                yield from self._steps(begin, SELL)
                 network.services.depart(day)
                 yield world.at(world.quiet_until)
-                self._step(SELL, STEPS)
+                yield from self._steps(SELL, STEPS)
+                if self.observer:
+                    self.observer.day_ended(self)
                 world.day += 1
             else:
                 world.day = self._next_stop(day)
                 network.step(day, begin, STEPS * (world.day - day))
 
-    def _step(self, begin: int, end: int) -> int:
-        if self.observer is None:
+    def _steps(self, begin: int, end: int) -> Process:
+        if self.cast is None:
             self.network.step(self.day, begin, end)
-            return end
+            return
         for step in range(begin, end):
-            self.network.step(self.day, step, step + 1)
-            self.observer.stepped(self, step)
-        return end
+            yield from self.cast.step(step)
 
     def _next_stop(self, day: int) -> int:
         programme, stops = self.network.programme, [self._until, self.timeline.next_change(day)]

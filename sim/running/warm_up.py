@@ -33,7 +33,7 @@ class Start:
         self.layout = layout
         layout.queue_days = _rehearse(layout)
         network = empty_network(layout)
-        self.depth_days = longest_path(network.wiring, network.t.links["lag"], network.tiers)
+        self.depth_days = longest_path(network.wiring, network.t.links["lag"], network.rota.tiers)
         self.cycle = network.cycle()
         self.noisy_days = self._noisy_days(network)
         self._filling_days, self._copyable = _filling_days(network), not network.services

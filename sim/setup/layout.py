@@ -19,6 +19,7 @@ from sim.core.tables import NODE, ROW, Floats, Records
 from sim.core.world import nearest_day
 from sim.setup.limits import Limits
 from sim.setup.links import digest
+from sim.setup.rota import Rota
 from sim.setup.wiring import Wiring
 from sim.transport.timetable import Timetable
 
@@ -26,7 +27,7 @@ HORIZON = 3  # windows
 LONGEST_PATTERN = 28  # days
 LONGEST_WAIT = 36_500  # days: any more is for ever
 DUST = 1e-9  # of a day's flow
-REMEMBERED = 64  # wirings
+REMEMBERED = 64  # wirings, and rotas
 
 
 class Layout:
@@ -58,7 +59,9 @@ class Layout:
         for number, (zone, _) in enumerate(case.demand):
             self.zone_rows.setdefault(zone, []).append(number)
         self.safety = self._safety()
-        self.stocked = np.flatnonzero(self.safety).astype(np.uint32)
+        self.stocked = np.flatnonzero(self.safety)
+        self.nodes["stocked"], self.nodes["stocked"][self.stocked] = -1, np.arange(len(self.stocked))
+        self.rota = lru_cache(REMEMBERED)(self._rota)
         self.free_wait = self._free_wait()
 
     def by_node(self, values: Mapping[Node, float]) -> Floats:
@@ -83,6 +86,9 @@ class Layout:
         """The days in which queues show their whole pattern: a period, or of a long one enough for every route."""
         gaps = [timetable.gap_days for timetable in self.timetables.values()]
         return ceil(min(self.case.settings.period_days, max(LONGEST_PATTERN, *gaps))) if gaps else 1
+
+    def _rota(self, wiring: Wiring, active: bytes, live: bytes) -> Rota:
+        return Rota(wiring, self.nodes, np.frombuffer(active, bool), np.frombuffer(live, bool))
 
     def _safety(self) -> Floats:
         """A site that the plan does not open holds nothing."""

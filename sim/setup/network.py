@@ -14,22 +14,24 @@ from sim.core.book import Book
 from sim.core.tables import (
     LINK_DAY,
     NODE_DAY,
+    NOISY,
     NOT_RIDING,
     QUIET,
     STATE,
     STEPS,
+    TURN,
     Floats,
     Numbers,
     Tables,
+    Today,
     copied,
-    grouped,
 )
 from sim.core.timeline import Severity
 from sim.core.world import World
 from sim.setup.layout import Layout
 from sim.setup.limits import Levers
+from sim.setup.rota import Rota
 from sim.setup.services import Services
-from sim.setup.tiers import tiers_of
 from sim.setup.wiring import Names, Wiring, joined
 
 NO_DAYS = np.zeros((0, 0))
@@ -68,7 +70,7 @@ class Network:
     t: Tables
     wiring: Wiring
     safety: Floats
-    tiers: Numbers
+    rota: Rota
     mode: int
     luck: int
 
@@ -78,7 +80,6 @@ class Network:
         self.wiring = like.wiring if like else layout.wiring
         self.safety = like.safety if like else layout.safety
         self.mode, self.luck = (like.mode, like.luck) if like else (QUIET, 0)
-        self.tiers = like.tiers if like else NOBODY
         self.severity: Severity = {}
         self.levers = Levers()
         self.programme: Programme | None = None
@@ -88,6 +89,7 @@ class Network:
         self.services = Services(self.case, world, self.book)
         if like:
             self.t = like.t._replace(**{name: copied(getattr(like.t, name)) for name in STATE})
+            self.rota = like.rota
         else:
             self.t = self._empty_tables()
             self._open(0)
@@ -95,7 +97,13 @@ class Network:
     def step(self, day: int, begin: int, end: int) -> None:
         """Do the steps from `begin` to before `end`, counted from this day's first."""
         first_day = self.programme.first_day if self.programme else 0
-        _kernel()(self.t, STEPS * day + begin, STEPS * day + end, self.mode, self.luck, first_day)
+        _compiled_loop()(self.t, STEPS * day + begin, STEPS * day + end, self.mode, self.luck, first_day)
+
+    @property
+    def today(self) -> Today:
+        day, programme = self.world.day, self.programme
+        row = day - programme.first_day if programme and programme.first_day <= day < programme.end_day else -1
+        return Today(day, row, np.uint64(self.luck), self.mode == NOISY)
 
     def wire(self, ways: Iterable[Way]) -> Numbers:
         """The numbers of these ways' links, which are added where they are new."""
@@ -142,18 +150,15 @@ class Network:
         links, listed = t.links, t.links["column"] >= 0
         active = links["rate"] > 0
         active[listed] = np.asarray(t.planned.any(axis=0))[links["column"][listed]]
-        self.tiers, aside = tiers_of(wiring, active, count)
         live = (t.nodes["row"] >= 0) | (self.safety > 0)
         live[wiring.heads] = live[wiring.sources] = True
-        nodes, tiers = np.flatnonzero(live).astype(np.uint32), int(self.tiers.max(initial=0)) + 1
-        turn_starts, turn = grouped(self.tiers[nodes], tiers)
-        check_starts, checks = grouped(wiring.last_tiers(self.tiers), tiers)
-        self.t = t._replace(turn_starts=turn_starts, turn=nodes[turn], check_starts=check_starts, checks=checks)
+        self.rota = self.layout.rota(wiring, active.tobytes(), live.tobytes())
+        self.t = t._replace(**self.rota.tables)
         fastest, slowest = np.full(count, inf), np.zeros(count)
         np.minimum.at(fastest, wiring.heads, links["lag"])
         np.maximum.at(slowest, wiring.heads, links["lag"])
         t.nodes["mixed"] = (fastest < slowest) & (fastest > self.patience())
-        return aside
+        return self.rota.aside
 
     def patience(self) -> Floats:
         """For each node, the longest lag with no pipeline: a zone with no stock lets customers wait for free."""
@@ -222,14 +227,13 @@ class Network:
             admissions=np.zeros(0),
             daily=np.zeros((0, 3, len(rows))),
             levels=np.zeros((0, len(layout.stocked)), np.float32),
-            stocked=layout.stocked,
             link_tape=np.zeros((0, 0), LINK_DAY),
             node_tape=np.zeros((0, 0), NODE_DAY),
             **wiring.connections,
-            turn_starts=NO_TURNS,
+            step_starts=NO_TURNS,
+            turns=np.zeros(0, TURN),
+            work=NO_TURNS,
             turn=NO_TURNS,
-            check_starts=NO_TURNS,
-            checks=NO_TURNS,
             planned=NO_DAYS,
             position=NO_DAYS,
             allowance=NO_DAYS,
@@ -244,7 +248,7 @@ def _listed(names: Names, some: Iterable[str]) -> list[int]:
 
 
 @cache
-def _kernel() -> Callable[[Tables, int, int, int, int, int], None]:
-    from sim.kernel.days import run_steps  # Numba takes a while to import
+def _compiled_loop() -> Callable[[Tables, int, int, int, int, int], None]:
+    from sim.rules.days import run_steps  # Numba takes a while to import
 
     return run_steps

@@ -9,6 +9,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.case import Case
 from scenarios.case.arcs import Arc, Haul, Way, gates
@@ -71,6 +72,28 @@ class Wiring:
         return self.inputs["number"].astype(np.intp)
 
     @cached_property
+    def makes(self) -> NDArray[np.bool_]:
+        return np.array([way.kind == "make" for way in self.ways], bool)
+
+    @cached_property
+    def node_sites(self) -> Numbers:
+        """The site of each node, by its place in the case's `sites`."""
+        return self.case.derived(_node_sites)
+
+    @cached_property
+    def origins(self) -> Numbers:
+        """The site that sends on each link."""
+        places = self.case.derived(_site_places)
+        return np.array([places[way.origin] for way in self.ways], np.intp)
+
+    @cached_property
+    def limit_sites(self) -> Numbers:
+        """The site that rations each limit: its own, or for a lane or a shared service, the first that sends on it."""
+        places, first = self.case.derived(_site_places), np.unique(self._member_of, return_index=True)[1]
+        senders = zip(self._limit_numbers, self.origins[self._members["number"][first]].tolist(), strict=True)
+        return np.array([each if limit.kind == "fleet" else places[limit.key[0]] for limit, each in senders], np.intp)
+
+    @cached_property
     def connections(self) -> dict[str, Records]:
         """Its part of the `Tables`."""
         nodes, links = len(network_of(self.case).nodes), self.links
@@ -89,7 +112,6 @@ class Wiring:
             "members": self._members[members],
             "load_starts": load_starts,
             "loads": hauls[loads],
-            "pipes": np.flatnonzero((links["mask"] > 0) & (links["route"] < 0)).astype(np.uint32),
         }
 
     def last_tiers(self, tiers: Numbers) -> Numbers:
@@ -161,6 +183,15 @@ class Wiring:
 def joined(first: Records, second: Records) -> Records:
     """`np.concatenate` is slow on records, and may repack their fields."""
     return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)
+
+
+def _site_places(case: Case) -> dict[str, int]:
+    return {name: place for place, name in enumerate(case.sites)}
+
+
+def _node_sites(case: Case) -> Numbers:
+    places = case.derived(_site_places)
+    return np.array([places[node.site] for node in network_of(case).nodes], np.intp)
 
 
 def _parts(numbers: Records, quantities: Records) -> Records:

@@ -4,7 +4,7 @@ from functools import cache
 from random import Random
 
 from optimizer.solver.limits import Limits
-from scenarios.case.disruptions import Event, lane_name
+from scenarios.case.disruptions import STOCK_FATES, Event, lane_name
 from scenarios.plan import Goal
 from scenarios.tables.loading import case_from_tables
 from twin.running.responses import simulator_for
@@ -83,6 +83,7 @@ def random_events(case, seed):
             start_day=draw.choice([0, 3, 7.5, case.settings.window_days - 1]),
             duration_days=draw.choice([2, 9.3, 20, float("inf")]),
             ramp_days=draw.choice([0, 0, 6]),
+            stock=Random(f"{seed} {site}").choice(STOCK_FATES) if site in (*case.plants, *case.hubs) else "held",
         )
         for site in draw.sample(sites, draw.randint(1, 3))
     ]

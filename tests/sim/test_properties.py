@@ -9,7 +9,8 @@ import pytest
 from scenarios.case.disruptions import Event
 from scenarios.plan import Goal
 from sim.dry_run import misfit
-from tests.sim.networks import planned, random_events, random_plan, random_tables
+from sim.sites.kinds import Hub
+from tests.sim.networks import carrier, chain, planned, random_events, random_plan, random_tables
 from twin.running.responses import simulator_for
 
 FREE = [(seed, False) for seed in range(14)]
@@ -24,7 +25,7 @@ def test_every_unit_is_accounted_for(seed, queues):
         trace = simulator.replay(seed, number, random_events(study.case, 3 * seed + number))
         for units in trace.balances:
             came = units.opening + units.bought + units.made
-            went = units.scrapped + units.used + units.sold + units.in_stock + units.on_the_road
+            went = units.scrapped + units.used + units.sold + units.in_stock + units.on_the_road + units.destroyed
             assert went == pytest.approx(came, rel=1e-8, abs=1e-6)
             assert min(units.scrapped, units.in_stock, units.on_the_road) > -1e-6
         sold = sum(units.sold for units in trace.balances)
@@ -56,6 +57,40 @@ def test_an_episode_is_the_same_in_any_order_and_on_replay(seed, queues):
     again = simulator.replay(7, worst.number).episode
     assert (again.re, again.cost) == pytest.approx((worst.re, worst.cost), rel=1e-9, abs=1e-6)
     assert (again.events, again.levers, again.censored) == (worst.events, worst.levers, worst.censored)
+
+
+@pytest.mark.parametrize(("seed", "queues"), FREE + QUEUED)
+def test_the_sites_processes_and_the_compiled_loop_give_the_same_days(seed, queues):
+    study, plan = random_plan(seed, queues)
+    for number, response in enumerate(("replan", "hold")):
+        simulator, events = simulator_for(study, plan, response), random_events(study.case, 3 * seed + number)
+        sites, loop = (simulator.replay(seed, number, events, log) for log in (True, False))
+        assert sites.log
+        assert not loop.log
+        assert (sites.frames, sites.balances, sites.episode) == (loop.frames, loop.balances, loop.episode)
+
+
+@pytest.mark.parametrize(("seed", "queues"), FREE[::2] + QUEUED[::2])
+def test_the_log_adds_up_to_the_balances(seed, queues):
+    study, plan = random_plan(seed, queues)
+    trace = simulator_for(study, plan, "replan").replay(seed, 0, random_events(study.case, 3 * seed))
+
+    def logged(kind):
+        return sum(entry.quantity for entry in trace.log if entry.kind == kind)
+
+    for kind, column in (("production", "made"), ("scrap", "scrapped"), ("stock lost", "destroyed")):
+        assert logged(kind) == pytest.approx(sum(getattr(units, column) for units in trace.balances), abs=0.01)
+    assert logged("lost sale") == pytest.approx(sum(day.lost for day in trace.frames), abs=0.01)
+
+
+def test_a_replay_follows_a_changed_process(monkeypatch):
+    def never_ships(self):
+        yield self.morning
+        yield self.order()
+
+    simulator = chain(response="hold", lanes=[carrier("N", "H"), carrier("H", "Z")])
+    monkeypatch.setattr(Hub, "day", never_ships)
+    assert sum(day.lost for day in simulator.replay(0, 0, []).frames) == pytest.approx(10_000)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -31,6 +31,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, njit(**_INNER)(function))
 
 
+def for_python(function: Function) -> Function:
+    """A compiled or inlined function, compiled once more so that Python can call it."""
+    return cached(getattr(function, "py_func", function))  # with NUMBA_DISABLE_JIT it is plain Python already
+
+
 def inlined(function: Function) -> Function:
     """As `compiled`, but written into each caller, since a call would copy every tuple of arrays that it is given."""
     return cast(Function, njit(forceinline=True, **_INNER)(function))

@@ -24,7 +24,8 @@ class Spread:
 
     def __init__(self, layout: Layout) -> None:
         network = empty_network(layout)
-        self.links, self.wiring, self.rows, self.tiers = network.t.links, network.wiring, layout.rows, network.tiers
+        self.links, self.wiring, self.rows = network.t.links, network.wiring, layout.rows
+        self.tiers = network.rota.tiers
         self._tables = network.t
         self.rate: Floats = network.t.nodes["rate"].copy()
         self.sales: Floats = self.rows["mean"] * self.rows["share"]

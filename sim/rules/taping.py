@@ -2,7 +2,7 @@
 
 from scenarios.common.compiling import inlined
 from sim.core.tables import Tables
-from sim.kernel.selling import ROUNDING
+from sim.rules.selling import ROUNDING
 
 
 @inlined

@@ -4,29 +4,30 @@ from math import ceil, floor, inf
 from typing import Any
 
 from scenarios.common.compiling import inlined
-from sim.core.tables import Tables
+from sim.core.tables import Places, Tables, Today
 
 LOAD_AHEAD_DAYS = 7
 RUSH_LOAD = 0.25  # of a usual one
 
 
 @inlined
-def depart(t: Tables, day: int, today: int) -> None:
+def depart(t: Tables, routes: Places, today: Today) -> None:
     """The trips of one day leave as a convoy."""
-    for number in range(len(t.routes)):
+    day = today.day
+    for number in routes:
         route, first, last = t.routes[number], t.load_starts[number], t.load_starts[number + 1]
         kg, wanted, eager = 0.0, 0.0, day < route.eager_until
         for each in range(first, last):
             link = t.links[t.loads[each]]
             if link.staged > t.nodes[link.head].dust:
                 kg += link.staged * link.kg
-                wanted += link.staged * link.urgency if eager and _runs_dry(t, link, today) else 0.0
+                wanted += link.staged * link.urgency if eager and _runs_dry(t, link, today.row) else 0.0
             head = t.nodes[link.head]
             if eager and link.rate and head.level + head.due < head.target - head.rate:  # it is still being refilled
                 route.eager_until = max(route.eager_until, day + 2.0)
         route.leaving = _trips(route, day, kg, wanted)
-        if route.leaving and route.gap == inf and today >= 0:
-            kg += _load_ahead(t, first, last, today, route.leaving * route.capacity_kg - kg)
+        if route.leaving and route.gap == inf and today.row >= 0:
+            kg += _load_ahead(t, first, last, today.row, route.leaving * route.capacity_kg - kg)
         if route.by_simpy or not route.leaving:
             continue
         share, kg_km = min(1.0, route.leaving * route.capacity_kg / kg), 0.0
@@ -129,9 +130,10 @@ def _runs_dry(t: Tables, link: Any, today: int) -> bool:
 
 
 @inlined
-def unload(t: Tables, day: int) -> None:
+def unload(t: Tables, hauls: Places, today: Today) -> None:
     """A vehicle passes a closed site, turns at a closed lane, and brings home what it could not deliver."""
-    for number in t.loads:
+    day = today.day
+    for number in hauls:
         link = t.links[number]
         head, origin = t.nodes[link.head], t.nodes[t.inputs[link.first_input].number]
         if not link.by_simpy:

@@ -1,20 +1,21 @@
 """Demand, and sales from a zone's stock: the oldest demand first."""
 
 from scenarios.common.compiling import inlined
-from sim.core.tables import DUE, LOST, OVERDUE, Tables
-from sim.kernel.noise import Bits, draw, gamma, lognormal
+from sim.core.tables import DUE, LOST, OVERDUE, Places, Tables, Today
+from sim.rules.noise import draw, gamma, lognormal
 
 ROUNDING = 1e-7  # of a day's mean demand: what a solver's rounding leaves unserved counts as sold
 
 
 @inlined
-def take_orders(t: Tables, day: int, luck: Bits, noisy: bool) -> None:
-    """Above a cv of 1, demand is intermittent, and the lognormal's tail would be too heavy to sample well."""
-    for number in range(len(t.rows)):
+def take_orders(t: Tables, rows: Places, today: Today) -> None:
+    """Draw the day's demand. Above a cv of 1 it is intermittent, and a lognormal's tail too heavy to sample well."""
+    day = today.day
+    for number in rows:
         row = t.rows[number]
         row.today = row.mean * row.surge
-        if noisy and row.cv:
-            bits = draw(luck, row.name, day)
+        if today.noisy and row.cv:
+            bits = draw(today.luck, row.name, day)
             row.today *= gamma(bits, row.cv) if row.cv > 1 else lognormal(bits, row.shape)
         row.admitted, row.falling_due = row.today * row.share, row.today
         if row.wait > 0:
@@ -28,8 +29,10 @@ def take_orders(t: Tables, day: int, luck: Bits, noisy: bool) -> None:
 
 
 @inlined
-def sell(t: Tables, day: int) -> None:
-    for number in range(len(t.rows)):
+def sell(t: Tables, rows: Places, today: Today) -> None:
+    """Serve what is owed from stock. What is left over waits, or is lost if it has waited too long."""
+    day = today.day
+    for number in rows:
         row = t.rows[number]
         node, owed, dust = t.nodes[row.node], row.backlog + row.admitted, ROUNDING * row.mean
         sold = min(owed, node.level)
@@ -48,10 +51,3 @@ def sell(t: Tables, day: int) -> None:
             t.daily[day, DUE, number] = row.falling_due
             t.daily[day, LOST, number] = lost
             t.daily[day, OVERDUE, number] = row.overdue
-    for number in t.turn:
-        node = t.nodes[number]
-        node.held += node.level
-        node.coming += node.due
-        node.asked = 0.0
-    for column in range(len(t.stocked) if 0 <= day < len(t.daily) else 0):
-        t.levels[day, column] = t.nodes[t.stocked[column]].level

@@ -1,0 +1,97 @@
+"""The rota: who does what in a day, and in which order. The sites and the compiled loop both follow it.
+
+Orders pass from the zones up, tier by tier, so that a site knows what is asked of it before it orders. Goods then pass
+from the suppliers down, so that with no lead times they are bought, made and sold on one day.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.core.tables import RECEIVE, SELL, STEPS, TURN, WORK, Duty, Numbers, Records, grouped
+from sim.setup.tiers import tiers_of
+from sim.setup.wiring import Wiring
+
+NOBODY = -1  # owns the turns that only watch
+
+
+class Turn(NamedTuple):
+    """A duty for some links, nodes, limits, rows or routes, each with the number of its owner, in the owners' order.
+
+    Sites are numbered as in the case's `sites`, and routes from there on.
+    """
+
+    step: int
+    duty: Duty
+    numbers: Numbers
+    owners: Numbers
+
+
+class Rota:
+    """For the `active` links of a wiring, and the `live` nodes of the table `nodes`.
+
+    `tiers` are by node, and `aside` are the links that go against them. `tables` is its part of the `Tables`.
+    """
+
+    def __init__(self, wiring: Wiring, nodes: Records, active: NDArray[np.bool_], live: NDArray[np.bool_]) -> None:
+        self._wiring, self._rows = wiring, nodes["row"]
+        self.tiers, self.aside = tiers_of(wiring, active, len(nodes))
+        self._nodes = np.flatnonzero(live)
+        self._upwards = self._nodes[self.tiers[self._nodes].argsort(kind="stable")]
+        self.turns = [turn for turn in self._day() if len(turn.numbers)]
+        self.tables = self._packed()
+
+    def _day(self) -> Iterator[Turn]:
+        wiring, nodes, links = self._wiring, self._nodes, self._wiring.links
+        sites, origins = wiring.node_sites, wiring.origins
+        zones = nodes[self._rows[nodes] >= 0]
+        zones = zones[sites[zones].argsort(kind="stable")]
+        pipes = np.flatnonzero((links["mask"] > 0) & (links["route"] < 0))
+        routes, hauls = np.arange(len(wiring.routes)), wiring.connections["loads"]
+        downwards = self._upwards[::-1]
+
+        yield Turn(RECEIVE, Duty.RECEIVE, *_by_owner(pipes, sites[wiring.heads]))
+
+        yield Turn(WORK, Duty.TAKE_ORDERS, self._rows[zones], sites[zones])
+        ordering = self._by_tier(nodes, sites, self.tiers)
+        limiting = self._by_tier(np.arange(len(wiring.limits)), wiring.limit_sites, wiring.last_tiers(self.tiers))
+        for stocks, limits in zip(ordering, limiting, strict=True):
+            yield Turn(WORK, Duty.ORDER, *stocks)
+            yield Turn(WORK, Duty.RATION_CAPACITY, *limits)
+        making = self._by_tier(np.flatnonzero(wiring.makes), origins, self.tiers[wiring.heads])
+        shipping = self._by_tier(np.flatnonzero(~wiring.makes), origins, self.tiers[wiring.heads])
+        drawn_on = self._by_tier(np.unique(wiring.sources), sites, self.tiers)
+        for tier in reversed(range(len(ordering))):
+            yield Turn(WORK, Duty.MAKE, *making[tier])
+            yield Turn(WORK, Duty.SHIP, *shipping[tier])
+            yield Turn(WORK, Duty.RATION_STOCK, *drawn_on[tier])
+        yield Turn(WORK, Duty.TRACE, downwards, np.full(len(nodes), NOBODY))
+        yield Turn(WORK, Duty.DEPART, routes, len(wiring.case.sites) + routes)
+
+        yield Turn(SELL, Duty.UNLOAD, hauls, len(wiring.case.sites) + links["route"][hauls])
+        yield Turn(SELL, Duty.TRACE, downwards, np.full(len(nodes), NOBODY))
+        yield Turn(SELL, Duty.SELL, self._rows[zones], sites[zones])
+        yield Turn(SELL, Duty.COUNT_STOCK, *_by_owner(nodes, sites))
+
+    def _by_tier(self, numbers: Numbers, owners: Numbers, tiers: Numbers) -> list[tuple[Numbers, Numbers]]:
+        numbers, _ = _by_owner(numbers, owners)
+        starts, order = grouped(tiers[numbers], int(self.tiers.max(initial=0)) + 1)
+        return [(some, owners[some]) for some in np.split(numbers[order], starts[1:-1])]
+
+    def _packed(self) -> dict[str, Records]:
+        turns, sizes = np.zeros(len(self.turns), TURN), [len(turn.numbers) for turn in self.turns]
+        turns["duty"], turns["last"] = [turn.duty for turn in self.turns], np.cumsum(sizes)
+        turns["first"] = turns["last"] - sizes
+        return {
+            "step_starts": grouped(np.array([turn.step for turn in self.turns]), STEPS)[0],
+            "turns": turns,
+            "work": np.concatenate([turn.numbers for turn in self.turns]).astype(np.uint32),
+            "turn": self._upwards.astype(np.uint32),
+        }
+
+
+def _by_owner(numbers: Numbers, owners: Numbers) -> tuple[Numbers, Numbers]:
+    numbers = numbers[owners[numbers].argsort(kind="stable")]
+    return numbers, owners[numbers]
