@@ -7,24 +7,26 @@ from functools import cached_property, lru_cache
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from scenarios.plan.schedule import Routine, Schedule, Scheduler, Situation
-from scenarios.risks.draws import draw_events
+from scenarios.plan.schedule import Routine, Scheduler, Situation
+from scenarios.risks.draws import Draw, draw_episode
 from scenarios.risks.scales import Scales, disruption_scales
 from sim.core.records import Episode, Outcome, Trace
 from sim.core.tables import RECEIVE, WORK
-from sim.core.timeline import Timeline
 from sim.measures.outcome import outcome_of
 from sim.measures.recorder import Recorder
 from sim.measures.trial import Trial, Yardstick
+from sim.past import Memory
 from sim.response.agenda import Agenda
-from sim.response.scheduled import Decider, Response
-from sim.running.run import Run
+from sim.running.history import History, Stage
 from sim.running.warm_up import Start
 from sim.setup.layout import Layout
 from sim.setup.links import digest
 from sim.setup.situation import routine_of, situation_of
 
 REMEMBERED = 128  # outcomes without noise
+
+Events = Sequence[Event] | Draw | None
+"""Scripted events, which have no past. Or a draw, and with None, that of the episode's number."""
 
 
 @dataclass(frozen=True)
@@ -39,26 +41,25 @@ class Simulator:
     scheduler: Scheduler | None
     noise: bool = True
 
-    def run(self, seed: int, number: int, events: Sequence[Event] | None = None) -> Episode:
-        """With no `events`, they are drawn."""
+    def run(self, seed: int, number: int, events: Events = None) -> Episode:
         return self.outcome(seed, number, events).episode
 
-    def outcome(self, seed: int, number: int, events: Sequence[Event] | None = None) -> Outcome:
+    def outcome(self, seed: int, number: int, events: Events = None) -> Outcome:
         """An episode with its curve, and its measures by zone and product."""
-        events = draw_events(self.case, seed, number) if events is None else tuple(events)
-        felt, luck = self._felt(events), self.luck(seed, number)
-        outcome = self._quiet(felt) if luck is None else outcome_of(self._trial(felt, luck))
-        return replace(outcome, episode=self._named(outcome.episode, number, events))
+        draw, luck = self._draw(seed, number, events), self.luck(seed, number)
+        felt, past = self._felt(draw)
+        drawn = draw.seed is not None
+        outcome = self._quiet(felt, past, drawn) if luck is None else self._outcome(felt, past, drawn, luck)
+        return replace(outcome, episode=self._named(outcome.episode, number, draw.events))
 
-    def replay(self, seed: int, number: int, events: Sequence[Event] | None = None, log: bool = True) -> Trace:
-        """The same episode with its daily frames, and its log if that is wanted."""
-        events = draw_events(self.case, seed, number) if events is None else tuple(events)
-        recorder = Recorder(log)
-        trial = self._trial(self._felt(events), self.luck(seed, number), recorder)
-        episode = self._named(outcome_of(trial).episode, number, events)
+    def replay(self, seed: int, number: int, events: Events = None, log: bool = True) -> Trace:
+        """The same episode with its daily frames. With a `log`, the sites run as SimPy processes and write it."""
+        draw, recorder = self._draw(seed, number, events), Recorder(log)
+        trial = Trial(self.yardstick, *self._felt(draw), self.luck(seed, number), recorder)
+        episode = self._named(outcome_of(trial, draw.seed is not None).episode, number, draw.events)
         assert trial.run is not None
         trial.run.advance(self.layout.window)
-        return recorder.trace(episode, trial.run, trial.twin.daily(trial.run.day), self.yardstick.groups)
+        return recorder.trace(episode, trial.run, trial.twin, self.yardstick.groups)
 
     @cached_property
     def normal_day(self) -> tuple[Routine, Situation]:
@@ -85,59 +86,41 @@ class Simulator:
 
     @cached_property
     def yardstick(self) -> Yardstick:
-        return Yardstick(self.start)
+        start = self.start
+        agenda = self.scheduler and Agenda(start.network(), self.scheduler, self.noisy, start.depth_days)
+        return Yardstick(Stage(start, agenda))
+
+    @cached_property
+    def memory(self) -> Memory:
+        return Memory(self.yardstick, self.scheduler is not None)
 
     def __reduce__(self) -> tuple[type["Simulator"], tuple[Case, Plan, Scheduler | None, bool]]:
         """What was worked out stays behind."""
         return Simulator, (self.case, self.plan, self.scheduler, self.noise)
 
     @cached_property
-    def _agenda(self) -> Agenda | None:
-        start = self.start
-        return self.scheduler and Agenda(start.network(), self.scheduler, self.noisy, start.depth_days)
-
-    @cached_property
     def _scales(self) -> Scales:
         return disruption_scales(self.case)
 
     @cached_property
-    def _quiet(self) -> Callable[[tuple[Event, ...]], Outcome]:
-        return lru_cache(REMEMBERED)(lambda events: outcome_of(self._trial(events, None)))
+    def _quiet(self) -> Callable[[tuple[Event, ...], History, bool], Outcome]:
+        return lru_cache(REMEMBERED)(self._outcome)
 
-    def _felt(self, events: Sequence[Event]) -> tuple[Event, ...]:
-        """The events that can matter: none, unless one strikes what a normal day uses."""
-        layout = self.layout
-        felt = tuple(
-            event
-            for event in events
-            if event.site not in layout.idle
-            and event.severity > 0
-            and (event.end_day > event.start_day or event.stock == "lost")
-        )
-        return felt if any(event.target in layout.used or event.stock == "lost" for event in felt) else ()
+    def _outcome(self, events: tuple[Event, ...], past: History, drawn: bool, luck: int | None = None) -> Outcome:
+        return outcome_of(Trial(self.yardstick, events, past, luck), drawn)
 
-    def _trial(self, events: tuple[Event, ...], luck: int | None, recorder: Recorder | None = None) -> Trial:
-        return Trial(self.yardstick, events, luck, self._response, recorder)
+    def _draw(self, seed: int, number: int, events: Events) -> Draw:
+        if events is None:
+            return draw_episode(self.case, seed, number)
+        return events if isinstance(events, Draw) else Draw(number, (), tuple(events))
 
-    def _response(self, run: Run) -> Response | None:
-        if self._agenda is None:
-            return None
-        shadow = None if run.luck is None else _shadow(self.start, run.timeline, self._agenda)
-        return Response(run.network, run.timeline, self._agenda, shadow)
+    def _felt(self, draw: Draw) -> tuple[tuple[Event, ...], History]:
+        """The events that can matter, and their past: none, unless something strikes what a normal day uses."""
+        if not (events := self.layout.felt(draw.events)):
+            return (), History()
+        past = self.memory.past(draw, min(event.start_day for event in events))
+        return (events, past) if self.layout.is_struck_by(events + past.events) else ((), History())
 
     def _named(self, episode: Episode, number: int, events: tuple[Event, ...]) -> Episode:
         scale = self._scales.of({event.site: event.severity for event in events if event.severity})
         return replace(episode, number=number, events=events, scale=scale)
-
-
-def _shadow(start: Start, timeline: Timeline, agenda: Agenda) -> Decider:
-    """The decisions of a run with the same events and no noise, which is run as far as it is asked."""
-    run = Run(start, None)
-    run.timeline = timeline
-    run.response = response = Response(run.network, timeline, agenda)
-
-    def decision(day: int) -> Schedule | None:
-        run.advance(day + 1, keep_days=False)
-        return response.decisions.get(day)
-
-    return decision

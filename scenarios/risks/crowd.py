@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Risk
-from scenarios.risks.draws import Draw, Hit
+from scenarios.risks.draws import Draw
 from scenarios.risks.sample import Picked
-from scenarios.risks.strikes import Strike, lognormal_shape, strikes_of
+from scenarios.risks.strikes import Hit, Strike, lognormal_shape, strikes_of
 
 Array = NDArray[np.float64]
 Numbers = NDArray[np.intp]
@@ -24,6 +24,7 @@ class Crowd:
 
     def __init__(self, case: Case, seed: int, series: int, size: int) -> None:
         self.size, self._window, self._first_key = size, case.settings.window_days, _KEYS * series
+        self._seed = seed
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(series,)))
         self._hits: list[tuple[Strike, Numbers, Array, Array]] = []
         left: dict[str, Numbers] = {}  # by family, the windows in which none of it has struck, in random order
@@ -89,7 +90,9 @@ class Crowd:
     def _draw(self, key: int, hits: list[Hit]) -> Draw:
         strikes = ((self._hits[hit.strike][0], hit) for hit in hits)
         events = (strike.event(row, hit.onset, hit.length) for strike, hit in strikes for row in strike.rows)
-        return Draw(key, tuple(hits), tuple(sorted(events, key=lambda event: (event.start_day, event.site))))
+        return Draw(
+            key, tuple(hits), tuple(sorted(events, key=lambda event: (event.start_day, event.site))), self._seed
+        )
 
 
 def pick(sizes: Array, places: Array) -> tuple[Numbers, Array]:

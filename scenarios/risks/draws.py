@@ -1,61 +1,58 @@
-"""The events of an episode. They depend on the case's risks, the seed and the episode's number, and on nothing else.
+"""The events of an episode. They depend on the case, the seed and the episode's number, and never on a plan.
 
 The risks take turns to *lead* an episode: the leader strikes for certain, and tends to last long, while all others
-strike by their own chance. Some episodes have two leaders, since a backup hides any one failure, and some are kept
+strike by their own chance. Some episodes have two leaders (see `scenarios.risks.pairs`), and some are kept
 calm. `scenarios.risks.sample` weighs the episodes back to their true chances.
+
+Every episode also has a past without end: the strikes of all earlier windows, by their true chances. It is drawn only
+as far back as someone asks.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations_with_replacement
-from math import ceil, exp, log, log1p
+from math import ceil, exp, floor, inf, log, log1p
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.risks.keyed import key_of, uniform, uniforms
-from scenarios.risks.strikes import Strike, lognormal_shape, strikes_of
+from scenarios.risks.pairs import Pair, pairs_of
+from scenarios.risks.strikes import Hit, lognormal_shape, strikes_of
 from scenarios.risks.turns import Turns
 
-__all__ = ["SERIES", "Design", "Draw", "design_of", "draw_episode", "draw_events", "lognormal_shape"]
+__all__ = ["SERIES", "Design", "Draw", "design_of", "draw_episode", "lognormal_shape"]
 
 SERIES = 10**9  # episodes from each multiple of this number on are a sample of their own
 CALM_SHARE = 0.15  # of the episodes, times the chance of a calm window
 CALM_PLACES = (1, 4)  # these are calm too, so that the smallest sample knows of calm windows
 NEVER = 1e-6  # a smaller chance of a calm window gets no episode
-PAIRED_RISKS = 3.0  # pairs of risks lead a share of the other episodes: this over the number of risks, half at most
-MOST_PAIRED = 24  # risks, beyond which there are too many pairs to try
 EVEN_SHARE = 0.6  # of the turns go evenly to all risks; the rest go by expected days of closure
 LENGTHENING = 0.75  # a leader's log duration is moved up by this many variances, at most standard deviations
 STEPS = (((5**0.5 - 1) / 2, 3**0.5), (2**0.5, 7**0.5))  # their multiples spread two leaders' lengths and onsets evenly
 normal_quantile = NormalDist().inv_cdf
 
 
-class Hit(NamedTuple):
-    """One strike in one episode: its place in `Design.strikes`, a uniform number and a standard normal one."""
-
-    strike: int
-    onset: float
-    length: float
-
-
 @dataclass(frozen=True)
 class Draw:
-    """`key` numbers the episode's daily noise. A changed case has the same episode under the same key."""
+    """`key` numbers the episode's daily noise and its past. A changed case has the same episode under the same key.
+
+    With no `seed` it has no past, as with scripted events. `led_earlier` is a second leader that fell in the past.
+    """
 
     key: int
     hits: tuple[Hit, ...]
     events: tuple[Event, ...]
+    seed: int | None = None
+    led_earlier: tuple[Hit, ...] = ()
 
 
 class Design:
-    """How the episodes of one case are drawn. Of the turns to lead, each strike has its part in `shares`, and each of
-    the `pairs` has `pair_share`.
+    """How the episodes of one case are drawn. Of the turns to lead, each strike has its part in `shares`, and each pair
+    of them its part in `pairs`.
     """
 
     def __init__(self, case: Case) -> None:
@@ -67,14 +64,9 @@ class Design:
         sizes = np.array([strike.size(case.settings.window_days) + 1e-9 for strike in strikes])
         stakes = np.minimum(self.expected, np.sqrt(self.expected)) * sizes
         self.shares = EVEN_SHARE / max(1, len(strikes)) + (1 - EVEN_SHARE) * stakes / (stakes.sum() or 1.0)
-        self.pairs = _pairs(strikes)
-        paired = (
-            min(PAIRED_RISKS / len(strikes), len(self.pairs) / (len(self.pairs) + len(strikes)), 0.5)
-            if strikes
-            else 0.0
-        )
-        self.shares *= 1 - paired
-        self.pair_share = paired / max(1, len(self.pairs))
+        self.pairs = pairs_of(case, strikes)
+        self.shares *= 1 - sum(self.pairs.values())
+        self._pairs_led_by = [[pair for pair in self.pairs if pair.first == number] for number in range(len(strikes))]
         chance, edges = defaultdict[str, float](float), []
         for strike in strikes:
             edges.append(chance[strike.family])
@@ -82,8 +74,10 @@ class Design:
         self.calm = float(np.prod([max(0.0, 1 - total) for total in chance.values()]))
         self._edges = np.array(edges)
         self._keys = np.array([key_of(strike.family) for strike in strikes], dtype=np.uint64)
-        self._leaders: list[tuple[int, ...]] = [*((number,) for number in range(len(strikes))), *self.pairs, ()]
-        self._names = ["\n".join(strikes[number].name for number in leaders) for leaders in self._leaders]
+        self._names = [strike.name for strike in strikes]
+        self._names += [f"{strikes[first].name}\n{strikes[second].name}\n{gap:g}" for first, second, gap in self.pairs]
+        self._names.append("")
+        self._leaders: list[Pair | int | None] = [*range(len(strikes)), *self.pairs, None]
         self._turns = lru_cache(8)(self._new_turns)
 
     def __getstate__(self) -> dict[str, object]:
@@ -102,34 +96,89 @@ class Design:
     def draw(self, seed: int, number: int) -> Draw:
         series, place = divmod(number, SERIES)
         if not self.strikes:
-            return Draw(number, (), ())
+            return Draw(number, (), (), seed)
         if self.calm > NEVER:
             if place in CALM_PLACES:
-                return Draw(number, (), ())
+                return Draw(number, (), (), seed)
             place -= sum(calm < place for calm in CALM_PLACES)
         taker, turn = self._turns(seed, series)[place]
-        name, leaders = self._names[taker], []
-        key = key_of(series, name, turn)
-        for strike, steps in zip(self._leaders[taker], STEPS, strict=False):
-            length, onset = ((uniform(seed, series, name, repr(step)) + turn * step) % 1 or 0.5 for step in steps)
-            leaders.append(Hit(strike, onset, normal_quantile(length) + self.shifts[strike]))
-        hits = self._with(leaders, self._by_chance(seed, key)) if leaders else ()
-        return Draw(key, hits, tuple(sorted(self._events(seed, key, hits), key=_earliest_first)))
+        key, leaders = key_of(series, self._names[taker], turn), self._led(seed, series, taker, turn)
+        own, earlier = [hit for hit in leaders if not hit.windows_ago], [hit for hit in leaders if hit.windows_ago]
+        hits = self._with(own, self._by_chance(seed, key)) if leaders else ()
+        return Draw(key, hits, self._events(seed, key, hits), seed, tuple(earlier))
 
-    def lift(self, hits: Sequence[Hit]) -> float:
-        """How many times likelier these hits are in an episode with a leader than by chance."""
-        alone = paired = 0.0
-        each = defaultdict[int, float](float)
-        for strike, _, length in hits:
-            own = exp(self.shifts[strike] * (length - self.shifts[strike] / 2)) / self.expected[strike]
-            alone += self.shares[strike] * own
-            paired += own * (sum(each.values()) + each[strike]) if self.pairs else 0.0  # its own kind: in either order
-            each[strike] += own
-        return float(alone + self.pair_share * paired)
+    def earlier_hits(self, draw: Draw, number: int, days: float) -> list[Hit]:
+        """Those of one strike in an episode's past, among them all that start within so many days before day 0."""
+        if draw.seed is None:
+            return []
+        strike, hits = self.strikes[number], [hit for hit in draw.led_earlier if hit.strike == number]
+        name = (draw.seed, draw.key, "earlier", strike.name)
+        if strike.repeats:
+            count, ago = 0, -log(uniform(*name, 0)) / strike.expected  # in windows
+            while ago * strike.window < days:
+                hits.append(Hit(number, -ago % 1, normal_quantile(uniform(*name, "length", count)), ceil(ago)))
+                count += 1
+                ago += -log(uniform(*name, count)) / strike.expected
+            return hits
+        edge = float(self._edges[number])
+        for windows in range(1, ceil((days + strike.start_days - 1) / strike.window + 1e-9)):
+            if edge <= uniform(draw.seed, draw.key, "earlier", strike.family, windows) < edge + strike.expected:
+                length = normal_quantile(uniform(*name, "length", windows))
+                hits.append(Hit(number, uniform(*name, "onset", windows), length, windows))
+        return hits
+
+    def earlier_events(self, draw: Draw, number: int, days: float) -> list[Event]:
+        """Those of one strike that end no more than so many days before day 0. One with no duration has no past."""
+        hits = self.earlier_hits(draw, number, days + self.strikes[number].most_days + 1)
+        events = self._events(draw.seed or 0, draw.key, hits) if hits else ()
+        return [event for event in events if -days < event.end_day < inf]
+
+    def lift(self, draw: Draw) -> float:
+        """How many times likelier an episode's hits are in an episode with a leader than by chance."""
+        lift = 0.0
+        for hit in draw.hits:
+            paired = sum(
+                self.pairs[pair] * self._second_lift(draw, hit, pair) for pair in self._pairs_led_by[hit.strike]
+            )
+            lift += self._lift(hit) * (self.shares[hit.strike] + paired)
+        return float(lift)
+
+    def _lift(self, hit: Hit) -> float:
+        """How many times likelier a hit is where its strike leads, and may start on any day of the window."""
+        shift = self.shifts[hit.strike]
+        return exp(shift * (hit.length - shift / 2)) / self.strikes[hit.strike].expected
+
+    def _second_lift(self, draw: Draw, first: Hit, pair: Pair) -> float:
+        """The same, over all hits that could have been a pair's second leader beside this first one."""
+        second, hits = self.strikes[pair.second], [hit for hit in draw.hits if hit.strike == pair.second]
+        if not second.repeats:
+            return sum(map(self._lift, hits))
+        start, lift = self.strikes[pair.first].start(first), 0.0
+        for hit in (*hits, *self.earlier_hits(draw, pair.second, second.most_days + pair.gap - start)):
+            if 0 < start - second.start(hit) < (span := second.days(hit.length) + pair.gap):
+                lift += self._lift(hit) * second.window / span
+        return lift
+
+    def _led(self, seed: int, series: int, taker: int, turn: int) -> list[Hit]:
+        """The hits of the leaders whose turn it is."""
+
+        def hit(strike: int, steps: tuple[float, float]) -> Hit:
+            offsets = (uniform(seed, series, self._names[taker], repr(step)) + turn * step for step in steps)
+            length, onset = (offset % 1 or 0.5 for offset in offsets)
+            return Hit(strike, onset, normal_quantile(length) + self.shifts[strike])
+
+        if not isinstance(pair := self._leaders[taker], Pair):
+            return [] if pair is None else [hit(pair, STEPS[0])]
+        first, second, strike = hit(pair.first, STEPS[0]), hit(pair.second, STEPS[1]), self.strikes[pair.second]
+        if strike.repeats:
+            ahead = second.onset * (strike.days(second.length) + pair.gap)
+            windows = (self.strikes[pair.first].start(first) - ahead) / strike.window
+            second = second._replace(onset=windows % 1, windows_ago=max(0, -floor(windows)))
+        return [first, second]
 
     def _new_turns(self, seed: int, series: int) -> Turns:
         calm = max(1e-12, CALM_SHARE * self.calm)
-        shares = np.array([*self.shares, *[self.pair_share] * len(self.pairs), calm / (1 - calm)])
+        shares = np.array([*self.shares, *self.pairs.values(), calm / (1 - calm)])
         return Turns(shares, np.array([uniform(seed, series, name) for name in self._names]))
 
     def _by_chance(self, seed: int, key: int) -> Iterator[Hit]:
@@ -152,13 +201,16 @@ class Design:
             kept.setdefault(place if strike.repeats else strike.family, hit)
         return tuple(kept.values())
 
-    def _events(self, seed: int, key: int, hits: Sequence[Hit]) -> Iterator[Event]:
-        """A cause strikes its sites on one day. Those of a scenario each have their own."""
+    def _events(self, seed: int, key: int, hits: Sequence[Hit]) -> tuple[Event, ...]:
+        """Earliest first. A cause strikes its sites on one day. Those of a scenario each have their own."""
+        events = []
         for hit in hits:
             strike = self.strikes[hit.strike]
             for place, row in enumerate(strike.rows):
                 apart = place and strike.family == "scenario"
-                yield strike.event(row, uniform(seed, key, row.site) if apart else hit.onset, hit.length)
+                onset = uniform(seed, key, row.site, hit.windows_ago) if apart else hit.onset
+                events.append(strike.event(row, onset, hit.length, hit.windows_ago))
+        return tuple(sorted(events, key=_earliest_first))
 
 
 def design_of(case: Case) -> Design:
@@ -167,17 +219,6 @@ def design_of(case: Case) -> Design:
 
 def draw_episode(case: Case, seed: int, number: int) -> Draw:
     return design_of(case).draw(seed, number)
-
-
-def draw_events(case: Case, seed: int, episode: int) -> tuple[Event, ...]:
-    """An episode's disruptions, earliest first. A plain mean over episodes is wrong: use a `Sample`."""
-    return draw_episode(case, seed, episode).events
-
-
-def _pairs(strikes: Sequence[Strike]) -> list[tuple[int, int]]:
-    """Those that can strike in one window. One that repeats pairs with itself too."""
-    pairs = combinations_with_replacement(range(len(strikes) if len(strikes) <= MOST_PAIRED else 0), 2)
-    return [(a, b) for a, b in pairs if strikes[a].repeats or strikes[a].family != strikes[b].family]
 
 
 def _earliest_first(event: Event) -> tuple[float, str, float, float, float, str]:

@@ -1,8 +1,9 @@
 """What is known exactly of the risks, as figures that each episode has: how often, how long and when they strike."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
-from math import exp, sqrt
+from math import exp, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from scenarios.risks.draws import Design, Draw, normal_quantile
+from scenarios.risks.overlaps import RECENT, days_added, recent_strikes, share_down
+from scenarios.risks.pairs import FREQUENT, Pair
 from scenarios.risks.strikes import capped_mean
 
 Array = NDArray[np.float64]
@@ -18,6 +21,7 @@ EPISODES_A_FIGURE = 2.5
 FEWEST_HITS = 1.5  # expected in the sample, for a strike's count to be held
 HITS_A_CURVE = 7  # for each further figure of a strike's length or onset
 CAPS = (0.9999, 0.5, 0.2, 0.8, 0.05, 0.95, 0.35, 0.65)  # quantiles of a leader's length, in the order of use
+MANY_HITS = 40  # for a figure of what came before them
 MOST_PAIRED = 30
 ROUGH = 0.3  # a loss follows a length or an onset only roughly: it may bend where no episode fell
 
@@ -41,12 +45,15 @@ def known_figures(design: Design, draws: Sequence[Draw], weights: Array) -> list
 class _Hits:
     def __init__(self, design: Design, draws: Sequence[Draw], weights: Array) -> None:
         self._design, self._size, self._weights = design, len(draws), weights
-        table = np.array([(row, *hit) for row, draw in enumerate(draws) for hit in draw.hits])
+        table = np.array([(row, *hit[:3]) for row, draw in enumerate(draws) for hit in draw.hits])
         self._rows, self._strikes = table[:, :2].astype(int).T
         self._onsets, self._lengths = table[:, 2:].T
         shape = (self._size, len(design.strikes))
         self._counts = csc_array((np.ones(len(table)), (self._rows, self._strikes)), shape=shape)
-        led = design.shares + design.pair_share * np.bincount(np.ravel(design.pairs).astype(int), minlength=shape[1])
+        self._draws, self._paired, led = draws, defaultdict[frozenset[int], float](float), design.shares.copy()
+        for pair, share in design.pairs.items():
+            self._paired[frozenset(pair[:2])] += share
+            led[[pair.first, pair.second]] += share
         self._support = self._size * np.minimum(1.0, led + design.expected)
 
     def figures(self, most: int) -> Iterator[Known]:
@@ -57,8 +64,12 @@ class _Hits:
             if self._support[strike] >= FEWEST_HITS:
                 yield Known(self._count(strike), self._design.expected[strike], self._support[strike])
                 yield from self._curves(strike)
+                yield from self._aftermath(strike)
         for one, other in combinations_with_replacement(often[:MOST_PAIRED], 2):
             yield from self._pair(one, other)
+        for one, other, gap in self._design.pairs:
+            if one < other and not gap:
+                yield from self._overlap(one, other)
 
     def _pooled(self) -> Iterator[Known]:
         """Over all strikes together, for those too many to be held one by one."""
@@ -90,10 +101,38 @@ class _Hits:
         if first.family == second.family and not first.repeats:
             return
         (share, chance), (its_share, its_chance) = ((design.shares[k], design.expected[k]) for k in (one, other))
-        together = chance * its_chance + share * its_chance + its_share * chance + design.pair_share
+        together = chance * its_chance + share * its_chance + its_share * chance
+        together += self._paired[frozenset((one, other))] / (1 + (first.repeats or second.repeats))
         support = min(self._size * together, *self._support[[one, other]] / 2)
         if support >= FEWEST_HITS:
             yield Known(self._count(one) * (self._count(other) - (one == other)), chance * its_chance, support)
+
+    def _aftermath(self, number: int) -> Iterator[Known]:
+        """What a strike meets of its own earlier ones: an outage that is not over, or a stock that is still low."""
+        strike, support = self._design.strikes[number], self._support[number]
+        if not strike.repeats or strike.longest.duration_days == inf:
+            return
+        if (overlapping := support * -np.expm1(-share_down(strike))) >= HITS_A_CURVE:
+            yield self._days_added([number], overlapping)
+        if support >= MANY_HITS and strike.expected < FREQUENT:
+            recent = [recent_strikes(self._design, draw, number) for draw in self._draws]
+            yield Known(np.array(recent), strike.expected * RECENT, support / 4, ROUGH / sqrt(support))
+
+    def _overlap(self, one: int, other: int) -> Iterator[Known]:
+        """Of two that stand in for each other."""
+        strikes = self._design.strikes[one], self._design.strikes[other]
+        support = self._size * sum(
+            self._design.pairs.get(Pair(*pair, 0.0), 0.0) for pair in ((one, other), (other, one))
+        )
+        if support >= HITS_A_CURVE and all(each.repeats and each.longest.duration_days < inf for each in strikes):
+            yield self._days_added([one, other], support)
+
+    def _days_added(self, numbers: Sequence[int], support: float) -> Known:
+        """In the long run, each is down for a known share of the time, and they are independent."""
+        strikes = [self._design.strikes[number] for number in numbers]
+        mean = strikes[0].window * np.prod([-np.expm1(-share_down(strike)) for strike in strikes])
+        days = [days_added(self._design, draw, numbers) for draw in self._draws]
+        return Known(np.array(days), float(mean), support, ROUGH / support)
 
     def _count(self, strike: int) -> Array:
         return self._counts[:, [strike]].toarray().ravel()

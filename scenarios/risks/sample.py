@@ -136,7 +136,7 @@ class _Raking:
     """The weights of the episodes in which something strikes. They add up to 1."""
 
     def __init__(self, design: Design, draws: Sequence[Draw]) -> None:
-        first = np.array([1 / design.lift(draw.hits) for draw in draws])
+        first = np.array([1 / design.lift(draw) for draw in draws])
         first /= first.sum()
         known = known_figures(design, draws, first)
         table = np.column_stack([np.ones(len(draws)), *(figure.values for figure in known)])

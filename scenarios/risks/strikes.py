@@ -3,12 +3,26 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import exp, floor, inf, log, log1p, sqrt
+from typing import NamedTuple
 
 from scipy.special import ndtr
 
 from scenarios.case import Case
 from scenarios.case.disruptions import Event, Risk
+
+LONGEST_OUTAGE = 3650  # days that an event is followed for, unless the window is longer
+RAREST = 4.5  # standard deviations: a strike that is so long is not looked for in the past
+
+
+class Hit(NamedTuple):
+    """One strike: its place among the case's, a uniform number, a standard normal one, and how many windows ago."""
+
+    strike: int
+    onset: float
+    length: float
+    windows_ago: int = 0
 
 
 @dataclass(frozen=True)
@@ -25,13 +39,14 @@ class Strike:
     repeats: bool
     rows: tuple[Risk, ...]
     start_days: int  # it starts on a whole day below this
+    window: int  # days
 
-    @property
+    @cached_property
     def longest(self) -> Risk:
         """The row whose duration varies most in days."""
         return max(self.rows, key=lambda row: row.duration_cv * row.duration_days if row.duration_days < inf else 0.0)
 
-    @property
+    @cached_property
     def shape(self) -> float:
         return lognormal_shape(self.longest.duration_cv) if 0 < self.longest.duration_days < inf else 0.0
 
@@ -42,11 +57,22 @@ class Strike:
             for r in self.rows
         )
 
-    def event(self, row: Risk, onset: float, length: float) -> Event:
-        """`onset` is a uniform number, and `length` a standard normal one."""
-        shape = lognormal_shape(row.duration_cv)
-        days = row.duration_days * exp(shape * length - shape * shape / 2)
-        return event_of(row, float(floor(onset * self.start_days)), days)
+    def event(self, row: Risk, onset: float, length: float, windows_ago: int = 0) -> Event:
+        """The numbers are those of a `Hit`."""
+        return event_of(row, float(floor(onset * self.start_days) - windows_ago * self.window), _duration(row, length))
+
+    def start(self, hit: Hit) -> float:
+        """Its day, before that is rounded down."""
+        return hit.onset * self.start_days - hit.windows_ago * self.window
+
+    def days(self, length: float) -> float:
+        """From its start until its last site is back, and a day at least. With no duration, that is the window."""
+        days = (self.window if r.duration_days == inf else _duration(r, length) + r.ramp_days for r in self.rows)
+        return max(1.0, *days)
+
+    @cached_property
+    def most_days(self) -> float:
+        return min(self.days(RAREST), max(LONGEST_OUTAGE, self.window))
 
 
 def strikes_of(case: Case) -> tuple[Strike, ...]:
@@ -82,9 +108,19 @@ def capped_mean(shape: float, cap: float) -> float:
     return float(ndtr(z - shape / 2) + cap * ndtr(-z - shape / 2))
 
 
+def window_of(case: Case) -> int:
+    """In whole days."""
+    return max(1, floor(case.settings.window_days + 0.5))
+
+
+def _duration(row: Risk, length: float) -> float:
+    shape = lognormal_shape(row.duration_cv)
+    return row.duration_days * exp(shape * length - shape * shape / 2)
+
+
 def _longest_listed(case: Case) -> float:
     given = [risk.duration_days for risk in case.risks] + [d for s in case.scenarios for d in s.duration_days.values()]
-    return max([case.settings.window_days, *(days for days in given if days < inf)])
+    return max([window_of(case), *(days for days in given if days < inf)])
 
 
 def _from_risks(case: Case) -> Iterator[Strike]:
@@ -95,13 +131,13 @@ def _from_risks(case: Case) -> Iterator[Strike]:
         else:
             seen[row.site, row.event] += 1
             groups[f"site\0{row.site}", f"\0{row.event}\0{seen[row.site, row.event]}"].append(row)
-    window, spread = max(1, floor(case.settings.window_days + 0.5)), floor(case.settings.onset_spread_days) + 1
+    window, spread = window_of(case), floor(case.settings.onset_spread_days) + 1
     for (family, own), rows in groups.items():
         name, felt = family + own, tuple(row for row in rows if row.severity > 0)
         if (per_year := rows[0].per_year) is None:
-            yield Strike(name, family, rows[0].probability, False, felt, spread)
+            yield Strike(name, family, rows[0].probability, False, felt, spread, window)
         else:
-            yield Strike(name, name, per_year * window / 365, True, felt, window)
+            yield Strike(name, name, per_year * window / 365, True, felt, window, window)
 
 
 def _from_scenarios(case: Case) -> Iterator[Strike]:
@@ -112,7 +148,8 @@ def _from_scenarios(case: Case) -> Iterator[Strike]:
             if severity > 0
         )
         spread = floor(case.settings.onset_spread_days) + 1
-        yield Strike(f"scenario\0{scenario.name}", "scenario", scenario.probability, False, rows, spread)
+        name = f"scenario\0{scenario.name}"
+        yield Strike(name, "scenario", scenario.probability, False, rows, spread, window_of(case))
 
 
 def _worst_first(row: Risk) -> tuple[float, float, float, float, float, str, str]:

@@ -27,15 +27,16 @@ class LeverCall:
 class Episode:
     """One episode. `demand` is the window's. `cost`, `costs` and CO2 are per period; other money and units are totals.
 
-    `re` is all demand lost through the events, followed to their end, and through noise within the window.
-    `re_window` is the part within the window, `re_disruption` is `re` less the loss of the same draws with no
-    disruption, `unpriced_units` the part that has no `lost_sale_cost`, and `lost_value` the rest at that cost.
-    `late_units` were delivered after a wait. `stock_value` is the window's mean of what is on hand, and
-    `pipeline_value` of what is on the way or in production. `event_cost` is all that the events cost above the
-    undisrupted twin. `costs` holds `COST_GROUPS` and adds up to `cost`.
-    `survival_days` and `recovery_days` count from the first onset and are None where there was no shortfall. A
-    `censored` episode ended still short, so its `recovery_days` is a lower bound. `deepest_loss` is the largest share
-    of one day's demand that the disruption lost. A fill is None where no vehicle or container moved.
+    `re` is all demand that the events lose beyond the twin, followed to their end, plus what noise alone loses in the
+    window. `re_window` is the part within the window, `re_disruption` the events' part, `unpriced_units` the part that
+    has no `lost_sale_cost`, and `lost_value` the rest at that cost. `late_units` took longer than their usual transit.
+    `stock_value` is the mean of what is on hand, and `pipeline_value` of what is on the way or in production.
+    `event_cost` is all that the events cost above the twin. `costs` holds `COST_GROUPS` and adds up to `cost`.
+    The three times, `censored` and `already_short` are those of `sim.measures.times`, with None for NaN. `deepest_loss`
+    is the largest share of one day's demand that the events lost. A fill is None where no vehicle or container moved.
+
+    A share of demand is taken over the days that it speaks of. The episode's own losses stretch over so many `windows`.
+    In a mean it stands for `mean_windows`: one, unless its events do not recur and outlast the window.
     """
 
     number: int
@@ -63,12 +64,17 @@ class Episode:
     stock_value: float = 0.0
     pipeline_value: float = 0.0
     event_cost: float = 0.0
-    undisrupted: Mapping[str, float] = field(default_factory=dict)  # the twin's measures and cost groups, by name
+    restock_days: float | None = None
+    already_short: bool = False
+    has_past: bool = False  # whether earlier events were still felt when its own began
+    windows: float = 1.0
+    mean_windows: float = 1.0
+    undisrupted: Mapping[str, float] = field(default_factory=dict)  # measures and cost groups with noise alone, by name
     weight: float = field(default=1.0, compare=False)  # the chance that it stands for among the episodes of its study
 
     @property
     def resilience(self) -> float:
-        return 1 - self.re / self.demand if self.demand > 0 else 1.0
+        return max(0.0, 1 - self.re / (self.windows * self.demand)) if self.demand > 0 else 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +140,7 @@ class Trace:
     log: tuple[LogEntry, ...]
     balances: tuple[Balance, ...]
     opening_backlog: float = 0.0
+    earlier: tuple[Event, ...] = ()  # the events of its past that are not over on day 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,7 +159,9 @@ class Outcome:
     re_disruption: tuple[float, ...]
     survival_days: tuple[float | None, ...]
     recovery_days: tuple[float | None, ...]
+    restock_days: tuple[float | None, ...]
     censored: tuple[bool, ...]
+    already_short: tuple[bool, ...]
     re_window: tuple[float, ...]
     lost_value: tuple[float, ...]
     late_units: tuple[float, ...]

@@ -1,13 +1,13 @@
 """What a run has cost, lost and held so far.
 
 Purchases, production, handling and carriers are charged when goods are sent, and a trip over the days until the next.
-Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What
-the usual sources have no room to make up is charged as if the dearest source in use made it.
+Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What is still missing
+when a run ends costs what the sources with room would charge for it.
 """
 
-from collections import defaultdict
 from dataclasses import astuple, fields
 from functools import cached_property, lru_cache
+from math import inf
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from sim.setup.links import PRICED
 from sim.setup.network import Network
 from sim.setup.wiring import Wiring
 
+FULL = 1e-6  # a capacity with a smaller share to spare has no room
 METERS = tuple(field.name for field in fields(Meters))
 NIGHTLY = ("holding", "stock_value", "pipeline_value")
 TRIPS = ("trips", "carried_kg", "payload_kg")
@@ -53,7 +54,10 @@ class Account:
 
 
 class Prices:
-    """`fixed` is per period. `costs` holds what a unit at each node has cost, by `PRICED`."""
+    """`fixed` is per period. `costs` holds what a unit at each node has cost, by `PRICED`.
+
+    `serving` is what a unit sold has cost, by row of demand.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.case = layout, layout.case
@@ -64,7 +68,8 @@ class Prices:
         self._unit_costs = self._graph.values(self._flows)
         values = unit_values(self.case, dict(zip(self._graph.nodes, self._unit_costs.tolist(), strict=True)))
         self.values, self.holding = layout.by_node(values), layout.by_node(holding_costs(self.case, values))
-        self.costs = self._costs(self._impacts)
+        self.costs = self._costs(self._flows)
+        self.serving = self._unit_costs[layout.rows["node"]]
 
     def read(self, network: Network) -> Account:
         t, wiring = network.t, network.wiring
@@ -83,10 +88,15 @@ class Prices:
         meters = astuple(network.world.meters) if network.services else (0.0,) * len(METERS)
         return Account(np.concatenate([spent, (*nightly, *trips, *meters), *(t.rows[name] for name in BY_ROW)]))
 
-    def making_up(self, missing: Floats) -> Account:
-        """What so many units at each node cost from the dearest sources, beyond what `read` has charged for them."""
-        numbers = np.zeros(len(TOTALS) + len(BY_ROW) * len(self.layout.rows))
-        numbers[: len(PRICED)] = np.einsum("n,ng", missing, self._dearest_costs - self.costs)
+    def making_up(self, missing: Floats, days: Floats) -> Account:
+        """What so many units at each node add to what `read` has charged, if they come back evenly within these days.
+
+        They cost what the sources with room charge, and are not held meanwhile. What never comes back costs its value.
+        """
+        numbers, coming = np.zeros(len(TOTALS) + len(BY_ROW) * len(self.layout.rows)), missing * (days < inf)
+        numbers[: len(PRICED)] = np.einsum("n,ng", coming, self._refill_costs - self.costs)
+        nights = coming * np.where(days < inf, days, 0.0) / 2
+        numbers[[TOTALS.index("holding"), TOTALS.index("stock_value")]] = -nights @ self.holding, -nights @ self.values
         return Account(numbers)
 
     def running_costs(self, account: Account) -> tuple[dict[str, float], float]:
@@ -105,20 +115,17 @@ class Prices:
         return costs
 
     @cached_property
-    def _dearest_costs(self) -> Floats:
-        """With each item bought, and made, at the highest price that a normal day pays for that."""
-        graph, prices, steps = self._graph, self._impacts.copy(), defaultdict[object, list[int]](list)
-        for number in self._flows.nonzero()[0].tolist():
-            if (key := graph.arcs[number].key).kind in ("buy", "make"):
-                steps[key.kind, key.item].append(number)
-        for arcs in steps.values():
-            dearest = arcs[int((graph.cost[arcs] / graph.usable[arcs]).argmax())]
-            prices[arcs] = prices[dearest] * (graph.usable[arcs] / graph.usable[dearest])[:, None]
-        return self._costs(prices)
+    def _refill_costs(self) -> Floats:
+        """A node is refilled over its usual arcs that have room, or if none has, as if all had."""
+        graph, flows, reserved = self._graph, self._flows, self.layout.plan.reserved
+        most = np.array([limit.most + reserved.get(limit.key, 0.0) * (limit.kind == "line") for limit in graph.limits])
+        full = graph.uses.by_account(flows, len(most)) >= most * (1 - FULL)
+        with_room = flows * (graph.uses.by_arc(full.astype(float), len(flows)) == 0)
+        return self._costs(np.where(graph.inflow(with_room)[graph.head] > 0, with_room, flows))
 
-    def _costs(self, prices: Floats) -> Floats:
-        """Along the normal flows, at these prices by arc. A node that they pass by costs as its cheapest arc does."""
-        graph, flows = self._graph, self._flows
+    def _costs(self, flows: Floats) -> Floats:
+        """Along these flows, by arc. A node that they pass by costs as its cheapest arc does."""
+        graph, prices = self._graph, self._impacts
         each = graph.cost + graph.inputs.by_arc(self._unit_costs, len(flows))
         spare = np.flatnonzero((graph.inflow(flows)[graph.head] == 0) & (graph.usable > 0))
         spare = spare[(each[spare] / graph.usable[spare]).argsort(kind="stable")]

@@ -1,59 +1,67 @@
 """The measures of a trial."""
 
-from math import isnan
+from math import inf, isnan
 from typing import Any
 
 import numpy as np
 
 from scenarios.plan import COST_GROUPS
+from scenarios.risks.strikes import assumed_days
 from sim.core.records import Episode, LeverCall, Outcome
-from sim.core.tables import Floats
+from sim.core.tables import LOST, Floats
 from sim.measures.ledger import Account
 from sim.measures.shortfall import fill_rates
+from sim.measures.times import times_of
 from sim.measures.trial import Trial
 
 Days = tuple[float | None, ...]
 
 
-def outcome_of(trial: Trial) -> Outcome:
-    """The episode's number, events and scale are left for the caller to fill in."""
+def outcome_of(trial: Trial, drawn: bool) -> Outcome:
+    """The episode's number, events and scale are left for the caller to fill in.
+
+    A `drawn` episode stands for a window in the long run, and a scripted one for itself.
+    """
     layout, totals = trial.layout, trial.yardstick.groups.totals
     twin_rows = rows = _normal_rows(trial)
     twin_figures = figures = _figures(trial, rows, trial.normal, trial.normal)
     window, event_cost = trial.normal, 0.0
     if trial.events:
         window, rows = trial.normal + trial.within, _disrupted_rows(trial, twin_rows)
-        figures = _figures(trial, rows, window + trial.beyond, window)
+        whole = window + trial.beyond
+        figures = _figures(trial, rows, whole, whole if drawn else window)
         extra = figures["cost"] - twin_figures["cost"]
         event_cost = extra * layout.window / layout.case.settings.period_days * (abs(extra) > 1e-11 * figures["cost"])
     grouped = {name: tuple(totals(values).tolist()) for name, values in rows.items()}
-    survival, recovery, censored, deepest = _times(trial)
+    times, (run, twin) = times_of(trial), trial.daily
+    days = {name: _days(getattr(times, name)) for name in ("survival_days", "recovery_days", "restock_days")}
+    flags = {name: tuple(getattr(times, name).tolist()) for name in ("censored", "already_short")}
+    by_group: dict[str, Any] = grouped | days | flags
+    span = _span_days(trial)
+    assumed = min(span, assumed_days(layout.case)) if trial.assumed_end < inf else layout.window
     episode = Episode(
         number=0,
         events=(),
         scale="none",
-        **{name: grouped[name][0] for name in ("demand", "re", "re_disruption")},
+        **{name: by_group[name][0] for name in ("demand", "re", "re_disruption", *days, *flags)},
         **{name: value for name, value in figures.items() if name not in COST_GROUPS},
         costs={group: figures[group] for group in COST_GROUPS},
         event_cost=event_cost,
         undisrupted=twin_figures,
-        survival_days=survival[0],
-        recovery_days=recovery[0],
-        censored=censored[0],
-        deepest_loss=deepest,
+        deepest_loss=times.deepest_loss,
+        windows=span / layout.window,
+        mean_windows=(assumed if drawn else span) / layout.window,
+        has_past=bool(trial.twin.past),
         levers=_levers(trial),
         **_transport(trial, window),
     )
-    run, twin = trial.daily
-    undisrupted = _curve(twin[: layout.window])
+    calm = trial.calm.daily(layout.window)
+    undisrupted = _curve(calm)
     return Outcome(
         episode=episode,
-        fill_rate=undisrupted if run is twin else _curve(run[: layout.window]),
+        fill_rate=undisrupted if run is twin else _curve(calm + run[: layout.window] - twin[: layout.window]),
         undisrupted_fill_rate=undisrupted,
-        **grouped,
-        survival_days=survival,
-        recovery_days=recovery,
-        censored=censored,
+        **by_group,
         row_demand=tuple(rows["demand"].tolist()),
         row_re=tuple(rows["re"].tolist()),
         row_re_disruption=tuple(rows["re_disruption"].tolist()),
@@ -71,8 +79,8 @@ def _disrupted_rows(trial: Trial, normal: dict[str, Floats]) -> dict[str, Floats
     def added(units: Floats, more: Floats) -> Floats:
         return np.maximum(units + np.where(abs(more) > dust, more, 0.0), 0.0)
 
-    in_window = added(normal["re"], within["lost"] + trial.written_off[0])
-    lost = added(in_window, beyond["lost"] + trial.written_off[1])
+    in_window = added(normal["re"], within["lost"])
+    lost = added(in_window, beyond["lost"] + trial.written_off)
     late = added(normal["late_units"], within["late"] + beyond["late"])
     return _rows(trial, added(normal["demand"], within["demand"]), lost, in_window, late)
 
@@ -90,16 +98,21 @@ def _rows(trial: Trial, demand: Floats, lost: Floats, in_window: Floats, late: F
 
 
 def _curve(daily: Floats) -> tuple[float, ...]:
-    return tuple(fill_rates(daily.sum(axis=2)).tolist())
+    return tuple(fill_rates(daily.sum(axis=2)).clip(max=1.0).tolist())
 
 
-def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, window: Account) -> dict[str, Any]:
-    """The cost groups, and the other measures that a twin has too. Stock counts within the window alone."""
+def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, held: Account) -> dict[str, Any]:
+    """The cost groups, and the other measures that a twin has too. The mean stock is read from the account `held`."""
     yardstick, days = trial.yardstick, trial.layout.window
     periods = days / trial.layout.case.settings.period_days
     figures = {name: float(rows[name].sum()) for name in ("re_window", "lost_value", "late_units")}
     spent, co2 = yardstick.prices.running_costs(whole)
-    spent["lost_sales"], spent["holding"] = figures["lost_value"], window.totals["holding"]
+    # A sale with no price costs what serving it would have, unless the plan never meant to serve it.
+    unplanned = np.maximum(rows["re"] - (1 - trial.layout.rows["share"]) * whole.rows["demand"], 0.0)
+    spent["lost_sales"] = figures["lost_value"] + float(
+        (unplanned * yardstick.prices.serving)[yardstick.unpriced].sum()
+    )
+    spent["holding"] = whole.totals["holding"]
     spent["backorders"] = max(0.0, float((whole.rows["waited"] * yardstick.backorder_costs).sum()))
     costs = {group: fixed + spent.get(group, 0.0) / periods for group, fixed in yardstick.prices.fixed.items()}
     return {
@@ -108,19 +121,16 @@ def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, window: Acco
         "cost": sum(costs.values()),
         "co2_kg": co2 / periods,
         "unpriced_units": float(rows["re"][yardstick.unpriced].sum()),
-        **{name: max(0.0, window.totals[name] / days) for name in ("stock_value", "pipeline_value")},
+        **{name: held.totals[name] / days for name in ("stock_value", "pipeline_value")},
     }
 
 
-def _times(trial: Trial) -> tuple[Days, Days, tuple[bool, ...], float]:
-    """Survival, recovery and whether that was cut short, by group, and the deepest loss."""
-    if trial.run is None or not trial.events:
-        groups = trial.yardstick.groups.count
-        return (None,) * groups, (None,) * groups, (False,) * groups, 0.0
-    onset = min(event.start_day for event in trial.run.timeline.events)
-    shortfall, cycle = trial.shortfall(*trial.daily), 0 if trial.has_rejoined else trial.run.network.cycle()
-    times = _days(shortfall.survival(onset)), _days(shortfall.recovery(onset, cycle))
-    return *times, tuple(shortfall.censored(cycle).tolist()), shortfall.deepest_loss()
+def _span_days(trial: Trial) -> float:
+    """The days that an episode's losses speak of: the window, or until the last sale that its events lose."""
+    run, twin = trial.daily
+    more = (run[:, LOST] - twin[:, LOST]).sum(axis=1) > 1e-9 * trial.layout.demand.sum()
+    last = max((event.end_day for event in trial.events), default=0.0) if trial.written_off.any() else 0.0
+    return float(max(trial.layout.window, np.flatnonzero(more).max(initial=-1) + 1, last))
 
 
 def _transport(trial: Trial, window: Account) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """Watches a run, and keeps its daily frames, its balance of units, and the log that its sites write."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from scenarios.case.disruptions import by_site
+from scenarios.case.disruptions import Event, by_site
 from scenarios.case.recipes import recipes_of
 from scenarios.plan.flows import Flows
 from sim.core.records import Balance, Episode, Frame, LogEntry, Trace
@@ -13,6 +13,7 @@ from sim.core.tables import LOST, Floats, Records, copied
 from sim.measures.ledger import positions
 from sim.measures.shortfall import Groups, fill_rates
 from sim.measures.story import Story
+from sim.measures.twin import Twin
 from sim.running.run import Run
 
 
@@ -43,12 +44,12 @@ class Recorder:
             self._story.note(run.day)
         self._keep_frame(run)
 
-    def trace(self, episode: Episode, run: Run, twin: Floats, groups: Groups) -> Trace:
+    def trace(self, episode: Episode, run: Run, twin: Twin, groups: Groups) -> Trace:
         daily, days = run.daily, len(self._days)
         by_zone = np.zeros((len(groups.zones), *daily.shape[:2]))
         np.add.at(by_zone, groups.zone_of, daily.transpose(2, 0, 1))
         service, whole = fill_rates(by_zone.transpose(1, 2, 0)), daily.sum(axis=2)
-        fill, undisrupted = fill_rates(whole), fill_rates(twin.sum(axis=2))
+        fill, undisrupted = fill_rates(whole), fill_rates(twin.daily(run.day).sum(axis=2))
         frames = tuple(
             Frame(
                 **state,
@@ -59,7 +60,8 @@ class Recorder:
             )
             for day, state in enumerate(self._days)
         )
-        log = [] if self.log is None else [*_disruptions(episode), *self.log, *self._story.entries()]
+        earlier = tuple(event for event in twin.past.events if event.end_day > 0)
+        log = [] if self.log is None else [*_disruptions(earlier + episode.events), *self.log, *self._story.entries()]
         ordered = sorted((entry for entry in log if entry.time < days), key=lambda entry: entry.time)
         return Trace(
             episode=episode,
@@ -68,6 +70,7 @@ class Recorder:
             log=tuple(ordered),
             balances=self._balances(run),
             opening_backlog=self._backlog,
+            earlier=earlier,
         )
 
     def _keep_frame(self, run: Run) -> None:
@@ -125,10 +128,9 @@ class Recorder:
         )
 
 
-def _disruptions(episode: Episode) -> Iterator[LogEntry]:
-    for event in episode.events:
-        repair = event.start_day + event.duration_days
+def _disruptions(events: Iterable[Event]) -> Iterator[LogEntry]:
+    for event in events:
         yield LogEntry(round(event.start_day, 4), "failure", event.site, quantity=event.severity, note=event.label)
         if event.ramp_days:
-            yield LogEntry(round(repair, 4), "ramp", event.site, note=event.label)
-        yield LogEntry(round(repair + event.ramp_days, 4), "repair", event.site, note=event.label)
+            yield LogEntry(round(event.repair_day, 4), "ramp", event.site, note=event.label)
+        yield LogEntry(round(event.end_day, 4), "repair", event.site, note=event.label)

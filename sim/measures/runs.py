@@ -33,10 +33,19 @@ class Runs:
     def mean(self, measure: Measure, among: Sequence[bool] | None = None) -> Mean:
         """The expected value, over all episodes or `among` those with events of some kind."""
         if measure == "resilience":
-            demand = self.mean("demand", among)
+            demand = self.spoken_of(self.values("demand"), among)
             return (demand - self.mean("re", among)) / demand if demand.value > 0 else demand * 0.0 + 1.0
         values, twins = self.values(measure), self.twins(measure)
         return self.sample.mean(values, twins) if among is None else self.sample.mean_among(among, values, twins)
+
+    def spoken_of(self, demand: NDArray[np.float64], among: Sequence[bool] | None = None) -> Mean:
+        """The demand that a share of it is taken over, from each episode's in its window. That may have columns.
+
+        In the long run it is a window's. But episodes of some kind speak of all the days on which they lose sales.
+        """
+        sample, twins = self.sample, None if self.sample.surges else demand
+        stretched = (demand.T * self.values("mean_windows" if among is None else "windows")).T
+        return sample.mean(stretched, twins) if among is None else sample.mean_among(among, stretched, twins)
 
     def chance(self, happened: Callable[[Episode], object]) -> float:
         return min(1.0, sum(row.weight for row in self.episodes if happened(row)))

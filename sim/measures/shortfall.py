@@ -1,21 +1,25 @@
-"""Survival and recovery, read from the daily losses and backlog of a run and of its undisrupted twin."""
+"""When a run is short of its twin: the one definition of the times to survive and to recover."""
 
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from scenarios.case import Case
+from scenarios.case.recipes import recipes_of
 from sim.core.tables import DUE, LOST, OVERDUE, grouped
+from sim.setup.layout import Layout
 
 Table = NDArray[np.float64]
 ROUNDING = 1e-6  # of a day's demand
+WEEK = 7
 
 
 class Groups:
     """Adds the rows of a case's demand up to one figure for the network, then one for each zone and each product."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, case = layout, layout.case
         self.zones = tuple(dict.fromkeys(zone for zone, _ in case.demand))
         self.products = tuple(dict.fromkeys(product for _, product in case.demand))
         zones, products = ({name: number for number, name in enumerate(names)} for names in (self.zones, self.products))
@@ -34,6 +38,26 @@ class Groups:
         starts = self._starts[1 + len(self.zones) :]
         return np.add.reduceat(table[..., self._rows[starts[0] :]], starts - starts[0], axis=-1)
 
+    def worst(self, pick: np.ufunc, products: Table, rows: Table) -> Table:
+        """For the network, the zones and the products: the worst of their products' or their rows' values, NaN aside."""
+        zones = np.full(len(self.zones), np.nan)
+        pick.at(zones, self.zone_of, rows)
+        return np.concatenate([[pick.reduce(products)], zones, products])
+
+    def latest_upstream(self, stocks: Table) -> Table:
+        """As `worst`, of values for the nodes with safety stock. A product has those of all that goes into it."""
+        products, (columns, ends) = np.full(len(self.products), np.nan), self._ends
+        np.fmax.at(products, ends, stocks[columns])
+        return self.worst(np.fmax, products, products[self.product_of])
+
+    @cached_property
+    def _ends(self) -> NDArray[np.intp]:
+        """Pairs of a node with safety stock, by its place among those, and a product that it goes into."""
+        layout, places = self._layout, {name: place for place, name in enumerate(self.products)}
+        ends_in, nodes = recipes_of(layout.case).ends_in, (layout.network.nodes[node] for node in layout.stocked)
+        pairs = [(column, places[end]) for column, node in enumerate(nodes) for end in ends_in[node.good]]
+        return np.array(pairs, np.intp).reshape(-1, 2).T
+
 
 def fill_rates(daily: Table) -> Table:
     """The share not lost, of the demand whose time was up on each day. The layers are the second axis."""
@@ -44,68 +68,53 @@ def fill_rates(daily: Table) -> Table:
 class Shortfall:
     """A run set against its twin, for each product, and for each row of demand that fared differently.
 
-    Service is down on a day that falls below `level`, and below the twin. With noise, the twin has bad days too, and
-    small differences on such days mean nothing: service is down on a day that falls below the twin by as much as
-    `level` falls below 1. It is also down while the backlog is above the twin's by that share of a day's demand.
-    The network is judged by its worst product, and a zone by its worst row.
+    It is short on a day when it loses more sales, or has more that are overdue. A loss that it wins back later, when the
+    twin loses more, does not count. Nor does a shortfall that stays within 1 − `level` of a week's demand in every week
+    that holds the day. The network is judged by its worst product, and a zone by its worst row.
     """
 
-    def __init__(self, groups: Groups, demand: Table, run: Table, twin: Table, level: float, noisy: bool) -> None:
-        self._groups, self._level, self._noisy = groups, level, noisy
+    def __init__(self, groups: Groups, demand: Table, run: Table, twin: Table, level: float) -> None:
+        self._groups, self._whole = groups, (run.sum(axis=2), twin.sum(axis=2))
         self._rows = rows = np.flatnonzero((run[:, LOST:] != twin[:, LOST:]).any(axis=(0, 1)))
-        run, twin, demand = (np.concatenate([groups.by_product(x), x[..., rows]], -1) for x in (run, twin, demand))
-        self._run, self._twin, self._fill, self._twin_fill = run, twin, fill_rates(run), fill_rates(twin)
-        self._waiting = (run[:, OVERDUE] - twin[:, OVERDUE]) / np.where(demand > 0, demand, 1.0)
+        more, demand = (np.concatenate([groups.by_product(x), x[..., rows]], -1) for x in (run - twin, demand))
+        more /= np.where(demand > 0, demand, 1.0)  # in days of demand
+        for_good = np.minimum.accumulate(more[:, LOST].cumsum(axis=0)[::-1], axis=0)[::-1].clip(0)
+        lost, overdue = np.diff(for_good, axis=0, prepend=0.0), more[:, OVERDUE].clip(0)
+        weeks = _weeks(lost).sum(axis=-1) + _weeks(overdue).max(axis=-1)
+        serious = sliding_window_view(weeks > (1 - level) * WEEK + ROUNDING, WEEK, axis=0).any(axis=-1)
+        self._waiting = serious & (overdue > ROUNDING)
+        self._short = self._waiting | (serious & (lost > ROUNDING))
+        self._falling_behind = np.maximum(lost, np.diff(overdue, axis=0, prepend=0.0))
 
-    @cached_property
-    def _behind(self) -> Table:
-        """The share of each day's demand that the disruption lost, or kept waiting."""
-        return np.maximum(np.maximum(self._twin_fill - self._fill, np.diff(self._waiting, axis=0, prepend=0.0)), 0.0)
-
-    @cached_property
-    def _down(self) -> NDArray[np.bool_]:
-        slack = 1 - self._level
-        floor = self._twin_fill - slack if self._noisy else np.minimum(self._twin_fill, self._level)
-        waiting = self._waiting > slack + ROUNDING
-        waiting[1:] |= waiting[:-1].copy()  # the day on which it is cleared begins with it
-        return (self._fill < floor - ROUNDING) | waiting
-
-    @cached_property
-    def _short(self) -> NDArray[np.bool_]:
-        behind = (self._twin_fill - self._fill > ROUNDING) | (self._waiting > ROUNDING)
-        served = (self._twin[:, LOST] == 0) & (self._twin[:, OVERDUE] == 0)
-        return self._down | (behind & served) if self._noisy else behind
-
-    def survival(self, onset: float) -> Table:
-        """NaN with no shortfall. Stock that runs out during a day has lasted part of it."""
+    def survival(self) -> Table:
+        """The time at which it is first short, or NaN. Stock that runs out during a day has lasted part of it."""
         columns, first = np.arange(self._short.shape[1]), self._short.argmax(axis=0)
-        today = self._behind[first, columns]
-        full_day = np.maximum(today, self._behind[np.minimum(first + 1, len(self._short) - 1), columns])
+        today = self._falling_behind[first, columns]
+        full_day = np.maximum(today, self._falling_behind[np.minimum(first + 1, len(self._short) - 1), columns])
         lasted = 1 - np.divide(today, full_day, out=np.ones_like(today), where=full_day > 0)
-        days = np.where(self._short.any(axis=0), np.maximum(first + lasted - onset, 0.0), np.nan)
-        return self._by_group(np.fmin, days)
+        return self._by_group(np.fmin, np.where(self._short.any(axis=0), first + lasted, np.nan))
 
-    def recovery(self, onset: float, cycle: int) -> Table:
-        """NaN with no shortfall, and 0 where service never went down."""
-        days = len(self._down)
-        back = np.where(self._still_down(cycle), days, days - self._down[::-1].argmax(axis=0))
-        taken = np.maximum(back - onset, 0.0) * self._down.any(axis=0)
-        return self._by_group(np.fmax, np.where(self._short.any(axis=0), taken, np.nan))
+    def recovery(self) -> Table:
+        """The time from which it is never short again, or NaN. The day that clears a backlog begins with it."""
+        down = self._short.copy()
+        down[1:] |= self._waiting[:-1]
+        return self._by_group(np.fmax, np.where(down.any(axis=0), len(down) - down[::-1].argmax(axis=0), np.nan))
 
-    def censored(self, cycle: int) -> NDArray[np.bool_]:
-        """Whether service went down within the last `cycle` days."""
-        return self._by_group(np.fmax, self._still_down(cycle).astype(float)) > 0
+    def short_within(self, first: int, end: int) -> NDArray[np.bool_]:
+        """Whether it is short on any day from `first` to before `end`."""
+        return self._by_group(np.fmax, self._short[max(0, first) : end].any(axis=0).astype(float)) > 0
 
     def deepest_loss(self) -> float:
-        products = len(self._groups.products)
-        run, twin = (fill_rates(table[..., :products].sum(axis=-1)) for table in (self._run, self._twin))
-        return float((np.maximum(twin - run, 0.0) * self._short[:, :products].any(axis=1)).max())
+        run, twin = map(fill_rates, self._whole)
+        return float((np.maximum(twin - run, 0.0) * self._short[:, : len(self._groups.products)].any(axis=1)).max())
 
-    def _still_down(self, cycle: int) -> NDArray[np.bool_]:
-        return np.asarray(self._down[max(0, len(self._down) - cycle) :].any(axis=0))
-
-    def _by_group(self, worst: np.ufunc, values: Table) -> Table:
+    def _by_group(self, pick: np.ufunc, values: Table) -> Table:
         groups = self._groups
-        products, zones = values[: len(groups.products)], np.full(len(groups.zones), np.nan)
-        worst.at(zones, groups.zone_of[self._rows], values[len(products) :])
-        return np.concatenate([[worst.reduce(products)], zones, products])
+        rows = np.full(len(groups.zone_of), np.nan)
+        rows[self._rows] = values[len(groups.products) :]
+        return groups.worst(pick, values[: len(groups.products)], rows)
+
+
+def _weeks(days: Table) -> Table:
+    """Every week that holds any of the days, along a new last axis."""
+    return sliding_window_view(np.pad(days, ((WEEK - 1, WEEK - 1), (0, 0))), WEEK, axis=0)

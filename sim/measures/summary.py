@@ -11,9 +11,11 @@ from scenarios.common.estimate import Estimate
 class Service:
     """How the network, a zone or a product was served.
 
-    `survival_days` and `recovery_days` average over the `short` episodes, those with a shortfall. `not_recovered` of
-    them ended still short; with any, `recovery_days` is a lower bound.
-    `short_chance` is the chance of a shortfall in a window.
+    So many episodes were `short`, and `short_chance` is the chance of that in a window. `not_recovered` of them ended
+    still short; with any, `recovery_days` is a lower bound. In `not_restocked` episodes some stock never came back.
+
+    Each of the three times averages over the episodes that have it, and whose events start while service is normal.
+    `already_short` is the share of disrupted windows in which they do not.
     """
 
     demand: float
@@ -22,8 +24,11 @@ class Service:
     resilience: Estimate
     survival_days: Estimate | None
     recovery_days: Estimate | None
+    restock_days: Estimate | None
     short: int
     not_recovered: int
+    not_restocked: int
+    already_short: float
     short_chance: float
     lost_value: Estimate
     late_units: Estimate

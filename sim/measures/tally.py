@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from math import inf
 
 import numpy as np
@@ -19,6 +20,7 @@ from sim.measures.trial import Yardstick
 
 Table = NDArray[np.float64]
 TAIL = 0.05
+LONGEST_TIME = 3  # windows: the range that is given to a time which one random episode alone has
 
 
 class Tally:
@@ -51,6 +53,7 @@ class _Summing:
         self.table, self.exact, self.yardstick = tally.table, tally.exact, tally.yardstick
         self.runs, self.sample, self.layout = runs, runs.sample, tally.yardstick.layout
         self.rows = list(self.layout.case.demand.values())
+        self._longest = LONGEST_TIME * self.layout.window
 
     def summary(self, harm_alone: Callable[[Event], float]) -> Summary:
         runs, groups = self.runs, self.yardstick.groups
@@ -81,25 +84,31 @@ class _Summing:
         def mean(values: Table, twins: Table | None = None) -> Mean:
             return sample.mean(values, twins) if among is None else sample.mean_among(chosen, values, twins)
 
-        names = ("demand", "re", "re_disruption", "lost_value", "late_units", "survival_days", "recovery_days")
-        demand, re, extra, value, late, survival, recovery = (self.table(name)[:, :columns] for name in names)
-        censored, count = self.table("censored")[:, :columns], int(chosen.sum())
+        names = ("demand", "re", "re_disruption", "lost_value", "late_units")
+        demand, re, extra, value, late = (self.table(name)[:, :columns] for name in names)
+        times = {name: self.table(name) for name in ("survival_days", "recovery_days", "restock_days")}
+        censored, already, count = self.table("censored"), self.table("already_short") > 0, int(chosen.sum())
+        struck, whole = chosen & [bool(row.events) for row in self.runs.episodes], self.runs.spoken_of(demand, among)
         prices = np.array([row.lost_sale_cost or 0.0 for row in self.rows])
         extra_value = self.yardstick.groups.totals(self.table("row_re_disruption") * prices)[:, :columns]
         means = (mean(demand, None if sample.surges else demand), mean(re, re - extra), mean(extra))
         values, lates = mean(value, value - extra_value), mean(late)
         for column in range(columns):
             asked, lost, added = (each[column] for each in means)
-            short = chosen & ~np.isnan(survival[:, column])
+            short, timed = chosen & ~np.isnan(times["survival_days"][:, column]), chosen & ~already[:, column]
+            days = {
+                name: np.where(timed & (each[:, column] < inf), each[:, column], np.nan) for name, each in times.items()
+            }
             most = max(asked.estimate().high, lost.value) if count == 1 else inf
             waited = self.runs.mean("late_units", among) if column == 0 else lates[column]
             yield Service(
                 demand=float(asked.value),
                 re=self._within(lost, count, 0.0, most),
                 re_disruption=self._within(added, count, 0.0 if added.value >= 0 else -most, most),
-                resilience=self._served(lost, asked, count),
-                survival_days=self._where_known(np.where(short, survival[:, column], np.nan), self.layout.horizon),
-                recovery_days=self._where_known(np.where(short, recovery[:, column], np.nan), self.layout.horizon),
+                resilience=self._served(lost, whole[column], count),
+                **{name: self._where_known(each, self._longest) for name, each in days.items()},
+                not_restocked=int((chosen & (times["restock_days"][:, column] == inf)).sum()),
+                already_short=float(sample.weights @ (struck & already[:, column]) / (sample.weights @ struck or 1.0)),
                 short=int(short.sum()),
                 not_recovered=int(censored[chosen, column].sum()),
                 short_chance=min(1.0, float(sample.weights[short].sum() / sample.weights[chosen].sum())),
@@ -110,19 +119,22 @@ class _Summing:
     def _fill_rates(self) -> Iterator[FillRate]:
         demand, re, extra = (self.table(f"row_{name}") for name in ("demand", "re", "re_disruption"))
         asked, lost = self.sample.mean(demand, None if self.sample.surges else demand), self.sample.mean(re, re - extra)
-        everyday = (re - extra).mean(axis=0)
+        whole, everyday = self.runs.spoken_of(demand), (re - extra).mean(axis=0)
         for column, row in enumerate(self.rows):
             yield FillRate(
                 zone=row.zone,
                 product=row.product,
-                fill_rate=self._served(lost[column], asked[column], len(demand)),
+                fill_rate=self._served(lost[column], whole[column], len(demand)),
                 min_fill_rate=row.min_fill_rate,
                 demand=float(asked.value[column]),
                 everyday_re=float(everyday[column]),
             )
 
     def _served(self, lost: Mean, asked: Mean, count: int) -> Estimate:
-        return self._within((asked - lost) / asked, count, 0.0, 1.0) if asked.value > 0 else Estimate(1.0, 1.0, 1.0)
+        if asked.value <= 0:
+            return Estimate(1.0, 1.0, 1.0)
+        share = self._within((asked - lost) / asked, count, 0.0, 1.0)
+        return Estimate(*(min(1.0, max(0.0, end)) for end in astuple(share)))
 
     def _scales(self) -> Iterator[tuple]:
         for scale in SCALES:
@@ -146,7 +158,7 @@ class _Summing:
                 planned_days=case.facilities[lever].recovery_days,
                 called=len(made),
                 delivered=int((~np.isnan(days)).sum()),
-                realised_days=self._where_known(days, self.layout.horizon),
+                realised_days=self._where_known(days, self._longest),
                 quantity=self._within(self.sample.mean_among(~np.isnan(quantity), quantity), len(made)),
                 called_chance=min(1.0, float(self.sample.weights[list(made)].sum())),
             )

@@ -1,83 +1,97 @@
-"""Runs one episode beside its undisrupted twin, until its events have run their course."""
+"""Runs one episode beside its twin, until its events have run their course.
 
-from collections.abc import Callable, Iterator, Sequence
+The twin has the same past, and neither has any later events. So what the episodes' events add sums up to the loss of all
+the years, however long an outage lasts or a stock takes to refill, and its mean is the loss of a window in the long run.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from math import ceil, floor, inf
+from math import floor, inf
 
 import numpy as np
 
 from scenarios.case.disruptions import Event
+from scenarios.risks.strikes import LONGEST_OUTAGE, assumed_days
 from sim.core.tables import Floats
-from sim.core.timeline import Timeline
-from sim.measures.ledger import Account, Prices, positions
-from sim.measures.shortfall import Groups, Shortfall
-from sim.measures.twin import Reading, Twin, missing, read, rejoined
-from sim.response.scheduled import Response
+from sim.measures.ledger import Account, Prices
+from sim.measures.refilling import Refilling
+from sim.measures.shortfall import WEEK, Groups, Shortfall
+from sim.measures.twin import Twin, rejoined
+from sim.running.history import History, Stage
 from sim.running.run import Observer, Run
-from sim.running.warm_up import Start
-from sim.setup.layout import Layout
 
 CHECK_DAYS = 5  # the least time between two looks at whether an episode is over
 CHECK_GROWTH = 8  # that time is at least this part of the time gone by
-LONGEST_OUTAGE = 3650  # days for which an event that will be repaired is followed, if the window is shorter
-SAME, SAME_WITH_NOISE = 1e2, 1e6  # times a node's dust
-
-Responding = Callable[[Run], Response | None]
-"""Makes the response for a run that has just been given its timeline."""
+PATIENCE_WITH_NOISE = 200  # days for which a noisy run may get no closer to its twin, and still rejoin it
+FOLLOWED = 200, 36_500  # the fewest and the most days for which stock that is being refilled is followed
+FOLLOWED_STOCK_DAYS = 300_000  # between those, as many as make so much work
+DRIVEN = 1000  # stocks: what a day is worth where SimPy drives vehicles
 
 
 class Yardstick:
-    """What measuring needs of a layout, worked out once."""
+    """What measuring needs of a layout, worked out once. `size` is the work of one day, in stocks."""
 
-    def __init__(self, start: Start) -> None:
-        self.start, self.layout = start, start.layout
-        self.prices, self.groups = Prices(self.layout), Groups(self.layout.case)
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.start, self.layout = stage, stage.start, stage.layout
+        self.prices, self.groups = Prices(self.layout), Groups(self.layout)
         rows = self.layout.case.demand.values()
         self.lost_sale_costs = np.array([row.lost_sale_cost or 0.0 for row in rows])
         self.backorder_costs = np.array([row.backorder_cost for row in rows])
         self.unpriced = np.array([row.lost_sale_cost is None for row in rows])
+        self.size = len(self.layout.nodes) + DRIVEN * bool(self.layout.wiring.links["by_simpy"].any())
+        self.step = max(CHECK_DAYS, self.start.cycle)
 
-    def twin(self, luck: int | None) -> Twin:
-        return self._quiet_twin if luck is None else Twin(self.start, self.prices, luck)
+    def calm(self, luck: int | None) -> Twin:
+        """The run with this noise and no event at all."""
+        return self._quiet if luck is None else Twin(self.stage, self.prices, luck, History())
+
+    def checks(self, first: float, last: float) -> Iterator[int]:
+        """The window's end, and from `first` until `last` is passed, days that are the same in every episode."""
+        day, window = 0, self.layout.window
+        while day < max(last, window):
+            following = day + max(self.step, day // CHECK_GROWTH)
+            day = min(following, window) if day < window else following
+            if day >= first or day == window:
+                yield day
 
     @cached_property
-    def _quiet_twin(self) -> Twin:
-        return Twin(self.start, self.prices, None)
+    def _quiet(self) -> Twin:
+        return Twin(self.stage, self.prices, None, History())
 
 
 class Trial:
-    """Making a trial runs it to its end.
+    """Making a trial runs it to its end, which is after `days`.
 
-    `normal` is the twin's window. `within` is what the events add to it, and `beyond` what they add after it.
-    `written_off` is the backlog, by row, that counts as lost at the window's end and at the episode's.
-
-    An event that is never repaired, or starts after the window, adds nothing after it. So where there are also others,
-    what they add then is measured against a third run, which has such events alone.
+    `normal` is the window with noise alone. `within` is what the events add in the window, and `beyond` what they add
+    after it. `written_off` is the backlog, by row, that is never cleared and counts as lost. `days_left` is how long each
+    node would still have needed to get its stock back. `assumed_end` is when the first event ends that has no duration, or is cut short.
     """
 
     def __init__(
         self,
         yardstick: Yardstick,
-        events: Sequence[Event],
+        events: tuple[Event, ...],
+        past: History,
         luck: int | None,
-        responding: Responding,
         observer: Observer | None = None,
     ) -> None:
-        self.yardstick, self.layout, self._responding = yardstick, yardstick.layout, responding
-        self.twin, window = yardstick.twin(luck), self.layout.window
-        self.events = [_followed(self.layout, event) for event in events]
-        self._passing = [event for event in self.events if event.start_day < window and _over(event) < inf]
-        self._lasting = [event for event in self.events if event not in self._passing]
-        self._step = max(CHECK_DAYS, yardstick.start.cycle)
-        self.last_day = self._last_day()
-        self.run = self._struck(self.events, observer) if events or observer else None
-        self.within = self.beyond = Account(np.zeros(len(self.twin.opening.numbers)))
-        self.written_off = np.zeros((2, len(self.layout.rows)))
-        self.days, self.has_rejoined = window, not events
+        self.yardstick, self.layout = yardstick, yardstick.layout
+        self._given, assumed = events, assumed_days(self.layout.case, events)
+        self.events = tuple(followed(event, assumed, self.layout.window) for event in events)
+        self.assumed_end = min([inf, *(own.repair_day for e, own in zip(events, self.events, strict=True) if own != e)])
+        self._onset = floor(min([self.layout.window, *(event.start_day for event in events)]))
+        self.calm = yardstick.calm(luck)
+        self.twin = self._twin_with(past) if past and events else self.calm
+        self.run = self.twin.struck(self.events, 0 if observer else self._onset) if events or observer else None
+        self.within = self.beyond = Account(np.zeros(len(self.calm.opening.numbers)))
+        self.written_off, self.days_left = np.zeros(len(self.layout.rows)), np.zeros(len(self.layout.nodes))
+        self.days, self.has_rejoined = self.layout.window, not events
+        if self.run and observer:
+            self.run.watch(observer)
         if self.run and events:
-            (self._watch if self._lasting else self._follow)(self.run)
-        self.normal = self.twin.at(window).account - self.twin.opening
+            self._follow(self.run)
+        self.normal = self.calm.at(self.layout.window).account - self.calm.opening
 
     @cached_property
     def daily(self) -> tuple[Floats, Floats]:
@@ -88,99 +102,58 @@ class Trial:
         return np.concatenate([self.run.daily[: self.days], twin[self.days :]]), twin
 
     def shortfall(self, run: Floats, twin: Floats) -> Shortfall:
-        layout, noisy = self.layout, self.twin.luck is not None
-        return Shortfall(self.yardstick.groups, layout.demand, run, twin, layout.case.settings.recovery_level, noisy)
+        return Shortfall(self.yardstick.groups, self.layout.demand, run, twin, self.layout.case.settings.recovery_level)
 
-    def _last_day(self) -> int:
-        window, depth = self.layout.window, self.yardstick.start.depth_days
-        ends = [ceil(_over(event) + depth) + 2 * window for event in self._passing]
-        ends += [self.layout.horizon, window + ceil(depth) + self._step] if self._lasting else []
-        return max([window, *ends])
+    def without_end(self, days: int) -> Shortfall:
+        """The shortfall of so many days, had the events with no duration never ended."""
+        events = (
+            e if e == own else replace(e, duration_days=inf) for e, own in zip(self._given, self.events, strict=True)
+        )
+        run = self.twin.struck(tuple(events), 0)
+        run.advance(days)
+        return self.shortfall(run.daily, self.twin.daily(days))
 
-    def _struck(self, events: Sequence[Event], observer: Observer | None = None) -> Run:
-        layout = self.layout
-        onset = min([layout.window, *(event.start_day for event in events)])
-        run = self.twin.fork(0 if observer else max(0, floor(onset)))
-        run.timeline = Timeline(events, layout.limited, layout.case.settings.detection_days)
-        run.response = self._responding(run) if events else None
-        if observer:
-            run.watch(observer)
-        return run
+    def of_the_past(self, day: int) -> Shortfall:
+        """The shortfall that the past alone has left, until a week after this day."""
+        return self.shortfall(self.twin.daily(day + WEEK), self.calm.daily(day + WEEK))
 
-    def _checks(self, first: float) -> Iterator[int]:
-        """The window's end and the last day, and from `first` on, days that are the same in every episode."""
-        day, window = 0, self.layout.window
-        while day < self.last_day:
-            following = day + max(self._step, day // CHECK_GROWTH)
-            day = min(following, window if day < window else self.last_day)
-            if day >= first or day in (window, self.last_day):
-                yield day
+    def _twin_with(self, past: History) -> Twin:
+        """The calm one will do where nothing is left of the past by the time that the events begin."""
+        yardstick = self.yardstick
+        twin = Twin(yardstick.stage, yardstick.prices, self.calm.luck, past)
+        day = max([0, *(day for day in yardstick.checks(0, self._onset) if day <= self._onset)])
+        return self.calm if twin.has_rejoined(self.calm, day) else twin
 
     def _follow(self, run: Run) -> None:
-        """Until the run has rejoined its twin, or the last day."""
-        window, prices = self.layout.window, self.yardstick.prices
-        over = max(_over(event) for event in self._passing) + 1
-        tolerance = SAME if self.twin.luck is None else SAME_WITH_NOISE
-        for day in self._checks(over):
+        """Until the run has rejoined its twin, gets no nearer to that, or has been followed long enough to project."""
+        yardstick, window, prices = self.yardstick, self.layout.window, self.yardstick.prices
+        over = max(event.end_day for event in (*self.events, *self.twin.past.events)) + 1
+        settled = over + yardstick.start.depth_days + self.layout.longest_delay
+        patience = 2 * yardstick.step if self.twin.luck is None else max(2 * yardstick.step, PATIENCE_WITH_NOISE)
+        refilling = Refilling(run, prices.values, patience + self.layout.longest_delay)
+        for day in yardstick.checks(over, settled + np.clip(FOLLOWED_STOCK_DAYS // yardstick.size, *FOLLOWED)):
             run.advance(day)
             twin = self.twin.at(day)
-            self.has_rejoined = day >= over and run.at_rest and rejoined(run, twin, tolerance)
+            self.has_rejoined = day >= over and rejoined(run, twin)
             if day == window or (self.has_rejoined and day < window):
                 self.within = prices.read(run.network) - twin.account
-            if self.has_rejoined:
+            if not self.has_rejoined and day >= settled:
+                refilling.look(twin)
+            if self.has_rejoined or (refilling.stalled and run.at_rest and day >= window):
                 break
         self.days = run.day
         if run.day > window:
             self.beyond = prices.read(run.network) - twin.account - self.within
         if not self.has_rejoined:
-            self.written_off[1] = np.maximum(run.network.t.rows["backlog"] - twin.backlog, 0.0)
-            self.beyond += prices.making_up(missing(run, twin))
-
-    def _watch(self, run: Run) -> None:
-        """Go on past the window while service is down somewhere, or may yet go down."""
-        window, twin = self.layout.window, self.twin
-        base = self._struck(self._lasting) if self._passing else run
-        run.advance(max(run.day, window - self._step))
-        stock = positions(run.network)
-        own, other = self._both(run, base, window)
-        self.within, at_window = own.account - twin.at(window).account, own.account - other.account
-        waiting = other.backlog - twin.at(window).backlog
-        while (day := run.day) < self.last_day:
-            before, stock = stock, positions(run.network)
-            running_down = bool((stock < before - SAME_WITH_NOISE * run.network.t.nodes["dust"]).any())
-            if not (self._passing or self._threatened(day, running_down) or self._is_down(run)):
-                break
-            own, other = self._both(run, base, min(self.last_day, day + max(self._step, (day - window) // 2)))
-        self.days, self.beyond = run.day, own.account - other.account - at_window
-        never_served = np.minimum(waiting, other.backlog - twin.at(run.day).backlog)
-        self.written_off = np.maximum([never_served, own.backlog - other.backlog], 0.0)
-
-    def _both(self, run: Run, base: Run, day: int) -> tuple[Reading, Reading]:
-        run.advance(day)
-        base.advance(day)
-        own = read(self.yardstick.prices, run, with_goods=False)
-        return own, own if base is run else read(self.yardstick.prices, base, with_goods=False)
-
-    def _is_down(self, run: Run) -> bool:
-        days = max(self._step, run.network.cycle())
-        return bool(self.shortfall(run.daily[-days:], self.twin.daily(run.day)[-days:]).censored(days).any())
-
-    def _threatened(self, day: int, running_down: bool) -> bool:
-        """Whether an event is still to come, is eating into stock, or has left a hole in a pipeline."""
-        for event in self.events:
-            over = _over(event)
-            felt_until = (over if over <= day else event.start_day) + self.yardstick.start.depth_days
-            if event.start_day < self.last_day and (day <= ceil(felt_until) or (day < over and running_down)):
-                return True
-        return False
+            self.written_off = np.maximum(run.network.t.rows["backlog"] - twin.backlog, 0.0)
+            self.days_left = refilling.days_left()
+            self.beyond += prices.making_up(refilling.missing, self.days_left)
 
 
-def _over(event: Event) -> float:
-    return event.start_day + event.duration_days + event.ramp_days
-
-
-def _followed(layout: Layout, event: Event) -> Event:
-    longest = max(LONGEST_OUTAGE, layout.horizon)
-    if event.duration_days == inf or max(event.duration_days, event.ramp_days) <= longest:
+def followed(event: Event, assumed: float, window: int) -> Event:
+    """With a duration, and one that is not too long to follow."""
+    longest = max(LONGEST_OUTAGE, window)
+    if max(event.duration_days, event.ramp_days) <= longest:
         return event
-    return replace(event, duration_days=min(event.duration_days, longest), ramp_days=min(event.ramp_days, longest))
+    days = assumed if event.duration_days == inf else event.duration_days
+    return replace(event, duration_days=min(days, longest), ramp_days=min(event.ramp_days, longest))

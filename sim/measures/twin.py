@@ -1,73 +1,84 @@
-"""An episode's undisrupted twin, and how to tell that a run has rejoined it."""
+"""An episode's twin, which has the same past and noise but none of its events, and how a run compares with it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from sim.core.tables import Floats
+from scenarios.case.disruptions import Event
+from sim.core.tables import Floats, Records
 from sim.measures.ledger import Account, Prices, positions
+from sim.running.history import History, Stage
 from sim.running.run import Run
-from sim.running.warm_up import Start
 
 REMEMBERED = 64  # days
+SAME, SAME_WITH_NOISE = 1e2, 1e6  # times a node's dust
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A run at one dawn. `goods` says where all of them are; it is empty unless it was asked for."""
+    """A run at one dawn. `positions` are by node, and `goods` says where exactly they all are."""
 
     account: Account
     backlog: Floats
+    positions: Floats
     goods: tuple[Floats, ...]
+    at_rest: bool
 
 
-def read(prices: Prices, run: Run, with_goods: bool = True) -> Reading:
-    t = run.network.t
-    goods = (t.nodes["level"], t.links["out"], t.links["staged"], t.calendar) if with_goods else ()
-    return Reading(prices.read(run.network), t.rows["backlog"].copy(), tuple(table.copy() for table in goods))
+def read(prices: Prices, run: Run) -> Reading:
+    network, t = run.network, run.network.t
+    goods = tuple(table.copy() for table in (t.nodes["level"], t.links["out"], t.links["staged"], t.calendar))
+    return Reading(prices.read(network), t.rows["backlog"].copy(), positions(network), goods, run.at_rest)
 
 
-def missing(run: Run, twin: Reading) -> Floats:
-    """By node, how much less the run has than its twin, on hand and on the way."""
-    level, out, _, _ = twin.goods
-    theirs = level + np.bincount(run.network.wiring.heads[: len(out)], out, len(level))
-    return np.maximum(theirs - positions(run.network), 0.0)
-
-
-def rejoined(run: Run, twin: Reading, tolerance: float) -> bool:
-    """Whether goods and backlog are where the twin's are, to within so many times what counts as rounding."""
+def rejoined(run: Run, twin: Reading) -> bool:
+    """Whether both are at rest, and the run's goods and backlog are where the twin's are, but for rounding."""
     t, (level, out, staged, calendar) = run.network.t, twin.goods
-    slack = tolerance * t.nodes["dust"]
-    if (abs(t.nodes["level"] - level) > slack).any():
+    slack = (SAME if run.luck is None else SAME_WITH_NOISE) * t.nodes["dust"]
+    if not (run.at_rest and twin.at_rest) or (abs(t.nodes["level"] - level) > slack).any():
         return False
     if (abs(t.rows["backlog"] - twin.backlog) > slack[t.rows["node"]]).any():
         return False
     by_link = slack[run.network.wiring.heads]
     by_slot = np.repeat(by_link, np.diff(t.links["ring"], append=len(t.calendar)))
     pairs = ((t.links["out"], out, by_link), (t.links["staged"], staged, by_link), (t.calendar, calendar, by_slot))
-    return all((abs(own - np.pad(theirs, (0, len(own) - len(theirs)))) <= most).all() for own, theirs, most in pairs)
+    return all((abs(own - _resized(theirs, len(own))) <= most).all() for own, theirs, most in pairs)
+
+
+def _resized(table: Floats, size: int) -> Floats:
+    """Links that a response has added come last, and are empty once it is at rest."""
+    return np.pad(table[:size], (0, max(0, size - len(table))))
 
 
 class Twin:
-    """Its days are run once, as they are asked for. With no `luck`, one twin serves every episode."""
+    """Its days are run once, as they are asked for. With no `luck` and no `past`, one twin serves every episode."""
 
-    def __init__(self, start: Start, prices: Prices, luck: int | None) -> None:
-        self.luck, self._start, self._prices = luck, start, prices
-        self._run = Run(start, luck).warm_up()
-        self.opening = read(prices, self._run, with_goods=False).account
-        self._longest = self._run
+    def __init__(self, stage: Stage, prices: Prices, luck: int | None, past: History) -> None:
+        self.luck, self.past, self._stage, self._prices = luck, past, stage, prices
+        self._run = self._longest = stage.run(past, luck)
+        self.opening = prices.read(self._run.network)
         self._readings: dict[int, Reading] = {}
 
-    def fork(self, day: int) -> Run:
-        """A run that is the same until this dawn at the latest, and may be disrupted from then on."""
-        if self.luck is None or self._run.day > day:
-            return Run(self._start, self.luck).warm_up()
+    def struck(self, events: tuple[Event, ...], day: int) -> Run:
+        """A run that also has these events. It has got no further than the dawn of `day`, and none starts before."""
+        history = self.past.then(events)
+        if self.past or self.luck is None or self._run.day > day:
+            return self._stage.run(history, self.luck)
         self._run.advance(day)
-        return self._run.fork()
+        return self._stage.strike(self._run.fork(), history)
+
+    def has_rejoined(self, other: "Twin", day: int) -> bool:
+        """It must not have been run beyond this day."""
+        self._run.advance(day)
+        return self._run.at_rest and rejoined(self._run, other.at(day))
 
     def daily(self, days: int) -> Floats:
         self._longest.advance(days)
         return self._longest.daily[:days]
+
+    def levels(self, days: int) -> Records:
+        self._longest.advance(days)
+        return self._longest.levels[:days]
 
     def at(self, day: int) -> Reading:
         if day not in self._readings:
@@ -78,7 +89,7 @@ class Twin:
 
     def _read(self, day: int) -> Reading:
         if self._run.day > day:
-            self._run = Run(self._start, self.luck).warm_up()
+            self._run = self._stage.run(self.past, self.luck)
         self._run.advance(day)
         if day > self._longest.day:
             self._longest = self._run

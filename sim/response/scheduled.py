@@ -49,6 +49,10 @@ class Response(Calls):
         """The first day on which it must act, news aside."""
         return min(self.next_change, self._review_day, self._pieces[-1].first_day if self._pieces else inf)
 
+    def review(self, day: int) -> None:
+        """Ask for a schedule on this day, whatever the news."""
+        self._review_day = day
+
     def act(self, day: int) -> None:
         """Respond to today's news and arrivals."""
         self.hear(day)

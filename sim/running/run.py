@@ -36,7 +36,7 @@ class Observer(Protocol):
 class Run:
     """It starts from a normal state, on `first_day` at the latest. With no `luck` there is no noise.
 
-    `warm_up` brings it to the dawn of day 0. With `like`, it is a copy of that undisrupted run.
+    Noise sets in as long before day 0 as it takes to settle. `warm_up` brings it to the dawn of day 0. With `like`, it is a copy of that undisrupted run.
 
     `response`, if there is one, acts after the day's receipts: on each day of the timeline's changes, and on the days
     that it names itself.
@@ -61,10 +61,7 @@ class Run:
         self.world.start(self._days())
 
     def warm_up(self) -> Run:
-        """Run until day 0. Noise sets in as long before that as it takes to settle."""
-        if self.luck is not None:
-            self.advance(-self.start.noisy_days, keep_days=False)
-            self.network.mode, self.network.luck = NOISY, self.luck
+        """Run until day 0, from which demand is counted."""
         self.advance(0, keep_days=False)
         for counter in ("demand", "lost", "late", "sold", "waited"):  # so that no sum depends on the warm-up's
             self.network.t.rows[counter] = 0.0
@@ -122,6 +119,8 @@ class Run:
         while True:
             day = world.day
             yield world.at(day - MOMENT / 4)
+            if self.luck is not None and day >= -self.start.noisy_days:
+                network.mode, network.luck = NOISY, self.luck
             if news := day in self.timeline.changes:
                 self._refresh(day)
                 self._destroy_stock(day)
@@ -156,6 +155,7 @@ class Run:
 
     def _next_stop(self, day: int) -> int:
         programme, stops = self.network.programme, [self._until, self.timeline.next_change(day)]
+        stops += [-self.start.noisy_days] if self.luck is not None and self.network.mode != NOISY else []
         stops += [programme.end_day] if programme else []
         stops += [self.response.next_day()] if self.response else []
         return max(day + 1, int(min(stops)))

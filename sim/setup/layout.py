@@ -1,19 +1,20 @@
 """All that the episodes of one plan have in common, worked out once."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
 from math import ceil, floor, inf
 
 import numpy as np
 
 from scenarios.case import Case
 from scenarios.case.arcs import Way
+from scenarios.case.disruptions import Event
 from scenarios.case.network import Node, limited_sites, network_of
 from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import lever_parts
 from scenarios.plan.stock import held_stock
-from scenarios.risks.draws import lognormal_shape
+from scenarios.risks.strikes import LONGEST_OUTAGE, lognormal_shape, window_of
 from sim.core.rates import TourKey, fitted, rates_of, served_shares
 from sim.core.tables import NODE, ROW, Floats, Records
 from sim.core.world import nearest_day
@@ -23,7 +24,6 @@ from sim.setup.rota import Rota
 from sim.setup.wiring import Wiring
 from sim.transport.timetable import Timetable
 
-HORIZON = 3  # windows
 LONGEST_PATTERN = 28  # days
 LONGEST_WAIT = 36_500  # days: any more is for ever
 DUST = 1e-9  # of a day's flow
@@ -33,15 +33,14 @@ REMEMBERED = 64  # wirings, and rotas
 class Layout:
     """`used` names every site, lane and fleet that a normal day needs. Rates are per day.
 
-    `nodes` and `rows` are their tables before anything has moved, and `safety` is the safety stock by node. An event
-    that is never repaired is watched until `horizon`.
+    `nodes` and `rows` are their tables before anything has moved, and `safety` is the safety stock by node. `stocked`
+    are the nodes that have any.
     """
 
     def __init__(self, case: Case, plan: Plan) -> None:
         self.case, self.plan, settings = case, plan, case.settings
         self.network = network_of(case)
-        self.window = max(1, nearest_day(settings.window_days))
-        self.horizon = HORIZON * self.window
+        self.window = window_of(case)
         self.limited = limited_sites(case)
         self.idle = frozenset(case.facilities) - frozenset(plan.facilities)
         self.shares = served_shares(case, plan.normal)
@@ -69,6 +68,21 @@ class Layout:
         array[[self.network.index[node] for node in values]] = list(values.values())
         return array
 
+    def felt(self, events: Iterable[Event]) -> tuple[Event, ...]:
+        """Those that take anything from a site of the plan, a zone, a lane or a fleet, before the window is over."""
+        return tuple(
+            event
+            for event in events
+            if event.site not in self.idle
+            and event.severity > 0
+            and event.start_day < self.window
+            and (event.end_day > event.start_day or event.stock == "lost")
+        )
+
+    def is_struck_by(self, events: Iterable[Event]) -> bool:
+        """Whether any takes what a normal day uses. Others matter only beside one that does."""
+        return any(event.target in self.used or event.stock == "lost" for event in events)
+
     @property
     def noisy(self) -> bool:
         """Whether anything that the plan may use varies from day to day."""
@@ -80,6 +94,12 @@ class Layout:
             or any(line.lead_cv * line.lead_days for line in case.production.values() if line.plant not in idle)
             or any(lane.transit_cv for lane in case.lanes.values())
         )
+
+    @cached_property
+    def longest_delay(self) -> int:
+        """The most days that pass before a lever comes, or before demand that waits is lost."""
+        levers = (nearest_day(self.case.facilities[name].recovery_days) for name in self.plan.facilities)
+        return min(max([0, *levers, *self.rows["wait"].tolist()]), LONGEST_OUTAGE)
 
     @property
     def pattern_days(self) -> int:

@@ -198,6 +198,12 @@ class Network:
         nodes["destroyed"] += units
         return float(units.sum())
 
+    def run_down(self, missing: Floats, owed: Floats) -> None:
+        """Take so many units from each node's stock, as far as that goes, and add so many to each row's backlog."""
+        nodes, rows = self.t.nodes, self.t.rows
+        nodes["level"] = np.maximum(nodes["level"] - missing, 0.0)
+        rows["backlog"] = np.minimum(rows["backlog"] + owed, rows["recent"])
+
     def _set_limits(self) -> None:
         limits, left = self.t.limits, np.ones(len(self.t.limits))
         for name, level in self.severity.items():

@@ -12,10 +12,8 @@ from sim.measures.runs import Runs
 
 def predicted(runs: Runs) -> dict[str, Estimate]:
     """Expected cost, RE and resilience."""
-    re, demand = runs.mean("re"), runs.mean("demand")
-    resilience = (demand - re) / demand if demand.value > 0 else runs.mean("resilience")
-    means = {"cost": (runs.mean("cost"), inf), "re": (re, inf), "resilience": (resilience, 1.0)}
-    return {name: _within(mean.estimate(), most) for name, (mean, most) in means.items()}
+    most = {"cost": inf, "re": inf, "resilience": 1.0}
+    return {name: _within(runs.mean(name).estimate(), highest) for name, highest in most.items()}
 
 
 def anchored(case: Case, plan: Plan, cost: float, re: float) -> Plan:

@@ -16,7 +16,8 @@ from optimizer.timed.strain import Exposure, crowd_for, sale_weights, shortages,
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
-from scenarios.risks.draws import MOST_PAIRED, SERIES, design_of
+from scenarios.risks.draws import SERIES, design_of
+from scenarios.risks.pairs import MOST_PAIRED
 from scenarios.risks.sample import Sample, sample_of
 from scenarios.risks.strikes import Strike
 from sim.episode import Simulator

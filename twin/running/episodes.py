@@ -46,12 +46,12 @@ class Script:
 
     def outcome(self, number: int) -> Outcome:
         draw = self._draw(number)
-        outcome = self.simulator.outcome(self.seed, draw.key, draw.events)
+        outcome = self.simulator.outcome(self.seed, draw.key, draw)
         return replace(outcome, episode=replace(outcome.episode, number=number))
 
     def replay(self, number: int, log: bool = True) -> Trace:
         draw = self._draw(number)
-        trace = self.simulator.replay(self.seed, draw.key, draw.events, log)
+        trace = self.simulator.replay(self.seed, draw.key, draw, log)
         return replace(trace, episode=replace(trace.episode, number=number))
 
     def _draw(self, number: int) -> Draw:
@@ -132,11 +132,11 @@ def _batches(tasks: Sequence[Task]) -> list[tuple[Task, ...]]:
 
 def _rows(script: Script, draws: tuple[tuple[int, Draw], ...]) -> list[Episode]:
     run = script.simulator.run
-    return [replace(run(script.seed, draw.key, draw.events), number=number) for number, draw in draws]
+    return [replace(run(script.seed, draw.key, draw), number=number) for number, draw in draws]
 
 
 def _drawn(script: Script, draws: tuple[Draw, ...]) -> list[Outcome]:
-    return [script.simulator.outcome(script.seed, draw.key, draw.events) for draw in draws]
+    return [script.simulator.outcome(script.seed, draw.key, draw) for draw in draws]
 
 
 def _outcomes(script: Script, numbers: tuple[int, ...]) -> list[Outcome]:

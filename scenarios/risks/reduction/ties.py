@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case import Case
-from scenarios.case.network import Node, network_of
 from scenarios.case.recipes import Good, recipes_of
 from scenarios.risks.hazards import Hazard
+from scenarios.risks.pairs import jobs_of
 from scenarios.suppliers.pfcm import Array
 
 SUPPLIER, PLANT, HUB, ZONE, TRANSPORT = range(5)
@@ -65,7 +65,7 @@ def ties(case: Case, draws: Sequence[Hazard]) -> tuple[NDArray[np.intp], Array]:
     starts = np.cumsum([0, *map(len, struck)])
     _, names = np.unique(sites, return_inverse=True)
     sells, places = np.array([site in case.suppliers for site in sites]), np.array([_place(case, s) for s in sites])
-    jobs, rows_with = _jobs(case, set(sites)), defaultdict[Hashable, list[int]](list)
+    jobs, rows_with = jobs_of(case, set(sites)), defaultdict[Hashable, list[int]](list)
     for row, site in enumerate(sites):
         for job in jobs[site]:
             rows_with[job].append(row)
@@ -95,26 +95,6 @@ def _depths(case: Case) -> dict[Good, int]:
         for part, _ in () if good.raw else recipes.inputs.get(good.item, ()):
             depths[part] = max(depths[part], depths[good] + 1)
     return depths
-
-
-def _jobs(case: Case, sites: set[str]) -> dict[str, set[Hashable]]:
-    """What each site does that another could do: provide a good, pass it on, or bring it to a node."""
-    network, jobs = network_of(case), defaultdict[str, set[Hashable]](set)
-    for arc in network.arcs.values():
-        if arc.key.kind != "carry":
-            jobs[arc.key.origin].add(("provides", arc.head.good))
-        for lane in sites.intersection(arc.lanes):
-            jobs[lane].add(("brings", arc.head))
-    for node in network.nodes:
-        if node.site in case.hubs:
-            jobs[node.site].add(("passes on", node.good))
-    for site in sites:
-        if site in case.zones or site in case.vehicles:
-            jobs[site].add("sells" if site in case.zones else "drives")
-        elif site not in case.sites and (destination := site.partition("->")[2]) in case.stops:
-            unloaded = network.unloaded_at.get(destination, ())
-            jobs[site] |= {("brings", Node(destination, item)) for item in unloaded}
-    return jobs
 
 
 def _place(case: Case, name: str) -> tuple[float, float, float]:
