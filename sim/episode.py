@@ -50,13 +50,13 @@ class Simulator:
         felt, past = self._felt(draw)
         drawn = draw.seed is not None
         outcome = self._quiet(felt, past, drawn) if luck is None else self._outcome(felt, past, drawn, luck)
-        return replace(outcome, episode=self._named(outcome.episode, number, draw.events))
+        return replace(outcome, episode=self._named(outcome.episode, number, draw, bool(felt)))
 
     def replay(self, seed: int, number: int, events: Events = None, log: bool = True) -> Trace:
         """The same episode with its daily frames. With a `log`, the sites run as SimPy processes and write it."""
         draw, recorder = self._draw(seed, number, events), Recorder(log)
         trial = Trial(self.yardstick, *self._felt(draw), self.luck(seed, number), recorder)
-        episode = self._named(outcome_of(trial, draw.seed is not None).episode, number, draw.events)
+        episode = self._named(outcome_of(trial, draw.seed is not None).episode, number, draw, bool(trial.events))
         assert trial.run is not None
         trial.run.advance(self.layout.window)
         return recorder.trace(episode, trial.run, trial.twin, self.yardstick.groups)
@@ -121,6 +121,7 @@ class Simulator:
         past = self.memory.past(draw, min(event.start_day for event in events))
         return (events, past) if self.layout.is_struck_by(events + past.events) else ((), History())
 
-    def _named(self, episode: Episode, number: int, events: tuple[Event, ...]) -> Episode:
-        scale = self._scales.of({event.site: event.severity for event in events if event.severity})
-        return replace(episode, number=number, events=events, scale=scale)
+    def _named(self, episode: Episode, number: int, draw: Draw, felt: bool) -> Episode:
+        scale = self._scales.of({event.site: event.severity for event in draw.events if event.severity})
+        shares = felt and draw.seed is not None and self.memory.days is None
+        return replace(episode, number=number, events=draw.events, scale=scale, from_long_run=shares)

@@ -1,13 +1,15 @@
 """How far back an episode's past must reach for one plan, and what it starts from there.
 
-The worst risk of each site is tried alone, which shows how long the network remembers it. An episode's past begins with
-the oldest event that is still remembered when its own events start. Most pasts are then empty.
+The worst risks of each site are tried alone, which shows how long the network remembers them. An episode's past begins
+with the oldest event that is still remembered when its own events start. Where refills are quick, most are then empty.
 
-A stock that refills very slowly remembers for decades, which is too much to run for each episode. Each then runs its own
-last few events, from a state that one long run of the plan supplies.
+A network that is seldom back to normal remembers more than can be run for each episode, and a stock that refills very
+slowly remembers for decades. One long run of the plan then supplies the states from which the episodes start, and each
+runs only its own last few events. How many follows from the size of the network, and never from the clock.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
@@ -16,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case.disruptions import Event
+from scenarios.common.estimate import CLUSTERS
 from scenarios.risks.draws import Draw, design_of
 from scenarios.risks.keyed import key_of, uniform
 from sim.measures.ledger import positions
@@ -24,13 +27,22 @@ from sim.measures.trial import Trial, Yardstick, followed
 from sim.running.history import History, Opening, first_day_of
 
 TRIED_LENGTH = 1.3  # standard deviations: nine outages in ten are shorter than the one that is tried
+REMAINDER = 0.1  # of what an outage took from a stock: once no more is missing, the rest is taken to follow as fast
 NOTICED = 0.002  # of a week's flow: less stock is not missed
-QUICK = 200  # days: a memory up to this is always run in full
 LONGEST_MEMORY = 50 * 365  # days
-OPENINGS = 64  # states of the long run
-OWN_WORK, LONG_WORK = 300, 9000  # for an episode's own past and for the long run: events × the work of one
-EVENT_WORK, UNANSWERED = 25, 0.4  # an event is worth its stocks plus so many, and this share of that with no response
-OWN_STOCK_DAYS, LONG_STOCK_DAYS = 200_000, 20_000_000
+OPENINGS = 200  # the most states that are taken from the long run
+
+
+class _Budget(NamedTuple):
+    """How much may be run: events, by their `work` or else the `fewest`, and days, by their `stock_days`."""
+
+    work: float
+    fewest: float
+    stock_days: float
+
+
+OWN, LONG = _Budget(100, 0.0, 100_000), _Budget(4000, 20, 20_000_000)  # for one episode's past, and for the long run
+FEW = 0.7  # events that are remembered at a time, on average: so many are always run
 
 
 class _Tried(NamedTuple):
@@ -46,129 +58,121 @@ class _Tried(NamedTuple):
 
 
 class Memory:
-    """Of one plan under one response."""
+    """Of one plan under one response. Strikes go by their numbers, and only those that can recur have a rate a day."""
 
     def __init__(self, yardstick: Yardstick, responds: bool) -> None:
         self._yardstick, self._layout = yardstick, yardstick.layout
-        self._design = design = design_of(self._layout.case)
-        self._recurring = [
-            number
-            for number, strike in enumerate(design.strikes)
+        self._design = design_of(self._layout.case)
+        self._rates = {
+            number: strike.expected / strike.window
+            for number, strike in enumerate(self._design.strikes)
             if any(row.duration_days < inf and row.site not in self._layout.idle for row in strike.rows)
-        ]
-        self._event_work = (len(self._layout.nodes) + EVENT_WORK) * (1.0 if responds else UNANSWERED)
-        self._openings = lru_cache(4)(self._long_run)
+        }
+        stocks = len(self._layout.nodes)
+        self._event_work = 8 + 2 * stocks if responds else 5 + stocks / 20  # about its milliseconds
+        self._states = lru_cache(4)(self._long_run)
 
     def past(self, draw: Draw, onset: float) -> History:
         """That of an episode whose own events start on the day `onset`."""
-        if draw.seed is None or not self._recurring:
+        if draw.seed is None or not self._rates:
             return History()
-        if self._is_slow:
-            opening = self._openings(draw.seed)[floor(OPENINGS * uniform(draw.seed, draw.key, "opening"))]
-            days = self._own_days
-            return History(self._events(draw, self._recurring, days), -days, opening)
-        remembered = [
-            event
-            for number, days in self.days.items()
-            for event in self._events(draw, [number], days * self._stretch(number, inf) - onset)
-            if event.end_day + days * self._stretch(number, event.end_day - event.start_day) > onset
-        ]
-        events = self._events(draw, self._recurring, -first_day_of(tuple(remembered))) if remembered else ()
-        return History(events, first_day_of(events))
+        if self.days is not None:
+            first_day = first_day_of(tuple(self._remembered(draw, onset, self.days)))
+            events = self._events(draw, self._rates, -first_day) if first_day else ()
+            return History(events, first_day)
+        days, states = self._affordable(OWN), self._states(draw.seed)
+        first_day = min(-days, first_day_of(self._events(draw, self._rates, days)))
+        events = self._events(draw, self._rates, -first_day) if first_day else ()
+        down = self._down(events, first_day)  # the state must go with as many outages as are then under way
+        like = states[min(states, key=lambda count: abs(count - down))]
+        # Each cluster of episodes draws on one stretch of the long run, so that the intervals can tell its error.
+        opening = like[floor(len(like) * (draw.key % CLUSTERS + uniform(draw.seed, draw.key, "opening")) / CLUSTERS)]
+        return History(events, first_day, opening) if events or opening else History()
 
     @cached_property
-    def days(self) -> dict[int, float]:
-        """By strike, for how long after its end it may make a difference.
+    def days(self) -> dict[int, tuple[float, float]] | None:
+        """By strike, the days of the outage that was tried, and those after its end for which it is remembered.
 
-        Refills queue up behind each other. Where the strikes that touch a stock keep it refilling for the share ρ of the
-        time, they take 1 / (1 − √ρ)² times as long to be forgotten: the relaxation time of a single-server queue.
+        It is None where the network remembers too much. Refills queue up behind each other: where the strikes that
+        touch a stock keep it refilling for the share ρ of the time, they take 1 / (1 − √ρ)² times as long to be
+        forgotten, as in a queue with one server.
         """
-        tried, strikes = self._tried, self._design.strikes
-        loads = sum(
-            strikes[n].expected
-            / strikes[n].window
-            * min(1.0, strikes[n].days(0.0) / each.days)
-            * each.touched
-            * min(each.refill, LONGEST_MEMORY)
-            for n, each in tried.items()
-        )
-        days = {}
+        tried, most = dict[int, _Tried](), max(FEW, OWN.work / self._event_work)
+        for numbers in self._alike():
+            tried |= dict.fromkeys(numbers, self._try(numbers))
+            if sum(self._rates[number] * min(each.tail, LONGEST_MEMORY) for number, each in tried.items()) > most:
+                return None
+        strikes, days = self._design.strikes, {}
+        usual = {
+            number: min(1.0, strikes[number].size(self._layout.window) / each.days) for number, each in tried.items()
+        }
+        loads = sum(self._rates[number] * usual[number] * each.refill * each.touched for number, each in tried.items())
         for number, each in tried.items():
-            load = float(np.max(loads * each.touched, initial=0.0))
-            slowed = each.refill * (1 / (1 - sqrt(load)) ** 2 - 1) if load < 1 and each.refill < inf else inf
-            days[number] = min(LONGEST_MEMORY, each.tail + (slowed if each.refill else 0.0))
-        return days
+            load = min(float(np.max(loads * each.touched, initial=0.0)), 1 - 1e-6)
+            days[number] = each.days, min(LONGEST_MEMORY, each.tail + each.refill * (1 / (1 - sqrt(load)) ** 2 - 1))
+        longest = max(2 * self._layout.window, OWN.stock_days / self._yardstick.size)
+        remembered = sum(self._rates[number] * after for number, (_, after) in days.items())
+        return days if remembered <= most and all(after <= longest for _, after in days.values()) else None
 
-    @cached_property
-    def _tried(self) -> dict[int, _Tried]:
-        """By strike, what the worst of those that strike the same does."""
+    def _alike(self) -> list[list[int]]:
+        """The strikes that strike the same, those that close most days first."""
         strikes, alike = self._design.strikes, defaultdict[frozenset[tuple[str, str]], list[int]](list)
-        for number in self._recurring:
+        for number in self._rates:
             alike[frozenset((row.site, row.stock) for row in strikes[number].rows)].append(number)
-        tried: dict[int, _Tried] = {}
-        for numbers in alike.values():
-            rows = [(strikes[number], row) for number in numbers for row in strikes[number].rows]
-            events = [strike.event(row, 0.0, TRIED_LENGTH) for strike, row in rows if row.duration_days < inf]
-            tried |= dict.fromkeys(numbers, self._try(_worst(self._layout.felt(events))))
-        return tried
+        window = self._layout.window
+        return sorted(alike.values(), key=lambda some: -sum(self._rates[n] * strikes[n].size(window) for n in some))
 
-    def _try(self, events: tuple[Event, ...]) -> _Tried:
-        yardstick, layout = self._yardstick, self._layout
+    def _try(self, numbers: list[int]) -> _Tried:
+        """Each site suffers the outage of these strikes that takes most days of its capacity."""
+        yardstick, layout, strikes = self._yardstick, self._layout, self._design.strikes
+        every = (strikes[number].event(row, 0.0, TRIED_LENGTH) for number in numbers for row in strikes[number].rows)
+        ranked = sorted(layout.felt(every), key=lambda event: event.severity * event.end_day)
+        events = tuple({event.site: event for event in ranked if event.duration_days < inf}.values())
         if not layout.is_struck_by(events):
             return _Tried(inf, 0.0, 0.0, np.zeros(len(layout.stocked) + len(yardstick.groups.products), bool))
         trial = Trial(yardstick, events, History(), None)
         shortfall, end = trial.shortfall(*trial.daily), max(event.end_day for event in trial.events)
-        back = np.concatenate([restocked(trial, NOTICED), shortfall.recovery()[-len(yardstick.groups.products) :]])
-        tail = inf if trial.written_off.any() else max(0.0, float(np.nan_to_num(back, posinf=inf).max()) - end)
+        served = shortfall.recovery()[-len(yardstick.groups.products) :]
+        back = np.concatenate([restocked(trial, NOTICED, REMAINDER), served])
+        days = inf if trial.written_off.any() else float(np.fmax.reduce(back, initial=end)) - end
+        tail = min(LONGEST_MEMORY, days / (1 - REMAINDER))
         return _Tried(max(1.0, end), tail, max(0.0, tail - yardstick.start.depth_days), ~np.isnan(back))
 
-    def _stretch(self, number: int, days: float) -> float:
-        """An outage that is longer than the one tried is remembered longer."""
-        return max(1.0, min(days, self._design.strikes[number].most_days) / self._tried[number].days)
+    def _remembered(self, draw: Draw, onset: float, days: dict[int, tuple[float, float]]) -> Iterator[Event]:
+        """An outage that is longer than the one that was tried is remembered longer."""
+        for number, (tried, after) in days.items():
+            longest = after * max(1.0, self._design.strikes[number].most_days / tried)
+            for event in self._events(draw, [number], min(longest, LONGEST_MEMORY) - onset):
+                if event.end_day + after * max(1.0, (event.end_day - event.start_day) / tried) > onset:
+                    yield event
 
-    @cached_property
-    def _is_slow(self) -> bool:
-        return max(self.days.values()) > max(QUICK, self._own_days)
+    def _affordable(self, budget: _Budget, most: float = LONGEST_MEMORY) -> int:
+        """The days of whole windows that a budget is enough for."""
+        events, window = max(budget.fewest, budget.work / self._event_work), self._layout.window
+        days = min(most, events / sum(self._rates.values()), budget.stock_days / self._yardstick.size)
+        return window * floor(days / window)
 
-    @cached_property
-    def _own_days(self) -> int:
-        return self._affordable(self._recurring, OWN_WORK, OWN_STOCK_DAYS, LONGEST_MEMORY)
-
-    def _affordable(self, numbers: list[int], work: float, stock_days: float, most: float) -> int:
-        """The days that can be run with these strikes."""
-        a_day = self._design.expected[numbers].sum() / self._layout.window
-        return ceil(min(most, work / self._event_work / a_day, stock_days / self._yardstick.size))
-
-    def _events(self, draw: Draw, numbers: list[int], days: float) -> tuple[Event, ...]:
+    def _events(self, draw: Draw, numbers: Iterable[int], days: float) -> tuple[Event, ...]:
         """Those of these strikes that end no more than so many days before day 0, and that the plan can feel."""
-        days, window = min(days, LONGEST_MEMORY), self._layout.window
         events = (event for number in numbers for event in self._design.earlier_events(draw, number, days))
-        return tuple(followed(event, inf, window) for event in self._layout.felt(events))
+        return tuple(followed(event, inf, self._layout.window) for event in self._layout.felt(events))
 
-    def _long_run(self, seed: int) -> list[Opening | None]:
-        """States from the later two thirds of one run without noise, each at the same point of a window as an episode's
-        first day. If it cannot be long enough with all strikes, those that are soon forgotten are left out.
-        """
-        numbers, wanted = self._recurring, 3 * LONGEST_MEMORY
-        if (days := self._affordable(numbers, LONG_WORK, LONG_STOCK_DAYS, wanted)) < max(self.days.values()):
-            numbers = [number for number in numbers if self.days[number] > QUICK]
-            days = self._affordable(numbers, LONG_WORK, LONG_STOCK_DAYS, wanted)
-        draw, window = Draw(key_of("long run"), (), (), seed), self._layout.window
-        events = (event for number in numbers for event in self._design.earlier_events(draw, number, days))
-        history = History(tuple(followed(e, inf, window) for e in self._layout.felt(events)), -days - window)
-        run, normal = self._yardstick.stage.begun(history, None), self._yardstick.calm(None).at(0)
-        openings: list[Opening | None] = []
-        for windows in np.linspace(2 * days / 3 // window, 0, OPENINGS).round().astype(int).tolist():
-            run.advance(-windows * window - self._own_days % window, keep_days=False)
+    def _down(self, events: Iterable[Event], day: int) -> int:
+        return sum(event.start_day < day < event.end_day and event.target in self._layout.used for event in events)
+
+    def _long_run(self, seed: int) -> dict[int, list[Opening | None]]:
+        """By the count of outages under way, states from the later two thirds of one run without noise."""
+        window, draw = self._layout.window, Draw(key_of("long run"), (), (), seed)
+        days = max(3 * window, self._affordable(LONG, 3 * LONGEST_MEMORY))
+        events, states = self._events(draw, self._rates, days), dict[int, list[Opening | None]]()
+        run, normal = self._yardstick.stage.begun(History(events, -days), None), self._yardstick.calm(None).at(0)
+        windows = 2 * days // 3 // window
+        for ago in range(windows, -1, -ceil((windows + 1) / OPENINGS)):
+            run.advance(-ago * window, keep_days=False)
             t = run.network.t
             missing, owed = normal.positions - positions(run.network), t.rows["backlog"] - normal.backlog
             noticed = NOTICED * t.nodes["rate"] + t.nodes["dust"]
             missing, owed = missing * (missing > noticed), owed * (owed > noticed[t.rows["node"]])
-            openings.append(Opening(missing, owed) if missing.any() or owed.any() else None)
-        return openings
-
-
-def _worst(events: tuple[Event, ...]) -> tuple[Event, ...]:
-    """For each site, the event that takes most days of its capacity."""
-    by_size = sorted(events, key=lambda event: event.severity * (event.duration_days + event.ramp_days / 2))
-    return tuple({event.site: event for event in by_size}.values())
+            opening = Opening(missing, owed) if missing.any() or owed.any() else None
+            states.setdefault(self._down(events, run.day), []).append(opening)
+        return states

@@ -1,12 +1,14 @@
 """A mean with its 95% interval."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
+
+CLUSTERS = 8
 
 
 @dataclass(frozen=True)
@@ -25,17 +27,19 @@ class Mean:
     """An estimated mean, with each episode's part in its error. `keys` tell which episodes two means share.
 
     Sums, differences and ratios of means are means too, so `(one - other).estimate()` is a paired difference.
-    `value` may be a row of means, with a column of `errors` each.
+    `value` may be a row of means, with a column of `errors` each. Where they are `clustered`, the episodes whose keys
+    leave the same remainder by `CLUSTERS` may err together.
     """
 
     value: Any
     errors: NDArray[np.float64]
     keys: NDArray[np.int64]
+    clustered: bool = False
 
     @property
     def error(self) -> float:
         """The standard error."""
-        return float(np.linalg.norm(self.errors))
+        return float(np.linalg.norm(self._independent_errors()))
 
     def estimate(self, level: float = 0.95) -> Estimate:
         """Student's interval, with its far side moved out for skew.
@@ -47,31 +51,38 @@ class Mean:
         mean, error = float(self.value), self.error
         if len(self.errors) < 2 or error <= 1e-13 * abs(mean):
             return Estimate(mean, mean, mean)
-        parts = self.errors / error
+        parts = self._independent_errors() / error
         freedom = min(len(parts) - 1, 3 / float((parts**4).sum()))
         t = float(stdtrit(freedom, (1 + level) / 2))
         shift = float((parts**3).sum()) * (2 * t * t + 1) / 6
         return Estimate(mean, mean - (t - min(shift, 0.0)) * error, mean + (t + max(shift, 0.0)) * error)
 
     def __getitem__(self, column: int) -> "Mean":
-        return Mean(self.value[column], self.errors[:, column], self.keys)
+        return Mean(self.value[column], self.errors[:, column], self.keys, self.clustered)
 
     def __add__(self, other: "Mean | float") -> "Mean":
         if not isinstance(other, Mean):
-            return Mean(self.value + other, self.errors, self.keys)
+            return replace(self, value=self.value + other)
         own, its, keys = self._paired(other)
-        return Mean(self.value + other.value, own + its, keys)
+        return Mean(self.value + other.value, own + its, keys, self.clustered or other.clustered)
 
     def __sub__(self, other: "Mean | float") -> "Mean":
         return self + other * -1.0
 
     def __mul__(self, factor: float) -> "Mean":
-        return Mean(self.value * factor, self.errors * factor, self.keys)
+        return replace(self, value=self.value * factor, errors=self.errors * factor)
 
     def __truediv__(self, other: "Mean") -> "Mean":
         own, its, keys = self._paired(other)
         ratio = self.value / other.value
-        return Mean(ratio, (own - ratio * its) / other.value, keys)
+        return Mean(ratio, (own - ratio * its) / other.value, keys, self.clustered or other.clustered)
+
+    def _independent_errors(self) -> NDArray[np.float64]:
+        """The clusters' sums, where those are further apart than their episodes' errors can explain."""
+        if not self.clustered:
+            return self.errors
+        sums = np.bincount(self.keys % CLUSTERS, self.errors, CLUSTERS) * sqrt(CLUSTERS / (CLUSTERS - 1))
+        return sums if sums @ sums > self.errors @ self.errors else self.errors
 
     def _paired(self, other: "Mean") -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
         if self.keys is other.keys or np.array_equal(self.keys, other.keys):

@@ -28,8 +28,10 @@ NEIGHBOURS = 4  # on each side of a picked window
 class Sample:
     """Episodes with their `weights`, which add up to 1. They depend on the draws alone, so they serve every plan.
 
-    `surges` says whether any risk moves demand.
+    `surges` says whether any risk moves demand. `clustered` is as for a `Mean`.
     """
+
+    clustered = False
 
     def __init__(self, draws: Sequence[Draw], design: Design | None = None) -> None:
         """With no `design`, all weigh the same."""
@@ -68,7 +70,7 @@ class Sample:
         errors[self.calm] = _spread(values[self.calm])
         if self._fit is not None:
             errors[~self.calm] = self._fit.unexplained(values[~self.calm])
-        return Mean(self.weights @ values, (errors.T * self.weights).T, self.keys)
+        return Mean(self.weights @ values, (errors.T * self.weights).T, self.keys, self.clustered)
 
     def mean_among(self, chosen: ArrayLike, values: ArrayLike, twins: ArrayLike | None = None) -> Mean:
         """The expected value in the episodes that are `chosen`, of which there must be one.
@@ -107,7 +109,8 @@ class Picked(Sample):
         around = sum(parts[beside[shift:][: len(order)]] for shift in range(2 * NEIGHBOURS + 1)) / (2 * NEIGHBOURS + 1)
         picking[order] = (parts[order] - around) * np.sqrt(1 + 1 / (2 * NEIGHBOURS))
         crowd = (values.T * np.sqrt(self.weights / self._among)).T
-        return Mean(parts.sum(axis=0), np.concatenate([picking, crowd]), np.append(self.keys, -self.keys))
+        errors, keys = np.concatenate([picking, crowd]), np.append(self.keys, -self.keys)
+        return Mean(parts.sum(axis=0), errors, keys, self.clustered)
 
 
 def quantile(values: Array, chances: Array, shares: ArrayLike) -> Array:

@@ -67,6 +67,7 @@ class Episode:
     restock_days: float | None = None
     already_short: bool = False
     has_past: bool = False  # whether earlier events were still felt when its own began
+    from_long_run: bool = False  # whether it shares the state that it started from: see `sim.past`
     windows: float = 1.0
     mean_windows: float = 1.0
     undisrupted: Mapping[str, float] = field(default_factory=dict)  # measures and cost groups with noise alone, by name

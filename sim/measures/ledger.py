@@ -1,8 +1,8 @@
 """What a run has cost, lost and held so far.
 
 Purchases, production, handling and carriers are charged when goods are sent, and a trip over the days until the next.
-Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What is still missing
-when a run ends costs what the sources with room would charge for it.
+Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What is still
+missing when a run ends costs what the sources with room would charge for it.
 """
 
 from dataclasses import astuple, fields

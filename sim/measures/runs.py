@@ -1,6 +1,7 @@
 """A plan's episodes with their weights: the one place where their means are taken."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,8 @@ class Runs:
 
     def __init__(self, sample: Sample, episodes: Sequence[Episode]) -> None:
         weights = sample.weights.tolist()
-        self.sample = sample
+        self.sample = copy(sample)
+        self.sample.clustered = any(row.from_long_run for row in episodes)
         self.episodes = tuple(replace(row, weight=weight) for row, weight in zip(episodes, weights, strict=True))
 
     def __len__(self) -> int:

@@ -39,7 +39,7 @@ class Groups:
         return np.add.reduceat(table[..., self._rows[starts[0] :]], starts - starts[0], axis=-1)
 
     def worst(self, pick: np.ufunc, products: Table, rows: Table) -> Table:
-        """For the network, the zones and the products: the worst of their products' or their rows' values, NaN aside."""
+        """For the network, the zones and the products: the worst value of their products or rows, NaN aside."""
         zones = np.full(len(self.zones), np.nan)
         pick.at(zones, self.zone_of, rows)
         return np.concatenate([[pick.reduce(products)], zones, products])
@@ -68,9 +68,9 @@ def fill_rates(daily: Table) -> Table:
 class Shortfall:
     """A run set against its twin, for each product, and for each row of demand that fared differently.
 
-    It is short on a day when it loses more sales, or has more that are overdue. A loss that it wins back later, when the
-    twin loses more, does not count. Nor does a shortfall that stays within 1 − `level` of a week's demand in every week
-    that holds the day. The network is judged by its worst product, and a zone by its worst row.
+    It is short on a day when it loses more sales, or has more that are overdue. A loss that it wins back later, when
+    the twin loses more, does not count. Nor does a shortfall that stays within 1 − `level` of a week's demand in every
+    week that holds the day. The network is judged by its worst product, and a zone by its worst row.
     """
 
     def __init__(self, groups: Groups, demand: Table, run: Table, twin: Table, level: float) -> None:

@@ -1,4 +1,4 @@
-"""The three times of an episode: to survive, to recover and to restock. Replays, stress tests and summaries share them."""
+"""The times to survive, to recover and to restock. Replays, stress tests and summaries share them."""
 
 from math import floor
 from typing import NamedTuple
@@ -47,18 +47,19 @@ def times_of(trial: Trial) -> Times:
     return Times(next(since), next(since), next(since), censored, already_short, shortfall.deepest_loss())
 
 
-def restocked(trial: Trial, share: float) -> Floats:
-    """For each node with safety stock, the time from which it is within this share of a week's flow of the twin's.
+def restocked(trial: Trial, of_a_week: float, of_the_most: float = 0.0) -> Floats:
+    """For each node with safety stock, the time from which it is as high as the twin's. It is NaN if it always was.
 
-    It is NaN if it always was. Where the trial ended before that, it is projected.
+    A share `of_a_week`'s flow may be missing, or a share `of_the_most` that ever was. Where the trial ended before
+    that, the time is projected.
     """
     assert trial.run is not None
     stocked, days = trial.layout.stocked, trial.days
     flow, safety = trial.run.network.t.nodes["rate"][stocked], trial.layout.safety[stocked]
-    ignored = share * np.where(flow > 0, WEEK * flow, safety) + SINGLE * (safety + flow)
-    low = trial.twin.levels(days) - trial.run.levels[:days] > ignored.astype(np.float32)
+    missing = trial.twin.levels(days) - trial.run.levels[:days]
+    ignored = of_a_week * np.where(flow > 0, WEEK * flow, safety) + SINGLE * (safety + flow)
+    low = missing > np.maximum(ignored, of_the_most * missing.max(axis=0)).astype(np.float32)
     back = days + 1.0 - low[::-1].argmax(axis=0)  # at the end of the day after the last low night
     left = trial.days_left[stocked]
-    return np.where(
-        low.any(axis=0), np.where(low[-trial.yardstick.step :].any(axis=0) & (left > 0), days + left, back), np.nan
-    )
+    unfinished = low[-trial.yardstick.step :].any(axis=0) & (left > 0)
+    return np.where(low.any(axis=0), np.where(unfinished, days + left, back), np.nan)

@@ -1,7 +1,8 @@
 """Runs one episode beside its twin, until its events have run their course.
 
-The twin has the same past, and neither has any later events. So what the episodes' events add sums up to the loss of all
-the years, however long an outage lasts or a stock takes to refill, and its mean is the loss of a window in the long run.
+The twin has the same past, and neither has any later events. So what the episodes' events add sums up to the loss of
+all the years, however long an outage lasts or a stock takes to refill, and its mean is the loss of a window in the long
+run.
 """
 
 from collections.abc import Iterator
@@ -64,8 +65,9 @@ class Trial:
     """Making a trial runs it to its end, which is after `days`.
 
     `normal` is the window with noise alone. `within` is what the events add in the window, and `beyond` what they add
-    after it. `written_off` is the backlog, by row, that is never cleared and counts as lost. `days_left` is how long each
-    node would still have needed to get its stock back. `assumed_end` is when the first event ends that has no duration, or is cut short.
+    after it. `written_off` is the backlog, by row, that is never cleared and counts as lost. `days_left` is how long
+    each node would still have needed to get its stock back. `assumed_end` is when the first event ends that has no
+    duration, or is cut short.
     """
 
     def __init__(

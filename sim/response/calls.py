@@ -8,6 +8,7 @@ import numpy as np
 
 from scenarios.case.disruptions import Event
 from scenarios.plan.schedule import Schedule
+from sim.core.tables import Floats
 from sim.core.timeline import Timeline, worst
 from sim.core.world import nearest_day
 from sim.response.tracer import Tracers, lever_of
@@ -22,6 +23,8 @@ class Call:
 
     `quantity` is the most that has been asked of it. It is 0 for one that was only called in case. The call lapses
     once the outages that it was asked for are over, on `repaired_day`, and the schedule leaves it idle, on `idle_day`.
+    A trickle that refills stock keeps no lever ready for the next outage, though. For that, it is idle from
+    `slack_day`, when it falls to less than half of its `peak`, which is in units a day above normal.
     """
 
     lever: str
@@ -31,10 +34,18 @@ class Call:
     quantity: float = 0.0
     repaired_day: float = -inf
     idle_day: float = -inf
+    slack_day: float = -inf
+    peak: float = 0.0
 
     @property
     def lapse_day(self) -> float:
         return max(self.repaired_day, self.idle_day)
+
+    def follow(self, day: int, extra: Floats) -> None:
+        """From this day on, it is to give so much more than normal on each."""
+        self.peak = max(self.peak, float(extra.max(initial=0.0)))
+        self.idle_day = day + 1 + int(np.flatnonzero(extra).max(initial=-1))
+        self.slack_day = day + 1 + int(np.flatnonzero(extra > self.peak / 2).max(initial=-1))
 
 
 class Calls:
@@ -62,28 +73,25 @@ class Calls:
                 self.network.world.note(day, "detected", event.site, text=event.label)
                 if event.target in self.network.layout.used:
                     self._onset = max(self._onset, event.start_day)
+                    self._let_go([call for call in self.calls.values() if max(call.repaired_day, call.slack_day) < day])
 
     def call(self, day: int, schedule: Schedule) -> None:
         """Call the levers that a schedule asks for, which starts today."""
         outages = [event.end_day for event in self._detected if event.target in self.network.layout.used]
-        repaired, busy = np.ceil(max([day, *outages])), self._days_in_use(schedule)
-        for call in self.calls.values():
-            call.idle_day = day
+        repaired, extra = float(np.ceil(max(outages, default=-inf))), self._above_normal(schedule)
         for lever, units in schedule.calls.items():
             if lever not in self.calls and (units or repaired > day):
                 self._place_call(lever, day, units)
             if lever in self.calls:
                 call = self.calls[lever]
                 call.quantity, call.repaired_day = max(call.quantity, units), max(call.repaired_day, repaired)
-                call.idle_day = day + busy.get(lever, 0) * bool(units)
+        for lever, call in self.calls.items():
+            call.follow(day, extra.get(lever, np.zeros(0)))
 
     def update_levers(self, day: int) -> None:
-        for lever, call in list(self.calls.items()):
-            if call.lapse_day <= day:
-                del self.calls[lever]
-                self.arrived.discard(lever)
-                self.network.world.note(day, "call lapses", lever)
-            elif call.ready_day <= day and lever not in self.arrived:
+        self._let_go([call for call in self.calls.values() if call.lapse_day <= day])
+        for lever, call in self.calls.items():
+            if call.ready_day <= day and lever not in self.arrived:
                 self.arrived.add(lever)
                 self.network.world.note(day, "lever ready", lever)
         days = (each for call in self.calls.values() for each in (call.ready_day, call.lapse_day))
@@ -98,12 +106,20 @@ class Calls:
         text = f"ready on day {ready_day}{'' if units else ', in case it is needed'}"
         self.network.world.note(day, "call", lever, units=units, text=text)
 
-    def _days_in_use(self, schedule: Schedule) -> dict[str, int]:
-        """For each lever, the days until the schedule last asks more of it than a normal day does."""
-        if not (schedule.days and any(schedule.calls.values())):
-            return {}
-        numbers, links = self.network.wire(schedule.ways), self.network.t.links
-        more = schedule.sent > (1 + ROUNDING) * (links["rate"] * links["bulk"])[numbers]
-        last = schedule.days - more[::-1].argmax(axis=0)
-        columns = sorted(np.flatnonzero(more.any(axis=0)).tolist(), key=lambda column: last[column])
-        return {lever_of(self.network.case, schedule.ways[column]): int(last[column]) for column in columns}
+    def _let_go(self, calls: list[Call]) -> None:
+        for call in calls:
+            del self.calls[call.lever]
+            self.arrived.discard(call.lever)
+            self.network.world.note(self.network.world.day, "call lapses", call.lever)
+
+    def _above_normal(self, schedule: Schedule) -> dict[str, Floats]:
+        """For each lever that a schedule uses, the units above normal on each of its days."""
+        extra = {lever: np.zeros(schedule.days) for lever, units in schedule.calls.items() if units}
+        if extra and schedule.days:
+            numbers, links = self.network.wire(schedule.ways), self.network.t.links
+            normal = (links["rate"] * links["bulk"])[numbers]
+            more = np.where(schedule.sent > (1 + ROUNDING) * normal, schedule.sent - normal, 0.0)
+            for column in np.flatnonzero(more.any(axis=0)).tolist():
+                if (lever := lever_of(self.network.case, schedule.ways[column])) in extra:
+                    extra[lever] += more[:, column]
+        return extra

@@ -36,7 +36,8 @@ class Observer(Protocol):
 class Run:
     """It starts from a normal state, on `first_day` at the latest. With no `luck` there is no noise.
 
-    Noise sets in as long before day 0 as it takes to settle. `warm_up` brings it to the dawn of day 0. With `like`, it is a copy of that undisrupted run.
+    Noise sets in as long before day 0 as it takes to settle. `warm_up` brings it to the dawn of day 0. With `like`, it
+    is a copy of that undisrupted run.
 
     `response`, if there is one, acts after the day's receipts: on each day of the timeline's changes, and on the days
     that it names itself.

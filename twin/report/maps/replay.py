@@ -11,6 +11,7 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Event
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
+from scenarios.risks.strikes import assumed_days
 from sim.core.records import Episode, Frame, Trace
 from twin.common.sites import matters, site_kind, used_sites
 from twin.common.text import count, names, number, percent
@@ -80,22 +81,25 @@ def _episode(
 
 
 def _story(case: Case, episode: Episode, events: Sequence[Event]) -> str:
-    blows = names((_event(case, event) for event in events), most=6) if events else "nothing in the plan is struck"
+    told = (_event(case, event, assumed_days(case, events)) for event in events)
+    blows = names(told, most=6) if events else "nothing in the plan is struck"
+    span = round(episode.windows * case.settings.window_days)
     story = (
         f"In this run {blows}. In all {number(episode.re)} units are lost: "
-        f"{percent(1 - episode.resilience)} of the demand of {count(case.settings.window_days, 'day')}."
+        f"{percent(1 - episode.resilience)} of the demand of {count(span, 'day')}."
     )
+    story += " That is on top of what earlier disruptions, which are still felt, would lose." * episode.has_past
     if episode.recovery_days is None:
         return story
     if episode.censored:
-        return f"{story} Service is still short when the run ends."
+        return f"{story} Service does not recover while that lasts."
     return f"{story} Service is back {count(episode.recovery_days, 'day')} after the first disruption."
 
 
-def _event(case: Case, event: Event) -> str:
-    struck = blow(case, event.site, event.severity)
+def _event(case: Case, event: Event, assumed: float) -> str:
+    struck = blow(case, event.site, event.severity) + " and loses its stock" * (event.stock == "lost")
     if event.duration_days == float("inf"):
-        return f"{struck} for good"
+        return f"{struck} with no day of repair, taken as {count(round(assumed), 'day')}"
     ramp = f" (and returns to normal over {round(event.ramp_days)} more)" if round(event.ramp_days) else ""
     return f"{struck} for {count(round(event.duration_days), 'day')}{ramp}"
 

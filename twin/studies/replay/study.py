@@ -18,7 +18,7 @@ from twin.running.episodes import script_for
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
 from twin.studies.replay.tables import replay_tables
-from twin.studies.simulate.sentences import days, run_cautions, struck, unpriced_caution
+from twin.studies.simulate.sentences import days, restocking, run_cautions, struck, unpriced_caution
 
 MOST_DEEDS = 5
 
@@ -38,8 +38,11 @@ class Replay(Result):
         return [
             f"Run {episode.number} {what}.",
             f"It cost {round_money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
-            f"{number(case.settings.window_days)} days: {percent(episode.resilience)} of demand was met.",
+            f"{number(round(episode.windows * case.settings.window_days))} days: {percent(episode.resilience)} of "
+            "demand was met.",
+            *_past(self.trace),
             *_shortfall(episode),
+            *restocking(episode.restock_days),
             *_calls(episode.levers),
             *_deeds(case, self.trace),
         ]
@@ -61,6 +64,7 @@ class Replay(Result):
             "response": self.response,
             **{name: value for name, value in vars(episode).items() if name not in ("number", "weight")},
             "resilience": episode.resilience,
+            "earlier_events": self.trace.earlier,
             "actions": [entry for entry in self.trace.log if entry.kind == "response"],
             "balances": self.trace.balances,
         }
@@ -81,6 +85,17 @@ def replay(
         trace=script.replay(number),
         cautions=run_cautions(script.simulator, events),
     )
+
+
+def _past(trace: Trace) -> list[str]:
+    if not trace.episode.has_past:
+        return []
+    left = (
+        f"an earlier disruption still struck {struck(trace.earlier)}"
+        if trace.earlier
+        else "earlier disruptions were still felt"
+    )
+    return [f"When it began, {left}. Its figures are what its own events add to that."]
 
 
 def _shortfall(episode: Episode) -> list[str]:

@@ -47,7 +47,7 @@ def _cost_sentences(run: Simulation) -> list[str]:
     parts = [f"{COST_GROUPS[group]} ({cost / total:.0%})" for cost, group in groups[:MOST_NAMED] if total > 0]
     sentences = [f"The largest part{'s are' if len(parts) > 1 else ' is'} {names(parts)}."] * bool(parts)
     if measures.unpriced_units > 1e-6:
-        sentences.append("Lost demand that has no lost_sale_cost is not in the cost.")
+        sentences.append("Lost demand that has no lost_sale_cost costs only what serving it would have.")
     if run.events is None and len(run.episodes) >= TAIL_EPISODES and dear > 1.005 * total:
         window = case.settings.window_days
         above = round_money((dear - total) * window / case.settings.period_days, case)
@@ -77,6 +77,9 @@ def _service_sentences(run: Simulation) -> list[str]:
         )
     worst = max(run.episodes, key=lambda episode: episode.re)
     if worst.re > 1.005 * service.re.mean:
+        span = count(round(worst.windows * case.settings.window_days), "day")
         often = chance(run.runs.chance(lambda episode: episode.re >= worst.re * (1 - 1e-9)))
-        sentences.append(f"The worst run met {percent(max(0.0, worst.resilience))} of demand; its chance is {often}.")
+        sentences.append(
+            f"The worst run met {percent(worst.resilience)} of the demand of {span}; its chance is {often}."
+        )
     return [*sentences, *waits]

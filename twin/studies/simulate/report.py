@@ -59,5 +59,13 @@ def method_lead(result: Simulation) -> str:
 
 
 def method_parts(result: Simulation, shelf: Shelf) -> list:
-    hidden = ("demand", "re_disruption", "not_recovered", "late_units", "short_chance")
+    hidden = (
+        "demand",
+        "re_disruption",
+        "not_recovered",
+        "not_restocked",
+        "late_units",
+        "short_chance",
+        "already_short",
+    )
     return [lever_chart(result), shelf.take("scales", without=hidden)]

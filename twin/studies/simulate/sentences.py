@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from math import inf
 
 from scenarios.case.disruptions import Event
 from sim.dry_run import misfit
 from sim.episode import Simulator
 from sim.measures.summary import Service, Summary
-from twin.common.text import interval, money, names, number, per_period, percent
-from twin.studies.simulate.cautions import beyond_the_window
+from twin.common.text import interval, money, names, number, per_period, percent, runs_of
 
 MOST_REASONS = 4
+NOTABLE = 0.005  # of the disruptions
 OTHER_DEMAND = (
     "The plan was made for fuzzy values at its confidence level, and the simulation uses the most likely ones."
 )
@@ -26,9 +27,37 @@ def chance(share: float) -> str:
 
 
 def times(service: Service, episodes: int) -> str:
-    """Survival and recovery."""
+    """Survival, recovery and restocking."""
+    sentences = [_service_times(service, episodes)]
+    if service.not_restocked:
+        runs = f" in {number(service.not_restocked)} of {runs_of(episodes)}" * (episodes > 1)
+        sentences.append(f"Some stock is never refilled{runs}.")
+    if service.restock_days:
+        other = "Otherwise, stock" if service.not_restocked else "Stock"
+        sentences.append(f"{other} that was drawn on was back after {interval(service.restock_days, days, 'days')}.")
+    if service.already_short >= NOTABLE:
+        sentences.append(
+            f"These times leave out the {chance(service.already_short)} of disruptions that begin while an earlier one "
+            "still keeps service short."
+        )
+    return " ".join(sentences)
+
+
+def restocking(restock_days: float | None) -> list[str]:
+    """Of one run."""
+    if restock_days is None:
+        return []
+    return [
+        "Some stock is never refilled." if restock_days == inf else f"Stock is back after {days(restock_days)} days."
+    ]
+
+
+def _service_times(service: Service, episodes: int) -> str:
     if service.survival_days is None or service.recovery_days is None:
-        return f"No disruption caused a shortfall{'' if episodes == 1 else ' in any run'}."
+        if service.short:
+            return "Every shortfall came on top of an earlier one."
+        worth_telling = " of note" * (service.re_disruption.mean > 1e-6 * service.demand)
+        return f"No disruption caused a shortfall{worth_telling}{'' if episodes == 1 else ' in any run'}."
     survival = f"the time to survive was {interval(service.survival_days, days, 'days')}"
     if episodes == 1 and service.not_recovered:
         return f"Service had not recovered after {days(service.recovery_days.mean)} days; {survival}."
@@ -60,12 +89,12 @@ def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) ->
     if idle := sorted({event.site for event in events or ()} & layout.idle):
         cautions.append(f"The plan does not use {names(idle)}, so the events there change nothing.")
     if late := [event for event in events or () if event.start_day >= layout.window]:
-        cautions.append(f"Events that start after the {layout.window}-day window add no loss or cost: {struck(late)}.")
-    return (*_not_as_planned(simulator), *cautions, *beyond_the_window(simulator, events))
+        cautions.append(f"Events that start after the {layout.window}-day window are left out: {struck(late)}.")
+    return (*_not_as_planned(simulator), *cautions)
 
 
 def unpriced_caution(units: float) -> list[str]:
-    text = f"{number(units)} of the units lost have no lost_sale_cost, and are in no sum of money."
+    text = f"{number(units)} of the units lost have no lost_sale_cost, so they cost only what serving them would."
     return [text] if units > 1e-6 else []
 
 

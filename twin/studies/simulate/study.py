@@ -85,8 +85,8 @@ class Simulation(Result):
     def warnings(self) -> list[str]:
         service = self.measures.service
         censored = (
-            f"{number(service.not_recovered)} of {runs_of(len(self.episodes))} ended still short, so the "
-            "time to recover is a lower bound."
+            f"{number(service.not_recovered)} of {runs_of(len(self.episodes))} ended still short, or recovered only "
+            "because an event with no duration was taken to end, so the time to recover is a lower bound."
         )
         return [
             *plan_warnings(self.plan),
@@ -111,6 +111,8 @@ class Simulation(Result):
             "short": service.short,
             "not_recovered": service.not_recovered,
             "recovery_is_lower_bound": service.not_recovered > 0,
+            "not_restocked": service.not_restocked,
+            "already_short": service.already_short,
             "planned": {"cost": planned.cost, "re": planned.re, "resilience": planned.resilience},
             "realised": realised(measures),
             **{name: getattr(measures, name) for name in parts},

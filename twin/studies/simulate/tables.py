@@ -12,9 +12,10 @@ from scenarios.plan import COST_GROUPS, Plan
 from sim.core.records import Episode
 from sim.measures.summary import FillRate, Service, Summary
 
+TIMES = ("survival_days", "recovery_days", "restock_days")
 EPISODE_COLUMNS = (
     *("re", "re_disruption", "resilience", "cost", "co2_kg"),
-    *("survival_days", "recovery_days", "censored", "deepest_loss"),
+    *(*TIMES, "censored", "already_short", "deepest_loss"),
     *("re_window", "lost_value", "late_units", "event_cost"),
 )
 LEVER_COLUMNS = (
@@ -59,7 +60,7 @@ def simulation_tables(
 
 def realised(measures: Summary) -> dict[str, Estimate | None]:
     """The estimates for the whole network."""
-    service = ("re", "re_disruption", "resilience", "survival_days", "recovery_days", "lost_value", "late_units")
+    service = ("re", "re_disruption", "resilience", *TIMES, "lost_value", "late_units")
     transport = ("co2_kg", "vehicle_fill", "container_fill", "dock_wait_hours", "fleet_wait_hours")
     return {
         "cost": measures.cost,
@@ -106,9 +107,12 @@ def _service(service: Service) -> dict[str, Any]:
         "resilience": service.resilience.mean,
         **_with_interval("survival_days", service.survival_days),
         **_with_interval("recovery_days", service.recovery_days),
+        **_with_interval("restock_days", service.restock_days),
         "short": service.short,
         "not_recovered": service.not_recovered,
+        "not_restocked": service.not_restocked,
         "short_chance": service.short_chance,
+        "already_short": service.already_short,
         **_with_interval("lost_value", service.lost_value),
         "late_units": service.late_units.mean,
     }

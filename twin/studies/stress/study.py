@@ -33,6 +33,7 @@ COLUMNS = (
     "kind",
     "survival_days",
     "recovery_days",
+    "restock_days",
     "censored",
     "re",
     "least_re",
@@ -50,8 +51,9 @@ class Knockout:
 
     `extra_cost` is what it adds to the cost per period of one window.
     `spend` is what the plan pays for the site on a normal day, per period. A `hidden` risk has small spend and large
-    exposure. A `censored` time to recover is a lower bound. `least_re` is the fewest units that could be lost by
-    someone who knew the day of repair, where that is quick to work out.
+    exposure. A `censored` time to recover is a lower bound, and stock that is never refilled has infinite
+    `restock_days`. `least_re` is the fewest units that could be lost by someone who knew the day of repair, where that
+    is quick to work out.
     """
 
     sites: tuple[str, ...]
@@ -68,6 +70,7 @@ class Knockout:
     exposure: float = 0.0
     hidden: bool = False
     least_re: float | None = None
+    restock_days: float | None = None
 
     @property
     def site(self) -> str:
@@ -260,6 +263,7 @@ def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
         kind="pair" if len(sites) > 1 else type(simulator.case.facilities[sites[0]]).__name__.lower(),
         survival_days=episode.survival_days,
         recovery_days=episode.recovery_days,
+        restock_days=episode.restock_days,
         censored=episode.censored,
         re=(lost := _tidy(max(0.0, episode.re_disruption), episode.demand)),
         least_re=rig.least_loss(sites, lost) if lost else 0.0,

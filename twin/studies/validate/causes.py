@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -44,6 +43,7 @@ def causes(study: Study, observer: Observer, runs: Runs) -> tuple[Cause, ...]:
     numbers = runs.sample.keys.tolist()
     errors = [np.array([modelled_re(case, observer.answer(e.events)) - e.re_disruption for e in episodes])]
     steps: dict[str, tuple[Case, Sequence[Sequence[tuple[Event, ...]]], bool]] = {
+        **({"earlier events": (case, drawn, True)} if any(episode.has_past for episode in episodes) else {}),
         "stock": (bare, drawn, bare != case or bool(observer.plan.chosen_stock)),
         **({"waiting": (impatient, drawn, True)} if impatient != bare else {}),
         "early repair": (impatient, lasting, any(set(a) != set(b) for (a,), (b,) in zip(lasting, drawn, strict=True))),
@@ -70,7 +70,8 @@ def _errors(
     """Each episode's error in a changed world, added up over the parts that it is split into."""
     runs = [(number, events) for number, parts in zip(numbers, scripts, strict=True) for events in parts if events]
     batches = [(study.seed, runs[start : start + BATCH]) for start in range(0, len(runs), BATCH)]
-    simulator = simulator_for(replace(study, case=world), replace(observer.plan, chosen_stock=()), "replan")
+    plan = observer.plan if name == "earlier events" else replace(observer.plan, chosen_stock=())
+    simulator = simulator_for(replace(study, case=world), plan, "replan")
     losses = [loss for batch in study.runner.map(_losses, simulator, batches, f"Without {name}") for loss in batch]
     errors = dict.fromkeys(numbers, 0.0)
     for (number, events), loss in zip(runs, losses, strict=True):
@@ -85,7 +86,7 @@ def _losses(simulator: Simulator, batch: tuple[int, Sequence[Script]]) -> list[f
 
 def _lasting(event: Event, window: float) -> Event:
     """As the model sees it: from day 0, for the whole window."""
-    return replace(event, start_day=0.0, duration_days=inf if event.duration_days == inf else window, ramp_days=0.0)
+    return replace(event, start_day=0.0, duration_days=window, ramp_days=0.0)
 
 
 def _strongest(events: Sequence[Event]) -> list[Event]:
