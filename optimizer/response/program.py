@@ -63,15 +63,13 @@ class Program:
         sent = block(effects, flows, accounts)
         units = np.append(nodes.unit[node], part.limit_unit)[accounts.owner]
         sent.data *= np.repeat(self._unit / flows.days, np.diff(sent.indptr)) / units[sent.indices]
-        sent.resize(len(units) + 1, sent.shape[1])
         self._losses = len(self._unit) + len(self._less) + len(held.row) + np.arange(len(selling))
         others = (  # each column's first row and entry, and its second
             (held.row, -held.sign, held.row + 1, held.sign * ~last[held.row]),
             (selling, 1 + 0 * selling, len(units) + 0 * selling, self._sale / self._sale.max(initial=0.0)),
             (count + self._tight, 1 + 0 * self._tight, len(units) + 0 * self._tight, 0 * self._tight),
         )
-        matrix = sparse.hstack([sent, -sent[:, self._less], _pairs(others, len(units) + 1)], format="csc")
-        self._lp = Loaded(matrix, self._normal_basis(len(units) + 1))
+        self._lp = Loaded(_matrix(sent, self._less, others), self._normal_basis(len(units) + 1))
 
     def solve(self, conditions: Conditions, stakes: Stakes, *, postpone: bool) -> Answer:
         """With `postpone`, losses that could begin before the next schedule are then put off as far as may be."""
@@ -184,13 +182,18 @@ def _spans(part: Part, calendar: Calendar, clock: Numbers, effects: Effects) -> 
     return spans_of(changes), spans_of(marks)
 
 
-def _pairs(columns: tuple[tuple[np.ndarray, ...], ...], rows: int) -> sparse.csc_array:
-    """Columns that have two entries each, of which the second may be 0."""
-    first, one, second, other = (np.concatenate(each) for each in zip(*columns, strict=True))
-    entries = np.c_[one, other].ravel(), np.c_[first, second].ravel(), 2 * np.arange(len(first) + 1)
-    matrix = sparse.csc_array(entries, shape=(rows, len(first)))
-    matrix.eliminate_zeros()
-    return matrix
+def _matrix(sent: sparse.csc_array, less: Numbers, pairs: tuple[tuple[np.ndarray, ...], ...]) -> sparse.csc_array:
+    """The columns of `sent`, those for `less` negated, and `pairs` of entries, of which the second may be 0.
+
+    It has one row more than `sent`. SciPy's own stacking takes several times as long.
+    """
+    first, one, second, other = (np.concatenate(each) for each in zip(*pairs, strict=True))
+    counts, entries = np.diff(sent.indptr), np.column_stack([one, other]).ravel()
+    again, kept = np.repeat(np.bincount(less, minlength=len(counts)) > 0, counts), entries != 0
+    data = np.concatenate([sent.data, -sent.data[again], entries[kept]])
+    rows = np.concatenate([sent.indices, sent.indices[again], np.column_stack([first, second]).ravel()[kept]])
+    starts = np.concatenate([[0], counts, counts[less], 1 + (other != 0)]).cumsum()
+    return sparse.csc_array((data, rows, starts), shape=(sent.shape[0] + 1, len(starts) - 1))
 
 
 def _tidy(x: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A linear program whose matrix is loaded once, and which is solved with many costs and bounds. Its maker scales it."""
+"""A linear program with one matrix and starting basis, solved with many costs and bounds. Its maker scales it."""
 
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ _BASIC, _AT_BOUND = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kL
 # Few steps are needed from a good start, so weighing them carefully would cost more than it saves.
 _WARM: dict[str, Any] = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 0}
 _MOST_STEPS = 10  # for each row
+_CAREFUL: dict[str, Any] = {"primal_feasibility_tolerance": 1e-6}
 _LARGEST_COSTS = 1e9, 1e6  # as the solver sees them, in the first attempt and in the second
 
 
@@ -35,9 +36,7 @@ class Loaded:
     def __init__(self, matrix: sparse.csc_array, basic: Indices | None = None) -> None:
         check_numbers(np.abs(matrix.data))
         self._matrix, (rows, columns) = matrix, matrix.shape
-        self._rows, self._columns = np.arange(rows, dtype=np.int32), np.arange(columns, dtype=np.int32)
-        self._highs = self._last = self._load(_WARM | {"simplex_iteration_limit": _MOST_STEPS * (rows + 100)})
-        self._unit = 1.0
+        self._highs, self._unit = highspy.Highs(), 1.0
         basic = np.full(rows, -1) if basic is None else basic
         statuses, self._basis = np.full(columns, _AT_BOUND), highspy.HighsBasis()
         statuses[basic[basic >= 0]] = _BASIC
@@ -55,32 +54,34 @@ class Loaded:
         if not len(lp.costs):
             return np.zeros(0)
         for warm, largest_cost in zip((True, False), _LARGEST_COSTS, strict=True):
-            highs = self._last = self._highs if warm else self._load({"primal_feasibility_tolerance": 1e-6})
             self._unit = max(1.0, lp.costs.max() / largest_cost)
-            if not further:
-                highs.clearSolver()
-            accepted(highs.changeColsCost(len(lp.costs), self._columns, lp.costs / self._unit))
-            accepted(highs.changeColsBounds(len(lp.costs), self._columns, lp.lower, lp.upper))
-            accepted(highs.changeRowsBounds(len(self._rows), self._rows, lp.row_lower, lp.row_upper))
-            if warm and not further:
-                accepted(highs.setBasis(self._basis))
-            if (status := run(highs)) == highspy.HighsModelStatus.kOptimal:
-                return np.array(highs.getSolution().col_value)
-        raise failure(highs, status)
+            scaled = lp._replace(costs=lp.costs / self._unit)
+            if warm and further:
+                self._change(scaled)
+            else:
+                self._load(scaled, warm=warm)
+            if (status := run(self._highs)) == highspy.HighsModelStatus.kOptimal:
+                return np.array(self._highs.getSolution().col_value)
+        raise failure(self._highs, status)
 
     def row_prices(self) -> Vector:
         """Of the last solve."""
-        return np.array(self._last.getSolution().row_dual) * self._unit
+        return np.array(self._highs.getSolution().row_dual) * self._unit
 
-    def _load(self, options: dict[str, Any]) -> highspy.Highs:
-        highs, matrix, (rows, columns) = highspy.Highs(), self._matrix, self._matrix.shape
+    def _load(self, lp: Arrays, *, warm: bool) -> None:
+        """Passing the whole model takes less time than changing every cost and bound of one that is loaded."""
+        highs, matrix, (rows, columns) = self._highs, self._matrix, self._matrix.shape
+        options = _WARM | {"simplex_iteration_limit": _MOST_STEPS * (rows + 100)} if warm else _CAREFUL
+        highs.resetOptions()
         for name, value in {"output_flag": False, "threads": 1, **options}.items():
             highs.setOptionValue(name, value)
-        accepted(
-            highs.passModel(
-                *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), 1, 0.0),
-                *(*np.zeros((3, columns)), *np.zeros((2, rows))),
-                *(matrix.indptr, matrix.indices, matrix.data, np.zeros(columns, np.int32)),
-            )
-        )
-        return highs
+        shape = columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), 1, 0.0
+        accepted(highs.passModel(*shape, *lp, matrix.indptr, matrix.indices, matrix.data, np.zeros(columns, np.int32)))
+        if warm:
+            accepted(highs.setBasis(self._basis))
+
+    def _change(self, lp: Arrays) -> None:
+        rows, columns = (np.arange(count, dtype=np.int32) for count in self._matrix.shape)
+        accepted(self._highs.changeColsCost(len(columns), columns, lp.costs))
+        accepted(self._highs.changeColsBounds(len(columns), columns, lp.lower, lp.upper))
+        accepted(self._highs.changeRowsBounds(len(rows), rows, lp.row_lower, lp.row_upper))
