@@ -32,18 +32,21 @@ SMALL_BEND, EDGE = 0.02, 0.2  # changes of a node's daily flow, in its unit: one
 class Calendar(NamedTuple):
     """Every node has its first `single_days`, and the `cuts`, of which the last ends it all.
 
-    A node's `own` cuts are places in a table of nodes by days, from day 0 to that last cut. With `exact_days`, stocks
-    and limits are held on later days only as means over their own spans, and the schedule is followed no longer.
+    A node's `own` cuts are places in a table of nodes by days, from day 0 to that last cut. After the `checked_days`,
+    stocks and limits are held only over their own spans, not on each day when an arc changes rate. A schedule with
+    `followed_days` is followed for just so many, news aside.
     """
 
     single_days: int
     cuts: tuple[int, ...]
     own: tuple[int, ...] = ()
-    exact_days: int | None = None
+    checked_days: int | None = None
+    followed_days: int | None = None
 
     def fewest_days(self, part: Part) -> int:
         """For which a schedule is followed, news aside."""
-        return self.exact_days or max(int(np.interp(part.size, *FEWEST_DAYS_BY_SIZE)), self.single_days, part.lead // 3)
+        by_size = int(np.interp(part.size, *FEWEST_DAYS_BY_SIZE))
+        return self.followed_days or max(by_size, self.single_days, part.lead // 3)
 
     def marks(self, clock: Numbers) -> Mask:
         """By account, with these clocks and the nodes first, and by day: whether one of its spans ends then."""
@@ -64,7 +67,10 @@ def most_days(part: Part, last_day: int) -> int:
     return (3 if part.is_vast else 2) * (part.lead + min(last_day + DAYS_AFTER, HORIZON)) + LAST_SPAN
 
 
-def calendar_for(part: Part, conditions: Conditions, stakes: Stakes, last_day: int) -> Calendar:
+def calendar_for(
+    part: Part, conditions: Conditions, stakes: Stakes, last_day: int, review_days: int | None
+) -> Calendar:
+    """It is checked until all that is sent before the review has come down the longest chain."""
     arcs, share = part.arcs, conditions.struck * part.arcs.normal / part.nodes.unit[part.arcs.head]
     arc, day = _changes(part, conditions)
     weights = np.bincount(day + part.offset[arc], share[arc] + 0.01, most_days(part, last_day)).astype(float)
@@ -74,7 +80,7 @@ def calendar_for(part: Part, conditions: Conditions, stakes: Stakes, last_day: i
     single_days = next(day for day, following in pairwise(usual) if following > day + 1)
     cuts, lags = _moved(usual, single_days, weights), arcs.days.astype(np.intp)
     if part.is_vast:
-        return Calendar(single_days, cuts, exact_days=VAST_DAYS)
+        return Calendar(single_days, cuts, checked_days=VAST_DAYS, followed_days=VAST_DAYS)
 
     most = min(max(OWN_CUTS // part.size, FEWEST_OWN_CUTS), MOST_OWN_CUTS)
     bent, bend_days, bends = _bends(part, conditions, most)
@@ -83,7 +89,7 @@ def calendar_for(part: Part, conditions: Conditions, stakes: Stakes, last_day: i
     own, edges = np.zeros((len(part.clock), cuts[-1] + 1), bool), (sizes > EDGE) & (days < cuts[-1])
     _pass_on(part, nodes[edges], days[edges], own, most)
     own[nodes, days.clip(max=cuts[-1])] = True
-    return Calendar(single_days, cuts, tuple(np.flatnonzero(own).tolist()))
+    return Calendar(single_days, cuts, tuple(np.flatnonzero(own).tolist()), review_days and review_days + part.lead)
 
 
 def _usual_cuts(part: Part, last_day: int) -> list[int]:

@@ -162,8 +162,9 @@ def _effects(part: Part, node: Numbers) -> Effects:
 def _spans(part: Part, calendar: Calendar, clock: Numbers, effects: Effects) -> tuple[Spans, Spans]:
     """Those of the arcs, and of the accounts with these clocks.
 
-    An arc has the spans of its head, sooner by its days. An account is also checked on every day on which one of its
-    arcs changes rate. In between it moves in a straight line, so goods never seem to arrive before they do.
+    An arc has the spans of its head, sooner by its days. A stock or limit is also checked on every day on which one of
+    its arcs changes rate. In between it moves in a straight line, so goods never seem to arrive before they do. A
+    position has no bounds, so it needs no such checks.
 
     With a lead time of part of a day, some of what is sent comes a day later. That day is checked too, for the first
     `PART_DAYS`. Where nothing has a second source it is not, since the schedule then has no use for the knowledge.
@@ -173,8 +174,9 @@ def _spans(part: Part, calendar: Calendar, clock: Numbers, effects: Effects) -> 
     changes = np.zeros((len(part.arcs.head), days + 1), bool)
     changes[heads.owner, (heads.start - np.floor(part.arcs.days[heads.owner])).clip(0).astype(np.intp)] = True
     changes[:, -1] = True
-    at_once, exact = effects.lag == 0, calendar.exact_days or days + 1
-    effect, day = np.divmod(np.flatnonzero(changes[effects.arc[at_once], :exact]), exact)
+    is_position = (effects.account >= len(part.clock)) & (effects.account < len(clock) - len(part.limits))
+    at_once, checked = (effects.lag == 0) & ~is_position, changes[:, : calendar.checked_days]
+    effect, day = np.divmod(np.flatnonzero(checked[effects.arc[at_once]]), checked.shape[1])
     marks[effects.account[at_once][effect], day] = True
     late = np.flatnonzero((part.arcs.days % 1 > 0) & part.has_choice)
     arc, day = np.divmod(np.flatnonzero(changes[late, :PART_DAYS]), min(PART_DAYS, days + 1))

@@ -92,16 +92,16 @@ class _Scheduler:
         conditions = conditions_of(part, outlook, projection, reach, most_days(part, last_day))
         answer, calendar, stakes = self._solve(part, conditions, outlook, last_day)
 
-        review = calendar.exact_days or outlook.review_days  # a vast part is scheduled for those days alone
+        review = calendar.followed_days or outlook.review_days  # a vast part is scheduled for those days alone
         days = review or _last_change(part, answer, reach)
         playback = Playback(part, conditions, answer, min(days, max(1, calendar.cuts[-1] - part.lead)))
         if (
-            not calendar.exact_days
+            not calendar.followed_days
             and (holds := int(min(playback.days, playback.holds_for(calendar, stakes, review is None)))) < days
         ):
             review = days = holds
         schedule = schedule_of(net, self._stocks, outlook, projection, playback, days)
-        if calendar.exact_days and not playback.lost.any():  # a repair can then wait for the review
+        if calendar.followed_days and not playback.lost.any():  # a repair can then wait for the review
             schedule = replace(schedule, harmless=frozenset(outlook.sites) - outlook.surging)
         return replace(schedule, calls={**calls, **schedule.calls}, review_days=review)
 
@@ -117,8 +117,8 @@ class _Scheduler:
             own, seen = (pools.part, pools.conditions(conditions)) if pools else (part, conditions)
             sales_from = outlook.doubtful_from + own.offset[seen.struck].max(initial=0)
             stakes = Stakes(outlook.doubtful_from, sales_from, refilling=outlook.review_days is None)
-            calendar = calendar_for(own, seen, stakes, last_day)
-            answer = self._program(own, calendar).solve(seen, stakes, postpone=postpone)
+            calendar = calendar_for(own, seen, stakes, last_day, outlook.review_days)
+            answer = self._program(own, calendar).solve(seen, stakes, postpone=postpone and not stakes.refilling)
             return _Solved(pools.spread(answer) if pools else answer, calendar, stakes)
 
         zones = np.count_nonzero(part.nodes.margin)
