@@ -42,7 +42,7 @@ class _Budget(NamedTuple):
 
 
 OWN, LONG = _Budget(100, 0.0, 100_000), _Budget(4000, 20, 20_000_000)  # for one episode's past, and for the long run
-FEW = 0.7  # events that are remembered at a time, on average: so many are always run
+FEW = 1.5  # events that are remembered at a time, on average: so many are always run
 
 
 class _Tried(NamedTuple):

@@ -138,7 +138,7 @@ def test_a_short_plant_rations_in_proportion():
 def test_holding_is_charged_and_stock_run_down_is_paid_for():
     simulator = chain(products=[{"product": "Widget", "holding_cost": 0.1}], zones=[{"zone": "Z", "stock_days": 10}])
     assert run(simulator).costs["holding"] == pytest.approx(100)
-    drained = run(simulator, Event("N", 1, start_day=92))
+    drained = run(simulator, Event("N", 1, 92, 8))
     assert drained.re == 0
     assert drained.cost - drained.costs["holding"] == pytest.approx(600)
 
@@ -172,7 +172,7 @@ def test_goods_on_the_road_stop_at_a_closed_lane(settings):
 def test_a_truck_turns_at_a_closed_lane_and_brings_its_load_home():
     simulator = chain(lanes=[road("N", "Z", 4000)], vehicles=[{"vehicle": "Truck", "payload_kg": 100}])
     trace = simulator.replay(0, 0, [Event("N->Z", 1, 10, inf)])
-    assert not [entry for entry in trace.log if entry.kind == "delivery" and entry.time >= 10]
+    assert not [entry for entry in trace.log if entry.kind == "delivery" and 10 <= entry.time < 110]
     assert sum(entry.quantity for entry in trace.log if entry.kind == "turned back") == pytest.approx(200)
     assert trace.frames[20].stock["N"] == pytest.approx(200)
 
@@ -195,10 +195,9 @@ def test_lost_vehicles_lose_their_share_of_a_busy_fleets_work(severity, lost):
 
 
 @pytest.mark.parametrize("start_day", [99, 99.9, 100, 299, 300, 1e6])
-def test_a_disruption_at_the_end_of_the_horizon_ends(start_day):
+def test_an_event_counts_in_full_if_it_starts_in_the_window_and_else_not_at_all(start_day):
     episode = run(chain(production=row("production", capacity=100)), Event("N", 1, start_day))
-    assert episode.re == pytest.approx(100 * max(0, 100 - start_day))
-    assert episode.censored == (start_day < 300)
+    assert (episode.re, episode.censored) == (pytest.approx(10_000 * (start_day < 100)), start_day < 100)
 
 
 def test_an_event_is_followed_past_the_window():
@@ -208,8 +207,8 @@ def test_an_event_is_followed_past_the_window():
 
 
 def test_stock_that_runs_out_after_the_window_is_seen():
-    episode = run(chain(zones=[{"zone": "Z", "stock_days": 120}]), Event("N", 1))
-    assert (episode.re, episode.survival_days, episode.censored) == (0, 120, True)
+    episode = run(chain(zones=[{"zone": "Z", "stock_days": 120}]), Event("N", 1, 0, 150))
+    assert (episode.re, episode.re_window, episode.survival_days) == pytest.approx((3000, 0, 120))
 
 
 def test_demand_noise_is_not_a_failure_to_recover():

@@ -88,15 +88,19 @@ def test_an_outages_cost_does_not_depend_on_the_window(settings):
     assert episode.re_window == pytest.approx(3000 * (settings["window_days"] > 95))
 
 
-def test_an_event_that_is_never_repaired_counts_through_the_window_beside_one_that_is():
+def test_an_event_with_no_duration_lasts_a_window_beside_one_that_is_repaired():
     simulator = chain(response="hold", production=row("production", capacity=100))
     episode = run(simulator, Event("N", 0.2, 50), Event("N", 0.5, 90, 30))
-    assert (episode.re_window, episode.re) == pytest.approx((40 * 20 + 10 * 50, 1300 + 20 * 30))
+    assert (episode.re_window, episode.re) == pytest.approx((40 * 20 + 10 * 50, 100 * 20 + 30 * 30))
 
 
 @pytest.mark.parametrize(
     ("wait", "event", "lost"),
-    [("unlimited", Event("N", 1, 10, 10), 1000), ("unlimited", Event("N", 1, 70), 3000), (5, Event("N", 1, 70), 3000)],
+    [
+        ("unlimited", Event("N", 1, 10, 10), 1000),
+        ("unlimited", Event("N", 1, 70), 10_000),
+        (5, Event("N", 1, 70), 10_000),
+    ],
 )
 def test_a_backlog_that_is_never_cleared_is_lost(wait, event, lost):
     episode = run(chain(demand=row("demand", wait_days=wait), production=row("production", capacity=100)), event)
@@ -214,11 +218,11 @@ def test_noise_behind_a_long_lead_time_costs_a_short_window_what_it_does_in_the_
     assert means[1] > 2
 
 
-@pytest.mark.parametrize("room", [0, 0.5])
-def test_stock_that_cannot_be_made_up_is_charged_as_if_the_dearest_source_made_it(room):
+@pytest.mark.parametrize(("room", "price"), [(0, 2), (0.5, 3), (0.01, 3)])
+def test_missing_stock_costs_what_the_sources_with_room_charge_or_else_its_value(room, price):
     """A stops for 10 days, and the zone's stock covers its 500 units. They cost 1 each at A, and 3 at B.
 
-    With room for half a unit a day at B, a fifth of them are made up there before the episode ends.
+    B has room for so much more a day. At the slowest pace, most of the refill is projected.
     """
     case = twin.load_case(
         {
@@ -234,4 +238,4 @@ def test_stock_that_cannot_be_made_up_is_charged_as_if_the_dearest_source_made_i
     )
     events = [{"site": "A", "severity": 1, "start_day": 0, "duration_days": 10}]
     (episode,) = twin.simulate(case, events=events, workers=1).episodes
-    assert (episode.re, episode.event_cost) == pytest.approx((0, 500 * (3 - 1)))
+    assert (episode.re, episode.event_cost) == pytest.approx((0, 500 * (price - 1)))
