@@ -9,6 +9,7 @@ TOPICS = (
     "simulation",
     "response",
     "sampling",
+    "long_run",
     "parallel",
     "limits",
     "calibration",

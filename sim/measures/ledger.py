@@ -96,7 +96,8 @@ class Prices:
         numbers, coming = np.zeros(len(TOTALS) + len(BY_ROW) * len(self.layout.rows)), missing * (days < inf)
         numbers[: len(PRICED)] = np.einsum("n,ng", coming, self._refill_costs - self.costs)
         nights = coming * np.where(days < inf, days, 0.0) / 2
-        numbers[[TOTALS.index("holding"), TOTALS.index("stock_value")]] = -nights @ self.holding, -nights @ self.values
+        for name, each in (("holding", self.holding), ("stock_value", self.values)):
+            numbers[TOTALS.index(name)] = -_dot(nights, each)
         return Account(numbers)
 
     def running_costs(self, account: Account) -> tuple[dict[str, float], float]:

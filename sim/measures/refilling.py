@@ -51,6 +51,6 @@ class Refilling:
             return np.where(short, inf, 0.0)
         lacking = np.maximum(self._run.network.t.nodes["target"] - goods, self.missing) * short
         pace, weights = (goods - before) / (now - then) * short, np.where(self._values > 0, self._values, 1.0)
-        together = lacking @ weights / (pace @ weights) if pace @ weights > 0 else inf
+        together = (lacking * weights).sum() / total if (total := (pace * weights).sum()) > 0 else inf
         steady = pace > PROGRESS * self._flow
         return np.where(steady, lacking / np.where(steady, pace, 1.0), np.where(short, together, 0.0))

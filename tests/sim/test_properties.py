@@ -117,5 +117,8 @@ def test_service_returns_after_every_repair(seed, queues):
 def test_with_every_plant_shut_no_more_is_sold_than_was_there(seed):
     study, plan = random_plan(seed)
     trace = simulator_for(study, plan, "replan").replay(0, 0, [Event(plant, 1.0, 0, inf) for plant in plan.plants])
-    assert all(units.made == 0 and units.sold <= units.opening + 1e-6 for units in trace.balances)
+    window = trace.frames[: int(study.case.settings.window_days)]
+    there = sum(units.opening for units in trace.balances if not units.is_material)
+    assert min(entry.time for entry in trace.log if entry.kind == "production") == len(window)
+    assert sum(day.demand - day.lost for day in window) <= there + 1e-6
     assert trace.episode.censored

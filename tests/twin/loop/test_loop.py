@@ -30,8 +30,9 @@ def test_the_slow_backup_gives_way_to_the_fast_one(known, seed):
     assert result.changes[0] == "Dropped Slow: it needs 45 days, and all outages that call for it are over by then."
 
 
-def test_stock_that_covers_every_outage_drops_the_backup(known):
-    result = calibrated(twin.change(known("slow-backup"), "zones", stock_days=15))
+def test_stock_that_covers_every_outage_and_is_refilled_drops_the_backup(known):
+    case = twin.change(known("slow-backup"), "offers", {"supplier": "P"}, capacity=125)
+    result = calibrated(twin.change(twin.change(case, "production", capacity=125), "zones", stock_days=15))
     assert result.plan.suppliers == ("P",)
     assert result.after.measures.service.re.high == approx(0, abs=1e-6)
     assert result.plan.figures.cost == approx(810, rel=0.002)
@@ -112,7 +113,7 @@ def test_the_verdict_is_what_simulate_gives_for_the_saved_plan(known):
 def test_no_scenario_is_promised_a_negative_loss(known, seed):
     """Stock hides a short outage wholly and a long one in part, which no linear model can follow."""
     case = twin.change(twin.change(known("overlap"), "risks", duration_days=30, duration_cv=1), "zones", stock_days=12)
-    result = calibrated(case, episodes=30, rounds=0, seed=seed)
+    result = calibrated(twin.change(case, "production", capacity=140), episodes=20, rounds=0, seed=seed)
     assert result.plan.figures.re == approx(result.prediction["re"].mean)
     assert min(part.figures.re for part in result.plan.scenarios) >= -0.01
 

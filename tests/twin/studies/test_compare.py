@@ -86,7 +86,8 @@ def test_each_part_gets_the_saving_that_it_alone_makes(cases, backup):
 
 def test_stock_sharing_keeps_the_sales_of_the_hub_with_no_stock(cases):
     risks = [{"site": "N", "severity": 1, "probability": 1, "duration_days": 10}]
-    result = twin.compare({**twin.case_tables(cases / "response/hub-stock"), "risks": risks}, episodes=2, workers=1)
+    case = twin.change(cases / "response/hub-stock", "production", capacity=400)  # or its stock would never be refilled
+    result = twin.compare({**twin.case_tables(case), "risks": risks}, episodes=2, workers=1)
     assert {part.part: part.units_saved.mean for part in result.split}["stock sharing"] == approx(1000)
     assert sum(list(savings(result).values())[:3]) == approx(-overall(result, "MS-CO", "cost").realised.mean)
     assert result.unserved()[0].startswith("MS-CO leaves 100% of demand unserved even with no disruption: MS-CO may")

@@ -32,7 +32,9 @@ def test_each_alternative_is_the_edited_case_run_by_hand(cases):
     assert list(found) == list(by_hand)
     for name, case in by_hand.items():
         alone = twin.simulate(case, **options).to_json()
-        assert (found[name]["planned"], found[name]["realised"]) == (alone["planned"], alone["realised"])
+        for part in ("planned", "realised"):
+            assert [(name, key) for key, value in alone[part].items() if found[name][part][key] != value] == []
+            assert found[name][part].keys() == alone[part].keys()
     assert found["Growth"]["verdict"] == "other demand"
     assert found["Growth"]["cost_per_unit"]["mean"] == approx(found["Growth"]["realised"]["cost"]["mean"] / 144_000)
 

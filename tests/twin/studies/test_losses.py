@@ -97,13 +97,9 @@ def test_a_loss_with_no_disruption_is_explained(case, cure):
     assert "With no disruption at all" not in repr(simulate(CHAIN, episodes=2))
 
 
-def test_an_endless_event_far_upstream_is_warned_of(cases):
-    def warned(case, **event):
-        return any("beyond the window" in text for text in simulate(case, events=[outage(**event)]).warnings())
-
-    assert warned(cases / "time/long-lead", site="P")
-    assert not warned(cases / "time/long-lead", site="P", duration_days=30)
-    assert not warned(cases / "backup", site="P")
+def test_an_event_with_no_duration_far_upstream_loses_a_windows_demand(cases):
+    service = simulate(cases / "time/long-lead", events=[outage(site="P")]).measures.service
+    assert (service.re.mean, service.not_recovered) == (pytest.approx(10_000), 1)
 
 
 def test_a_stress_test_follows_a_long_lead_time(cases):

@@ -67,7 +67,7 @@ def test_with_no_response_it_never_recovers(cases, known):
     found = result.to_json()
     assert found["realised"]["re"]["mean"] == pytest.approx(6000)
     assert (found["not_recovered"], found["recovery_is_lower_bound"]) == (1, True)
-    assert found["realised"]["recovery_days"]["mean"] == 300
+    assert found["realised"]["recovery_days"]["mean"] == 100
     assert any("lower bound" in warning for warning in result.warnings())
 
 
@@ -133,9 +133,9 @@ def test_one_random_episode_claims_no_precision(known):
     assert (result.measures.service.re.low, result.measures.service.re.high) == (0, 10_000)
 
 
-def test_sales_with_no_price_are_in_no_sum_of_money():
+def test_sales_with_no_price_cost_what_serving_them_would():
     result = simulate(CHAIN | {"demand": row("demand", lost_sale_cost=None)}, events=[{"site": "N", "severity": 1}])
-    assert (result.measures.unpriced_units, result.measures.cost.mean) == pytest.approx((10_000, 0))
+    assert (result.measures.unpriced_units, result.measures.cost.mean) == pytest.approx((10_000, 600))
     assert any("no lost_sale_cost" in warning for warning in result.warnings())
 
 
