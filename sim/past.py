@@ -4,7 +4,7 @@ The worst risks of each site are tried alone, which shows how long the network r
 with the oldest event that is still remembered when its own events start. Where refills are quick, most are then empty.
 
 A network that is seldom back to normal remembers more than can be run for each episode, and a stock that refills very
-slowly remembers for decades. One long run of the plan then supplies the states from which the episodes start, and each
+slowly remembers for decades. A long run of the plan then supplies the states from which the episodes start, and each
 runs only its own last few events. How many follows from the size of the network, and never from the clock.
 """
 
@@ -30,7 +30,8 @@ TRIED_LENGTH = 1.3  # standard deviations: nine outages in ten are shorter than 
 REMAINDER = 0.1  # of what an outage took from a stock: once no more is missing, the rest is taken to follow as fast
 NOTICED = 0.002  # of a week's flow: less stock is not missed
 LONGEST_MEMORY = 50 * 365  # days
-OPENINGS = 200  # the most states that are taken from the long run
+SHARING = 200  # episodes share one long run, so that its error shrinks too as more are run
+OPENINGS = 200  # the most states that are taken from it
 
 
 class _Budget(NamedTuple):
@@ -80,7 +81,7 @@ class Memory:
             first_day = first_day_of(tuple(self._remembered(draw, onset, self.days)))
             events = self._events(draw, self._rates, -first_day) if first_day else ()
             return History(events, first_day)
-        days, states = self._affordable(OWN), self._states(draw.seed)
+        days, states = self._affordable(OWN), self._states(draw.seed, draw.number // SHARING)
         first_day = min(-days, first_day_of(self._events(draw, self._rates, days)))
         events = self._events(draw, self._rates, -first_day) if first_day else ()
         down = self._down(events, first_day)  # the state must go with as many outages as are then under way
@@ -160,9 +161,9 @@ class Memory:
     def _down(self, events: Iterable[Event], day: int) -> int:
         return sum(event.start_day < day < event.end_day and event.target in self._layout.used for event in events)
 
-    def _long_run(self, seed: int) -> dict[int, list[Opening | None]]:
+    def _long_run(self, seed: int, number: int) -> dict[int, list[Opening | None]]:
         """By the count of outages under way, states from the later two thirds of one run without noise."""
-        window, draw = self._layout.window, Draw(key_of("long run"), (), (), seed)
+        window, draw = self._layout.window, Draw(key_of("long run", number), (), (), seed)
         days = max(3 * window, self._affordable(LONG, 3 * LONGEST_MEMORY))
         events, states = self._events(draw, self._rates, days), dict[int, list[Opening | None]]()
         run, normal = self._yardstick.stage.begun(History(events, -days), None), self._yardstick.calm(None).at(0)

@@ -90,9 +90,8 @@ class Crowd:
     def _draw(self, key: int, hits: list[Hit]) -> Draw:
         strikes = ((self._hits[hit.strike][0], hit) for hit in hits)
         events = (strike.event(row, hit.onset, hit.length) for strike, hit in strikes for row in strike.rows)
-        return Draw(
-            key, tuple(hits), tuple(sorted(events, key=lambda event: (event.start_day, event.site))), self._seed
-        )
+        in_order = tuple(sorted(events, key=lambda event: (event.start_day, event.site)))
+        return Draw(key, tuple(hits), in_order, self._seed, number=key)
 
 
 def pick(sizes: Array, places: Array) -> tuple[Numbers, Array]:

@@ -41,6 +41,7 @@ class Draw:
     """`key` numbers the episode's daily noise and its past. A changed case has the same episode under the same key.
 
     With no `seed` it has no past, as with scripted events. `led_earlier` is a second leader that fell in the past.
+    `number` is its place in its sample, counted from a first that no other sample has.
     """
 
     key: int
@@ -48,6 +49,7 @@ class Draw:
     events: tuple[Event, ...]
     seed: int | None = None
     led_earlier: tuple[Hit, ...] = ()
+    number: int = 0
 
 
 class Design:
@@ -105,7 +107,7 @@ class Design:
         key, leaders = key_of(series, self._names[taker], turn), self._led(seed, series, taker, turn)
         own, earlier = [hit for hit in leaders if not hit.windows_ago], [hit for hit in leaders if hit.windows_ago]
         hits = self._with(own, self._by_chance(seed, key)) if leaders else ()
-        return Draw(key, hits, self._events(seed, key, hits), seed, tuple(earlier))
+        return Draw(key, hits, self._events(seed, key, hits), seed, tuple(earlier), number)
 
     def earlier_hits(self, draw: Draw, number: int, days: float) -> list[Hit]:
         """Those of one strike in an episode's past, among them all that start within so many days before day 0."""

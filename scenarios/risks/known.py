@@ -132,7 +132,7 @@ class _Hits:
         strikes = [self._design.strikes[number] for number in numbers]
         mean = strikes[0].window * np.prod([-np.expm1(-share_down(strike)) for strike in strikes])
         days = [days_added(self._design, draw, numbers) for draw in self._draws]
-        return Known(np.array(days), float(mean), support, ROUGH / support)
+        return Known(np.array(days), float(mean), support, ROUGH / sqrt(support))
 
     def _count(self, strike: int) -> Array:
         return self._counts[:, [strike]].toarray().ravel()
