@@ -1,6 +1,6 @@
 """The long run: intervals against an independent judge and a closed form, and what an episode's past costs in time.
 
-python -m benchmarks.long_run [judge] [overlap] [speed]
+python -m benchmarks.long_run [judge] [overlap] [on_end] [speed]
 """
 
 import argparse
@@ -11,13 +11,18 @@ from pathlib import Path
 import numpy as np
 
 import twin
+from scenarios.common.estimate import estimate
+from scenarios.risks.draws import Draw, design_of
 from scenarios.risks.sample import sample_of
+from sim.running.history import History
 from tests.sim.judge import compared, judged, random_chain
+from twin.running.episodes import run_on
 from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 CASES = Path(__file__).absolute().parents[1] / "tests/cases"
 CHAINS, SEEDS, YEARS, EPISODES = 20, 5, 40_000, 200
+WINDOWS = 3000
 TWO_RARE = 1.188  # 100 days × 100 units × (1 − exp(−0.2 × 20 / 365))²
 
 
@@ -45,6 +50,29 @@ def overlap():
     )
 
 
+def on_end():
+    """With the response, which the judge lacks: episodes beside the same plan run through many windows on end."""
+    case = twin.load_case("paper")
+    study, plan = Study(case), twin.plan(case).plan
+    simulator = simulator_for(study, plan, "replan")
+    design, days, layout = design_of(simulator.case), WINDOWS * simulator.layout.window, simulator.layout
+    events = (
+        e for number in range(len(design.strikes)) for e in design.earlier_events(Draw(0, (), (), 0), number, days)
+    )
+    run, lost = simulator.yardstick.stage.begun(History(layout.felt(events), -days), None), []
+    for day in range(-days, 1, days // 100):
+        run.advance(day, keep_days=False)
+        lost.append(run.network.t.rows["lost"].sum() * 100 / WINDOWS)
+    sample = sample_of(simulator.case, 0, range(5 * EPISODES))
+    means = {
+        f"{WINDOWS:,} windows on end": estimate(np.diff(lost)),
+        "episodes": run_on(study, plan, sample, 0).mean("re").estimate(),
+        "with no past": sample.mean([simulator.run(0, draw.key, draw.events).re for draw in sample.draws]).estimate(),
+    }
+    for name, each in means.items():
+        print(f"paper, {name}: RE {each.mean:.0f} ({each.low:.0f} to {each.high:.0f})")
+
+
 def speed():
     quick = ["tiny", CASES / "slow-backup", CASES / "time/frequent-stops", CASES / "loop/fair-stock", "bicycles"]
     for name in (*quick, CASES / "years/slow-refill", "paper"):
@@ -63,7 +91,7 @@ def speed():
 
 
 def main(arguments=()):
-    parts = {part.__name__: part for part in (judge, overlap, speed)}
+    parts = {part.__name__: part for part in (judge, overlap, on_end, speed)}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=list(parts))
     for name in parser.parse_args(arguments).parts:

@@ -119,7 +119,7 @@ class Simulator:
         if not (events := self.layout.felt(draw.events)):
             return (), History()
         past = self.memory.past(draw, min(event.start_day for event in events))
-        return (events, past) if self.layout.is_struck_by(events + past.events) else ((), History())
+        return (events, past) if self.layout.is_struck_by(*events, *past.events) else ((), History())
 
     def _named(self, episode: Episode, number: int, draw: Draw, felt: bool) -> Episode:
         scale = self._scales.of({event.site: event.severity for event in draw.events if event.severity})

@@ -129,13 +129,13 @@ class Memory:
         every = (strikes[number].event(row, 0.0, TRIED_LENGTH) for number in numbers for row in strikes[number].rows)
         ranked = sorted(layout.felt(every), key=lambda event: event.severity * event.end_day)
         events = tuple({event.site: event for event in ranked if event.duration_days < inf}.values())
-        if not layout.is_struck_by(events):
+        if not layout.is_struck_by(*events):
             return _Tried(inf, 0.0, 0.0, np.zeros(len(layout.stocked) + len(yardstick.groups.products), bool))
         trial = Trial(yardstick, events, History(), None)
         shortfall, end = trial.shortfall(*trial.daily), max(event.end_day for event in trial.events)
         served = shortfall.recovery()[-len(yardstick.groups.products) :]
         back = np.concatenate([restocked(trial, NOTICED, REMAINDER), served])
-        days = inf if trial.written_off.any() else float(np.fmax.reduce(back, initial=end)) - end
+        days = inf if (trial.written_off > 0).any() else float(np.fmax.reduce(back, initial=end)) - end
         tail = min(LONGEST_MEMORY, days / (1 - REMAINDER))
         return _Tried(max(1.0, end), tail, max(0.0, tail - yardstick.start.depth_days), ~np.isnan(back))
 
@@ -159,7 +159,7 @@ class Memory:
         return tuple(followed(event, inf, self._layout.window) for event in self._layout.felt(events))
 
     def _down(self, events: Iterable[Event], day: int) -> int:
-        return sum(event.start_day < day < event.end_day and event.target in self._layout.used for event in events)
+        return sum(event.start_day < day < event.end_day and self._layout.is_struck_by(event) for event in events)
 
     def _long_run(self, seed: int, number: int) -> dict[int, list[Opening | None]]:
         """By the count of outages under way, states from the later two thirds of one run without noise."""

@@ -75,7 +75,7 @@ class Episode:
 
     @property
     def resilience(self) -> float:
-        return max(0.0, 1 - self.re / (self.windows * self.demand)) if self.demand > 0 else 1.0
+        return min(1.0, max(0.0, 1 - self.re / (self.windows * self.demand))) if self.demand > 0 else 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,7 +38,9 @@ def outcome_of(trial: Trial, drawn: bool) -> Outcome:
     flags = {name: tuple(getattr(times, name).tolist()) for name in ("censored", "already_short")}
     by_group: dict[str, Any] = grouped | days | flags
     span = _span_days(trial)
-    assumed = min(span, assumed_days(layout.case)) if trial.assumed_end < inf else layout.window
+    assumed = (
+        min(span, assumed_days(layout.case)) if any(e.duration_days == inf for e in trial.given) else layout.window
+    )
     episode = Episode(
         number=0,
         events=(),
@@ -74,13 +76,14 @@ def _normal_rows(trial: Trial) -> dict[str, Floats]:
 
 
 def _disrupted_rows(trial: Trial, normal: dict[str, Floats]) -> dict[str, Floats]:
+    """With a past, a row's loss may be below 0: the events may shift to another row what the twin loses at this one."""
     within, beyond, dust = trial.within.rows, trial.beyond.rows, 1e-9 * trial.layout.window * trial.layout.demand
 
     def added(units: Floats, more: Floats) -> Floats:
-        return np.maximum(units + np.where(abs(more) > dust, more, 0.0), 0.0)
+        return units + np.where(abs(more) > dust, more, 0.0)
 
     in_window = added(normal["re"], within["lost"])
-    lost = added(in_window, beyond["lost"] + trial.written_off)
+    lost = added(normal["re"], within["lost"] + beyond["lost"] + trial.written_off)
     late = added(normal["late_units"], within["late"] + beyond["late"])
     return _rows(trial, added(normal["demand"], within["demand"]), lost, in_window, late)
 
@@ -108,12 +111,11 @@ def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, held: Accoun
     figures = {name: float(rows[name].sum()) for name in ("re_window", "lost_value", "late_units")}
     spent, co2 = yardstick.prices.running_costs(whole)
     # A sale with no price costs what serving it would have, unless the plan never meant to serve it.
-    unplanned = np.maximum(rows["re"] - (1 - trial.layout.rows["share"]) * whole.rows["demand"], 0.0)
-    spent["lost_sales"] = figures["lost_value"] + float(
-        (unplanned * yardstick.prices.serving)[yardstick.unpriced].sum()
-    )
+    unplanned = rows["re"] - (1 - trial.layout.rows["share"]) * whole.rows["demand"]
+    unpriced = float((unplanned * yardstick.prices.serving)[yardstick.unpriced].sum())
+    spent["lost_sales"] = figures["lost_value"] + unpriced
     spent["holding"] = whole.totals["holding"]
-    spent["backorders"] = max(0.0, float((whole.rows["waited"] * yardstick.backorder_costs).sum()))
+    spent["backorders"] = float((whole.rows["waited"] * yardstick.backorder_costs).sum())
     costs = {group: fixed + spent.get(group, 0.0) / periods for group, fixed in yardstick.prices.fixed.items()}
     return {
         **figures,
@@ -129,7 +131,7 @@ def _span_days(trial: Trial) -> float:
     """The days that an episode's losses speak of: the window, or until the last sale that its events lose."""
     run, twin = trial.daily
     more = (run[:, LOST] - twin[:, LOST]).sum(axis=1) > 1e-9 * trial.layout.demand.sum()
-    last = max((event.end_day for event in trial.events), default=0.0) if trial.written_off.any() else 0.0
+    last = max((event.end_day for event in trial.events), default=0.0) if (trial.written_off > 0).any() else 0.0
     return float(max(trial.layout.window, np.flatnonzero(more).max(initial=-1) + 1, last))
 
 

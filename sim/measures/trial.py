@@ -17,7 +17,7 @@ from scenarios.risks.strikes import LONGEST_OUTAGE, assumed_days
 from sim.core.tables import Floats
 from sim.measures.ledger import Account, Prices
 from sim.measures.refilling import Refilling
-from sim.measures.shortfall import WEEK, Groups, Shortfall
+from sim.measures.shortfall import ROUNDING, WEEK, Groups, Shortfall
 from sim.measures.twin import Twin, rejoined
 from sim.running.history import History, Stage
 from sim.running.run import Observer, Run
@@ -64,6 +64,7 @@ class Yardstick:
 class Trial:
     """Making a trial runs it to its end, which is after `days`.
 
+    Its `events` are those `given`, each with the duration for which it is followed.
     `normal` is the window with noise alone. `within` is what the events add in the window, and `beyond` what they add
     after it. `written_off` is the backlog, by row, that is never cleared and counts as lost. `days_left` is how long
     each node would still have needed to get its stock back. `assumed_end` is when the first event ends that has no
@@ -79,7 +80,7 @@ class Trial:
         observer: Observer | None = None,
     ) -> None:
         self.yardstick, self.layout = yardstick, yardstick.layout
-        self._given, assumed = events, assumed_days(self.layout.case, events)
+        self.given, assumed = events, assumed_days(self.layout.case, events)
         self.events = tuple(followed(event, assumed, self.layout.window) for event in events)
         self.assumed_end = min([inf, *(own.repair_day for e, own in zip(events, self.events, strict=True) if own != e)])
         self._onset = floor(min([self.layout.window, *(event.start_day for event in events)]))
@@ -109,7 +110,7 @@ class Trial:
     def without_end(self, days: int) -> Shortfall:
         """The shortfall of so many days, had the events with no duration never ended."""
         events = (
-            e if e == own else replace(e, duration_days=inf) for e, own in zip(self._given, self.events, strict=True)
+            e if e == own else replace(e, duration_days=inf) for e, own in zip(self.given, self.events, strict=True)
         )
         run = self.twin.struck(tuple(events), 0)
         run.advance(days)
@@ -147,7 +148,8 @@ class Trial:
         if run.day > window:
             self.beyond = prices.read(run.network) - twin.account - self.within
         if not self.has_rejoined:
-            self.written_off = np.maximum(run.network.t.rows["backlog"] - twin.backlog, 0.0)
+            owed = run.network.t.rows["backlog"] - twin.backlog
+            self.written_off = np.where(abs(owed) > ROUNDING * self.layout.demand, owed, 0.0)
             self.days_left = refilling.days_left()
             self.beyond += prices.making_up(refilling.missing, self.days_left)
 

@@ -71,13 +71,13 @@ class Calls:
         for event in self._detected:
             if event not in before:
                 self.network.world.note(day, "detected", event.site, text=event.label)
-                if event.target in self.network.layout.used:
+                if self.network.layout.is_struck_by(event):
                     self._onset = max(self._onset, event.start_day)
                     self._let_go([call for call in self.calls.values() if max(call.repaired_day, call.slack_day) < day])
 
     def call(self, day: int, schedule: Schedule) -> None:
         """Call the levers that a schedule asks for, which starts today."""
-        outages = [event.end_day for event in self._detected if event.target in self.network.layout.used]
+        outages = [event.end_day for event in self._detected if self.network.layout.is_struck_by(event)]
         repaired, extra = float(np.ceil(max(outages, default=-inf))), self._above_normal(schedule)
         for lever, units in schedule.calls.items():
             if lever not in self.calls and (units or repaired > day):

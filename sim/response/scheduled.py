@@ -102,7 +102,7 @@ class Response(Calls):
             if repaired and event.target in self._harmless:
                 continue
             ways = {network.wiring.ways[link] for link in network.wiring.gates.get(event.target, ())}
-            if event.target in network.layout.used or any(
+            if network.layout.is_struck_by(event) or any(
                 np.isfinite(programme.allowance).any() if repaired else not ways.isdisjoint(programme.ways)
                 for programme in programmes
                 if programme

@@ -79,8 +79,8 @@ class Layout:
             and (event.end_day > event.start_day or event.stock == "lost")
         )
 
-    def is_struck_by(self, events: Iterable[Event]) -> bool:
-        """Whether any takes what a normal day uses. Others matter only beside one that does."""
+    def is_struck_by(self, *events: Event) -> bool:
+        """Whether any takes what a normal day uses, or destroys stock. Others matter only beside one that does."""
         return any(event.target in self.used or event.stock == "lost" for event in events)
 
     @property

@@ -11,6 +11,9 @@ import twin
 from scenarios.case.disruptions import Event
 from scenarios.risks.draws import design_of, draw_episode
 from scenarios.risks.sample import sample_of
+from sim.measures.outcome import outcome_of
+from sim.measures.trial import Trial
+from sim.running.history import History
 from tests.sim.judge import case_of, compared, judged, random_chain
 from tests.sim.networks import CHAIN, carrier, chain, planned, random_plan, random_tables, row
 from twin.running.responses import simulator_for
@@ -213,3 +216,13 @@ def test_an_episode_with_a_past_replays_as_it_was_simulated(cases):
     assert (worst.has_past, replay.trace.episode.re) == (True, approx(worst.re))
     assert replay.trace.frames[0].materials["Oven"] < 4000
     assert any("When it began" in line for line in replay.summary())
+
+
+def test_a_loss_that_an_event_only_moves_between_zones_is_not_counted_twice():
+    """The past halves the plant until day 20, so each zone loses 50 a day. Cutting off Y leaves all 100 for Z."""
+    demand, lanes = [*row("demand"), *row("demand", zone="Y")], [carrier("N", "Z"), carrier("N", "Y")]
+    simulator = chain(response="hold", demand=demand, lanes=lanes)
+    past = History((Event("N", 0.5, -10, 30),), -10)
+    outcome = outcome_of(Trial(simulator.yardstick, (Event("N->Y", 1, 0, 10),), past, None), drawn=True)
+    assert sorted(outcome.row_re) == approx([-500, 500])
+    assert (outcome.episode.re, outcome.episode.already_short) == (approx(0), True)
