@@ -117,11 +117,13 @@ class Prices:
 
     @cached_property
     def _refill_costs(self) -> Floats:
-        """A node is refilled over its usual arcs that have room, or if none has, as if all had."""
+        """A node is refilled over its usual arcs that have room all the way up, or if none has, as if all had."""
         graph, flows, reserved = self._graph, self._flows, self.layout.plan.reserved
         most = np.array([limit.most + reserved.get(limit.key, 0.0) * (limit.kind == "line") for limit in graph.limits])
         full = graph.uses.by_account(flows, len(most)) >= most * (1 - FULL)
         with_room = flows * (graph.uses.by_arc(full.astype(float), len(flows)) == 0)
+        while (starved := with_room * graph.inputs.by_arc(1.0 * (graph.inflow(with_room) == 0), len(flows))).any():
+            with_room[starved > 0] = 0.0
         return self._costs(np.where(graph.inflow(with_room)[graph.head] > 0, with_room, flows))
 
     def _costs(self, flows: Floats) -> Floats:
