@@ -145,8 +145,8 @@ class TimedModel:
 
     def disruption(self, threat: Threat) -> Program | None:
         """Its columns `given` stand for those of `before`. None where it strikes nothing that a plan may use."""
-        if (key := (threat.events, threat.delay, threat.fine)) not in self._disruptions:
-            self._disruptions[key] = self._compiled(self.phases(threat))
+        if (key := (threat.events, threat.delay, threat.fine, threat.run_down)) not in self._disruptions:
+            self._disruptions[key] = self._compiled(self.phases(threat), dict(threat.run_down))
         return self._disruptions[key]
 
     def phases(self, threat: Threat) -> Phases:
@@ -198,11 +198,11 @@ class TimedModel:
         found = [replacement_costs(self.before, self.arcs, self.point(plan)) for plan in (self.reference, *self.dearer)]
         return {node: max(costs[node] for costs in found) for node in found[0]}
 
-    def _compiled(self, phases: Phases) -> Program | None:
+    def _compiled(self, phases: Phases, run_down: Mapping[Node, float]) -> Program | None:
         before = self.before
         if not phases.reached or not all(phases.cuts.values()):
             return None
-        built = Disruption(self.case, before, self.arcs, phases, self._values)
+        built = Disruption(self.case, before, self.arcs, phases, self._values, run_down)
 
         def unit_of(key: Key) -> float:
             return before.units[key.item] if key.family == "given" else nan

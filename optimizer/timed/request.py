@@ -19,7 +19,8 @@ class Threat:
     """Events that a window holds `rate` times, or with `survive`, that must lose no sale however rare they are.
 
     The model's loss is multiplied by `ratio`, and the response begins `delay` days later than detection would allow.
-    A `fine` one is cut into as many phases as it has days on which anything changes.
+    A `fine` one is cut into as many phases as it has days on which anything changes. `run_down` is the share of
+    each stock that earlier events have left missing when these begin.
     """
 
     events: tuple[Event, ...]
@@ -28,6 +29,7 @@ class Threat:
     survive: bool = False
     delay: float = 0.0
     fine: bool = False
+    run_down: tuple[tuple[Node, float], ...] = ()
 
 
 class Headroom(NamedTuple):

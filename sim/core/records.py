@@ -149,7 +149,8 @@ class Outcome:
     """An episode with what a summary needs beyond its row.
 
     The fill rates are for each day of the window. The `row_` fields hold a value for each row of the case's demand.
-    The others hold one for the network, then for each zone and each product.
+    The others hold one for the network, then for each zone and each product. `run_down` holds, for each node with
+    safety stock, the share of that which the past had left missing when the episode's own events began.
     """
 
     episode: Episode
@@ -169,3 +170,4 @@ class Outcome:
     row_demand: tuple[float, ...]
     row_re: tuple[float, ...]
     row_re_disruption: tuple[float, ...]
+    run_down: tuple[float, ...]

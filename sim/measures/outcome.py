@@ -67,6 +67,7 @@ def outcome_of(trial: Trial, drawn: bool) -> Outcome:
         row_demand=tuple(rows["demand"].tolist()),
         row_re=tuple(rows["re"].tolist()),
         row_re_disruption=tuple(rows["re_disruption"].tolist()),
+        run_down=tuple(trial.run_down().tolist()),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from scenarios.case.disruptions import Scale
+from scenarios.case.network import Node
 from scenarios.common.estimate import Estimate
 
 
@@ -104,7 +105,10 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """`tails` has the keys `cost` and `re`. `levers` holds those that were ever called, and `scales` those drawn."""
+    """`tails` has the keys `cost` and `re`. `levers` holds those that were ever called, and `scales` those drawn.
+
+    `run_down` is the share of each safety stock that is missing, on average, when a disruption begins.
+    """
 
     service: Service
     cost: Estimate
@@ -126,3 +130,4 @@ class Summary:
     pipeline_value: Estimate
     fill_rates: tuple[FillRate, ...]
     risks: tuple[RiskShare, ...]
+    run_down: Mapping[Node, float]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.case.disruptions import SCALES, Event
+from scenarios.case.network import Node
 from scenarios.common.estimate import Estimate, Mean
 from scenarios.plan import COST_GROUPS
 from scenarios.risks.sample import quantile
@@ -41,7 +42,7 @@ class Tally:
 
     def table(self, name: str) -> Table:
         """A field of `Outcome`, a row an episode, with NaN for None."""
-        return np.frombuffer(b"".join(self._rows[name])).reshape(len(self.episodes), -1)
+        return np.frombuffer(b"".join(self._rows[name])).reshape(len(self.episodes), len(self._rows[name][0]) // 8)
 
     def summary(self, runs: Runs, harm_alone: Callable[[Event], float]) -> Summary:
         """`runs` are the episodes that were added. `harm_alone` gives what one event loses with no noise."""
@@ -74,6 +75,7 @@ class _Summing:
             container_fill=self._where_known([row.container_fill for row in runs.episodes], 1.0),
             fill_rates=tuple(self._fill_rates()),
             risks=risk_shares(runs, self.layout, harm_alone),
+            run_down=self._run_down(),
             **{name: self._within(runs.mean(name), len(runs)) for name in plain},
         )
 
@@ -115,6 +117,12 @@ class _Summing:
                 lost_value=self._within(values[column], count, 0.0, most * prices.max() if prices.any() else 0.0),
                 late_units=self._within(waited, count, 0.0, most),
             )
+
+    def _run_down(self) -> dict[Node, float]:
+        layout = self.layout
+        weights = self.sample.weights * [layout.is_struck_by(*layout.felt(row.events)) for row in self.runs.episodes]
+        shares = (self.table("run_down").T * weights).sum(axis=1) / (weights.sum() or 1.0)
+        return {layout.network.nodes[node]: share for node, share in zip(layout.stocked, shares.tolist(), strict=True)}
 
     def _fill_rates(self) -> Iterator[FillRate]:
         demand, re, extra = (self.table(f"row_{name}") for name in ("demand", "re", "re_disruption"))

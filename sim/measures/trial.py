@@ -120,6 +120,13 @@ class Trial:
         """The shortfall that the past alone has left, until a week after this day."""
         return self.shortfall(self.twin.daily(day + WEEK), self.calm.daily(day + WEEK))
 
+    def run_down(self) -> Floats:
+        """For each node with safety stock, the share of that which the past has left missing at the first event."""
+        stocked, days = self.layout.stocked, self._onset + 1
+        if not self.twin.past:
+            return np.zeros(len(stocked))
+        return ((self.calm.levels(days)[-1] - self.twin.levels(days)[-1]) / self.layout.safety[stocked]).clip(0, 1)
+
     def _twin_with(self, past: History) -> Twin:
         """The calm one will do where nothing is left of the past by the time that the events begin."""
         yardstick = self.yardstick

@@ -16,6 +16,7 @@ from twin.loop.judging import Trial
 
 _RATIOS = (0.5, 3.0)
 _FOR_OUTAGES = 0.75  # of what a `min_fill_rate` allows to be lost, where stock can be set against noise for the rest
+_RUN_DOWN = 0.25  # of a stock: a smaller error in what is at hand is left to the ratios
 _MARGIN = 0.5  # of an interval's half-width, about one standard error
 
 
@@ -65,6 +66,20 @@ def missing_days(case: Case, measures: Summary) -> dict[Node, float]:
         for row in measures.fill_rates
         if (lost := 1 - row.fill_rate.mean) > 1 - row.min_fill_rate + 1e-9
     }
+
+
+def with_stock_run_down(request: Request, measures: Summary) -> Request:
+    """The request under which the model starts each disruption with as much of each stock as these episodes found.
+
+    No ratio can correct a model that loses nothing because it counts on stock which is never refilled. The request
+    stays as it is while it is about right. A closure that must be survived always starts with full stock.
+    """
+    known = dict(next((threat.run_down for threat in request.threats if threat.rate), ()))
+    if all(abs(share - known.get(node, 0.0)) < _RUN_DOWN for node, share in measures.run_down.items()):
+        return request
+    run_down = tuple((node, round(share, 2)) for node, share in (known | dict(measures.run_down)).items())
+    threats = tuple(replace(threat, run_down=run_down) if threat.rate else threat for threat in request.threats)
+    return replace(request, threats=threats)
 
 
 def corrected(case: Case, request: Request, trial: Trial, found: Sequence[Outcome]) -> Request:

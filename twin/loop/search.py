@@ -17,7 +17,14 @@ from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow, units_by_node
 from sim.measures.summary import Summary
 from twin.loop.budget import Budget
-from twin.loop.correcting import allowed_losses, corrected, cover_days, modelled_losses, simulated_losses
+from twin.loop.correcting import (
+    allowed_losses,
+    corrected,
+    cover_days,
+    modelled_losses,
+    simulated_losses,
+    with_stock_run_down,
+)
 from twin.loop.crowding import Crowding
 from twin.loop.judging import Trial, extra
 from twin.loop.likeness import same_plan
@@ -73,6 +80,7 @@ class Search:
         trials, first = self.trials, self.trials.first
         if not rounds:
             return first
+        self.request = with_stock_run_down(self.request, first.measures)
         if self._tunes:
             self._against_noise(first.plan, {}, {})
         if self.model.keeps_normal_day:
@@ -195,14 +203,15 @@ class Search:
 
         No new round is worth it for a plan that is further behind the best than the correction could make up.
         """
-        request, model = self.request, self.model
+        request, model = with_stock_run_down(self.request, trial.measures), self.model
+        other_stock = request is not self.request
         found = outcomes(model, trial.plan, request.threats, self._study.runner)
         self.request = corrected(self._case, request, trial, found)
         if not is_quick(model, request.threats) and not self.judge.below_floor(trial):
             sites = (name for name in model.problem.usable if name in self._case.stops)
             self.request = replace(self.request, settled={name: name in trial.plan.facilities for name in sites})
         changes = [(old, new.ratio - old.ratio) for new, old in zip(self.request.threats, request.threats, strict=True)]
-        if not changes or self.judge.goal.min_resilience or request.allowed_loss or self._tunes:
+        if not changes or other_stock or self.judge.goal.min_resilience or request.allowed_loss or self._tunes:
             return bool(changes)
         settings = self._case.settings
         stake = sum(

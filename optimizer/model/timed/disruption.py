@@ -30,13 +30,20 @@ class Disruption:
     """`model` has the totals of the whole disruption as `objectives`, all to be minimised.
 
     `rate[arc, period]` is per period, like a normal flow. `lost[node, phase]`, `held` and `owed` are units.
+    `run_down` is the share of each stock that is missing already when it begins.
     """
 
     def __init__(
-        self, case: Case, before: Program, arcs: TimedArcs, phases: Phases, values: Mapping[Node, float]
+        self,
+        case: Case,
+        before: Program,
+        arcs: TimedArcs,
+        phases: Phases,
+        values: Mapping[Node, float],
+        run_down: Mapping[Node, float],
     ) -> None:
         self._case, self._before, self._arcs, self._phases, self._values = case, before, arcs, phases, values
-        self._period = case.settings.period_days
+        self._period, self._run_down = case.settings.period_days, run_down
         self.model = model = pyo.ConcreteModel()
         for name in ("given", "rate", "cut", "held", "owed", "lost", "missing", "spare"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, bounds=(0, None)))
@@ -132,7 +139,7 @@ class Disruption:
     def _balance(self, node: Node, gains: Iterator[list[Expression]]) -> None:
         """What is held at each cut is what was held before, plus the next of the `gains`, less what is sold."""
         arcs, model, row = self._arcs, self.model, self._case.demand.get((node.site, node.item))
-        stock = self._given("stock", None, tuple(node))
+        stock = (1 - self._run_down.get(node, 0.0)) * self._given("stock", None, tuple(node))
         level = (1 - self._phases.destroyed.get(node.site, 0.0)) * stock
         spans = list(pairwise([0.0, *self._phases.cuts[node]]))
         for phase, (start, end) in enumerate(spans):

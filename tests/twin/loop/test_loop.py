@@ -38,6 +38,13 @@ def test_stock_that_covers_every_outage_and_is_refilled_drops_the_backup(known):
     assert result.plan.figures.cost == approx(810, rel=0.002)
 
 
+def test_stock_that_is_never_refilled_does_not_replace_the_backup(known):
+    """P has nothing to spare, so in the long run the stock is gone, and the case is as it is without any."""
+    result = calibrated(twin.change(known("slow-backup"), "zones", stock_days=15), episodes=20)
+    assert result.plan.suppliers == ("Fast", "P")
+    assert result.after.measures.service.re.mean == approx(150, rel=0.1)
+
+
 def test_a_backup_is_kept_warm_where_that_pays(known):
     result = calibrated(known("backup"))
     assert {order.supplier: order.quantity for order in result.plan.normal.orders} == approx({"P": 40, "B": 60})
