@@ -59,6 +59,7 @@ class Simulator:
         episode = self._named(outcome_of(trial, draw.seed is not None).episode, number, draw, bool(trial.events))
         assert trial.run is not None
         trial.run.advance(self.layout.window)
+        trial.run.stop_watching()
         return recorder.trace(episode, trial.run, trial.twin, self.yardstick.groups)
 
     @cached_property

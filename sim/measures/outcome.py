@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.plan import COST_GROUPS
 from scenarios.risks.strikes import assumed_days
 from sim.core.records import Episode, LeverCall, Outcome
-from sim.core.tables import LOST, Floats
+from sim.core.tables import Floats
 from sim.measures.ledger import Account
 from sim.measures.shortfall import fill_rates
 from sim.measures.times import times_of
@@ -37,7 +37,7 @@ def outcome_of(trial: Trial, drawn: bool) -> Outcome:
     days = {name: _days(getattr(times, name)) for name in ("survival_days", "recovery_days", "restock_days")}
     flags = {name: tuple(getattr(times, name).tolist()) for name in ("censored", "already_short")}
     by_group: dict[str, Any] = grouped | days | flags
-    span = _span_days(trial)
+    span = max(float(layout.window), times.back_day)
     assumed = (
         min(span, assumed_days(layout.case)) if any(e.duration_days == inf for e in trial.given) else layout.window
     )
@@ -126,14 +126,6 @@ def _figures(trial: Trial, rows: dict[str, Floats], whole: Account, held: Accoun
         "unpriced_units": float(rows["re"][yardstick.unpriced].sum()),
         **{name: held.totals[name] / days for name in ("stock_value", "pipeline_value")},
     }
-
-
-def _span_days(trial: Trial) -> float:
-    """The days that an episode's losses speak of: the window, or until the last sale that its events lose."""
-    run, twin = trial.daily
-    more = (run[:, LOST] - twin[:, LOST]).sum(axis=1) > 1e-9 * trial.layout.demand.sum()
-    last = max((event.end_day for event in trial.events), default=0.0) if (trial.written_off > 0).any() else 0.0
-    return float(max(trial.layout.window, np.flatnonzero(more).max(initial=-1) + 1, last))
 
 
 def _transport(trial: Trial, window: Account) -> dict[str, Any]:

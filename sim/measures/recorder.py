@@ -44,6 +44,9 @@ class Recorder:
             self._story.note(run.day)
         self._keep_frame(run)
 
+    def ended(self, run: Run) -> None:
+        self._closing = self._balances(run)
+
     def trace(self, episode: Episode, run: Run, twin: Twin, groups: Groups) -> Trace:
         daily, days = run.daily, len(self._days)
         by_zone = np.zeros((len(groups.zones), *daily.shape[:2]))
@@ -68,7 +71,7 @@ class Recorder:
             frames=frames,
             flows=tuple(self._flows),
             log=tuple(ordered),
-            balances=self._balances(run),
+            balances=self._closing,
             opening_backlog=self._backlog,
             earlier=earlier,
         )

@@ -18,6 +18,7 @@ class Times(NamedTuple):
 
     A `censored` time to recover is a lower bound, and stock that is never refilled takes infinitely long. Where service
     was `already_short` at the first event, the times say more about the past than about this episode.
+    From `back_day`, counted from day 0, no zone is short any more.
     """
 
     survival_days: Floats
@@ -26,13 +27,14 @@ class Times(NamedTuple):
     censored: NDArray[np.bool_]
     already_short: NDArray[np.bool_]
     deepest_loss: float
+    back_day: float
 
 
 def times_of(trial: Trial) -> Times:
     groups = trial.yardstick.groups
     never, nowhere = np.full(groups.count, np.nan), np.zeros(groups.count, bool)
     if trial.run is None or not trial.events:
-        return Times(never, never, never, nowhere, nowhere, 0.0)
+        return Times(never, never, never, nowhere, nowhere, 0.0, 0.0)
     onset = min(event.start_day for event in trial.run.timeline.events if event.start_day >= 0)
     shortfall, cycle = trial.shortfall(*trial.daily), trial.run.network.cycle()
     recovery = shortfall.recovery()
@@ -44,7 +46,8 @@ def times_of(trial: Trial) -> Times:
     already_short = trial.of_the_past(day).short_within(day, day + 1) if trial.twin.past else nowhere
     restock = groups.latest_upstream(restocked(trial, 1 - trial.layout.case.settings.recovery_level))
     since = (np.maximum(days - onset, 0.0) for days in (shortfall.survival(), recovery, restock))
-    return Times(next(since), next(since), next(since), censored, already_short, shortfall.deepest_loss())
+    back_day = float(np.fmax.reduce(recovery, initial=0.0))
+    return Times(next(since), next(since), next(since), censored, already_short, shortfall.deepest_loss(), back_day)
 
 
 def restocked(trial: Trial, of_a_week: float, of_the_most: float = 0.0) -> Floats:

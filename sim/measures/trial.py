@@ -27,6 +27,7 @@ CHECK_GROWTH = 8  # that time is at least this part of the time gone by
 PATIENCE_WITH_NOISE = 200  # days for which a noisy run may get no closer to its twin, and still rejoin it
 FOLLOWED = 200, 36_500  # the fewest and the most days for which stock that is being refilled is followed
 FOLLOWED_STOCK_DAYS = 300_000  # between those, as many as make so much work
+WATCHED = 200  # days of refilling that a replay shows, once the last event has worked through
 DRIVEN = 1000  # stocks: what a day is worth where SimPy drives vehicles
 
 
@@ -143,6 +144,8 @@ class Trial:
         refilling = Refilling(run, prices.values, patience + self.layout.longest_delay)
         for day in yardstick.checks(over, settled + np.clip(FOLLOWED_STOCK_DAYS // yardstick.size, *FOLLOWED)):
             run.advance(day)
+            if day > max(window, settled + WATCHED):
+                run.stop_watching()
             twin = self.twin.at(day)
             self.has_rejoined = day >= over and rejoined(run, twin)
             if day == window or (self.has_rejoined and day < window):

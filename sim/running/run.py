@@ -31,6 +31,7 @@ class Observer(Protocol):
 
     def started(self, run: Run) -> None: ...
     def day_ended(self, run: Run) -> None: ...
+    def ended(self, run: Run) -> None: ...
 
 
 class Run:
@@ -104,6 +105,11 @@ class Run:
 
             self.cast = Cast(self.network)
         observer.started(self)
+
+    def stop_watching(self) -> None:
+        if self.observer:
+            self.observer.ended(self)
+        self.observer = self.cast = self.world.log = None
 
     def advance(self, days: int, keep_days: bool = True) -> None:
         """Run until so many days are over."""

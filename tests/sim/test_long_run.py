@@ -215,6 +215,7 @@ def test_an_episode_with_a_past_replays_as_it_was_simulated(cases):
     replay = twin.replay(case, worst.number, result)
     assert (worst.has_past, replay.trace.episode.re) == (True, approx(worst.re))
     assert replay.trace.frames[0].materials["Oven"] < 4000
+    assert len(replay.trace.frames) < 400 < worst.restock_days
     assert any("When it began" in line for line in replay.summary())
 
 

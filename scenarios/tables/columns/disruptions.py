@@ -44,6 +44,7 @@ _STOCK = Field(
         "lost": "destroyed, burnt, burned, written off",
     },
     synonyms="inventory, stock effect, stock impact, inventory impact",
+    lenient=True,
 )
 _EVENT = label("event", "A label.", synonyms="label, risk, name, event name")
 _PROBABILITY = share(
