@@ -1,10 +1,10 @@
 """When a run is short of its twin: the one definition of the times to survive and to recover."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from scenarios.case.recipes import recipes_of
 from sim.core.tables import DUE, LOST, OVERDUE, grouped
@@ -13,6 +13,10 @@ from sim.setup.layout import Layout
 Table = NDArray[np.float64]
 ROUNDING = 1e-6  # of a day's demand
 WEEK = 7
+
+# Over the week around each day.
+_week_mean = partial(uniform_filter1d, size=WEEK, axis=0, mode="constant")
+_week_most = partial(maximum_filter1d, size=WEEK, axis=0, mode="constant")
 
 
 class Groups:
@@ -80,8 +84,8 @@ class Shortfall:
         more /= np.where(demand > 0, demand, 1.0)  # in days of demand
         for_good = np.minimum.accumulate(more[:, LOST].cumsum(axis=0)[::-1], axis=0)[::-1].clip(0)
         lost, overdue = np.diff(for_good, axis=0, prepend=0.0), more[:, OVERDUE].clip(0)
-        weeks = _weeks(lost).sum(axis=-1) + _weeks(overdue).max(axis=-1)
-        serious = sliding_window_view(weeks > (1 - level) * WEEK + ROUNDING, WEEK, axis=0).any(axis=-1)
+        weeks = WEEK * _week_mean(lost) + _week_most(overdue)
+        serious = _week_most(weeks) > (1 - level) * WEEK + ROUNDING
         self._waiting = serious & (overdue > ROUNDING)
         self._short = self._waiting | (serious & (lost > ROUNDING))
         self._falling_behind = np.maximum(lost, np.diff(overdue, axis=0, prepend=0.0))
@@ -113,8 +117,3 @@ class Shortfall:
         rows = np.full(len(groups.zone_of), np.nan)
         rows[self._rows] = values[len(groups.products) :]
         return groups.worst(pick, values[: len(groups.products)], rows)
-
-
-def _weeks(days: Table) -> Table:
-    """Every week that holds any of the days, along a new last axis."""
-    return sliding_window_view(np.pad(days, ((WEEK - 1, WEEK - 1), (0, 0))), WEEK, axis=0)
