@@ -21,7 +21,7 @@ from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 CASES = Path(__file__).absolute().parents[1] / "tests/cases"
-CHAINS, SEEDS, YEARS, EPISODES = 20, 5, 40_000, 200
+CHAINS, SEEDS, YEARS, EPISODES = 20, 5, 200_000, 200
 WINDOWS = 3000
 TWO_RARE = 1.188  # 100 days × 100 units × (1 − exp(−0.2 × 20 / 365))²
 

@@ -82,7 +82,7 @@ class Mean:
         if not self.clustered:
             return self.errors
         sums = np.bincount(self.keys % CLUSTERS, self.errors, CLUSTERS) * sqrt(CLUSTERS / (CLUSTERS - 1))
-        return sums if sums @ sums > self.errors @ self.errors else self.errors
+        return sums.astype(float) if sums @ sums > self.errors @ self.errors else self.errors
 
     def _paired(self, other: "Mean") -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int64]]:
         if self.keys is other.keys or np.array_equal(self.keys, other.keys):

@@ -102,11 +102,12 @@ def test_with_no_outage_or_noise_more_patience_never_costs_more(seed, price):
 
 
 def test_an_outage_that_loses_nothing_and_delays_nothing_has_no_time_to_survive():
-    episodes = []
+    outcomes = []
     for study, plan in map(random_plan, range(12)):
         simulator = simulator_for(study, plan, "replan")
-        episodes += [run(simulator, Event(site, 1, 3, days)) for site in plan.facilities for days in (1, 4)]
-    harmless = [each for each in episodes if each.re_disruption < 1e-6 and each.late_units < 1e-6]
+        events = [Event(site, 1, 3, days) for site in plan.facilities for days in (1, 4)]
+        outcomes += [simulator.outcome(0, 0, [event]) for event in events]
+    harmless = [each.episode for each in outcomes if max(*each.row_re_disruption, *each.late_units) < 1e-6]
     assert len(harmless) > 50
     assert {(each.survival_days, each.recovery_days) for each in harmless} == {(None, None)}
 
