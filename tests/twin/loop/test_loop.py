@@ -120,7 +120,8 @@ def test_the_verdict_is_what_simulate_gives_for_the_saved_plan(known):
 def test_no_scenario_is_promised_a_negative_loss(known, seed):
     """Stock hides a short outage wholly and a long one in part, which no linear model can follow."""
     case = twin.change(twin.change(known("overlap"), "risks", duration_days=30, duration_cv=1), "zones", stock_days=12)
-    result = calibrated(twin.change(case, "production", capacity=140), episodes=20, rounds=0, seed=seed)
+    case = twin.change(case, "production", capacity=140)
+    result = calibrated(twin.change(case, "offers", capacity=240), episodes=30, rounds=0, seed=seed)
     assert result.plan.figures.re == approx(result.prediction["re"].mean)
     assert min(part.figures.re for part in result.plan.scenarios) >= -0.01
 

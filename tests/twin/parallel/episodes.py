@@ -18,7 +18,7 @@ def episodes_on(runner, planned):
 
 def calibrated_on(runner):
     """With stock to choose, so that the timed model has something to decide."""
-    case = twin.load_case("tiny", {"max_stock_days": 30, "holding_rate": 0.25})
+    case = twin.change(twin.load_case("tiny", {"max_stock_days": 30, "holding_rate": 0.25}), "offers", capacity=900)
     found = calibrate(Study(case, 7, runner), Goal(), Limits(), rounds=1, episodes=20)
     assert len(found.rounds) > 1
     return found.plan, found.rounds, found.after.episodes, found.actions
