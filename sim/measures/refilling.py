@@ -43,13 +43,15 @@ class Refilling:
     def days_left(self) -> Floats:
         """By node, until what is missing is back, at the pace of the later half of the looks. With no pace, for ever.
 
-        A node that waits for others to be served first is given the time that all together take.
+        A node that waits for others to be served first is given the time that all together take. One that has been at
+        its level meanwhile lacks only what noise happens to have taken, and needs no time.
         """
-        (then, before), (now, goods) = self._seen[(len(self._seen) - 1) // 2], self._seen[-1]
-        short = self.missing > 0
+        later, target = self._seen[(len(self._seen) - 1) // 2 :], self._run.network.t.nodes["target"]
+        (then, before), (now, goods) = later[0], later[-1]
+        short = (self.missing > 0) & (np.max([each for _, each in later], axis=0) < target - PROGRESS * self._flow)
         if self.stalled or now == then:
             return np.where(short, inf, 0.0)
-        lacking = np.maximum(self._run.network.t.nodes["target"] - goods, self.missing) * short
+        lacking = (target - goods) * short
         pace, weights = (goods - before) / (now - then) * short, np.where(self._values > 0, self._values, 1.0)
         together = (lacking * weights).sum() / total if (total := (pace * weights).sum()) > 0 else inf
         steady = pace > PROGRESS * self._flow

@@ -1,12 +1,12 @@
 """When a run is short of its twin: the one definition of the times to survive and to recover."""
 
-from functools import cached_property, partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from scenarios.case.recipes import recipes_of
+from scenarios.case.recipes import Good, recipes_of
 from sim.core.tables import DUE, LOST, OVERDUE, grouped
 from sim.setup.layout import Layout
 
@@ -29,6 +29,7 @@ class Groups:
         zones, products = ({name: number for number, name in enumerate(names)} for names in (self.zones, self.products))
         self.zone_of = np.array([zones[zone] for zone, _ in case.demand], np.intp)
         self.product_of = np.array([products[product] for _, product in case.demand], np.intp)
+        self._places, self._ends = products, cache(self._products_of)
         self.count = 1 + len(zones) + len(products)
         members = np.concatenate([0 * self.zone_of, 1 + self.zone_of, 1 + len(zones) + self.product_of])
         starts, order = grouped(members, self.count)
@@ -50,17 +51,17 @@ class Groups:
 
     def latest_upstream(self, stocks: Table) -> Table:
         """As `worst`, of values for the nodes with safety stock. A product has those of all that goes into it."""
-        products, (columns, ends) = np.full(len(self.products), np.nan), self._ends
-        np.fmax.at(products, ends, stocks[columns])
+        layout, latest = self._layout, dict[Good, float]()
+        for column in np.argsort(stocks)[: np.count_nonzero(~np.isnan(stocks))].tolist():  # the latest come last
+            latest[layout.network.nodes[layout.stocked[column]].good] = stocks[column]
+        products = np.full(len(self.products), np.nan)
+        for good, value in latest.items():
+            ends = self._ends(good)
+            products[ends] = np.fmax(products[ends], value)
         return self.worst(np.fmax, products, products[self.product_of])
 
-    @cached_property
-    def _ends(self) -> NDArray[np.intp]:
-        """Pairs of a node with safety stock, by its place among those, and a product that it goes into."""
-        layout, places = self._layout, {name: place for place, name in enumerate(self.products)}
-        ends_in, nodes = recipes_of(layout.case).ends_in, (layout.network.nodes[node] for node in layout.stocked)
-        pairs = [(column, places[end]) for column, node in enumerate(nodes) for end in ends_in[node.good]]
-        return np.array(pairs, np.intp).reshape(-1, 2).T
+    def _products_of(self, good: Good) -> NDArray[np.intp]:
+        return np.array([self._places[name] for name in recipes_of(self._layout.case).ends_in[good]], np.intp)
 
 
 def fill_rates(daily: Table) -> Table:

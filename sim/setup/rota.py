@@ -18,9 +18,10 @@ NOBODY = -1  # owns the turns that only watch
 
 
 class Turn(NamedTuple):
-    """A duty for some links, nodes, limits, rows or routes, each with the number of its owner, in the owners' order.
+    """A duty for some links, nodes, limits, rows or routes, each with the number of its owner.
 
-    Sites are numbered as in the case's `sites`, and routes from there on.
+    Sites are numbered as in the case's `sites`, and routes from there on. Within a tier, things come in the order of
+    their tables, which is by far the fastest for the compiled loop.
     """
 
     step: int
@@ -62,7 +63,7 @@ class Rota:
             yield Turn(WORK, Duty.RATION_CAPACITY, *limits)
         making = self._by_tier(np.flatnonzero(wiring.makes), origins, self.tiers[wiring.heads])
         shipping = self._by_tier(np.flatnonzero(~wiring.makes), origins, self.tiers[wiring.heads])
-        drawn_on = self._by_tier(np.unique(wiring.sources), sites, self.tiers)
+        drawn_on = self._by_tier(_by_owner(np.unique(wiring.sources), sites)[0], sites, self.tiers)  # a site's at once
         for tier in reversed(range(len(ordering))):
             yield Turn(WORK, Duty.MAKE, *making[tier])
             yield Turn(WORK, Duty.SHIP, *shipping[tier])
@@ -76,7 +77,6 @@ class Rota:
         yield Turn(SELL, Duty.COUNT_STOCK, *_by_owner(nodes, sites))
 
     def _by_tier(self, numbers: Numbers, owners: Numbers, tiers: Numbers) -> list[tuple[Numbers, Numbers]]:
-        numbers, _ = _by_owner(numbers, owners)
         starts, order = grouped(tiers[numbers], int(self.tiers.max(initial=0)) + 1)
         return [(some, owners[some]) for some in np.split(numbers[order], starts[1:-1])]
 

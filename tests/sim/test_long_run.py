@@ -228,3 +228,15 @@ def test_a_loss_that_an_event_only_moves_between_zones_is_not_counted_twice():
     outcome = outcome_of(Trial(simulator.yardstick, (Event("N->Y", 1, 0, 10),), past, None), drawn=True)
     assert sorted(outcome.row_re) == approx([-500, 500])
     assert (outcome.episode.re, outcome.episode.already_short) == (approx(0), True)
+
+
+def test_stock_with_an_unlimited_source_is_always_refilled_whatever_the_noise():
+    simulator = chain(
+        response="hold",
+        demand=row("demand", cv=0.8),
+        production=row("production", capacity=None, lead_days=40, lead_cv=0.3),
+        plants=[{"plant": "N", "stock_days": 3}],
+    )
+    assert (
+        max(simulator.run(0, number, [Event("N", 1, 0, 30, stock="usable")]).restock_days for number in range(20)) < inf
+    )
