@@ -12,7 +12,6 @@ from scenarios.case.disruptions import Event
 from scenarios.case.network import Node, limited_sites, network_of
 from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan
-from scenarios.plan.levers import lever_parts
 from scenarios.plan.stock import held_stock
 from scenarios.risks.strikes import LONGEST_OUTAGE, lognormal_shape, window_of
 from sim.core.rates import TourKey, fitted, rates_of, served_shares
@@ -51,7 +50,6 @@ class Layout:
         self.used = frozenset((*case.zones, *self.wiring.gates))
         self.timetables = self._staggered_timetables()
         self.queue_days: dict[Way, float] = {}  # what queues add to a link's lag, which only a rehearsal can tell
-        self.usual_levers = lever_parts(case, plan.normal, {})
         self.rows = self._rows()
         self.nodes = self._nodes()
         self.zone_rows: dict[str, list[int]] = {}

@@ -47,15 +47,14 @@ class Rota:
     def _day(self) -> Iterator[Turn]:
         wiring, nodes, links = self._wiring, self._nodes, self._wiring.links
         sites, origins = wiring.node_sites, wiring.origins
-        zones = nodes[self._rows[nodes] >= 0]
-        zones = zones[sites[zones].argsort(kind="stable")]
+        zones, sellers = _by_owner(nodes[self._rows[nodes] >= 0], sites)
         pipes = np.flatnonzero((links["mask"] > 0) & (links["route"] < 0))
         routes, hauls = np.arange(len(wiring.routes)), wiring.connections["loads"]
         downwards = self._upwards[::-1]
 
         yield Turn(RECEIVE, Duty.RECEIVE, *_by_owner(pipes, sites[wiring.heads]))
 
-        yield Turn(WORK, Duty.TAKE_ORDERS, self._rows[zones], sites[zones])
+        yield Turn(WORK, Duty.TAKE_ORDERS, self._rows[zones], sellers)
         ordering = self._by_tier(nodes, sites, self.tiers)
         limiting = self._by_tier(np.arange(len(wiring.limits)), wiring.limit_sites, wiring.last_tiers(self.tiers))
         for stocks, limits in zip(ordering, limiting, strict=True):
@@ -73,7 +72,7 @@ class Rota:
 
         yield Turn(SELL, Duty.UNLOAD, hauls, len(wiring.case.sites) + links["route"][hauls])
         yield Turn(SELL, Duty.TRACE, downwards, np.full(len(nodes), NOBODY))
-        yield Turn(SELL, Duty.SELL, self._rows[zones], sites[zones])
+        yield Turn(SELL, Duty.SELL, self._rows[zones], sellers)
         yield Turn(SELL, Duty.COUNT_STOCK, *_by_owner(nodes, sites))
 
     def _by_tier(self, numbers: Numbers, owners: Numbers, tiers: Numbers) -> list[tuple[Numbers, Numbers]]:

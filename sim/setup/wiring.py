@@ -83,13 +83,13 @@ class Wiring:
     @cached_property
     def origins(self) -> Numbers:
         """The site that sends on each link."""
-        places = self.case.derived(_site_places)
+        places = site_places(self.case)
         return np.array([places[way.origin] for way in self.ways], np.intp)
 
     @cached_property
     def limit_sites(self) -> Numbers:
         """The site that rations each limit: its own, or for a lane or a shared service, the first that sends on it."""
-        places, first = self.case.derived(_site_places), np.unique(self._member_of, return_index=True)[1]
+        places, first = site_places(self.case), np.unique(self._member_of, return_index=True)[1]
         senders = zip(self._limit_numbers, self.origins[self._members["number"][first]].tolist(), strict=True)
         return np.array([each if limit.kind == "fleet" else places[limit.key[0]] for limit, each in senders], np.intp)
 
@@ -185,12 +185,13 @@ def joined(first: Records, second: Records) -> Records:
     return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)
 
 
-def _site_places(case: Case) -> dict[str, int]:
+def site_places(case: Case) -> dict[str, int]:
+    """The number by which the rota knows each site."""
     return {name: place for place, name in enumerate(case.sites)}
 
 
 def _node_sites(case: Case) -> Numbers:
-    places = case.derived(_site_places)
+    places = site_places(case)
     return np.array([places[node.site] for node in network_of(case).nodes], np.intp)
 
 

@@ -5,6 +5,7 @@ from sim.core.world import Process
 from sim.rules.tracing import trace
 from sim.setup.network import Network
 from sim.setup.rota import NOBODY
+from sim.setup.wiring import site_places
 from sim.sites.clock import Clock
 from sim.sites.kinds import Hub, Plant, Supplier, Vehicles, Zone
 from sim.sites.site import Site
@@ -14,9 +15,12 @@ class Cast:
     def __init__(self, network: Network) -> None:
         self._network, self._clock, case = network, Clock(network.world.env), network.case
         kinds = ((case.suppliers, Supplier), (case.plants, Plant), (case.hubs, Hub), (case.zones, Zone))
-        places = {name: place for place, name in enumerate(case.sites) if name not in network.layout.idle}
+        places, idle = site_places(case), network.layout.idle
         self.sites = {
-            name: kind(places[name], network, self._clock) for names, kind in kinds for name in names if name in places
+            name: kind(places[name], network, self._clock)
+            for names, kind in kinds
+            for name in names
+            if name not in idle
         }
         self.routes: list[Vehicles] = []
         _Tracer(NOBODY, network, self._clock)

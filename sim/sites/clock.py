@@ -11,8 +11,8 @@ from sim.core.tables import STEPS, Duty, Places
 from sim.setup.rota import Rota
 
 
-class Turn(simpy.Event):
-    """It comes without time passing: after the ordinary events of the moment, and the turns with a lower place."""
+class Cue(simpy.Event):
+    """The event of a turn. No time passes: it follows the moment's ordinary events, and cues with a lower place."""
 
     def __init__(self, env: simpy.Environment, place: int) -> None:
         super().__init__(env)
@@ -36,12 +36,12 @@ class Clock:
             self._share_out(rota)
         self._step, bell, self.bells[step] = step, self.bells[step], self._env.event()
         bell.succeed()
-        return Turn(self._env, self._places)
+        return Cue(self._env, self._places)
 
     def turns(self, owner: int, duty: Duty) -> Iterator[tuple[simpy.Event, Places]]:
         """An owner's turns at a duty in this step, each with its work."""
         for place, work in self._work.get((self._step, owner, duty), ()):
-            yield Turn(self._env, place), work
+            yield Cue(self._env, place), work
 
     def _share_out(self, rota: Rota) -> None:
         self._rota, self._places, self._work = rota, 0, defaultdict(list)
