@@ -1,41 +1,35 @@
-"""Calibration against a direct search by simulation, on generated cases that had no part in tuning it.
+"""The loop's advice on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--seeds 241 242 ...] [--trials 120] [--release FOLDER]
+python -m benchmarks.calibration [--seeds 1001 1002 ...] [--trials 60]
 
-FOLDER holds an installed checkout of an earlier release, whose calibrated plan today's simulation then judges too.
+Each plan is set beside a direct search by simulation. Its promises are checked in fresh episodes, and each of its steps
+is undone by editing the case and calibrating again.
 """
 
 import argparse
-import subprocess
 from dataclasses import replace
-from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
 
 import twin
-from benchmarks.release import python_of
 from optimizer.solver.limits import Limits
 from optimizer.timed.realising import with_stock
-from optimizer.timed.strain import without_standby
-from scenarios.examples.generate import generate_case
 from scenarios.plan import Goal
 from scenarios.plan.flows import Output
 from scenarios.plan.stock import daily_flow, held_stock, holding_costs, unit_costs, unit_values
 from scenarios.plan.stock_choices import stock_choices
+from tests.twin.loop.made_up import random_case
 from twin.loop.budget import budget_for
-from twin.loop.last_fit import last_fit
 from twin.loop.likeness import same_plan
-from twin.loop.screening import exposure_of, screened_series
+from twin.loop.planning import first_plan
 from twin.loop.search import Search
-from twin.parallel.runners import open_runner
-from twin.running.episodes import run_on
+from twin.running.episodes import run_sample
 from twin.running.study import Study
-from twin.studies.calibrate.study import ROUNDS, first_plan
+from twin.studies.calibrate.study import ROUNDS
+from twin.studies.simulate.study import simulate
 
-SEARCHED, FRESH, PRECISE = 3 * 10**9, 4 * 10**9, 5 * 10**9
-FIRST_LOOK, JUDGED, CROWD_WORK = 25, 200, 1_200_000
-UNSEEN = range(241, 251)  # the seeds before these served to tune the loop
-STOCK = {"max_stock_days": 60, "holding_rate": 0.25}
+SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
+FIRST_LOOK, SEARCH_EPISODES, FRESH_EPISODES = 20, 100, 600
+UNSEEN = range(1001, 1011)  # the seeds below 100 served to tune the loop
 
 
 def moved(case, plan, random):
@@ -44,12 +38,13 @@ def moved(case, plan, random):
     if kind < 0.25 and idle:
         name = random.choice(idle)
         sites = "suppliers" if name in case.suppliers else "hubs"
-        return replace(plan, **{sites: tuple(sorted({*getattr(plan, sites)} ^ {name}))})
+        plan = replace(plan, **{sites: tuple(sorted({*getattr(plan, sites)} ^ {name}))})
+        return replace(plan, chosen_stock=tuple(level for level in plan.chosen_stock if level.site != name))
     if kind < 0.4:
         line = random.choice([line for line in case.production.values() if line.extra_capacity])
-        key, reserved = (line.plant, line.product), {(e.plant, e.product): e.quantity for e in plan.extra_capacity}
+        key, reserved = (line.plant, line.product), dict(plan.reserved)
         made = sum(out.quantity for out in plan.normal.production if (out.plant, out.product) == key)
-        step = random.choice((-0.25, 0.25)) * line.extra_capacity
+        step = random.choice((-0.25, -0.1, 0.1, 0.25)) * line.extra_capacity
         reserved[key] = min(line.extra_capacity, max(0.0, made - line.capacity, reserved.get(key, 0.0) + step))
         return replace(plan, extra_capacity=tuple(Output(*line, units) for line, units in reserved.items() if units))
     choices = stock_choices(case, holding_costs(case, unit_values(case, unit_costs(case, plan.normal))))
@@ -62,93 +57,100 @@ def moved(case, plan, random):
     return with_stock(case, plan, levels)
 
 
-def searched(study, plan, trials, sample, random):
-    """The best plan of a random descent on common episodes. A move that helps is made again.
+def keeps_promises(run):
+    return all(row.fill_rate.mean >= row.min_fill_rate for row in run.measures.fill_rates)
+
+
+def searched(study, plan, trials, random):
+    """The best plan of a random descent on common episodes that keeps the fill rates there. A good move is made again.
 
     A plan that is clearly dearer after a few episodes gets no more.
     """
-    case, best, seen, move = study.planning_case, run_on(study, plan, sample, SEARCHED), [plan], None
+
+    def judged(rival):
+        return simulate(study, rival, episodes=SEARCH_EPISODES, first=SEARCHED, traces=False)
+
+    case, best, seen, move = study.planning_case, judged(plan), [plan], None
     for _ in range(20 * trials):
         made, move = move or random.random(), None
-        rival = moved(case, plan, Random(made))
+        rival = moved(case, best.plan, Random(made))
         if len(seen) > trials or any(same_plan(case, rival, other) for other in seen):
             continue
         seen.append(rival)
-        runs = run_on(study, rival, sample.first(FIRST_LOOK), SEARCHED)
-        if (runs.mean("cost") - best.first(len(runs)).mean("cost")).estimate().low > 0:
+        look = run_sample(study, rival, FIRST_LOOK, SEARCHED).mean("cost") - best.runs.first(FIRST_LOOK).mean("cost")
+        if look.estimate().low > 0 and keeps_promises(best):
             continue
-        runs = run_on(study, rival, sample, SEARCHED, done=runs)
-        if runs.mean("cost").value < best.mean("cost").value:
-            plan, best, move = rival, runs, made
-    return plan
+        run = judged(rival)
+        if keeps_promises(run) and (run.measures.cost.mean < best.measures.cost.mean or not keeps_promises(best)):
+            best, move = run, made
+    return best.plan
 
 
-def released_plan(folder, seed, carriers, case):
-    """The release cannot choose stock, so it plans the same case without those settings."""
-    with TemporaryDirectory() as out:
-        code = (
-            "import twin; from scenarios.generate import generate_case; "
-            f"case = generate_case(1, {seed}, backups=3, carriers={carriers}); "
-            f"twin.calibrate(case, workers=1).save({str(Path(out) / 'out')!r})"
-        )
-        subprocess.run([python_of(folder), "-c", code], cwd=folder, check=True)
-        return twin.load_plan(Path(out) / "out", case).plan
+def without(case, plan, action):
+    """The case as a planner would edit it to rule a step out. None for a step that no edit undoes."""
+    if action.kind in ("add", "pass over") and action.site in (*case.suppliers, *case.hubs):
+        table, key = ("suppliers", "supplier") if action.site in case.suppliers else ("hubs", "hub")
+        return twin.change(case, table, {key: action.site}, status="closed" if action.kind == "add" else "open")
+    if action.kind == "reserve":
+        return twin.change(case, "production", {"plant": action.site}, extra_capacity=0)
+    if action.kind == "stock":
+        levels = (s for s in plan.chosen_stock if f"{s.product} " in action.text and s.site in action.text)
+        rows = [{"site": level.site, "product": level.product, "days": 0, "max_days": 0} for level in levels]
+        return twin.load_case(twin.case_tables(case) | {"stock": rows}) if rows else None
+    return None
 
 
-def one_case(study, args, released):
-    """It calibrates as `twin calibrate` does by default, but for the verdict, which chooses nothing."""
-    limits, first, random = Limits(), first_plan(study, Goal(), Limits()), Random(0)
-    budget = budget_for(study.simulation_case, None, limits.effort)
-    chosen, prediction = last_fit(study, Search(study, first, limits, budget).run(ROUNDS).plan, limits, budget)
-    starts = [(chosen, args.trials // 2), *((plan, args.trials // 4) for plan in (released, first) if plan)]
-    like = [exposure_of(study, plan) for plan in (chosen, first, without_standby(study.planning_case, first))]
-    sample = screened_series(study, like, SEARCHED, CROWD_WORK)(args.episodes)
-    rivals = [searched(study, plan, trials, sample, random) for plan, trials in starts]
-    own = run_on(study, chosen, screened_series(study, like, FRESH, CROWD_WORK)(JUDGED), FRESH)
+def chosen_plan(study):
+    """As `twin calibrate` chooses by default. Its verdict and prediction choose nothing."""
+    first, budget = first_plan(study, Goal(), Limits()), budget_for(study.simulation_case, None, "normal")
+    return Search(study, first, Limits(), budget).run(ROUNDS).plan
 
-    def dearer_by(plan):
-        theirs = run_on(study, plan, own.sample, FRESH).mean("cost")
-        return ((theirs - own.mean("cost")) / theirs).estimate()
 
-    precise = screened_series(study, like[:1], PRECISE, CROWD_WORK)(args.precise)
-    realised = run_on(study, chosen, precise, PRECISE).mean("re").estimate()
-    predicted, allowed = prediction["re"], max(0.05 * realised.mean, 1e-4 * own.mean("demand").value)
-    return {
-        "above": max([0.0, *(-dearer_by(plan).mean for plan in rivals if plan is not chosen)]),
-        "saving": dearer_by(released or first),
-        "predicted": predicted,
-        "realised": realised,
-        "close": abs(predicted.mean - realised.mean) <= allowed,
+def undone(study, result, own):
+    """For each step that has a worth: whether undoing it costs that, within the two intervals."""
+    for action in result.actions:
+        if action.worth_low is None or (edited := without(study.case, result.plan, action)) is None:
+            continue
+        other = chosen_plan(replace(study, case=edited))
+        cost = (run_sample(study, other, FRESH_EPISODES // 2, FRESH).mean("cost") - own).estimate()
+        agrees = cost.low <= action.worth_high + 1e-6 and action.worth_low <= cost.high + 1e-6
+        said = f"{action.worth_low:.1f} to {action.worth_high:.1f}"
+        print(f"    {action.text}: said {said}, undone {cost.low:.1f} to {cost.high:.1f}{'' if agrees else ', missed'}")
+        yield agrees
+
+
+def one_case(seed, args):
+    study, random = Study(random_case(seed)), Random(0)
+    result, planned = twin.calibrate(study.case, workers=1), twin.plan(study.case, workers=1).plan
+    starts = ((result.plan, args.trials * 2 // 3), (result.before.plan, args.trials // 3))
+    plans = [result.plan, planned, *(searched(study, plan, trials, random) for plan, trials in starts)]
+    distinct = {id(plan): plan for plan in plans}
+    runs = {
+        key: simulate(study, plan, episodes=FRESH_EPISODES, first=FRESH, traces=False) for key, plan in distinct.items()
     }
+    own, of_plan = runs[id(result.plan)], runs[id(planned)]
+    least = min(run.measures.cost.mean for run in runs.values() if keeps_promises(run) or run is own)
+    agreed = list(undone(study, result, own.runs.first(FRESH_EPISODES // 2).mean("cost")))
+    promises = [row for row in own.measures.fill_rates if row.min_fill_rate]
+    return (
+        f"{seed}{', noise' * (seed % 2)}",
+        f"{own.measures.cost.mean / least - 1:.2%}",
+        f"{of_plan.measures.cost.mean / least - 1:.2%}",
+        ", ".join(f"{row.fill_rate.mean:.2%} for {row.min_fill_rate:.1%}" for row in promises),
+        f"{sum(agreed)} of {len(agreed)}",
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=UNSEEN)
-    parser.add_argument("--trials", type=int, default=120, help="plans that the direct search simulates")
-    parser.add_argument("--episodes", type=int, default=60, help="for each of them")
-    parser.add_argument("--precise", type=int, default=1_200, help="screened episodes for the fresh estimate of RE")
-    parser.add_argument("--release")
-    parser.add_argument("--workers", type=int)
+    parser.add_argument("--trials", type=int, default=60, help="plans that the direct search simulates")
     args = parser.parse_args()
-    against = "the release's plan" if args.release else "the first plan"
-    print(f"| case | above the best found | saving on {against} | predicted RE | fresh RE |\n|---|---|---|---|---|")
-    rows = []
-    with open_runner(args.workers) as runner:
-        for seed in args.seeds:
-            case = generate_case(1, seed, backups=3, carriers=(carriers := seed % 5 > 0))
-            case = replace(case, settings=replace(case.settings, **STOCK))
-            released = args.release and released_plan(args.release, seed, carriers, case)
-            rows.append(row := one_case(Study(case, 0, runner), args, released))
-            cells = (
-                f"{seed}, {'carriers' if carriers else 'vehicles'}",
-                f"{row['above']:.2%}",
-                f"{row['saving'].mean:.2%} ± {row['saving'].half_width:.2%}",
-                *(f"{row[name].mean:,.0f} ± {row[name].half_width:,.0f}" for name in ("predicted", "realised")),
-            )
-            print(f"| {' | '.join(cells)}{'' if row['close'] else ', missed'} |", flush=True)
-    print(f"Most above the best found: {max(row['above'] for row in rows):.2%} (target: 0.3% or less)")
-    print(f"Predicted RE holds: {sum(row['close'] for row in rows)} of {len(rows)} (target: 9 in 10)")
+    print(
+        "| case | calibrated, above the best found (0.3%) | `twin plan` (3% with no noise) | fill rate | worths hold |"
+    )
+    for seed in args.seeds:
+        print(f"| {' | '.join(one_case(seed, args))} |", flush=True)
 
 
 if __name__ == "__main__":

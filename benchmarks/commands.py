@@ -98,7 +98,7 @@ def effort(shell):
 
 
 def ranking(shell):
-    print("twin compare paper:", shell.twin("compare", "paper")[2], sep="\n")
+    print("twin compare paper:", shell.twin("compare", "paper", "--model", "paper")[2], sep="\n")
 
 
 def main():

@@ -41,7 +41,7 @@ def judge():
 
 def overlap():
     case = twin.load_case(CASES / "years/two-rare")
-    plan = twin.plan(case, workers=1)
+    plan = twin.plan(case, model="paper", workers=1)
     losses = [twin.simulate(case, plan, seed=seed, workers=1).measures.service.re for seed in range(100)]
     widths = np.array([loss.half_width for loss in losses]) / TWO_RARE
     print(
@@ -53,7 +53,7 @@ def overlap():
 def on_end():
     """With the response, which the judge lacks: episodes beside the same plan run through many windows on end."""
     case = twin.load_case("paper")
-    study, plan = Study(case), twin.plan(case).plan
+    study, plan = Study(case), twin.plan(case, model="paper").plan
     simulator = simulator_for(study, plan, "replan")
     design, days, layout = design_of(simulator.case), WINDOWS * simulator.layout.window, simulator.layout
     events = (
@@ -77,7 +77,7 @@ def speed():
     quick = ["tiny", CASES / "slow-backup", CASES / "time/frequent-stops", CASES / "loop/fair-stock", "bicycles"]
     for name in (*quick, CASES / "years/slow-refill", "paper"):
         study = Study(twin.load_case(name))
-        plan = twin.plan(name, structure="PS-PI" if "refill" in str(name) else None, workers=1).plan
+        plan = twin.plan(name, model="paper", structure="PS-PI" if "refill" in str(name) else None, workers=1).plan
         draws, seconds = sample_of(study.simulation_case, 0, range(EPISODES)).draws, []
         simulator_for(study, plan, "replan").run(0, 0)
         for with_past in (True, False):

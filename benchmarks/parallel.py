@@ -28,7 +28,7 @@ def timed(planned: PlanResult, episodes: int, workers: int) -> tuple[float, Simu
 
 
 def main(seconds: float = SECONDS) -> None:
-    planned = twin.plan("paper", gap=0.05)
+    planned = twin.plan("paper", model="paper", gap=0.05)
     episodes = round(TRIAL_EPISODES * seconds / timed(planned, TRIAL_EPISODES, 1)[0])
     (alone, first), (together, second) = (timed(planned, episodes, workers) for workers in (1, 2))
     print(f"paper, {episodes:,} episodes, wall clock")

@@ -169,7 +169,7 @@ def with_risks(name: str, count: int = 20) -> Case:
 def chains() -> None:
     print("chains of many tiers, two workers (target for the command on chain-38: 20 s, under 2 GB)")
     with peak_memory() as samples:
-        command = [sys.executable, "-m", "twin", "plan", str(CASES / "public" / "chain-38")]
+        command = [sys.executable, "-m", "twin", "plan", "--model", "paper", str(CASES / "public" / "chain-38")]
         began, before = perf_counter(), psutil.Process().memory_info().rss / 1e9
         subprocess.run(command, check=True, capture_output=True)
         print(f"  twin plan chain-38: {perf_counter() - began:.1f} s, {max(samples) - before:.2f} GB")

@@ -38,7 +38,7 @@ def opening(html: str) -> tuple[float, float]:
 
 
 def main() -> None:
-    plan = twin.plan(CASE, workers=1)
+    plan = twin.plan(CASE, model="paper", workers=1)
     replayed = twin.simulate(CASE, plan, events=OUTAGE, episodes=2, response="hold", workers=1)
     for name, result in (("plan", plan), ("simulation with a replay", replayed)):
         opens, finds = opening(html := result.to_html())

@@ -44,7 +44,7 @@ start = time.process_time()
 realised = twin.simulate(case, plan, episodes=200, workers=1).to_json()["realised"]
 print(time.process_time() - start, realised["re"]["mean"], realised["cost"]["mean"])
 """
-PLANNING = "import sys, twin; twin.plan(sys.argv[1], workers=1).save(sys.argv[2])"
+PLANNING = "import sys, twin; twin.plan(sys.argv[1], workers=1, model='paper').save(sys.argv[2])"
 
 
 def planned(case, goal=None):

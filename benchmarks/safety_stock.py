@@ -58,7 +58,7 @@ def rival(study, plan, levels, wanted):
 
 def public_chain(name):
     case = twin.load_case(PUBLIC / f"chain-{name}")
-    study, plan = Study(case), twin.plan(case, workers=1).plan
+    study, plan = Study(case), twin.plan(case, model="paper", workers=1).plan
     wanted = np.array([row.min_fill_rate for row in case.demand.values()])
     found, seconds = timed(study, plan)
     _, again = timed(study, plan, start=found.levels)

@@ -25,7 +25,7 @@ KINDS = {
 
 def closures(case, days, workers):
     """For each site: whether the plan names it as unprotected, and whether closing it loses sales."""
-    result = twin.plan(case, survive=days, workers=workers)
+    result = twin.plan(case, model="paper", survive=days, workers=workers)
     sites = twin.stress(case, result, days=days, workers=workers).sites
     return [(site.site in result.plan.unprotected, site.re > 0) for site in sites]
 

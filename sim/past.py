@@ -81,7 +81,8 @@ class Memory:
             first_day = first_day_of(tuple(self._remembered(draw, onset, self.days)))
             events = self._events(draw, self._rates, -first_day) if first_day else ()
             return History(events, first_day)
-        days, states = self._affordable(OWN), self._states(draw.seed, draw.number // SHARING)
+        days = max(self._affordable(OWN), draw.known_windows * self._layout.window)
+        states = self._states(draw.seed, draw.number // SHARING)
         first_day = min(-days, first_day_of(self._events(draw, self._rates, days)))
         events = self._events(draw, self._rates, -first_day) if first_day else ()
         down = self._down(events, first_day)  # the state must go with as many outages as are then under way

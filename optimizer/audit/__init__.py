@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from optimizer.audit.checks import broken_rules
 from optimizer.audit.names import unknown_names
-from optimizer.audit.pricing import Pricing, expected_figures
+from optimizer.audit.pricing import Pricing, expected_figures, timed_figures
 from scenarios.case import Case
 from scenarios.common.errors import TwinError
 from scenarios.plan import Plan, ScenarioPlan
@@ -30,4 +30,7 @@ def audit(case: Case, plan: Plan) -> Plan:
         raise AuditError(faults)
     pricing = Pricing(case, plan)
     priced = tuple(ScenarioPlan(s.scenario, s.flows, pricing.figures(s.scenario, s.flows)) for s in plan.scenarios)
-    return replace(plan, scenarios=priced, figures=expected_figures(case, priced, plan.calibration))
+    figures = expected_figures(case, priced, plan.calibration)
+    if plan.at_risk:
+        figures = timed_figures(case, priced[0], plan.at_risk, figures)
+    return replace(plan, scenarios=priced, figures=figures)

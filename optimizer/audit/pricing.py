@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 from optimizer.audit.freight import Freight, freight
@@ -10,10 +10,10 @@ from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
 from scenarios.case.roads import legs, road_km
-from scenarios.plan import COST_GROUPS, Figures, Plan, ScenarioPlan, levers
+from scenarios.plan import COST_GROUPS, AtRisk, Figures, Plan, ScenarioPlan, levers
 from scenarios.plan.calibration import Calibration, beliefs
 from scenarios.plan.flows import Flows, Route
-from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
+from scenarios.plan.stock import normal_holding
 
 
 @dataclass(frozen=True)
@@ -113,14 +113,8 @@ class Pricing:
             ].fixed_cost
         for extra in self.plan.extra_capacity:
             costs["EPC"] += case.production[extra.plant, extra.product].extra_cost * extra.quantity
-        if self.plan.goal.survive_days and self.plan.calibration is None:  # its stock is part of what it was made for
-            rates = holding_costs(case, unit_values(case, unit_costs(case, self.plan.normal)))
-            stock, sites = (
-                held_stock(case, self.plan.normal, self.plan.chosen_stock),
-                {*self.plan.facilities, *case.zones},
-            )
-            held = sum(rates[node] * units for node, units in stock.items() if node.site in sites)
-            costs["holding"] = held * case.settings.period_days
+        if self.plan.model == "timed":
+            costs["holding"] = normal_holding(case, self.plan)
         return costs
 
     def _waited(
@@ -146,6 +140,24 @@ def expected_figures(case: Case, scenarios: Sequence[ScenarioPlan], calibration:
     added = sum(_window_demand(case, s.scenario) for s in scenarios)
     mean["published_resilience"] = _resilience(mean["published_re"], added)
     return Figures(costs=costs, **mean)
+
+
+def timed_figures(case: Case, normal: ScenarioPlan, at_risk: AtRisk, on_paper: Figures) -> Figures:
+    """A normal period with what disruptions add. The paper's own RE and resilience stay as they are `on_paper`."""
+    calm, settings, costs = normal.figures, case.settings, dict(normal.figures.costs)
+    costs["lost_sales"] += at_risk.lost_sales
+    costs["adjustment"] += at_risk.other_costs
+    return replace(
+        on_paper,
+        cost=sum(costs.values()),
+        costs=costs,
+        sustainability=calm.sustainability + at_risk.sustainability,
+        resilience=_resilience(calm.re + at_risk.re, _window_demand(case, normal.scenario)),
+        re=calm.re + at_risk.re,
+        co2_kg=calm.co2_kg,
+        lost_units=calm.lost_units + at_risk.re * settings.period_days / settings.window_days,
+        unpriced_units=calm.unpriced_units + at_risk.unpriced_units,
+    )
 
 
 def _mix(share: float, now: float, normal: float) -> float:

@@ -5,7 +5,7 @@ the sweep becomes the cheapest routed plan with at least its sustainability and 
 model is most of a plan's work, so each cell is planned outright, and one with no plan counts as infeasible.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, isfinite
@@ -76,12 +76,22 @@ def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> Pla
     """Plan the three extremes and the distinct points between them, then filter again on the routed figures."""
     check_grid(grid)
     extremes = _extremes(problem, runner)
+    if is_small(PlanningProblem(problem.case, problem.scenarios, problem.goal)):
+        return front_between(extremes, lambda: _by_designs(problem, extremes, grid, runner))
+
+    def plans_for(goals: list[Goal]) -> Iterable[Plan | None]:
+        return runner.map(_route, (problem, extremes), goals, "Grid cells")
+
+    return front_between(extremes, lambda: by_plans(problem.goal, extremes, grid, plans_for))
+
+
+def front_between(extremes: Sequence[Plan], inner: Callable[[], tuple[list[Plan | None], bool]]) -> PlanFront:
+    """The efficient ones of the extremes and of the `inner` plans, which are made only if the extremes differ."""
     ends = [_minimised(plan) for plan in extremes]
     if len(alone := efficient(ends, _noise(ends))) == 1:  # it is best in all three, so nothing is left to trade
         best = extremes[alone[0]]
         return PlanFront(dict.fromkeys(OBJECTIVES, best), (best,), 0, not any(plan.cut_short for plan in extremes))
-    inner = _by_designs if is_small(PlanningProblem(problem.case, problem.scenarios, problem.goal)) else _by_plans
-    routed, complete = inner(problem, extremes, grid, runner)
+    routed, complete = inner()
     plans = [*extremes, *filter(None, routed)]
     values = [_minimised(plan) for plan in plans]
     points = tuple(plans[position] for position in efficient(values, _noise(values)))
@@ -91,6 +101,12 @@ def plan_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> Pla
         unrouted=sum(plan is None for plan in routed),
         complete=complete and not any(plan.cut_short for plan in plans),
     )
+
+
+def objectives_with_room(case: Case, cheapest: Plan) -> list[Objective]:
+    """Those in which another plan may do better than the cheapest."""
+    room = {"sustainability": bool(case.offers), "resilience": cheapest.figures.resilience < 1 - SAME}
+    return [objective for objective in OBJECTIVES if room.get(objective)]
 
 
 def design_front(problem: FrontProblem, grid: int, runner: Runner = SERIAL) -> Front:
@@ -121,19 +137,19 @@ def _by_designs(
     return list(runner.map(_route, (problem, extremes), goals, "Routing the front")), designs.complete
 
 
-def _by_plans(
-    problem: FrontProblem, extremes: tuple[Plan, ...], grid: int, runner: Runner
+def by_plans(
+    goal: Goal, extremes: Sequence[Plan], grid: int, plans_for: Callable[[list[Goal]], Iterable[Plan | None]]
 ) -> tuple[list[Plan | None], bool]:
-    """On a larger case, solving the design model is most of a plan's work, so each cell is planned outright."""
+    """Each cell is planned outright, as the goal with two floors."""
     found: list[Plan | None] = []
 
     def solve(cells: list[Values], _: Values) -> list[Answer]:
-        goals = [_goal_at(problem.goal, (0.0, *cell), [True, *map(isfinite, cell)]) for cell in cells]
-        plans = [_extreme_for(goal, extremes) for goal in goals]
-        new = [goal for goal, plan in zip(goals, plans, strict=True) if plan is None]
-        made = dict(zip(new, runner.map(_route, (problem, extremes), new, "Grid cells"), strict=True))
+        goals = [_goal_at(goal, (0.0, *cell), [True, *map(isfinite, cell)]) for cell in cells]
+        plans = [_extreme_for(each, extremes) for each in goals]
+        new = [each for each, plan in zip(goals, plans, strict=True) if plan is None]
+        made = dict(zip(new, plans_for(new), strict=True))
         found.extend(filter(None, made.values()))
-        answers = [plan or made[goal] for goal, plan in zip(goals, plans, strict=True)]
+        answers = [plan or made[each] for each, plan in zip(goals, plans, strict=True)]
         return [Answer(_minimised(plan)) if plan else Answer() for plan in answers]
 
     sweep([Answer(_minimised(plan)) for plan in extremes], solve, grid)
@@ -154,8 +170,7 @@ def _extreme_for(goal: Goal, extremes: Sequence[Plan]) -> Plan | None:
 def _extremes(problem: FrontProblem, runner: Runner) -> tuple[Plan, ...]:
     """The cheapest plan, then the best in each objective in which that leaves room."""
     (cheapest,) = runner.map(_extreme, (problem, ()), OBJECTIVES[:1], "Cheapest plan")
-    room = {"sustainability": bool(problem.case.offers), "resilience": cheapest.figures.resilience < 1 - SAME}
-    others = [objective for objective in OBJECTIVES if room.get(objective)]
+    others = objectives_with_room(problem.case, cheapest)
     return (cheapest, *runner.map(_extreme, (problem, (cheapest,)), others, "Payoff table"))
 
 

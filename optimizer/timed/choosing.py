@@ -16,7 +16,7 @@ from optimizer.solver.program import Extension, Key, Program, Vector
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.cuts import by_cuts
 from optimizer.timed.headroom import add_headroom
-from optimizer.timed.request import Choice, Request, Threat
+from optimizer.timed.request import Bounds, Choice, Request, Threat, sites_held
 from optimizer.timed.whole import whole_program
 from scenarios.common.runner import SERIAL, Runner
 from scenarios.plan import Plan
@@ -32,35 +32,35 @@ def choose(model: TimedModel, request: Request, limits: Limits, runner: Runner =
     """None where a normal day cannot be run as asked. A large network is solved by cuts."""
     request = replace(request, normal=model.reference) if model.keeps_normal_day else request
     if is_whole(model, request.threats):
-        return next(runner.map(_in_one_piece, model, [(request, limits.seed)], "Planning against disruptions"))
-    steps = int(np.clip(_CUT_WORK[limits.effort] // size_of(model, request.threats), *_STEPS))
+        return next(runner.map(_in_one_piece, model, [(request, limits)], "Planning against disruptions"))
+    steps = int(np.clip(_CUT_WORK[limits.effort] // _size_of(model, request.threats), *_STEPS))
     start, effort = model.point(request.normal or model.reference), Effort(nodes=_NODES, seed=limits.seed, lean=True)
     found = by_cuts(model, _before_to_choose(model, request), request, start, steps, effort, runner)
     return found and _read(model, *found)
 
 
-def _in_one_piece(model: TimedModel, task: tuple[Request, int]) -> Choice | None:
-    (request, seed), order = task, ("survival", "missed", *model.problem.priorities, "stock")
+def _in_one_piece(model: TimedModel, task: tuple[Request, Limits]) -> Choice | None:
+    (request, limits), order = task, ("survival", "missed", *model.problem.priorities, "stock")
     program = whole_program(model, _before_to_choose(model, request), request)
-    effort = Effort(nodes=_NODES, seed=seed, lean=True)
-    outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, Clock()))
+    effort, clock = Effort(nodes=_NODES, seed=limits.seed, lean=True), Clock(limits.time_limit)
+    outcome = without_circles(model.problem, program, lambda p: minimise_in_order(p, order, effort, clock))
     return None if outcome.x is None else _read(model, outcome.x, outcome.value)
 
 
 def _before_to_choose(model: TimedModel, request: Request) -> Program:
     """In a large model, lines run on extra capacity where they did, which spares many branches."""
-    before = before_for(model, request)
+    before = _before_for(model, request)
     if is_quick(model, request.threats):
         return before
     lines = before.family("runs_extra")
-    return before.fixing(lines, model.point(request.normal or model.reference)[lines])
+    may_open = [request.bounds.get(Key("open", None, before.columns[n].item[0]), (0, 1))[1] for n in lines.tolist()]
+    return before.fixing(lines, model.point(request.normal or model.reference)[lines] * may_open)
 
 
 def cheapest_day(model: TimedModel, choice: Choice) -> Choice | None:
     """The normal day that the same sites and reserves would run if nothing could fail, and stock were free."""
-    before = before_for(
-        model, Request(threats=(), settled={name: name in choice.facilities for name in model.problem.usable})
-    )
+    sites = sites_held({name: name in choice.facilities for name in model.problem.usable})
+    before = _before_for(model, Request(threats=(), bounds=sites))
     extras = before.family("extra")
     before = before.fixing(extras, np.array([choice.extra.get(before.columns[n].item, 0.0) for n in extras]))
     costs = {**before.objectives, "cost": before.objectives["cost"] - before.objectives["holding"]}
@@ -79,11 +79,11 @@ def is_quick(model: TimedModel, threats: Sequence[Threat]) -> bool:
     return is_whole(model, threats, _QUICK)
 
 
-def size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
+def _size_of(model: TimedModel, threats: Sequence[Threat]) -> int:
     return sum(model.phases(threat).size for threat in threats)
 
 
-def before_for(model: TimedModel, request: Request) -> Program:
+def _before_for(model: TimedModel, request: Request) -> Program:
     """The normal day with the stock and the headroom that noise needs. Of equal plans, less stock is better."""
     program, arcs, period = model.before, model.arcs, model.case.settings.period_days
     stocks, upper, lost = np.zeros(len(program.columns)), program.upper.copy(), program.family("lost")
@@ -93,17 +93,23 @@ def before_for(model: TimedModel, request: Request) -> Program:
     more = Extension(replace(program, upper=upper, objectives={**program.objectives, "stock": stocks}))
     add_headroom(more, arcs, request.headroom)
     for node, days in request.cover_days.items():
-        choice = model.choices.get(node)
+        key = Key("stock", None, tuple(node))
+        choice = None if key in request.bounds else model.choices.get(node)
         days = min(days, choice.max_days) if choice and node in arcs.into else 0.0
         if choice and days > 0 and days * model.need[node.good] / period <= choice.max_units:
             terms = {arcs.column[n]: -days / period * arcs.arcs[n].usable for n in arcs.into[node]}
-            stock = program.column[Key("stock", None, tuple(node))]
-            more.add_row(Key("cover", None, node), {stock: 1.0, **terms}, lower=0.0)
-    program = more.program()
-    opens = [column for column in program.family("open").tolist() if program.columns[column].item in request.settled]
-    values = np.array([float(request.settled[program.columns[column].item]) for column in opens])
-    program = program.fixing(np.array(opens, dtype=np.intp), values)
+            more.add_row(Key("cover", None, node), {program.column[key]: 1.0, **terms}, lower=0.0)
+    program = _within(more.program(), request.bounds)
     return program if request.normal is None else _holding(model, program, request.normal)
+
+
+def _within(program: Program, bounds: Bounds) -> Program:
+    """The program's own bounds come first."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for key, ends in bounds.items():
+        if (column := program.column.get(key)) is not None:
+            lower[column], upper[column] = np.clip(ends, lower[column], upper[column])
+    return replace(program, lower=lower, upper=upper)
 
 
 def _holding(model: TimedModel, program: Program, plan: Plan) -> Program:

@@ -25,7 +25,7 @@ from scenarios.case.graph import Graph
 from scenarios.case.network import Node
 from scenarios.case.recipes import Good
 from scenarios.plan import Goal, Plan
-from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
+from scenarios.plan.stock import held_stock, holding_costs, pipeline_cost, unit_costs, unit_values
 from scenarios.plan.stock_choices import StockChoice, stock_choices
 
 _ALL_ARCS = 700  # up to so many, none is left out
@@ -59,7 +59,13 @@ class TimedModel:
         vars(other).update(problem=self.problem, before=self.before, arcs=self.arcs)
         return other
 
-    def charging_for(self, plan: Plan, threats: Sequence[Threat]) -> "TimedModel":
+    def with_goal(self, goal: Goal) -> "TimedModel":
+        """For other objectives and floors in the same structure. Nothing is compiled again."""
+        other = replace(self, reference=replace(self.reference, goal=goal))
+        vars(other).update(before=self.before, arcs=self.arcs, _phases=self._phases, _disruptions=self._disruptions)
+        return other
+
+    def repriced_for(self, plan: Plan, threats: Sequence[Threat]) -> "TimedModel":
         """Itself, unless the plan has so dear a source that running its stock down in each threat would seem to pay."""
         costs, settings = replacement_costs(self.before, self.arcs, self.point(plan)), self.case.settings
         stock = held_stock(self.case, plan.normal, plan.chosen_stock)
@@ -71,7 +77,10 @@ class TimedModel:
         vars(other).update(problem=self.problem, before=self.before, arcs=self.arcs, _phases=self._phases)
         return other
 
+    @cached_property
     def with_free_flows(self) -> "TimedModel":
+        if not self.keeps_normal_day:
+            return self
         other = replace(self, keeps_normal_day=False)
         vars(other).update(problem=self.problem, before=self.before)
         return other
@@ -87,7 +96,7 @@ class TimedModel:
 
     @cached_property
     def holding(self) -> Mapping[Node, float]:
-        return holding_costs(self.case, unit_values(self.case, self._costs))
+        return holding_costs(self.case, self._stock_values)
 
     @cached_property
     def choices(self) -> Mapping[Node, StockChoice]:
@@ -117,7 +126,14 @@ class TimedModel:
             for column in (program.family("flow").tolist() if purchases is not None else ())
             if (key := program.columns[column].item)[0] == "buy" and key[1:4] not in (purchases or ())
         ]
-        return self._no_cheaper_hauls(markups.applied_to(program).fixing(np.array(left_out, dtype=np.intp), 0.0))
+        program = markups.applied_to(program).fixing(np.array(left_out, dtype=np.intp), 0.0)
+        return self._with_pipelines(self._no_cheaper_hauls(program))
+
+    def _with_pipelines(self, program: Program) -> Program:
+        """Goods on the way tie up capital. That is part of `cost` alone, as it belongs to flows and not to stock."""
+        costs, arcs = program.objectives["cost"].copy(), TimedArcs(self.problem, program)
+        costs[arcs.column] += [pipeline_cost(self.case, arc, self._stock_values) for arc in arcs.arcs]
+        return replace(program, objectives={**program.objectives, "cost": costs})
 
     def _no_cheaper_hauls(self, program: Program) -> Program:
         """The search for routes had the reference's hubs to choose, and passed some of their lanes over.
@@ -192,6 +208,10 @@ class TimedModel:
     @cached_property
     def _costs(self) -> Mapping[Node, float]:
         return unit_costs(self.case, self.reference.normal)
+
+    @cached_property
+    def _stock_values(self) -> Mapping[Node, float]:
+        return unit_values(self.case, self._costs)
 
     @cached_property
     def _values(self) -> Mapping[Node, float]:

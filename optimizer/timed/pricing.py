@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optimizer.audit import audit
 from optimizer.solver.highs import Solver
 from optimizer.solver.program import Program, Vector
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.request import Outcome, Row, Threat
 from scenarios.common.errors import TwinError
 from scenarios.common.runner import SERIAL, Runner
-from scenarios.plan import Plan
+from scenarios.plan import AtRisk, Plan
 
 _FIRST = 1e3  # times the dearest unit: the price of a loss that comes before cost
 _TASKS = 8
@@ -33,10 +34,28 @@ class _Task:
     x: tuple[float, ...]
     threats: tuple[Threat, ...]
     urgency: Mapping[Row, float]
+    first: tuple[str, ...]
 
 
 def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> list[Outcome]:
-    return [each.outcome for each in priced(model, model.point(plan), threats, {}, runner)]
+    """As in the simulation, the response puts first whatever the goal holds to a floor."""
+    found = priced(model, model.point(plan), threats, {}, runner, first=model.problem.held)
+    return [each.outcome for each in found]
+
+
+def with_forecast(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> Plan:
+    """The audited plan with this model's figures: a normal period with its holding, and what the threats add."""
+    case, threats, sums = model.case, [threat for threat in threats if threat.rate], defaultdict[str, float](float)
+    for threat, outcome in zip(threats, outcomes(model, plan, threats, runner), strict=True):
+        often = threat.rate * case.settings.period_days / case.settings.window_days
+        lost = [(case.demand[row].lost_sale_cost, units) for row, units in outcome.lost.items()]
+        sales = sum((price or 0.0) * units for price, units in lost)
+        sums["lost_sales"] += often * sales
+        sums["other_costs"] += often * (outcome.running + outcome.lost_margin - sales)
+        sums["unpriced_units"] += often * sum(units for price, units in lost if price is None)
+        sums["sustainability"] += often * outcome.score
+        sums["re"] += threat.rate * outcome.re
+    return audit(case, replace(plan, model="timed", at_risk=AtRisk(**sums)))
 
 
 def priced(
@@ -46,10 +65,14 @@ def priced(
     urgency: Mapping[Row, float],
     runner: Runner,
     label: str = "Pricing disruptions",
+    first: Sequence[str] = (),
 ) -> list[Priced]:
-    """Each is solved from nothing, so that the answers do not depend on which worker had which before."""
+    """The goal's objective comes before cost, and so do those that are named `first`.
+
+    Each is solved from nothing, so that the answers do not depend on which worker had which before.
+    """
     size, point = -(-len(threats) // _TASKS) or 1, tuple(x.tolist())
-    tasks = [_Task(point, tuple(threats[n : n + size]), urgency) for n in range(0, len(threats), size)]
+    tasks = [_Task(point, tuple(threats[n : n + size]), urgency, tuple(first)) for n in range(0, len(threats), size)]
     return [each for some in runner.map(_price, model, tasks, label) for each in some]
 
 
@@ -59,20 +82,21 @@ def lost_columns(program: Program) -> Iterator[tuple[Row, int]]:
 
 def _price(model: TimedModel, task: _Task) -> list[Priced]:
     x = np.array(task.x)
-    return [_solved(model, x, threat, task.urgency) for threat in task.threats]
+    return [_solved(model, x, threat, task) for threat in task.threats]
 
 
-def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, float]) -> Priced:
+def _solved(model: TimedModel, x: Vector, threat: Threat, task: _Task) -> Priced:
     if (program := model.disruption(threat)) is None:
         return Priced(Outcome())
     given, totals = program.family("given"), program.objectives
     columns = [program.columns[column].item for column in given.tolist()]
     costs = totals["running"] + threat.ratio * totals["lost_margin"]
     dearest = max(model.arcs.least_costs.values()) + float(totals["lost_margin"].max()) or 1.0
-    serves_first = threat.survive or model.reference.goal.objective == "resilience"
+    serves_first = threat.survive or "resilience" in (model.reference.goal.objective, *task.first)
     costs += _FIRST * dearest * totals["resilience" if serves_first else "unpriced"]
-    for row, column in lost_columns(program) if urgency else ():
-        costs[column] += urgency.get(row, 0.0) * dearest
+    costs += _FIRST * dearest * totals["sustainability"] * ("sustainability" in task.first)
+    for row, column in lost_columns(program) if task.urgency else ():
+        costs[column] += task.urgency.get(row, 0.0) * dearest
     solver = Solver(program.fixing(given, x[columns]), relaxed=True)
     solver.set_costs(costs)
     if (found := solver.solve()).x is None:
@@ -84,5 +108,6 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, urgency: Mapping[Row, 
     for row, column in lost_columns(program):
         if found.x[column] > 1e-7 * program.units[column]:
             lost[row] += float(found.x[column])
-    outcome = Outcome(program.value("running", found.x), program.value("lost_margin", found.x), dict(lost))
+    running, margin, forgone = (program.value(name, found.x) for name in ("running", "lost_margin", "sustainability"))
+    outcome = Outcome(running, margin, dict(lost), -forgone)
     return Priced(outcome, found.value, tuple(columns), tuple(solver.duals()[0][given].tolist()))

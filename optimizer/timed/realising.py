@@ -14,7 +14,7 @@ from optimizer.response.steady import Replanner
 from optimizer.solver.limits import Limits
 from optimizer.timed.choosing import cheapest_day, choose
 from optimizer.timed.compiled import TimedModel
-from optimizer.timed.request import Choice, Request
+from optimizer.timed.request import Choice, Request, sites_held
 from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
 from scenarios.case.network import Node
@@ -35,7 +35,6 @@ def timed_plan(
     """None where the choice cannot be driven in whole trips.
 
     Routes move a normal day's flows a little, so reserves and stock are chosen once more for the flows as routed.
-    If those are then no better than the reference's normal day, that is kept.
     """
     if (choice := choose(model, request, limits, runner)) is None:
         return None
@@ -43,10 +42,8 @@ def timed_plan(
     if day is None and choice.hauls:
         if (day := _routed(model, choice, limits, runner)) is None:
             return None
-        settled = {name: name in choice.facilities for name in model.problem.usable}
-        choice = choose(model, replace(request, normal=day, settled=settled), limits, runner) or choice
-        if day is not model.reference and (kept := _as_good(model, request, choice, limits, runner)):
-            day, choice = model.reference, kept
+        bounds = {**request.bounds, **sites_held({name: name in choice.facilities for name in model.problem.usable})}
+        choice = choose(model, replace(request, normal=day, bounds=bounds), limits, runner) or choice
     try:
         plan = _completed(model, choice, day.normal if day else choice.normal, scenarios)
     except AuditError:
@@ -57,15 +54,16 @@ def timed_plan(
 def lean_plan(
     model: TimedModel, request: Request, scenarios: Sequence[Scenario], limits: Limits, runner: Runner = SERIAL
 ) -> Plan | None:
-    """The best plan if nothing could fail, or None if its normal day is hardly cheaper than the reference's.
+    """The best plan if nothing could fail. None where cost alone counts, and the reference's day is about as cheap.
 
     The paper's model overstates what disruptions lose, and bends normal days to guard against that. A network too large
     to choose its normal flows with the timed model gets these as a second start.
     """
-    calm, free = Request(threats=(), cover_days=request.cover_days), model.with_free_flows()
-    own, best = (choose(free, each, limits) for each in (replace(calm, normal=model.reference), calm))
-    if own is None or best is None or best.cost > (1 - _HARDLY) * own.cost:
-        return None
+    calm, free = Request(threats=(), cover_days=request.cover_days), model.with_free_flows
+    if "sustainability" not in model.problem.held:
+        own, best = (choose(free, each, limits) for each in (replace(calm, normal=model.reference), calm))
+        if own is None or best is None or best.cost > (1 - _HARDLY) * own.cost:
+            return None
     return timed_plan(free, calm, scenarios, limits, runner)
 
 
@@ -78,14 +76,6 @@ def with_stock(case: Case, plan: Plan, levels: Mapping[Node, float]) -> Plan:
         if node.site in sites and not isclose(units, given.get(node, 0.0), rel_tol=1e-7)
     )
     return replace(plan, chosen_stock=tuple(chosen))
-
-
-def _as_good(model: TimedModel, request: Request, choice: Choice, limits: Limits, runner: Runner) -> Choice | None:
-    """The choice for the reference's normal day, where that costs no more and cost alone counts."""
-    if model.problem.held or request.allowed_loss or any(threat.survive for threat in request.threats):
-        return None
-    kept = choose(model, replace(request, normal=model.reference), limits, runner)
-    return kept if kept and kept.cost <= choice.cost else None
 
 
 def _routed(model: TimedModel, choice: Choice, limits: Limits, runner: Runner) -> Plan | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optimizer.model.timed.arcs import LimitRow
+from optimizer.solver.program import Key
 from scenarios.case.disruptions import Event
 from scenarios.case.network import Node
 from scenarios.plan import Plan
@@ -12,6 +13,13 @@ from scenarios.plan.flows import Flows, Shipment
 
 Row = tuple[str, str]
 """Of demand: a zone and a product."""
+Bounds = Mapping[Key, tuple[float, float]]
+"""The least and the most of some columns of the normal day."""
+
+
+def sites_held(sites: Mapping[str, bool]) -> Bounds:
+    """Each is open or closed as it says."""
+    return {Key("open", None, name): (float(is_open),) * 2 for name, is_open in sites.items()}
 
 
 @dataclass(frozen=True)
@@ -55,8 +63,8 @@ class Request:
 
     `cover_days` is the stock that everyday noise needs at a node, in days of its flow. `noise` is the units that noise
     loses in a window, and `allowed_loss` the share of a row's demand that disruptions may take. `urgency` raises the
-    price of a row's lost sales where a large network is solved by cuts. `settled` sites are open or closed as it
-    says. With `normal`, a normal day stays that plan's, and with `serves_as`, it leaves no more demand unserved.
+    price of a row's lost sales where a large network is solved by cuts. The plan keeps within the `bounds`.
+    With `normal`, a normal day stays that plan's, and with `serves_as`, it leaves no more demand unserved.
     """
 
     threats: tuple[Threat, ...]
@@ -65,7 +73,7 @@ class Request:
     headroom: tuple[Headroom, ...] = ()
     allowed_loss: Mapping[Row, float] = field(default_factory=dict)
     urgency: Mapping[Row, float] = field(default_factory=dict)
-    settled: Mapping[str, bool] = field(default_factory=dict)
+    bounds: Bounds = field(default_factory=dict)
     normal: Plan | None = None
     serves_as: Plan | None = None
 
@@ -84,11 +92,12 @@ class Choice:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One threat to a plan: its money, as in the model's `TOTALS`, and the units lost by row of demand."""
+    """One threat to a plan: its money, as in the model's `TOTALS`, the units lost by row of demand, and the score."""
 
     running: float = 0.0
     lost_margin: float = 0.0
     lost: Mapping[Row, float] = field(default_factory=dict)
+    score: float = 0.0
 
     @property
     def re(self) -> float:

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optimizer.solver.loops import loops
 from scenarios.case import Case
@@ -20,8 +20,8 @@ from scenarios.plan.levers import throughput
 from scenarios.plan.stock import daily_flow, held_stock
 from scenarios.risks.crowd import Array, Crowd, Numbers
 
-_CROWD = 10_000, 200_000  # the fewest and the most windows
-_STEPS, _WINDOWS = 30, 2.0  # spans of time, which lengthen, and how far they reach
+_CROWD = 10_000, 400_000  # the fewest and the most windows
+_STEPS, _WINDOWS = 20, 2  # spans of time in a window, and the windows for which its events are followed
 _FEARED = 1.3  # times a risk's mean duration: about what the response saves stock for
 _SOFTENED = 0.9  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
 _UNFORESEEN = 0.3  # of the picks go by the flow that is struck, for the losses that no rough loss foresees
@@ -37,12 +37,14 @@ class Exposure(NamedTuple):
 class Shortage(NamedTuple):
     """By window, the most days of need that an item's sources fall behind, and the most that is `feared`.
 
-    A day's need is worth so many `sales`.
+    Each has a row for the window's past alone, and one with its own events. A day's need is worth so many `sales`, and
+    stock would `cover` so many days.
     """
 
     days: Array
     feared: Array
     sales: float
+    cover: float
 
 
 class _Source(NamedTuple):
@@ -55,9 +57,9 @@ class _Source(NamedTuple):
     wait: float
 
 
-def crowd_for(case: Case, plan: Plan, seed: int, series: int, work: int) -> Crowd:
+def crowd_for(case: Case, plan: Plan, seed: int, series: int, work: int, past: int = 0) -> Crowd:
     """Its windows times the plan's sources are about so much `work`."""
-    return Crowd(case, seed, series, int(np.clip(work // max(1, len(list(_sources(case, plan)))), *_CROWD)))
+    return Crowd(case, seed, series, int(np.clip(work // max(1, len(list(_sources(case, plan)))), *_CROWD)), past)
 
 
 def sale_weights(case: Case) -> dict[tuple[str, str], float]:
@@ -77,26 +79,27 @@ def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
     weighted = defaultdict[str, float](float)
     for key, weight in sale_weights(case).items():
         weighted[key[1]] += weight * case.demand[key].quantity
-    needs, found = recipes.need(recipes.demand), {}
+    needs, cover, found = recipes.need(recipes.demand), _cover_days(case, plan), {}
     for good, sources in by_good.items():
         if not (need := needs[good] / case.settings.period_days):
             continue
-        days, feared = (_peaks(case, crowd, sources, need, least) for least in (0.0, _FEARED))
+        days, feared = (_peaks(case, crowd, sources, need, cover[good], least) for least in (0.0, _FEARED))
         sales = sum(weighted[product] for product in sorted(recipes.ends_in[good]))
-        found[good] = Shortage(days, feared, sales / case.settings.period_days)
+        found[good] = Shortage(days, feared, sales / case.settings.period_days, cover[good])
     return found
 
 
-def strain(case: Case, exposure: Exposure, crowd: Crowd, found: dict[Good, Shortage]) -> Array:
-    """In sales: what the worst of a plan's shortages loses, or what the risks lose one by one.
+def strain(exposure: Exposure, crowd: Crowd, found: dict[Good, Shortage]) -> Array:
+    """In sales: what a window adds to the worst of a plan's shortages, or what the risks lose one by one.
 
     Not all stock lies where it is needed, so a quarter of a shortage counts where stock would just cover it. And cheap
     sales are given up from the first day for a shortage that is feared, even if it then ends sooner.
     """
-    cover, worst = _cover_days(case, exposure.plan), crowd.total(exposure.harms)
-    for good, (days, feared, sales) in found.items():
+    worst = crowd.total(exposure.harms)
+    for days, feared, sales, cover in found.values():
         cubed = np.maximum(days, feared) ** 3
-        worst = np.maximum(worst, sales * days * (cubed / np.maximum(cubed + cover[good] ** 3, 1e-12)) ** 2)
+        without, with_own = sales * days * (cubed / np.maximum(cubed + cover**3, 1e-12)) ** 2
+        worst = np.maximum(worst, with_own - without)
     return worst
 
 
@@ -128,56 +131,66 @@ def without_standby(case: Case, plan: Plan) -> Plan:
     return replace(plan, suppliers=suppliers, plants=plants, hubs=hubs, extra_capacity=reserved)
 
 
-def _peaks(case: Case, crowd: Crowd, sources: Sequence[_Source], need: float, least: float) -> Array:
-    edges = _WINDOWS * case.settings.window_days * np.linspace(0, 1, _STEPS + 1) ** 2
-    days, calm = (edges[1:] + edges[:-1]) / 2, np.ones(_STEPS)
-    short, peaks = np.zeros((crowd.size, _STEPS), dtype=np.float32), np.zeros(crowd.size)
-    for source in sources:
-        most, regular = (min(capacity / need, 1e3) for capacity in (source.most, source.regular))
-        terms = most, regular, source.in_use / need, float(source.wait)
-        _take_source(terms, days, *crowd.spells(source.site, least), calm, short, np.empty(_STEPS))
-    _find_peaks(short, calm, np.diff(edges), peaks)
+def _peaks(case: Case, crowd: Crowd, sources: Sequence[_Source], need: float, cover: float, least: float) -> Array:
+    """By window, the most days that these sources fall behind: by its past alone, and with its own events too."""
+    terms = np.array([(min(s.most / need, 1e3), min(s.regular / need, 1e3), s.in_use / need, s.wait) for s in sources])
+    found = [crowd.spells(source.site, least) for source in sources]
+    peaks = np.zeros((2, crowd.size))
+    if any(len(windows) for windows, _ in found):
+        windows = np.concatenate([windows for windows, _ in found])
+        spells = np.vstack([np.column_stack([each, np.full(len(each), n)]) for n, (_, each) in enumerate(found)])
+        order = np.argsort(windows, kind="stable")
+        firsts = np.searchsorted(windows[order], np.arange(crowd.size + 1))
+        left = np.empty(((crowd.past + _WINDOWS) * _STEPS, len(sources)))
+        _fall_behind(terms, spells[order], firsts, (float(case.settings.window_days), cover), left, peaks)
     return peaks
 
 
 @loops
-def _take_source(
-    terms: tuple[float, float, float, float],
-    days: Array,
-    windows: Numbers,
-    spells: Array,
-    calm: Array,
-    short: NDArray[np.float32],
-    left: Array,
+def _fall_behind(
+    terms: Array, spells: Array, firsts: Numbers, days: tuple[float, float], left: Array, peaks: Array
 ) -> None:
-    """What a source gives is taken from the `calm` shortage, and what it fails to give is added to a window's.
+    """`terms` are each source's as in a `_Source`, in shares of the need. `days` are those of a window and of the
+    stock.
 
-    Its `terms` are as in a `_Source`, in shares of the need.
+    A window's `spells` begin at its place in `firsts`, each with its start, end, severity and source. `left` is room
+    for the share that each source has left in each step. Before day 0, what the stock cannot cover is lost and gone.
     """
-    most, regular, in_use, wait = terms
+    (window, cover), size, past = days, len(firsts) - 1, len(left) // _STEPS - _WINDOWS
+    length = window / _STEPS
 
-    def gives(step: int, share: float) -> float:
-        return min(2.0, share * most, share * regular + in_use if days[step] < wait else 2.0)
+    def strike(number: int, first_day: float) -> None:
+        for spell in range(firsts[number], firsts[number + 1]):
+            start, end = (first_day + spells[spell, 0]) / length, (first_day + spells[spell, 1]) / length
+            source, severity = int(spells[spell, 3]), min(1.0, spells[spell, 2])
+            for step in range(int(start), min(len(left), int(end) + 1)):
+                left[step, source] = min(left[step, source], 1 - severity * (min(end, step + 1.0) - max(start, step)))
 
-    for step in range(len(days)):
-        calm[step], left[step] = calm[step] - gives(step, 1.0), 1.0
-    for spell in range(len(windows)):
-        for step in range(len(days)):
-            if spells[spell, 0] <= days[step] < spells[spell, 1]:
-                left[step] = min(left[step], max(0.0, 1 - spells[spell, 2]))
-        if spell + 1 == len(windows) or windows[spell + 1] != windows[spell]:
-            for step in range(len(days)):
-                short[windows[spell], step] += gives(step, 1.0) - gives(step, left[step])
-                left[step] = 1.0
+    def run(first: int, last: int, behind: float, waited: float, most_behind: float) -> tuple[float, float, float]:
+        """A source that must be called is ready once the item has been short for its wait."""
+        peak = 0.0
+        for step in range(first, last):
+            given = at_once = 0.0
+            for source in range(len(terms)):
+                most = left[step, source] * terms[source, 0]
+                usual = min(most, left[step, source] * terms[source, 1] + terms[source, 2])
+                given += usual + (most - usual) * min(1.0, max(0.0, (waited - terms[source, 3]) / length + 1))
+                at_once += usual if terms[source, 3] else most
+            behind = min(most_behind, max(0.0, behind + (1 - min(given, 2.0)) * length))
+            waited, peak = waited + length if behind > 1e-9 or at_once < 1 - 1e-6 else 0.0, max(peak, behind)
+        return behind, waited, peak
 
-
-@loops
-def _find_peaks(short: NDArray[np.float32], calm: Array, lengths: Array, peaks: Array) -> None:
-    for window in range(len(short)):
-        behind = 0.0
-        for step in range(len(calm)):
-            behind = max(0.0, behind + (calm[step] + short[window, step]) * lengths[step])
-            peaks[window] = max(peaks[window], behind)
+    for own in range(size):
+        for step in range(len(left)):
+            for source in range(len(terms)):
+                left[step, source] = 1.0
+        for ago in range(1, past + 1):
+            strike((own - ago) % size, (past - ago) * window)
+        behind, waited, _ = run(0, past * _STEPS, 0.0, 0.0, cover)
+        peaks[0, own] = peaks[1, own] = run(past * _STEPS, len(left), behind, waited, inf)[2]
+        if firsts[own + 1] > firsts[own]:
+            strike(own, past * window)
+            peaks[1, own] = run(past * _STEPS, len(left), behind, waited, inf)[2]
 
 
 def _sources(case: Case, plan: Plan) -> Iterator[tuple[Good, _Source]]:

@@ -24,11 +24,11 @@ def typical_windows(case: Case, exposures: Sequence[Exposure], seed: int, count:
     struck, strains, figures = np.array(list(struck_flows(case, exposures[0].plan, crowd))), [], []
     for exposure in exposures:
         found = shortages(case, exposure.plan, crowd)
-        strains.append(strain(case, exposure, crowd, found))
+        strains.append(strain(exposure, crowd, found))
         alone = crowd.total(exposure.harms)
         for stock in _STOCK_DAYS:
             figures.append(
-                np.array([alone, *(sales * np.maximum(0, days - stock) for days, _, sales in found.values())])
+                np.array([alone, *(each.sales * np.maximum(0, each.days[1] - stock) for each in found.values())])
             )
     places = (np.arange(count) + np.random.default_rng(seed).random((_TRIES, count))) / count
     windows, lifts = pick(sizes_of(strains, struck), places)

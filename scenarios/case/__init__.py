@@ -28,13 +28,17 @@ class Record:
 
 @dataclass(frozen=True)
 class Product(Record):
-    """Any item. `holding_cost` is for a unit and a day; at 0 the case's `holding_rate` applies, unless `held_free`."""
+    """Any item. `holding_cost` is for a unit on hand and a day; at 0 a `holding_rate` applies, unless `held_free`.
+
+    That rate is the item's own where it has one, and else the case's.
+    """
 
     name: str
     weight_kg: float = 1.0
     holding_cost: float = 0.0
     value: float | None = None
-    held_free: bool = False  # the user wrote a `holding_cost` of 0 in a case that has a `holding_rate`
+    held_free: bool = False  # the user wrote a `holding_cost` of 0 where there is a `holding_rate`
+    holding_rate: float | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from scenarios.plan.flows import Flows, Output
 
 Structure = Literal["MS-PI", "MS-CO", "PS-PI"]
 Objective = Literal["cost", "sustainability", "resilience"]
+Model = Literal["timed", "paper"]
+MODELS: tuple[Model, ...] = ("timed", "paper")
 STRUCTURES: tuple[Structure, ...] = ("MS-PI", "MS-CO", "PS-PI")
 OBJECTIVES: tuple[Objective, ...] = ("cost", "sustainability", "resilience")
 
@@ -27,9 +29,9 @@ COST_GROUPS = {
     **PAPER_COST_GROUPS,
     "sites": "plants and hubs",
     "lost_sales": "lost sales",
-    "holding": "holding stock",  # simulations, and plans made to survive
+    "holding": "holding stock",  # and goods on the way; the paper's model has none
     "backorders": "keeping customers waiting",  # simulations only
-    "adjustment": "waiting, holding and other learned costs",  # calibrated plans only
+    "adjustment": "other effects of disruptions and variation",  # timed and calibrated plans
 }
 
 
@@ -92,6 +94,22 @@ class StockLevel:
     product: str
     units: float
     raw: bool = False  # of the bought item that a product of the same name is made from
+    reason: str = field(default="", compare=False)  # what it is held against
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtRisk:
+    """What disruptions add to a normal period on average, by the timed model. `re` alone is for a window.
+
+    `lost_sales` is at their `lost_sale_cost`. `other_costs` is below 0 where the purchases and work that those sales
+    would have needed are more than the response costs.
+    """
+
+    lost_sales: float = 0.0
+    other_costs: float = 0.0
+    re: float = 0.0
+    unpriced_units: float = 0.0
+    sustainability: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +118,9 @@ class Plan:
 
     `chosen_stock` replaces the levels that the case gives (see `scenarios.plan.stock`). `unprotected` are the sites
     whose closing still loses sales, in a plan with `survive_days`.
+
+    The figures of the timed `model` include holding. With `at_risk`, they are those of a normal period plus that, and
+    else the mean over the `scenarios`.
     """
 
     goal: Goal
@@ -115,6 +136,8 @@ class Plan:
     warnings: tuple[str, ...] = ()
     chosen_stock: tuple[StockLevel, ...] = ()
     unprotected: tuple[str, ...] = ()
+    model: Model = "paper"
+    at_risk: AtRisk | None = None
 
     @property
     def gap(self) -> float:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from scenarios.case import Case
+from scenarios.case.arcs import Arc
 from scenarios.case.network import ArcKey, Node, network_of
-from scenarios.plan import StockLevel
+from scenarios.plan import Plan, StockLevel
 from scenarios.plan.flows import Flows
 
 DAYS_A_YEAR = 365
@@ -60,10 +61,35 @@ def unit_values(case: Case, costs: Mapping[Node, float]) -> dict[Node, float]:
     return {node: cost if node.raw else given.get(node.item, cost) for node, cost in costs.items()}
 
 
+def capital_rate(case: Case, item: str) -> float:
+    """The share of an item's value that it costs to own it for a day."""
+    own = case.items[item].holding_rate
+    return (case.settings.holding_rate if own is None else own) / DAYS_A_YEAR
+
+
 def holding_costs(case: Case, values: Mapping[Node, float]) -> dict[Node, float]:
-    """For a unit and a day: the item's `holding_cost`, else `holding_rate` on its value (`unit_values`)."""
-    rate, costs = case.settings.holding_rate / DAYS_A_YEAR, {}
+    """For a unit on hand and a day: the item's `holding_cost`, else `holding_rate` on its value (`unit_values`)."""
+    costs = {}
     for node, value in values.items():
         item = case.items[node.item]
-        costs[node] = item.holding_cost if item.holding_cost or item.held_free else rate * value
+        costs[node] = (
+            item.holding_cost if item.holding_cost or item.held_free else capital_rate(case, item.name) * value
+        )
     return costs
+
+
+def pipeline_cost(case: Case, arc: Arc, values: Mapping[Node, float]) -> float:
+    """The capital that a unit on an arc ties up in transit or in production. A supplier's `lead_days` are not ours."""
+    days = arc.transit_days if arc.key.kind == "buy" else arc.days
+    return capital_rate(case, arc.head.item) * values[arc.head] * arc.usable * days
+
+
+def normal_holding(case: Case, plan: Plan) -> float:
+    """What a plan's stock and goods on the way cost to hold for a period, with no disruption."""
+    flows, sites = plan.normal, {*plan.facilities, *case.zones}
+    values = unit_values(case, unit_costs(case, flows))
+    rates, (graph, units) = holding_costs(case, values), flows.on_graph(case)
+    held = held_stock(case, flows, plan.chosen_stock)
+    on_hand = sum(rates[node] * level for node, level in held.items() if node.site in sites)
+    moving = ((arc, flow) for arc, flow in zip(graph.arcs, units.tolist(), strict=True) if flow)
+    return on_hand * case.settings.period_days + sum(flow * pipeline_cost(case, arc, values) for arc, flow in moving)

@@ -20,11 +20,14 @@ _KEYS = 2**40  # from its multiples on, each series numbers the daily noise of i
 
 
 class Crowd:
-    """They depend on the case's `risks`, the seed and the `series` alone."""
+    """They depend on the case's `risks`, the seed and the `series` alone.
 
-    def __init__(self, case: Case, seed: int, series: int, size: int) -> None:
+    They follow each other in a ring, and each has the `past` windows before it as the latest of its own past.
+    """
+
+    def __init__(self, case: Case, seed: int, series: int, size: int, past: int = 0) -> None:
         self.size, self._window, self._first_key = size, case.settings.window_days, _KEYS * series
-        self._seed = seed
+        self._seed, self.past = seed, past
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(series,)))
         self._hits: list[tuple[Strike, Numbers, Array, Array]] = []
         left: dict[str, Numbers] = {}  # by family, the windows in which none of it has struck, in random order
@@ -35,10 +38,10 @@ class Crowd:
                 waiting = left[strike.family] if strike.family in left else random.permutation(size)
                 windows, left[strike.family] = np.split(waiting, [int(strike.expected * size + random.random())])
             self._hits.append((strike, windows, random.random(len(windows)), random.standard_normal(len(windows))))
-        self._first, self._shift = np.full(size, inf), random.random()
+        self._shift = random.random()
         self._spells: dict[str, list[tuple[Numbers, Array, Array, Risk]]] = defaultdict(list)
         for strike, windows, onsets, lengths in self._hits:
-            np.minimum.at(self._first, windows, starts := np.floor(onsets * strike.start_days))
+            starts = np.floor(onsets * strike.start_days)
             for row in strike.rows:
                 shape = lognormal_shape(row.duration_cv)
                 ends = starts + row.duration_days * np.exp(shape * lengths - shape * shape / 2) + row.ramp_days / 2
@@ -47,14 +50,13 @@ class Crowd:
     def spells(self, site: str, least: float = 0.0) -> tuple[Numbers, Array]:
         """A site's events in the order of their windows: the window, and the start, end and severity.
 
-        Days count from the window's first onset. Each event lasts at `least` so many times its risk's mean.
+        Days count from the window's first. Each event lasts at `least` so many times its risk's mean.
         """
         windows, spells = [np.zeros(0, np.intp)], [np.zeros((0, 3))]
         for struck, starts, ends, row in self._spells.get(site, ()):
-            first, usual = self._first[struck], min(row.duration_days, self._window)
-            ends = np.maximum(ends, starts + least * usual)
+            ends = np.maximum(ends, starts + least * min(row.duration_days, self._window))
             windows.append(struck)
-            spells.append(np.column_stack([starts - first, ends - first, np.full(len(first), row.severity)]))
+            spells.append(np.column_stack([starts, ends, np.full(len(starts), row.severity)]))
         order = np.argsort(struck := np.concatenate(windows), kind="stable")
         return struck[order], np.concatenate(spells)[order]
 
@@ -80,18 +82,20 @@ class Crowd:
         return Picked(self.draws(windows), places, lifts, self.size)
 
     def draws(self, windows: Numbers) -> list[Draw]:
-        found: dict[int, list[Hit]] = {window: [] for window in windows.tolist()}
-        wanted = np.isin(np.arange(self.size), windows)
+        wanted, found = np.zeros(self.size, bool), defaultdict[int, list[Hit]](list)
+        wanted[windows[:, None] - np.arange(self.past + 1)] = True
         for number, (_, struck, onsets, lengths) in enumerate(self._hits):
             for hit in np.flatnonzero(wanted[struck]).tolist():
                 found[int(struck[hit])].append(Hit(number, float(onsets[hit]), float(lengths[hit])))
-        return [self._draw(key, found[window]) for key, window in enumerate(windows.tolist(), self._first_key)]
+        return [self._draw(key, window, found) for key, window in enumerate(windows.tolist(), self._first_key)]
 
-    def _draw(self, key: int, hits: list[Hit]) -> Draw:
-        strikes = ((self._hits[hit.strike][0], hit) for hit in hits)
+    def _draw(self, key: int, window: int, hits: Mapping[int, list[Hit]]) -> Draw:
+        strikes = ((self._hits[hit.strike][0], hit) for hit in hits[window])
         events = (strike.event(row, hit.onset, hit.length) for strike, hit in strikes for row in strike.rows)
         in_order = tuple(sorted(events, key=lambda event: (event.start_day, event.site)))
-        return Draw(key, tuple(hits), in_order, self._seed, number=key)
+        before = ((ago, hits[(window - ago) % self.size]) for ago in range(1, self.past + 1))
+        earlier = tuple(hit._replace(windows_ago=ago) for ago, some in before for hit in some)
+        return Draw(key, tuple(hits[window]), in_order, self._seed, earlier, key, self.past)
 
 
 def pick(sizes: Array, places: Array) -> tuple[Numbers, Array]:

@@ -40,7 +40,8 @@ normal_quantile = NormalDist().inv_cdf
 class Draw:
     """`key` numbers the episode's daily noise and its past. A changed case has the same episode under the same key.
 
-    With no `seed` it has no past, as with scripted events. `led_earlier` is a second leader that fell in the past.
+    With no `seed` it has no past, as with scripted events. `earlier` are the hits of its past that are not left to
+    chance: a second leader, or all that struck in the last `known_windows`.
     `number` is its place in its sample, counted from a first that no other sample has.
     """
 
@@ -48,8 +49,9 @@ class Draw:
     hits: tuple[Hit, ...]
     events: tuple[Event, ...]
     seed: int | None = None
-    led_earlier: tuple[Hit, ...] = ()
+    earlier: tuple[Hit, ...] = ()
     number: int = 0
+    known_windows: int = 0
 
 
 class Design:
@@ -113,17 +115,17 @@ class Design:
         """Those of one strike in an episode's past, among them all that start within so many days before day 0."""
         if draw.seed is None:
             return []
-        strike, hits = self.strikes[number], [hit for hit in draw.led_earlier if hit.strike == number]
+        strike, hits = self.strikes[number], [hit for hit in draw.earlier if hit.strike == number]
         name = (draw.seed, draw.key, "earlier", strike.name)
         if strike.repeats:
-            count, ago = 0, -log(uniform(*name, 0)) / strike.expected  # in windows
+            count, ago = 0, draw.known_windows - log(uniform(*name, 0)) / strike.expected  # in windows
             while ago * strike.window < days:
                 hits.append(Hit(number, -ago % 1, normal_quantile(uniform(*name, "length", count)), ceil(ago)))
                 count += 1
                 ago += -log(uniform(*name, count)) / strike.expected
             return hits
         edge = float(self._edges[number])
-        for windows in range(1, ceil((days + strike.start_days - 1) / strike.window + 1e-9)):
+        for windows in range(1 + draw.known_windows, ceil((days + strike.start_days - 1) / strike.window + 1e-9)):
             if edge <= uniform(draw.seed, draw.key, "earlier", strike.family, windows) < edge + strike.expected:
                 length = normal_quantile(uniform(*name, "length", windows))
                 hits.append(Hit(number, uniform(*name, "onset", windows), length, windows))

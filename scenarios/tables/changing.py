@@ -118,7 +118,7 @@ class _Edit:
             return value == "yes" if field.kind == "yes/no" and isinstance(value, str) else value
         if self.scored and field.name in ("role", "score"):
             return getattr(self.scored.get(row["supplier"]), field.name, None)
-        if field.name == "holding_cost" and self.case.settings.holding_rate:
+        if field.name == "holding_cost" and (row.get("holding_rate") or self.case.settings.holding_rate):
             return None
         return field.default
 

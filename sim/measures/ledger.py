@@ -1,20 +1,21 @@
 """What a run has cost, lost and held so far.
 
-Purchases, production, handling and carriers are charged when goods are sent, and a trip over the days until the next.
+Purchases, production, handling, carriers and the capital in goods on the way are charged when goods are sent, and a
+trip over the days until the next.
 Stock that was run down is charged, and stock that was built up is credited, at its cost on a normal day. What is still
 missing when a run ends costs what the sources with room would charge for it.
 """
 
 from dataclasses import astuple, fields
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from math import inf
 
 import numpy as np
 
 from scenarios.case.arcs import supplier_group
-from scenarios.case.network import ArcKey
+from scenarios.case.network import ArcKey, arc_of
 from scenarios.plan import COST_GROUPS
-from scenarios.plan.stock import holding_costs, unit_values
+from scenarios.plan.stock import holding_costs, pipeline_cost, unit_values
 from sim.core.tables import Floats
 from sim.core.world import Meters
 from sim.setup.layout import REMEMBERED, Layout
@@ -67,6 +68,8 @@ class Prices:
         self._impacts = np.array([arc.impacts for arc in self._graph.arcs], float).reshape(-1, len(PRICED))
         self._unit_costs = self._graph.values(self._flows)
         values = unit_values(self.case, dict(zip(self._graph.nodes, self._unit_costs.tolist(), strict=True)))
+        of_way = cache(lambda way: pipeline_cost(self.case, arc_of(self.case, way), values))
+        self._capital = lru_cache(REMEMBERED)(lambda wiring: np.array([of_way(way) for way in wiring.ways], float))
         self.values, self.holding = layout.by_node(values), layout.by_node(holding_costs(self.case, values))
         self.costs = self._costs(self._flows)
         self.serving = self._unit_costs[layout.rows["node"]]
@@ -84,7 +87,8 @@ class Prices:
                 routes["kg_km"] - ahead * routes["ahead_kg_km"], carrying
             )
             trips = (routes["trips"].sum(), routes["carried_kg"].sum(), _dot(routes["trips"], payload))
-        nightly = (_dot(held, self.holding), _dot(held, self.values), _dot(t.nodes["coming"], self.values))
+        holding = _dot(held, self.holding) + _dot(t.links["paid"], self._capital(wiring))
+        nightly = (holding, _dot(held, self.values), _dot(t.nodes["coming"], self.values))
         meters = astuple(network.world.meters) if network.services else (0.0,) * len(METERS)
         return Account(np.concatenate([spent, (*nightly, *trips, *meters), *(t.rows[name] for name in BY_ROW)]))
 

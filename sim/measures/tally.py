@@ -27,8 +27,8 @@ LONGEST_TIME = 3  # windows: the range that is given to a time which one random 
 class Tally:
     """An `exact` simulation has nothing random in it. Otherwise one value alone only shows what is possible."""
 
-    def __init__(self, yardstick: Yardstick, exact: bool) -> None:
-        self.yardstick, self.exact = yardstick, exact
+    def __init__(self, exact: bool) -> None:
+        self.exact = exact
         self.episodes: list[Episode] = []
         self._rows: dict[str, list[bytes]] = defaultdict(list)
         self._seen: dict[bytes, bytes] = {}  # without noise most rows repeat, and are kept once
@@ -44,15 +44,15 @@ class Tally:
         """A field of `Outcome`, a row an episode, with NaN for None."""
         return np.frombuffer(b"".join(self._rows[name])).reshape(len(self.episodes), len(self._rows[name][0]) // 8)
 
-    def summary(self, runs: Runs, harm_alone: Callable[[Event], float]) -> Summary:
+    def summary(self, yardstick: Yardstick, runs: Runs, harm_alone: Callable[[Event], float]) -> Summary:
         """`runs` are the episodes that were added. `harm_alone` gives what one event loses with no noise."""
-        return _Summing(self, runs).summary(harm_alone)
+        return _Summing(self, yardstick, runs).summary(harm_alone)
 
 
 class _Summing:
-    def __init__(self, tally: Tally, runs: Runs) -> None:
-        self.table, self.exact, self.yardstick = tally.table, tally.exact, tally.yardstick
-        self.runs, self.sample, self.layout = runs, runs.sample, tally.yardstick.layout
+    def __init__(self, tally: Tally, yardstick: Yardstick, runs: Runs) -> None:
+        self.table, self.exact, self.yardstick = tally.table, tally.exact, yardstick
+        self.runs, self.sample, self.layout = runs, runs.sample, yardstick.layout
         self.rows = list(self.layout.case.demand.values())
         self._longest = LONGEST_TIME * self.layout.window
 

@@ -4,6 +4,7 @@ from math import ceil
 
 import numpy as np
 
+from scenarios.case.margins import lost_margins
 from sim.core.tables import QUIET, STEPS, WORK
 from sim.core.timeline import Severity
 from sim.core.world import World
@@ -25,7 +26,7 @@ class Rehearsal:
         self._backlog, self._slack = normal.t.rows["backlog"].copy(), SAME * normal.t.nodes["dust"]
         self._most_days = 2 * ceil(depth_days) + int(normal.t.rows["wait"].max(initial=0)) + 1
         dearest = max((row.lost_sale_cost or 0.0 for row in rows), default=0.0) or 1.0
-        prices = [UNPRICED * dearest if row.lost_sale_cost is None else row.lost_sale_cost for row in rows]
+        prices = [UNPRICED * dearest if margin is None else margin for margin in lost_margins(normal.case).values()]
         self._prices = np.array(prices + [row.backorder_cost for row in rows])  # of a loss, then of a day's wait
 
     def beats_ordering_up(self, network: Network, programme: Programme, known: Severity, days: int) -> bool:

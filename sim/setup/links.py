@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scenarios.case import Case
 from scenarios.case.arcs import Arc, Impacts, entrances, gates
+from scenarios.case.margins import lost_margins
 from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan import Goal
 from scenarios.plan.schedule import calls_at_docks
@@ -86,10 +87,10 @@ def _urgency(case: Case, item: str, tour: Tour, goal: Goal) -> float:
 
 
 def _dearest_losses(case: Case) -> dict[str, float]:
-    """By product. Demand with no price, or with a fill rate to keep, is served whatever that costs."""
+    """By product, the margin. Demand with no price, or with a fill rate to keep, is served whatever that costs."""
     prices: dict[str, float] = {}
-    for row in case.demand.values():
-        price = inf if row.lost_sale_cost is None or row.min_fill_rate else row.lost_sale_cost
+    for row, margin in zip(case.demand.values(), lost_margins(case).values(), strict=True):
+        price = inf if margin is None or row.min_fill_rate else margin
         prices[row.product] = max(price, prices.get(row.product, 0.0))
     return prices
 

@@ -10,7 +10,7 @@ CHAINS |= {"22": 323_474.83, "28": 898_236.74}
 
 
 def planned(case, **options):
-    return twin.plan(case, workers=1, **options).plan
+    return twin.plan(case, workers=1, model="paper", **options).plan
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def users_model(threads):
 @pytest.mark.parametrize("threads", [0, 1, 3], ids=["default", "one", "three"])
 def test_the_users_solves_and_ours_take_turns(threads):
     for _ in range(2):
-        assert twin.plan("tiny", workers=1).plan.figures.cost == pytest.approx(910)
+        assert twin.plan("tiny", workers=1, model="paper").plan.figures.cost == pytest.approx(910)
         theirs = users_model(threads)
         assert (theirs.run(), theirs.getObjectiveValue()) == (highspy.HighsStatus.kOk, 6)
     highspy.Highs.resetGlobalScheduler(True)

@@ -19,7 +19,7 @@ def test_a_loss_that_is_scaled_to_the_simulation_costs_its_margin(cases, ratio):
     """
     case = twin.change(cases / "loop/dear-stock", "demand", lost_sale_cost=12)
     case = twin.change(case, "suppliers", where={"supplier": "Hill Mill"}, fixed_cost=1e4)
-    plan = twin.plan(case, workers=1).plan
+    plan = twin.plan(case, workers=1, model="paper").plan
     assert plan.suppliers == ("River Mill",)
     model, flood = TimedModel(case, plan), Threat((Event("River Mill", 1.0, 0.0, 40.0),), ratio=ratio)
     (found,) = priced(model, model.point(plan), [flood], {}, SERIAL)
@@ -30,8 +30,10 @@ def test_a_loss_that_is_scaled_to_the_simulation_costs_its_margin(cases, ratio):
 def test_running_stock_down_is_no_saving_for_a_plan_with_a_dearer_source(cases):
     """The reference buys flour at 4, and the other plan at 6. Its 400 units in stock cost 6 to replace too."""
     case = twin.change(cases / "loop/dear-stock", "suppliers", role="primary", recovery_days=0, fixed_cost=1)
-    cheap = twin.plan(case, workers=1).plan
-    dear = twin.plan(twin.change(case, "suppliers", where={"supplier": "River Mill"}, status="closed"), workers=1).plan
+    cheap = twin.plan(case, workers=1, model="paper").plan
+    dear = twin.plan(
+        twin.change(case, "suppliers", where={"supplier": "River Mill"}, status="closed"), workers=1, model="paper"
+    ).plan
     harmless = [Threat((Event("Bakery", 0.1, 0.0, 40.0),), rate=1.0)]
 
     def cost(model):
@@ -39,8 +41,8 @@ def test_running_stock_down_is_no_saving_for_a_plan_with_a_dearer_source(cases):
 
     model = TimedModel(case, cheap)
     assert cost(model) == approx(-400 * (6 - 4), rel=0.01)
-    assert cost(model.charging_for(dear, harmless)) == approx(0, abs=1e-6)
-    assert model.charging_for(cheap, harmless) is model
+    assert cost(model.repriced_for(dear, harmless)) == approx(0, abs=1e-6)
+    assert model.repriced_for(cheap, harmless) is model
 
 
 @pytest.mark.parametrize("days", [30, 30.627034045832012, 30.6270336])
@@ -56,6 +58,6 @@ def test_a_duration_that_is_no_round_number_loses_in_proportion(days):
     tables["lanes"] += [{"from": "Mill", "to": "A", "unit_cost": 0, "transit_days": 3}]
     tables["lanes"] += [{"from": "Mill", "to": "B", "unit_cost": 0, "transit_days": 1}]
     case = twin.load_case(tables)
-    plan = twin.plan(case, workers=1).plan
+    plan = twin.plan(case, workers=1, model="paper").plan
     (outcome,) = outcomes(TimedModel(case, plan), plan, [Threat((Event("Mill", 0.5, 0, days),), 1.0)])
     assert outcome.re == pytest.approx(50 * days, rel=1e-4)

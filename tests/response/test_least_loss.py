@@ -124,7 +124,9 @@ def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkey
     for limit in ("MOST_STOCK_DAYS", "MOST_ARC_DAYS"):
         monkeypatch.setattr(hindsight, limit, 10**6)
     case = twin.load_case(cases / "networks/pumps")
-    simulator = simulator_for(Study(case), plan := twin.plan(case, workers=1, effort="quick").plan, "replan", False)
+    simulator = simulator_for(
+        Study(case), plan := twin.plan(case, workers=1, effort="quick", model="paper").plan, "replan", False
+    )
     found = closed(simulator, "Austin Controls", 100)
     least = hindsight.Hindsight(simulator.case, plan, *simulator.normal_day).least_loss({"Austin Controls": 100})
     assert found.re == pytest.approx(least, rel=0.03)

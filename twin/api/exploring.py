@@ -27,7 +27,7 @@ def explore(
     *cases: CaseSource,
     vary: Vary | None = None,
     keep: PlanSource | None = None,
-    calibrate: bool = False,
+    calibrate: bool | None = None,
     episodes: int | None = None,
     rounds: int | None = None,
     **options: Unpack[PlanOptions],
@@ -35,9 +35,9 @@ def explore(
     """Plan and simulate a case and its alternatives under the same disruptions.
 
     They come from its table `changes`, from further `cases`, and from `vary`. `keep` holds a plan's contracts and open
-    sites in all of them, and `calibrate` runs the loop for each.
+    sites in all of them. The loop is run for each, unless `calibrate` is false or the `model` is the paper's.
     """
-    own: dict[str, Any] = {"keep": keep, "calibrate": calibrate or None, "episodes": episodes, "rounds": rounds}
+    own: dict[str, Any] = {"keep": keep, "calibrate": calibrate, "episodes": episodes, "rounds": rounds}
     job = Job(case, options, cases=cases or None, vary=_texts(vary), **own)
     method, sweeps = _method(job), _sweeps(job)
     listed = [*alternatives_in(job.case).items(), *(_further(source, job) for source in cases)]
@@ -51,7 +51,9 @@ def explore(
             "there is nothing to explore: give the case a table changes (name, table, column, value, where), "
             "name further cases, or add --vary TABLE.COLUMN=V1,V2"
         )
-    alternatives = _told_apart(listed, {exploring.UNCHANGED, *swept}) | swept
+    alternatives = (
+        _told_apart(listed, {exploring.UNCHANGED, *[exploring.TODAY] * bool(job.case.baseline), *swept}) | swept
+    )
 
     def work(study: Study) -> exploring.Exploration:
         held = None if keep is None else kept(keep, job, study)
@@ -65,16 +67,16 @@ def compare(
     plans: Mapping[str, PlanSource] | Sequence[PlanSource] | None = None,
     *,
     episodes: int | None = None,
-    calibrate: bool = False,
+    calibrate: bool | None = None,
     rounds: int | None = None,
     vary: Vary | None = None,
     **options: Unpack[PlanOptions],
 ) -> comparing.Comparison:
-    """MS-PI, MS-CO and PS-PI, each calibrated if asked, or your own `plans`, under the same disruptions.
+    """MS-PI, MS-CO and PS-PI, calibrated as in `explore`, or your own `plans`, under the same disruptions.
 
     With `vary`, the structures are also compared at each value of one column.
     """
-    own: dict[str, Any] = {"episodes": episodes, "calibrate": calibrate or None, "rounds": rounds, "vary": _texts(vary)}
+    own: dict[str, Any] = {"episodes": episodes, "calibrate": calibrate, "rounds": rounds, "vary": _texts(vary)}
     job = Job(case, options, plan=plans, **own)
     job.refuse(["structure"], "every structure is compared")
     method = _method(job)
@@ -82,7 +84,7 @@ def compare(
         if len(sweeps := _sweeps(job)) > 1:
             raise InputError([Problem("compare varies one column at a time", VARY)])
         return job.do(lambda study: comparing.compare_structures(study, method, *sweeps))
-    job.refuse(["calibrate", "vary"], "the plans are given")
+    job.refuse(["vary", *["calibrate"] * bool(calibrate)], "the plans are given")
     named = _named(plans)
 
     def work(study: Study) -> comparing.Comparison:
@@ -93,9 +95,9 @@ def compare(
 
 
 def _method(job: Job) -> Method:
-    calibrated = "calibrate" in job.options
+    calibrated = job.options.get("calibrate", job.model == "timed")
     job.refuse([] if calibrated else ["rounds"], "nothing is calibrated without --calibrate")
-    return Method(job.goal, job.limits, calibrated=calibrated, **job.given("episodes", "rounds"))
+    return Method(job.goal, job.limits, job.model, calibrated=calibrated, **job.given("episodes", "rounds"))
 
 
 def _texts(vary: Vary | None) -> list[str] | None:

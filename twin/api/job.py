@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 from optimizer.solver.limits import Limits
 from scenarios.case import Case
 from scenarios.common.errors import InputError
-from scenarios.plan import Goal, Plan
+from scenarios.plan import Goal, Model, Plan
 from scenarios.tables.size_limits import check_episodes
 from twin.api.cases import CaseSource, case_path, load_case
 from twin.api.options import GOAL_OPTIONS, LIMIT_OPTIONS, Options, PlanOptions, checked
 from twin.common.text import flag, names
+from twin.loop.planning import plan_by, todays_plan, whole
 from twin.parallel.journal import journal_path
 from twin.parallel.runners import open_runner
 from twin.results.folder import check_writable, save
@@ -39,6 +40,7 @@ class Job:
         self.case = load_case(case, self.options.get("settings"))
         self.seed: int = self.options.get("seed", 0)
         self.goal = Goal(**self.given(*GOAL_OPTIONS), survive_days=self.options.get("survive"))
+        self.model: Model = self.options.get("model", "timed")
         self.limits = Limits(seed=self.seed, **self.given("effort", *LIMIT_OPTIONS))
         self._source = {"case": str(case)} if isinstance(case, str | Path) else {}
         files = (value for name, value in own.items() if name != "vary")
@@ -52,9 +54,20 @@ class Job:
     def plan(self, study: Study, source: PlanSource | None) -> Plan:
         """The user's plan, checked against the case, or with none a new one."""
         if source is None:
-            return study.plan(self.goal, self.limits)
-        self.refuse((*GOAL_OPTIONS, *LIMIT_OPTIONS), "the plan is given")
+            return whole(plan_by(self.model, study, self.goal, self.limits))
+        self.refuse(("model", *GOAL_OPTIONS, *LIMIT_OPTIONS), "the plan is given")
         return plan_for(saved_plan(source, self.case), self.case)
+
+    def plan_or_today(self, study: Study, source: PlanSource | None) -> Plan:
+        """As `plan`, but today's network where the case has it, unless the options ask for a plan of some kind."""
+        asked = source is not None or self.given("model", *GOAL_OPTIONS)
+        return (not asked and todays_plan(study, self.limits)) or self.plan(study, source)
+
+    def on_paper(self, reason: str) -> None:
+        """For what only the paper's model can do."""
+        if self.options.get("model") == "timed":
+            raise InputError(f"--model timed cannot be used, as {reason}")
+        self.model = "paper"
 
     def refuse(self, options: Sequence[str], reason: str) -> None:
         if idle := self.given(*options):
@@ -68,7 +81,9 @@ class Job:
         else:
             check_writable(out, self._inputs)
         plain = {name: _recorded(value) for name, value in self.options.items() if name not in UNRECORDED}
-        recorded = self._source | {name: value for name, value in plain.items() if value is not False and value != {}}
+        recorded = self._source | {
+            name: value for name, value in plain.items() if (value is not False or name == "calibrate") and value != {}
+        }
         journal = journal_path((self.case, self.seed, str(recorded)), out)
         with open_runner(journal=journal, **self.given("workers", "scheduler", "progress")) as runner:
             result = replace(work(Study(self.case, self.seed, runner)), options=recorded)

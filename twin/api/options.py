@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 from optimizer.solver.limits import EFFORTS, EffortLevel
 from scenarios.case.disruptions import STOCK_FATES
 from scenarios.common.errors import InputError, Problem
-from scenarios.plan import OBJECTIVES, STRUCTURES, Objective, Structure
+from scenarios.plan import MODELS, OBJECTIVES, STRUCTURES, Model, Objective, Structure
 from scenarios.tables.spelling import closest
 from twin.common.text import flag
 
@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
 class PlanOptions(Options, total=False):
     """Keyword arguments of every study that plans."""
 
+    model: Model | None
     structure: Structure | None
     objective: Objective | None
     min_resilience: float | None
@@ -41,6 +42,7 @@ class PlanOptions(Options, total=False):
 GOAL_OPTIONS = ("structure", "objective", "min_resilience", "min_sustainability")
 LIMIT_OPTIONS = ("time_limit", "gap")
 CHOICES = {
+    "model": MODELS,
     "structure": STRUCTURES,
     "objective": OBJECTIVES,
     "effort": EFFORTS,

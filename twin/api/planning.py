@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Unpack
 
 from optimizer.model.problem import forbidden
-from scenarios.common.errors import InputError, NoPlanError
+from scenarios.common.errors import InputError
 from scenarios.plan import Goal
 from scenarios.plan.calibration import Calibration
 from twin.api.cases import CaseSource, load_case
@@ -13,9 +13,9 @@ from twin.api.job import Job, PlanSource, saved_plan
 from twin.api.options import GOAL_OPTIONS, Options, PlanOptions
 from twin.common.text import names
 from twin.loop.learning import for_other_plans
-from twin.loop.surviving import plan_to_survive
+from twin.loop.planning import paper_plan, plan_by
 from twin.results.plan_reading import open_plan, plan_for
-from twin.running.study import PlanRequest, Study, held_to
+from twin.running.study import PlanRequest, Study
 from twin.studies.check import study as checking
 from twin.studies.experiments import study as paper_experiments
 from twin.studies.pareto import study as fronts
@@ -24,7 +24,7 @@ from twin.studies.scenario_set import study as scenario_set
 from twin.studies.score import study as scores
 from twin.studies.sensitivity import study as attitudes
 
-ON_PAPER = "That is on paper, with no stock and no repairs; `twin run` judges a floor on resilience in simulation."
+THE_PAPERS = "this study is a step of the paper's method"
 
 
 def check(case: CaseSource, **options: Unpack[Options]) -> checking.Check:
@@ -42,6 +42,7 @@ def scenarios(
 ) -> scenario_set.ScenarioSet:
     """The planning scenarios, and what reducing them loses on `samples` fresh ones."""
     job = Job(case, options, samples=samples)
+    job.on_paper(THE_PAPERS)
     return job.do(lambda study: scenario_set.scenario_set(study, job.goal, job.limits, **job.given("samples")))
 
 
@@ -66,23 +67,19 @@ def plan(
         job.goal = Goal(today=True)
     if survive is not None:
         job.refuse(("calibration", "keep"), "a plan to survive is made afresh")
-        return job.do(
-            lambda study: PlanResult(
-                case=study.case, seed=study.seed, plan=plan_to_survive(study, job.goal, job.limits)
-            )
-        )
+    if calibration is not None:
+        job.on_paper("the values of --calibration are for the paper's model")
 
     def work(study: Study) -> PlanResult:
-        learned = None if calibration is None else _learned(calibration, study)
-        fixed = {} if keep is None else held_to(study.planning_case, kept(keep, job, study))
-        request = PlanRequest(job.goal, job.limits, learned, fixed)
-        outcome = study.attempt(request)
-        if outcome.failure and "resilience" in outcome.failure.best and learned is None:
-            raise NoPlanError(f"{outcome.failure.message}. {ON_PAPER}", outcome.failure.best)
-        made = outcome.or_raise()
+        bound = study if keep is None else study.keeping(kept(keep, job, study))
+        if calibration is None:
+            made = plan_by(job.model, bound, job.goal, job.limits)
+        else:
+            made = paper_plan(bound, PlanRequest(job.goal, job.limits, _learned(calibration, study)))
         if keep is not None:  # the search's bound holds for that design alone
             made = replace(made, bound=0.0)
-        cautions = scenario_set.reduction_warnings(study.simulation_case, study.likely_scenarios)
+        on_paper = made.at_risk is None and survive is None
+        cautions = scenario_set.reduction_warnings(study.simulation_case, study.likely_scenarios) if on_paper else ()
         return PlanResult(case=study.case, seed=study.seed, plan=made, cautions=tuple(cautions))
 
     return job.do(work)
@@ -97,18 +94,20 @@ def load_plan(path: str | Path, case: CaseSource) -> PlanResult:
 def pareto(case: CaseSource, *, grid: int | None = None, **options: Unpack[PlanOptions]) -> fronts.ParetoFront:
     """The payoff table and the Pareto front, with `grid` levels each of sustainability and resilience."""
     job = Job(case, options, grid=grid)
-    return job.do(lambda study: fronts.pareto(study, job.goal, job.limits, **job.given("grid")))
+    return job.do(lambda study: fronts.pareto(study, job.goal, job.limits, job.model, **job.given("grid")))
 
 
 def sensitivity(case: CaseSource, **options: Unpack[PlanOptions]) -> attitudes.Sensitivity:
     """A plan for each pessimism (λ), confidence (δ) and approximation: the paper's Tables 5 and 6."""
     job = Job(case, options)
+    job.on_paper(THE_PAPERS)
     return job.do(lambda study: attitudes.sensitivity(study, job.goal, job.limits))
 
 
 def experiments(case: CaseSource, **options: Unpack[PlanOptions]) -> paper_experiments.Experiments:
     """The paper's Tables 7 and 8 and Figures 5 to 8, on any case."""
     job = Job(case, options)
+    job.on_paper(THE_PAPERS)
     job.refuse(GOAL_OPTIONS, "the experiments try every structure and objective")
     return job.do(lambda study: paper_experiments.experiments(study, job.limits))
 

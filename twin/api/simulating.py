@@ -64,10 +64,13 @@ def simulate(
     precision: float | None = None,
     **options: Unpack[PlanOptions],
 ) -> simulating.Simulation:
-    """Replay random disruptions, or scripted `events`, against a plan. With no `plan`, plans first."""
+    """Replay random disruptions, or scripted `events`, against a plan.
+
+    With no `plan`, that is today's network if the case has a `baseline`, and else the one that `twin.plan` makes.
+    """
     job = Job(case, options, plan=plan, episodes=episodes, events=events, response=response, precision=precision)
     given = {**job.given("episodes", "response", "precision"), "events": _events(events, job)}
-    return job.do(lambda study: simulating.simulate(study, job.plan(study, plan), **given))
+    return job.do(lambda study: simulating.simulate(study, job.plan_or_today(study, plan), **given))
 
 
 def replay(
@@ -82,7 +85,9 @@ def replay(
     """One episode of `simulate` again, by its number, with a log of every order, trip, call and repair."""
     job = Job(case, options, episode=episode, plan=plan, events=events, response=response)
     given = {**job.given("response"), "events": _events(events, job)}
-    return job.do(lambda study: replaying.replay(study, job.plan(study, plan), job.options["episode"], **given))
+    return job.do(
+        lambda study: replaying.replay(study, job.plan_or_today(study, plan), job.options["episode"], **given)
+    )
 
 
 def stress(
@@ -101,7 +106,7 @@ def stress(
     """
     job = Job(case, options, plan=plan, days=days, pairs=pairs, stock=stock, response=response)
     given = job.given("days", "pairs", "stock", "response")
-    return job.do(lambda study: stressing.stress(study, job.plan(study, plan), **given))
+    return job.do(lambda study: stressing.stress(study, job.plan_or_today(study, plan), **given))
 
 
 def validate(

@@ -11,6 +11,7 @@ from scenarios.case.disruptions import StockFate
 from twin.cli.options import (
     COMMON,
     PLANNING,
+    Calibrate,
     Case,
     Episodes,
     Events,
@@ -228,7 +229,7 @@ def compare(
     case: Case,
     plans: Annotated[list[Path] | None, typer.Option("--plan", help="Compare saved plans instead. Repeatable.")] = None,
     episodes: Episodes = None,
-    calibrate: Annotated[bool, typer.Option("--calibrate", help="Calibrate each structure first.")] = False,
+    calibrate: Calibrate = None,
     rounds: Rounds = None,
     vary: Vary = None,
     **options: Any,
@@ -246,7 +247,7 @@ def explore(
     vary: Vary = None,
     keep: Keep = None,
     episodes: Episodes = None,
-    calibrate: Annotated[bool, typer.Option("--calibrate", help="Calibrate each alternative first.")] = False,
+    calibrate: Calibrate = None,
     rounds: Rounds = None,
     **options: Any,
 ) -> Any:

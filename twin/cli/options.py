@@ -12,12 +12,17 @@ from scenarios.common.errors import InputError, Problem
 from twin.cli.outcome import finish
 
 Case = Annotated[str, typer.Argument(metavar="CASE", help="A folder of CSV files, a workbook, or a bundled example.")]
-SavedPlan = Annotated[Path | None, typer.Option("--plan", help="A saved plan or results folder. Else plans first.")]
+SavedPlan = Annotated[
+    Path | None, typer.Option("--plan", help="A saved plan or results folder. Else today's, or a new one.")
+]
 Episodes = Annotated[
     int | None, typer.Option(help="How many episodes to simulate (200; studies add more for rare risks).")
 ]
 Survive = Annotated[float | None, typer.Option(metavar="DAYS", help="Lose no sale if any one site closes so long.")]
 Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
+Calibrate = Annotated[
+    bool | None, typer.Option("--calibrate/--no-calibrate", help="Run the loop for each, unless --model is paper.")
+]
 Events = Annotated[Path | None, typer.Option(help="A file of scripted disruptions, used in place of random ones.")]
 Response = Annotated[str | None, typer.Option(metavar="replan|hold", help="Respond to a disruption (replan), or not.")]
 Keep = Annotated[Path | None, typer.Option(metavar="PLAN", help="Keep this plan's contracts and sites.")]
@@ -44,6 +49,10 @@ def share(text: str) -> float:
 
 
 PLANNING: dict[str, Any] = {
+    "model": Annotated[
+        str | None,
+        typer.Option(metavar="timed|paper", help="Plan with stock and time in view (timed), or as the paper."),
+    ],
     "structure": Annotated[str | None, typer.Option(metavar="MS-PI|MS-CO|PS-PI", help="The kind of network (MS-PI).")],
     "objective": Annotated[
         str | None, typer.Option(metavar="cost|sustainability|resilience", help="What comes first (cost).")

@@ -12,28 +12,34 @@ from twin.loop.screening import has_many_risks, is_crowded
 from twin.running.episodes import usual_episodes
 
 _SMALL, _LARGE = 30, 400  # nodes and ways
-# By the room for work: the episodes for each plan, where they are drawn, screened or calm, and the fewest screened ones
-# for the prediction. A small sample can miss the windows whose loss was not foreseen, and seem more exact than it is.
-_DRAWN, _SCREENED, _CALM = (50, 50, 66, 200, 200), (25, 30, 50, 100, 200), (20, 20, 66, 200, 200)
-_PREDICTING = (50, 60, 200, 400, 800)
+# By the room for work: the episodes for each plan, where they are drawn, screened or calm, and the fewest and the most
+# screened ones for the prediction. A small sample can miss the windows whose loss was not foreseen, and seem more exact
+# than it is.
+_DRAWN, _SCREENED, _CALM = (25, 30, 66, 200, 200), (25, 30, 35, 70, 200), (20, 20, 66, 200, 200)
+_PREDICTING = (50, 100), (60, 200), (200, 900), (400, 2000), (800, 4000)
+_FIRST_LOOK = 25
 
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Episodes for the verdict, for each plan of the search, for settling a tie, at least and at most for the
-    prediction, and for learning the paper's model's values from.
+    """Episodes for the verdict, for a first look at each plan of the search, for one that may lead, for settling a tie,
+    at least and at most for the prediction, and for learning the paper's model's values from.
 
     A search that meets its floors stops after `rounds`, and `stock_trials` plans with more or less stock follow.
+    So many `steps` of a plan are then undone, each with the rest chosen `anew` if that can be afforded.
     `headroom` is the steps, in standard deviations of a day's load, by which full capacities are eased.
     """
 
     episodes: int
+    first_look: int
     search_episodes: int
     race_episodes: int
     prediction_episodes: tuple[int, int]
     observed_episodes: int
     rounds: int
     stock_trials: int
+    steps: int
+    anew: bool
     headroom: tuple[float, ...]
 
 
@@ -45,18 +51,20 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
     verdict = episodes or usual_episodes(case)
     design, many, crowded = design_of(case), has_many_risks(case), is_crowded(case)
     usual = (_SCREENED if crowded else _DRAWN if design.strikes else _CALM)[room + 1]
-    search = min(
-        verdict, usual if crowded else max(usual, ceil(design.episodes_for_all / max(1.0, design.expected.sum())))
-    )
-    most = episodes or ceil(verdict * (0.5 if many and room < 1 else (1, 1, 4, 16, 32)[room + 1]))
-    least = min(most, _PREDICTING[room + 1] if many else search)
+    for_all = 0 if crowded else ceil(design.episodes_for_all / max(1.0, design.expected.sum()))
+    search = min(verdict, max(usual, for_all))
+    least, most = _PREDICTING[room + 1] if many else (search, verdict * (1, 1, 4, 16, 32)[room + 1])
+    most = episodes or most
     return Budget(
         episodes=verdict,
+        first_look=search if crowded else min(search, max(_FIRST_LOOK, search // 4, for_all)),
         search_episodes=search,
-        race_episodes=search * (4 if room >= 2 and not episodes else 2 if room >= 1 else 1),
-        prediction_episodes=(least, most),
+        race_episodes=search * (2, 4, 4, 8, 16)[min(room, 1 if episodes else 3) + 1],
+        prediction_episodes=(min(least, most), most),
         observed_episodes=min(MOST_OBSERVED, search if many else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 12, 20, 40)[room + 1],
+        steps=(4, 6, 10, 16, 24)[room + 1],
+        anew=room >= 1,
         headroom=(0.25, 0.5, 1, 1.5, 2, 3) if room >= 1 else (0.5, 2),
     )

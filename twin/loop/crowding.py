@@ -1,6 +1,7 @@
 """What everyday noise costs behind full capacities and slow arcs, and so what it is worth to load them less."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from math import inf, sqrt
 
@@ -8,27 +9,53 @@ import numpy as np
 from scipy import sparse
 
 from optimizer.model.timed.arcs import LimitRow
-from optimizer.timed.compiled import TimedModel
 from optimizer.timed.headroom import load_on, room_in, slow_arcs
 from optimizer.timed.request import Headroom
-from scenarios.case.network import Node, network_of
+from scenarios.case.margins import lost_margins
+from scenarios.case.network import network_of
 from scenarios.plan.stock import units_by_node
 from sim.core.tables import Floats
-from sim.episode import Simulator
-from twin.loop.judging import Trial, clearly_short
+from twin.loop.judging import Trial
+from twin.loop.proposing import Proposer
+from twin.loop.racing import Race
 from twin.loop.safety.problem import UNPRICED_LOSS
 from twin.loop.safety.spread import Mask, Spread
+from twin.running.responses import simulator_for
 
 _RELIEVED = 0.8  # of what noise costs behind a capacity: about the most that one step of headroom takes away
 _AT_STAKE = 1e-3  # of the plan's cost: less is not worth a trial
 
 
+def leave_room(proposer: Proposer, race: Race, leader: Trial, deviations: Sequence[float]) -> None:
+    """The model fills a cheap arc to the brim, however slow. It is paid to load it less, while each step helps.
+
+    Slow arcs come first, and then full capacities, by so many standard `deviations` of a day's load. A step that
+    helped is repriced at what it really saved.
+    """
+    before = Crowding(proposer, race, leader)
+    for step in (0.0, *deviations):
+        if not (wanted := before.roomier(step) if step else before.sooner()):
+            continue
+        had, race.round = proposer.request.headroom, race.round + 1
+        if not (plan := proposer.draft(replace(proposer.request, headroom=(*had, *wanted), serves_as=leader.plan))):
+            continue
+        rival = race.enter(proposer.stocked(plan, keep_all=True), "calibrated")
+        if race.beats(rival, leader):
+            race.run(rival, len(leader.runs))
+            after = Crowding(proposer, race, rival)
+            proposer.request = replace(proposer.request, headroom=(*had, *before.repriced(wanted, after)))
+            leader, before = rival, after
+        elif step and rival is not leader:
+            break
+
+
 class Crowding:
     """Of one trial. Arrays are by row of demand, and money is per period."""
 
-    def __init__(self, model: TimedModel, trial: Trial, simulator: Simulator) -> None:
-        self._model, self._trial, self._simulator = model, trial, simulator
-        self._x, self._index = model.point(trial.plan), network_of(model.case).index
+    def __init__(self, proposer: Proposer, race: Race, trial: Trial) -> None:
+        self._model, self._trial, self._short = proposer.model, trial, race.judge.short_rows(trial)
+        self._x, self._index = self._model.point(trial.plan), network_of(proposer.case).index
+        self._spread = Spread(simulator_for(proposer.study, trial.plan, "hold").layout)
 
     def sooner(self) -> list[Headroom]:
         """For the rows of demand that are served by arcs which take longer than they wait."""
@@ -68,12 +95,10 @@ class Crowding:
     def _costs(self) -> Floats:
         """The margin that noise loses, and each row's part in the stock that is held for noise alone."""
         model, spread, case = self._model, self._spread, self._model.case
-        holding, margins = np.zeros(len(spread.rate)), []
+        holding, margins = np.zeros(len(spread.rate)), [margin or 0.0 for margin in lost_margins(case).values()]
         for node, units in units_by_node(self._trial.plan.chosen_stock).items():
             if node not in self._trial.outage_stock and (rate := spread.rate[self._index[node]]):
                 holding[self._index[node]] = model.holding[node] * units / rate
-        for key, row in case.demand.items():
-            margins.append(max(0.0, (row.lost_sale_cost or 0.0) - model.arcs.least_costs.get(Node(*key), 0.0)))
         return case.settings.period_days * spread.sales * (holding @ spread.taken) + self._lost * margins
 
     @cached_property
@@ -89,16 +114,11 @@ class Crowding:
         """The rows that noise harms, and whose service comes before cost."""
         measures, goal = self._trial.measures, self._trial.plan.goal
         all_first = goal.objective == "resilience" or measures.service.resilience.mean < (goal.min_resilience or 0.0)
-        short = {(row.zone, row.product) for row in clearly_short(measures)}
         least = [
-            1e-6 if key in short else 2 * UNPRICED_LOSS if all_first or row.lost_sale_cost is None else 2.0
+            1e-6 if key in self._short else 2 * UNPRICED_LOSS if all_first or row.lost_sale_cost is None else 2.0
             for key, row in self._model.case.demand.items()
         ]
         return self._lost > np.array([row.quantity for row in self._model.case.demand.values()]) * least
-
-    @cached_property
-    def _spread(self) -> Spread:
-        return Spread(self._simulator.layout)
 
     @cached_property
     def _passes(self) -> sparse.csr_array:

@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import groupby
+from math import sqrt
 from typing import Literal
 
-from scenarios.common.estimate import Estimate
+from optimizer.timed.request import Row
+from scenarios.case.network import Node
+from scenarios.common.estimate import Estimate, Mean
 from scenarios.plan import Goal, Plan
 from sim.measures.runs import Runs
-from sim.measures.summary import FillRate, Summary
+from sim.measures.summary import Summary
+from sim.measures.tally import Tally
 
 Origin = Literal["first plan", "calibrated", "neighbour"]
 ROUNDING = 1e-9  # of a measure: a smaller difference is none
@@ -17,58 +22,113 @@ DOUBT = 1.5  # a miss of so many half-widths of its interval is no chance, even 
 
 @dataclass(eq=False)
 class Trial:
-    """A plan that the search tried. `measures` are of its first episodes, and `runs` may hold more.
+    """A plan that the search tried, with all its episodes so far.
 
     `sustainability` is with real durations of outages. `exposed` is what the closures that it must survive lose, as a
-    share of demand, and `outage_stock` the part of its stock that the timed model chose for outages.
+    share of demand, and `outage_stock` the part of its stock whose level disruptions set.
     """
 
     plan: Plan
     origin: Origin
     round: int
-    measures: Summary
+    tally: Tally
     runs: Runs
+    measures: Summary
     sustainability: float
-    exposed: float = 0.0
-    outage_stock: Mapping = field(default_factory=dict)
+    exposed: float
+    outage_stock: Mapping[Node, float]
+    _means: dict[tuple[str, int], Mean] = field(default_factory=dict)
+
+    def mean(self, measure: str, episodes: int) -> Mean:
+        """Over its first so many episodes."""
+        if (measure, episodes) not in self._means:
+            self._means[measure, episodes] = self.runs.first(episodes).mean(measure)
+        return self._means[measure, episodes]
 
 
 @dataclass(frozen=True)
 class Judge:
     """Ranks by the floors, the objective, the units lost that have no price, and cost, in that order.
 
-    A difference is judged against its own interval, never against the size of what it leaves alone.
+    A difference is judged against its own interval, never against the size of what it leaves alone. `today` are the
+    sites in use today, if the case names them. The verdict will run `verdict_episodes`.
     """
 
     goal: Goal
+    fees: Mapping[str, float]
+    today: frozenset[str] | None
+    verdict_episodes: int
+    disrupted: bool
+
+    def pick(self, trials: Sequence[Trial]) -> Trial:
+        """Of the plans that no other clearly beats, the one whose contracts are nearest to today's, fewest and
+        cheapest.
+
+        Among those, less stock is changed unless that costs a standard error more.
+        """
+        best = self.best(trials)
+        for leader in self.best_of_each(trials):
+            alike = (trial for trial in trials if trial.plan.facilities == leader.plan.facilities)
+            near = (each for each in alike if (lead := self.lead(leader, each)).mean <= lead.half_width / 2)
+            for trial in sorted(near, key=lambda each: (len(each.plan.chosen_stock), each is not leader)):
+                if not any(self.lead(other, trial).low > 0 for other in (best, *trials)):
+                    return trial
+        return best
 
     def best(self, trials: Sequence[Trial]) -> Trial:
-        """Of equals, the earliest."""
+        """By the means alone. Of equals, the earliest."""
         return reduce(lambda leader, rival: rival if self.lead(rival, leader).mean > 0 else leader, trials)
 
-    def still_close(self, rival: Trial, leader: Trial) -> bool:
-        lead = self.lead(rival, leader)
-        return lead.high > 0 and lead.half_width > 0
+    def best_of_each(self, trials: Sequence[Trial]) -> list[Trial]:
+        """For each set of contracts, in the order in which they win a tie."""
+        ranked = sorted(trials, key=self._changes)
+        return [self.best(list(alike)) for _, alike in groupby(ranked, self._changes)]
 
-    def worth_changing(self, first: Trial, leader: Trial) -> bool:
-        """A lead of one standard error will do, as the timed model has spoken for it too."""
-        lead = self.lead(leader, first)
-        return lead.mean > lead.half_width / 2
-
-    def below_floor(self, trial: Trial) -> float:
-        """By how much the trial misses its floors, as a share."""
-        resilience, score = self.goal.min_resilience, self.goal.min_sustainability
-        missed = [
-            resilience - trial.measures.service.resilience.mean if resilience else 0.0,
-            1 - trial.sustainability / score if score else 0.0,
-            *(row.min_fill_rate - row.fill_rate.mean for row in clearly_short(trial.measures)),
-        ]
-        return sum(share for share in missed if share > 1e-6)
+    def too_close(self, trial: Trial, other: Trial, widened: float = 1.0) -> bool:
+        """Whether the interval of their difference, so many times as wide, holds 0."""
+        lead = self.lead(trial, other)
+        return widened * (lead.low - lead.mean) <= -lead.mean <= widened * (lead.high - lead.mean)
 
     def lead(self, rival: Trial, leader: Trial) -> Estimate:
         """How much better the rival is on the first thing in which the two clearly differ, and else in cost."""
-        *earlier, cost = self._leads(rival, leader)
-        return next((lead for lead in earlier if lead.low > 0 or lead.high < 0), cost)
+        cost = leader.measures.cost.mean
+        return self.lead_before_cost(rival, leader) or _beyond_rounding(extra(leader, rival, "cost"), cost)
+
+    def lead_before_cost(self, rival: Trial, leader: Trial) -> Estimate | None:
+        return next((lead for lead in self._leads(rival, leader) if lead.low > 0 or lead.high < 0), None)
+
+    def below_floor(self, trial: Trial) -> float:
+        """By how much the trial misses its floors, or would be likely to in the verdict, as a share."""
+        score = self.goal.min_sustainability
+        missed = [self.short_resilience(trial), 1 - trial.sustainability / score if score else 0.0]
+        return sum(share for share in (*missed, *self.short_rows(trial).values()) if share > 1e-6)
+
+    def short_resilience(self, trial: Trial) -> float:
+        reached, floor = trial.measures.service.resilience, self.goal.min_resilience
+        return floor - reached.mean + max(0.0, self.margin(trial, reached)) if floor else 0.0
+
+    def short_rows(self, trial: Trial) -> dict[Row, float]:
+        """By how much each row that is short of its `min_fill_rate` and its `margin` is so."""
+        rows = (row for row in trial.measures.fill_rates if row.min_fill_rate)
+        gaps = {(r.zone, r.product): r.min_fill_rate - r.fill_rate.mean + self.margin(trial, r.fill_rate) for r in rows}
+        return {row: gap for row, gap in gaps.items() if gap > 1e-9}
+
+    def margin(self, trial: Trial, share: Estimate) -> float:
+        """How far a share must lie above its floor, for the verdict to find it there too 39 times in 40.
+
+        That allows for the errors of both, once the trial has as many episodes as the verdict. With no disruptions,
+        stock was tuned with such a margin on far more days, so only a clear miss counts.
+        """
+        if not self.disrupted:
+            return -DOUBT * share.half_width
+        done = len(trial.runs) / self.verdict_episodes
+        return share.half_width * sqrt(done + min(1.0, done))
+
+    def _changes(self, trial: Trial) -> tuple[int, int, float, tuple[str, ...]]:
+        """No two sets of contracts rank alike, so that chance never decides between them."""
+        sites = trial.plan.facilities
+        fees = sum(self.fees[name] for name in sites)
+        return 0 if self.today is None else len(self.today ^ set(sites)), len(sites), fees, sites
 
     def _leads(self, rival: Trial, leader: Trial) -> Iterator[Estimate]:
         yield _exact(leader.exposed - rival.exposed, 100.0)
@@ -78,19 +138,12 @@ class Judge:
         demand = leader.measures.service.demand
         for measure in ("re",) * (self.goal.objective == "resilience") + ("unpriced_units",):
             yield _beyond_rounding(extra(leader, rival, measure), 1e3 * demand)
-        yield _beyond_rounding(extra(leader, rival, "cost"), leader.measures.cost.mean)
 
 
 def extra(trial: Trial, other: Trial, measure: str) -> Estimate:
     """The paired difference, on the episodes that both have run."""
     both = min(len(trial.runs), len(other.runs))
-    return (trial.runs.first(both).mean(measure) - other.runs.first(both).mean(measure)).estimate()
-
-
-def clearly_short(measures: Summary) -> list[FillRate]:
-    """The rows of demand that miss their `min_fill_rate` by more than chance."""
-    rows = measures.fill_rates
-    return [row for row in rows if row.fill_rate.mean + DOUBT * row.fill_rate.half_width < row.min_fill_rate - 1e-9]
+    return (trial.mean(measure, both) - other.mean(measure, both)).estimate()
 
 
 def _exact(value: float, size: float) -> Estimate:

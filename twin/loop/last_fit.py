@@ -1,12 +1,10 @@
 """The last fit: on the chosen plan, without moving it, and on episodes that had no part in choosing it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil
 
 from optimizer.audit import audit
 from optimizer.solver.limits import Limits
-from optimizer.timed.strain import Exposure
 from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
@@ -19,29 +17,30 @@ from twin.loop.screening import drawn_series, exposure_of, has_many_risks, scree
 from twin.running.episodes import FITTING, run_on
 from twin.running.study import PlanRequest, Study
 
-PRECISION, NEGLIGIBLE = 0.035, 9e-5  # of RE, and of the demand
-_CROWD_WORK = 1_200_000
+PRECISION, NEGLIGIBLE = 0.05, 9e-5  # of RE, and of the demand
+_CROWD_WORK = 4_000_000
 
 
-def last_fit(
-    study: Study, plan: Plan, limits: Limits, budget: Budget, known: Sequence[Exposure] = ()
-) -> tuple[Plan, dict[str, Estimate]]:
+def last_fit(study: Study, plan: Plan, limits: Limits, budget: Budget) -> tuple[Plan, dict[str, Estimate]]:
     """The plan with its calibration and its predictions as figures, and those predictions with their intervals."""
-    runs = _fresh_runs(study, plan, budget, known)
-    prediction = predicted(runs)
-    observer = Observer(study.simulation_case, plan)
-    plan = replace(plan, calibration=learn(observer, observer.observe(runs.episodes[: budget.observed_episodes])))
-    plan = _no_higher_than(study.planning_case, plan, prediction["re"].mean)
-    plan = anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
-    return replace(plan, bound=_bound(study, plan, limits)), prediction
+    runs = _fresh_runs(study, plan, budget)
+    plan = fitted(study, plan, runs, budget)
+    return replace(plan, bound=_bound(study, plan, limits)), predicted(runs)
 
 
-def _fresh_runs(study: Study, plan: Plan, budget: Budget, known: Sequence[Exposure]) -> Runs:
+def fitted(study: Study, plan: Plan, runs: Runs, budget: Budget) -> Plan:
+    """The plan with the calibration under which the paper's model agrees with these episodes of it."""
+    prediction, observer = predicted(runs), Observer(study.simulation_case, plan)
+    learned = learn(observer, observer.observe(runs.episodes[: budget.observed_episodes]))
+    plan = _no_higher_than(study.planning_case, replace(plan, calibration=learned, bound=0.0), prediction["re"].mean)
+    return anchored(study.planning_case, plan, prediction["cost"].mean, prediction["re"].mean)
+
+
+def _fresh_runs(study: Study, plan: Plan, budget: Budget) -> Runs:
     """Until RE is known well enough, or the budget is spent."""
     series, (least, most) = drawn_series(study, FITTING), budget.prediction_episodes
     if has_many_risks(study.simulation_case):
-        exposures = [each for each in known if each.plan is plan] or [exposure_of(study, plan)]
-        series = screened_series(study, exposures, FITTING, _CROWD_WORK)
+        series = screened_series(study, [exposure_of(study, plan)], FITTING, _CROWD_WORK)
     runs = run_on(study, plan, series(least), FITTING, label="Predicting")
     while len(runs) < most and (excess := _too_wide(runs)) > 1:
         wanted = min(most, ceil(len(runs) * min(2.0, max(1.2, excess**2))))

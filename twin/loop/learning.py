@@ -10,8 +10,7 @@ that prior first, mostly for what stock hides; each term is then shrunk towards 
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -62,20 +61,6 @@ def outage_days(case: Case) -> dict[str, float]:
     for risk in drawn_risks(case):
         by_site[risk.site].append(risk)
     return _tidy({site: typical_days(risks, window) for site, risks in by_site.items()})
-
-
-def blend(old: Calibration, new: Calibration, step: float) -> Calibration:
-    """Move `step` of the way from old values to new ones."""
-    values: dict[str, Any] = {}
-    for field in fields(Calibration):
-        was, now = getattr(old, field.name), getattr(new, field.name)
-        if isinstance(now, Mapping):
-            values[field.name] = {
-                s: was.get(s, 0.0) * (1 - step) + now.get(s, 0.0) * step for s in sorted({*was, *now})
-            }
-        else:
-            values[field.name] = was * (1 - step) + now * step
-    return Calibration(**values)
 
 
 def scaled(learned: Calibration, factor: float) -> Calibration:

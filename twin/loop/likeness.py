@@ -12,18 +12,20 @@ SAME = 2e-3  # of each quantity
 
 def same_plan(case: Case, plan: Plan, other: Plan) -> bool:
     """The same contracts, and all but the same reserves, normal flows and stock, each against its own size."""
-    return plan.facilities == other.facilities and all(map(_near, _amounts(case, plan), _amounts(case, other)))
+    if plan.facilities != other.facilities or not _near(plan.reserved, other.reserved):
+        return False
+    stocks = (held_stock(case, each.normal, each.chosen_stock) for each in (plan, other))
+    return same_flows(case, plan, other) and _near(*stocks)
 
 
-def _amounts(case: Case, plan: Plan) -> list[Mapping[Any, float]]:
+def same_flows(case: Case, plan: Plan, other: Plan) -> bool:
+    """On a normal day."""
+    return plan.normal == other.normal or all(map(_near, _flows(case, plan), _flows(case, other)))
+
+
+def _flows(case: Case, plan: Plan) -> list[Mapping[Any, float]]:
     flows = plan.normal
-    return [
-        {(extra.plant, extra.product): extra.quantity for extra in plan.extra_capacity},
-        flows.by_arc(),
-        daily_flow(case, flows),
-        {"trips": sum(route.trips for route in flows.routes)},
-        held_stock(case, flows, plan.chosen_stock),
-    ]
+    return [flows.by_arc(), daily_flow(case, flows), {"trips": sum(route.trips for route in flows.routes)}]
 
 
 def _near(one: Mapping[Any, float], other: Mapping[Any, float]) -> bool:

@@ -1,67 +1,62 @@
 """Plans with more or less stock than the timed model chose. With its few durations, it places stock only roughly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from math import log
 
-from optimizer.timed.compiled import TimedModel
 from optimizer.timed.realising import with_stock
+from optimizer.timed.request import Row
+from scenarios.case import Case
 from scenarios.case.network import Node
-from scenarios.plan import Plan
-from scenarios.plan.stock import daily_flow, held_stock
-from sim.measures.summary import Summary
-from twin.loop.correcting import missing_days
+from scenarios.plan.stock import daily_flow
 from twin.loop.judging import Trial
-from twin.loop.trying import Trials
+from twin.loop.proposing import Proposal, Proposer
 
-_STEP = 0.5  # of a stock that is held for outages: how far the simulation first tries to move it
+Move = Callable[[Trial], Proposal | None]
+"""A plan near a trial's, if it has one to offer."""
 
-
-def stock_in(model: TimedModel, plan: Plan) -> dict[Node, float]:
-    """The plan's stock at each node where it may be chosen."""
-    held = held_stock(model.case, plan.normal, plan.chosen_stock)
-    return {node: held.get(node, 0.0) for node in model.choices}
+_STEPS = (0.5, 0.25, 0.125, 0.0625)  # of a stock
+_BEYOND = 0.1  # of the logarithm of a loss: how much further than it must a row's loss is to fall
 
 
-def move_stock(model: TimedModel, trials: Trials, leader: Trial, tries: int) -> Trial:
-    """The best that is found by moving all stock for outages at once, then that of the dearest items, then of sites."""
-    step = _STEP
-    dearest = sorted(leader.outage_stock, key=lambda node: -model.holding[node] * leader.outage_stock[node])
+def scalings(proposer: Proposer, start: Trial) -> Iterator[tuple[Move, Move]]:
+    """Less and more of all stock for outages, then of the dearest items, then of single sites, in shrinking steps."""
+    dearest = sorted(start.outage_stock, key=lambda node: -proposer.model.holding[node] * start.outage_stock[node])
     by_item = {node.good: [other for other in dearest if other.good == node.good] for node in dearest}
     groups = [dearest, *(nodes for nodes in list(by_item.values())[:3] if len(by_item) > 1)]
     groups += [[node] for node in dearest[:3] if [node] not in groups]
-    while tries > 0 and step > 0.04:
+    for step in _STEPS if dearest else ():
         for nodes in groups:
-            for factor in (1 / (1 + step), 1 + step):
-                before = leader
-                while tries > 0:
-                    rival = trials.add(_scaled(model, leader.plan, nodes, factor), "neighbour", leader.outage_stock)
-                    tries -= rival is not None
-                    if rival is None or trials.judge.lead(rival, leader).mean <= 0:
-                        break
-                    leader = rival
-                if leader is not before:
-                    break
-        step /= 2
-    return leader
+            yield partial(_scaled, proposer, nodes, 1 / (1 + step)), partial(_scaled, proposer, nodes, 1 + step)
 
 
-def for_fill_rates(model: TimedModel, plan: Plan, measures: Summary) -> Plan:
-    """With more stock for the rows that miss a fill rate.
+def for_fill_rates(proposer: Proposer, trial: Trial, short: Mapping[Row, float]) -> Proposal | None:
+    """With more stock for the rows that are so far `short` of their fill rates.
 
     The response shares scarce goods by their worth, so the stock goes to the zone, or else to what sends there.
     """
-    held, passing = stock_in(model, plan), daily_flow(model.case, plan.normal)
-    levels, moves = dict(held), list(plan.normal.transfers())
-    for row, days in missing_days(model.case, measures).items():
-        senders = (Node(move.origin, row.item) for move in moves if (move.destination, move.product) == row[:2])
-        for node in passing.keys() & levels.keys() & ({row} if row in levels else set(senders)):
-            most = model.choices[node].limits(passing[node])[1]
-            levels[node] = max(levels[node], min(most, held[node] + days * passing[node]))
-    return with_stock(model.case, plan, levels)
+    case, plan = proposer.case, trial.plan
+    held, passing = proposer.stock_in(plan), daily_flow(case, plan.normal)
+    raised, moves = dict[Node, float](), list(plan.normal.transfers())
+    for key, gap in short.items():
+        row, days = Node(*key), _missing_days(case, 1 - case.demand[key].min_fill_rate, gap)
+        senders = (Node(move.origin, row.item) for move in moves if (move.destination, move.product) == key)
+        for node in passing.keys() & held.keys() & ({row} if row in held else set(senders)):
+            most = proposer.model.choices[node].limits(passing[node])[1]
+            raised[node] = max(raised.get(node, 0.0), min(most, held[node] + days * passing[node]))
+    return Proposal(with_stock(case, plan, held | raised), {**trial.outage_stock, **raised}) if raised else None
 
 
-def _scaled(model: TimedModel, plan: Plan, nodes: Sequence[Node], factor: float) -> Plan:
-    levels, passing = stock_in(model, plan), daily_flow(model.case, plan.normal)
+def _missing_days(case: Case, allowed: float, gap: float) -> float:
+    """Each further stretch of stock as long as a typical outage is taken to leave 1/e of the loss."""
+    lengths = [min(risk.duration_days, case.settings.window_days) for risk in case.risks]
+    typical = sum(days * days for days in lengths) / sum(lengths) if any(lengths) else 1.0
+    return typical * (_BEYOND + log((allowed + gap) / max(allowed, gap / 20)))
+
+
+def _scaled(proposer: Proposer, nodes: Sequence[Node], factor: float, trial: Trial) -> Proposal:
+    levels, passing = proposer.stock_in(trial.plan), daily_flow(proposer.case, trial.plan.normal)
     for node in nodes:
-        least, most = model.choices[node].limits(passing.get(node, 0.0))
+        least, most = proposer.model.choices[node].limits(passing.get(node, 0.0))
         levels[node] = min(most, max(least, factor * levels[node]))
-    return with_stock(model.case, plan, levels)
+    return Proposal(with_stock(proposer.case, trial.plan, levels), trial.outage_stock)

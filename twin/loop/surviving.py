@@ -9,15 +9,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import ceil
 
-from optimizer.audit import audit
 from optimizer.solver.limits import Limits
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import timed_plan
 from optimizer.timed.request import Request, Threat
-from optimizer.timed.sizing import timed_model
 from scenarios.case.disruptions import Event
-from scenarios.plan import Goal, Plan
+from scenarios.plan import Plan
 from sim.episode import Simulator
 from twin.running.responses import simulator_for
 from twin.running.study import Study
@@ -34,15 +32,6 @@ class Survivor:
     plan: Plan
     losses: Mapping[str, float]
     request: Request
-
-
-def plan_to_survive(study: Study, goal: Goal, limits: Limits) -> Plan:
-    """The cheapest such plan, holding included. Risks play no part in choosing it."""
-    first = study.plan(goal, replace(limits, quick=True))
-    model, threats = timed_model(study.planning_case, first, study.seed, limits.effort, None)
-    found = surviving(study, model, Request(threats=threats), limits)
-    plan = found.plan if found else checked(study, first)[0]
-    return replace(audit(study.planning_case, plan), bound=0.0)
 
 
 def surviving(study: Study, model: TimedModel, request: Request, limits: Limits) -> Survivor | None:

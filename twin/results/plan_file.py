@@ -12,6 +12,7 @@ from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from scenarios.prepare import for_simulation
 
 FORMAT = 1
+AS_GIVEN = "as the case gives it"
 ATTITUDE = ("fuzzy_spread", "confidence", "approximation")
 """The settings that decide which demand, defects and severities a plan's flows are sized for."""
 
@@ -19,6 +20,7 @@ ATTITUDE = ("fuzzy_spread", "confidence", "approximation")
 def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
     return {
         "format": FORMAT,
+        "model": plan.model,
         **asdict(plan.goal),
         **_figures(plan.figures),
         "bound": plan.bound,
@@ -31,6 +33,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
         "stock": stock_rows(plan, case),
         "unprotected": list(plan.unprotected),
         "calibration": asdict(plan.calibration) if plan.calibration else None,
+        "at_risk": asdict(plan.at_risk) if plan.at_risk else None,
         "scenarios": [_scenario(part) for part in plan.scenarios],
         "planned_for": {"case": case.derived(digest), **{name: getattr(case.settings, name) for name in ATTITUDE}},
         "plan_warnings": list(plan.warnings),
@@ -41,11 +44,13 @@ def stock_rows(plan: Plan, case: Case) -> list[dict[str, Any]]:
     """The safety stock that the plan runs with. A level that is not `chosen` is the case's, and follows it."""
     crisp = for_simulation(case)
     chosen = units_by_node(plan.chosen_stock)
+    reasons = dict(zip(chosen, (level.reason for level in plan.chosen_stock), strict=True))
     passing, rows = daily_flow(crisp, plan.normal), []
     for node, units in sorted((held_stock(crisp, plan.normal) | chosen).items()):
         if node.site in case.zones or node.site in plan.facilities:
             days = units / passing[node] if node in passing else None if units else 0.0
             row = {"site": node.site, "product": node.item, "units": units, "days": days, "chosen": node in chosen}
+            row["reason"] = reasons.get(node, AS_GIVEN) or None
             rows.append({**row, "raw": True} if node.raw else row)
     return rows
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from scenarios.case.disruptions import Scale, Scenario
 from scenarios.common.errors import InputError, Problem
-from scenarios.plan import Figures, Goal, Objective, Plan, ScenarioPlan, StockLevel, Structure
+from scenarios.plan import AtRisk, Figures, Goal, Model, Objective, Plan, ScenarioPlan, StockLevel, Structure
 from scenarios.plan.calibration import Calibration
 from scenarios.plan.flows import Flows, LostSale, Order, Output, Route, Shipment, Stop
 
@@ -99,6 +99,15 @@ class _Stock(_Record):
     units: Amount
     raw: bool = False
     chosen: bool = True
+    reason: str = ""
+
+
+class _AtRisk(_Record):
+    lost_sales: Number = 0.0
+    other_costs: Number = 0.0
+    re: Number = 0.0
+    unpriced_units: Number = 0.0
+    sustainability: Number = 0.0
 
 
 class _Calibration(_Record):
@@ -175,6 +184,7 @@ class PlannedFor(_Record):
 
 class PlanFile(_WithFigures):
     format: Amount = Field(multiple_of=1)
+    model: Model | None = None
     structure: Structure
     objective: Objective = "cost"
     min_resilience: Number | None = None
@@ -190,12 +200,16 @@ class PlanFile(_WithFigures):
     stock: list[_Stock] = Field(default_factory=list)
     unprotected: list[str] = Field(default_factory=list)
     calibration: _Calibration | None = None
+    at_risk: _AtRisk | None = None
     scenarios: list[_Scenario]
     planned_for: PlannedFor = Field(default_factory=PlannedFor)
     plan_warnings: list[str] = Field(default_factory=list)
 
     def plan(self) -> Plan:
+        """Of the files that name no model, only an uncalibrated plan to survive has holding among its costs."""
         return Plan(
+            model=self.model or ("timed" if self.survive_days and not self.calibration else "paper"),
+            at_risk=AtRisk(**vars(self.at_risk)) if self.at_risk else None,
             goal=Goal(
                 structure=self.structure,
                 objective=self.objective,
@@ -216,7 +230,7 @@ class PlanFile(_WithFigures):
             warnings=tuple(self.plan_warnings),
             unprotected=tuple(self.unprotected),
             chosen_stock=tuple(
-                StockLevel(row.site, row.product, row.units, row.raw) for row in self.stock if row.chosen
+                StockLevel(row.site, row.product, row.units, row.raw, row.reason) for row in self.stock if row.chosen
             ),
         )
 

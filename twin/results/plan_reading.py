@@ -45,6 +45,8 @@ def plan_for(saved: SavedPlan, case: Case) -> Plan:
     warning = (
         f"The case has changed since this plan was made. Its flows still fit and {price}, but a better plan may exist."
     )
+    if plan.at_risk and any(vars(plan.at_risk).values()):
+        warning += " Its disruptions are priced as they were then; `twin simulate` prices them anew."
     return replace(priced, bound=0.0, warnings=(*priced.warnings, warning))
 
 

@@ -101,27 +101,34 @@ def run_on(
     """As `run_sample`, on the draws of any sample."""
     rows = list(done.episodes[: len(sample)] if done else ())
     if batches := _batches(list(enumerate(sample.draws, first))[len(rows) :]):
-        script = script_for(study, plan, response, None)
+        script = script_for(study, plan, response)
         rows += chain.from_iterable(study.runner.map(_rows, script, batches, label))
     return Runs(sample, rows)
 
 
-def measure(study: Study, plan: Plan, sample: Sample, label: str) -> tuple[Runs, Summary]:
-    """A sample's episodes with their summary, in which a joint loss is shared out by the sample alone."""
-    script = script_for(study, plan, "replan", None)
-    tally = Tally(script.simulator.yardstick, script.exact)
-    for outcome in chain.from_iterable(study.runner.map(_drawn, script, _batches(sample.draws), label)):
+def measure(
+    study: Study, script: Script, sample: Sample, label: str, done: Tally | None = None
+) -> tuple[Tally, Runs, Summary]:
+    """A sample's episodes with their summary, in which a joint loss is shared out by the sample alone.
+
+    The first ones are not run again if they are `done`.
+    """
+    tally = done or Tally(script.exact)
+    batches = _batches(sample.draws[len(tally.episodes) :])
+    for outcome in chain.from_iterable(study.runner.map(_drawn, script, batches, label)):
         tally.add(outcome)
     runs = Runs(sample, tally.episodes)
-    return runs, tally.summary(runs, lambda event: 1.0)
+    return tally, runs, tally.summary(script.simulator.yardstick, runs, lambda event: 1.0)
 
 
 def begin(study: Study, plan: Plan, episodes: int) -> Begun:
     """Those of a verdict."""
-    return Begun(study, script_for(study, plan, "replan", None), range(VERDICT, VERDICT + episodes))
+    return Begun(study, script_for(study, plan), range(VERDICT, VERDICT + episodes))
 
 
-def script_for(study: Study, plan: Plan, response: str | Policy, events: Sequence[Event] | None) -> Script:
+def script_for(
+    study: Study, plan: Plan, response: str | Policy = "replan", events: Sequence[Event] | None = None
+) -> Script:
     simulator = simulator_for(study, plan, response)
     return Script(simulator, study.seed, None if events is None else tuple(events))
 

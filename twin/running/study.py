@@ -1,8 +1,9 @@
 """What every study starts from: a case, a seed and somewhere to run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from optimizer.planning import make_plan
 from optimizer.solver.limits import Limits
@@ -78,6 +79,20 @@ class Study:
     def scenarios(self) -> tuple[Scenario, ...]:
         """The crisp planning scenarios, the undisrupted one first."""
         return crisp_scenarios(self.likely_scenarios, self.case.settings)
+
+    def keeping(self, design: frozenset[str]) -> "Study":
+        """With these facilities open and the others closed. A site's own status wins, so a what-if can change it."""
+        held, case = held_to(self.planning_case, design), self.case
+        statuses: dict[str, Any] = {
+            kind: {
+                name: replace(site, status=site.status or ("open" if held[name] else "closed"))
+                if name in held
+                else site
+                for name, site in getattr(case, kind).items()
+            }
+            for kind in ("suppliers", "plants", "hubs")
+        }
+        return replace(self, case=replace(case, **statuses))
 
     def plan(
         self, goal: Goal, limits: Limits, calibration: Calibration | None = None, starts: Sequence[Plan] = ()

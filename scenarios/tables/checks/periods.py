@@ -34,23 +34,20 @@ def check_periods(rows: Rows, findings: Findings) -> None:
 
 
 def settle_holding(products: list[Row], settings: Settings, findings: Findings) -> Settings:
-    """An item's yearly share becomes its `holding_cost` by its `value`. One share for all may stand without values."""
-    rated = [(row, row.values.pop("holding_rate")) for row in products if "holding_rate" in row.values]
-    rated = [(row, rate) for row, rate in rated if "holding_cost" not in row.values]
-    for row, rate in rated:
-        if "value" in row.values or not rate:
-            row.values["holding_cost"] = rate * row.values.get("value", 0.0) / 365
+    """An item's yearly share goes with its `value`. Without values, the first share holds for all items with none."""
+    rated = [row for row in products if "holding_rate" in row.values]
     if rated:
         cause = "is read as the cost of holding for a year, as a share of the item's value"
-        findings.note(rated[0][0].problem(cause, "holding_rate"))
-    unvalued = [(row, rate) for row, rate in rated if "holding_cost" not in row.values]
-    if not unvalued:
+        findings.note(rated[0].problem(cause, "holding_rate"))
+    unvalued = [
+        row for row in rated if row.values["holding_rate"] and not {"value", "holding_cost"} & row.values.keys()
+    ]
+    if not unvalued or settings.holding_rate:
         return settings
-    shared = settings.holding_rate or unvalued[0][1]
-    if other := next((row for row, rate in unvalued if rate != shared), None):
-        cause = f"differs from the {figure(100 * shared)}% a year of other items, so this item needs its own value"
-        findings.errors.add(other.problem(cause, "holding_rate"))
-    elif not settings.holding_rate:
-        cause = "with no value beside it, this becomes the holding_rate of all items, on their normal cost"
-        findings.warnings.add(unvalued[0][0].problem(cause, "holding_rate"))
+    cause = "with no value beside it, this becomes the holding_rate of all items that have none, on their normal cost"
+    findings.warnings.add(unvalued[0].problem(cause, "holding_rate"))
+    shared = unvalued[0].values["holding_rate"]
+    for row in unvalued:
+        if row.values["holding_rate"] == shared:
+            del row.values["holding_rate"]
     return replace(settings, holding_rate=shared)

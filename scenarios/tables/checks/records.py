@@ -43,7 +43,8 @@ def build_network(name: str, rows: Rows, names: Names, settings: Settings) -> Ca
         return {key: record(**attributes(whole[key], table)) for key in sorted(whole)}
 
     def product(**given: Any) -> Product:
-        return Product(**given, held_free=given.get("holding_cost") == 0 and settings.holding_rate > 0)
+        rated = bool(given.get("holding_rate") or settings.holding_rate)
+        return Product(**given, held_free=given.get("holding_cost") == 0 and rated)
 
     lanes = (lane for lane in _records(rows, "lanes", Lane) if lane != _bare(lane))
     flows = _records(rows, "baseline", BaselineFlow)

@@ -19,7 +19,7 @@ PRODUCTS = (
     Field("weight_kg", "Weight of one unit.", unit="kg", default=1.0, positive=True, synonyms="weight, unit weight"),
     money(
         "holding_cost",
-        "Cost of one unit in stock for one day.",
+        "Cost of one unit on hand for one day.",
         blank="from holding_rate",
         synonyms="holding, storage cost",
     ),
@@ -34,13 +34,12 @@ PRODUCTS = (
     ),
     Field(
         "holding_rate",
-        "Instead of holding_cost: the cost of a year in stock, as a share of value.",
+        "This item's own holding_rate, in place of the setting.",
         unit="ratio",
         default=None,
         most=5,
         synonyms="holding cost rate, carrying rate",
         lenient=True,
-        stored=False,
     ),
 )
 DEMAND = (

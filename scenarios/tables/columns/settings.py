@@ -46,7 +46,11 @@ SETTINGS = (
     ),
     label("currency", "A label for money."),
     Field(
-        "holding_rate", "A year's holding cost as a share of value, where holding_cost is blank.", unit="ratio", most=5
+        "holding_rate",
+        "A year's cost of capital, as a share of value. Goods in transit and in production pay it, and so does stock "
+        "on hand where holding_cost is blank.",
+        unit="ratio",
+        most=5,
     ),
     days("max_stock_days", "Lets a plan choose up to this stock at any plant or hub, of items with a holding cost."),
     days("expected_outage_days", "How long an outage is expected to last, where that is not known.", positive=True),

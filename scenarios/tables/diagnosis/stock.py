@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from scenarios.case import Case, Product
 from scenarios.common.errors import Problem
+from scenarios.plan.stock import capital_rate
 from scenarios.tables.diagnosis.listing import likewise
 
 _REMEDY = "give it a holding_cost in products, or set holding_rate"
@@ -11,7 +12,7 @@ _REMEDY = "give it a holding_cost in products, or set holding_rate"
 
 def held_free(case: Case) -> Iterator[Problem]:
     def charged(item: Product) -> bool:
-        return bool(item.holding_cost or (case.settings.holding_rate and not item.held_free and item.value != 0))
+        return bool(item.holding_cost or (capital_rate(case, item.name) and not item.held_free and item.value != 0))
 
     chosen = (rule for rule in case.stock.values() if rule.max_days or rule.max_units)
     if free := [rule for rule in chosen if not charged(case.items[rule.product])]:

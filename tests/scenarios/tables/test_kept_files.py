@@ -108,7 +108,6 @@ def test_a_period_is_converted(tmp_path, heading, cell):
         ("lanes", "from,to,rate per mile\nN,Z,5", "needs a distance"),
         ("scenarios", "scenario,annual probability\na,0.1", "per_year"),
         ("risks", "site,severity,annual probability\nN,1,100%", "per_year"),
-        ("products", "product,holding cost (%)\nWidget,20\nBolt,30", "its own value"),
         ("plants", "plant,fixed_cost USD,handling CAD\nN,5,1", "one currency"),
         ("plants", "plant,fixed_cost,Currency\nN,5,XAF\nM,5,XOF", "one currency"),
         ("plants", "plant,fixed_cost,Currency\nN,$5,EUR", "its row says"),
@@ -253,7 +252,9 @@ def test_currencies_in_an_ods_file(tmp_path):
 )
 def test_holding_cost_as_a_share_or_for_a_year(tmp_path, tables, cost, rate):
     case = load(tmp_path, **tables)
-    assert (case.products["Widget"].holding_cost, case.settings.holding_rate) == pytest.approx((cost, rate))
+    widget = case.products["Widget"]
+    daily = widget.holding_cost + (widget.holding_rate or 0.0) * (widget.value or 0.0) / 365
+    assert (daily, case.settings.holding_rate) == pytest.approx((cost, rate))
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def test_every_study_command_is_a_function():
 def test_a_change_leaves_the_original_alone():
     case = twin.load_case("tiny")
     dearer = twin.change(case, "offers", {"supplier": "River Mill"}, price=5)
-    assert [twin.plan(one).plan.figures.cost for one in (case, dearer)] == approx([910, 910 + 0.8 * 100])
+    assert [twin.plan(one, model="paper").plan.figures.cost for one in (case, dearer)] == approx([910, 910 + 0.8 * 100])
 
 
 def test_a_change_may_fill_a_column_that_was_blank():

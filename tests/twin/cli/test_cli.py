@@ -74,15 +74,15 @@ def test_run_ends_with_the_answer_and_the_report(cases, tmp_path):
 
 def test_a_setting_and_a_script_reach_the_simulation(cases):
     case, events = cases / "backup", cases / "events" / "backup.csv"
-    assert as_json("simulate", case, "--events", events, "--set", "detection_days=3")["realised"]["re"] == approx(
-        {"mean": 1980, "low": 1980, "high": 1980}
-    )
+    found = as_json("simulate", case, "--model", "paper", "--events", events, "--set", "detection_days=3")
+    assert found["realised"]["re"] == approx({"mean": 1980, "low": 1980, "high": 1980})
 
 
-def test_a_floor_out_of_reach_exits_3_with_the_best():
-    failure = as_json("plan", "tiny", "--structure", "ps-pi", "--min-resilience", "90%", status=3)
-    assert "reaches resilience 0.9:" in failure["errors"][0]["message"]
-    assert failure["best"] == approx({"resilience": 0.8})
+@pytest.mark.parametrize(("model", "days_lost"), [("paper", 100), ("timed", 40 - 4)])
+def test_a_floor_out_of_reach_exits_3_with_the_best(model, days_lost):
+    failure = as_json("plan", "tiny", "--model", model, "--structure", "ps-pi", "--min-resilience", "95%", status=3)
+    assert "reaches resilience 0.95:" in failure["errors"][0]["message"]
+    assert failure["best"] == approx({"resilience": 1 - 0.2 * days_lost / 100})
 
 
 def test_all_errors_come_with_their_place(tmp_path):
@@ -113,7 +113,7 @@ def test_all_errors_come_with_their_place(tmp_path):
         (["simulate", "tiny", "--plan", "missing.json"], "missing.json"),
         (["simulate", "tiny", "--events", "missing.csv"], "missing.csv"),
         (["simulate", "tiny", "--response", "panic"], "replan, hold"),
-        (["compare", "tiny", "--rounds", "2"], "no effect"),
+        (["compare", "tiny", "--no-calibrate", "--rounds", "2"], "no effect"),
         (["compare", "tiny", "--plan", "one.json"], "two plans"),
         (["score", "tiny"], "ratings"),
         (["init", "case", "--example", "papr"], "did you mean 'paper'"),

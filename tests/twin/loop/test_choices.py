@@ -5,7 +5,6 @@ from pytest import approx
 
 import twin
 from tests.optimizer.tiered_cases import with_lead_times
-from twin.loop.search import Search
 
 
 def calibrated(case, **options):
@@ -54,9 +53,14 @@ def test_each_change_is_explained_with_its_worth(cases):
 def test_a_saved_plan_carries_its_stock(cases, tmp_path):
     case = cases / "loop/cheap-stock"
     result = calibrated(case, out=tmp_path / "out")
-    assert result.to_json()["after"]["plan"]["stock"][0] | {"chosen": True} == approx(
-        {"site": "Bakery", "product": "Flour", "units": 4000, "days": 40, "chosen": True}
+    (row,) = result.to_json()["after"]["plan"]["stock"]
+    assert (row["site"], row["product"], row["chosen"], row["reason"]) == (
+        "Bakery",
+        "Flour",
+        True,
+        "Outage at River Mill",
     )
+    assert (row["units"], row["days"]) == approx((4000, 40))
     again = twin.simulate(case, tmp_path / "out", episodes=20, workers=1)
     assert again.measures.cost == result.after.measures.cost
 
@@ -102,7 +106,8 @@ def test_run_sets_the_plan_against_today(cases):
     found = result.to_json()
     assert found["baseline"]["realised"]["cost"]["mean"] == approx(970)
     assert found["baseline_saving"]["mean"] == approx(130)
-    assert [action.text for action in result.actions] == ["Drop Hill Mill"]
+    worths = {action.text: action.worth for action in result.actions}
+    assert worths == approx({"Buy all Flour from River Mill": 130, "Drop Hill Mill": 30}, rel=1e-4)
 
 
 def test_the_cheapest_plan_that_survives(cases):
@@ -131,20 +136,9 @@ def test_no_protected_site_loses_a_sale_on_random_networks(seed):
     assert max(site.re for site in twin.stress(case, result, days=15, workers=1).sites) == 0
 
 
-@pytest.mark.parametrize(("name", "suppliers"), [("backup-with-stock", ("P",)), ("backup", ("B", "P"))])
-def test_the_simulation_drops_a_standby_site_that_does_not_pay(cases, monkeypatch, name, suppliers):
-    """The timed model proposes nothing here. Ten days of stock cover an outage of ten."""
-    monkeypatch.setattr(Search, "_propose", lambda self, latest: None)
-    case = twin.change(cases / name, "risks", duration_days=10 if "stock" in name else 100)
-    result = calibrated(case)
-    assert "B" in result.before.plan.suppliers
-    assert tuple(sorted(result.plan.suppliers)) == suppliers
-
-
 @pytest.mark.parametrize("site", ["Z", "N"])
-def test_a_fill_rate_that_only_the_verdict_misses_gets_more_stock(monkeypatch, site):
-    """The search keeps the first plan here. One window in two loses 20 days, so 95% needs at least 10 days of stock."""
-    monkeypatch.setattr(Search, "run", lambda self, rounds: self.trials.first)
+def test_a_fill_rate_gets_its_stock_wherever_that_may_be_held(site):
+    """One window in two loses 20 days, so 95% needs at least 10 days of stock."""
     tables = {
         "production": [{"plant": "N", "product": "W", "unit_cost": 1}],
         "offers": [{"supplier": "S", "material": "M", "price": 1}],

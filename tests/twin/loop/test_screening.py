@@ -8,7 +8,7 @@ import twin
 from optimizer.timed.windows import typical_windows
 from scenarios.risks.crowd import Crowd
 from twin.loop.screening import exposure_of, has_many_risks, is_crowded, screened_series
-from twin.running.episodes import FITTING, SEARCH, measure, run_on
+from twin.running.episodes import FITTING, SEARCH, measure, run_on, script_for
 from twin.running.study import Study
 
 PLANTS = range(1, 31)
@@ -75,7 +75,9 @@ def test_the_intervals_of_picked_windows_hold_the_true_mean():
 def test_a_screened_summary_has_the_closed_form_cost_and_fill_rates():
     case = twin.change(separate_plants(probability=0.2), "demand", min_fill_rate=0.9)
     study, plan = Study(case), twin.plan(case, workers=1).plan
-    _, found = measure(study, plan, screened_series(study, [exposure_of(study, plan)], SEARCH, 300_000)(60), "")
+    *_, found = measure(
+        study, script_for(study, plan), screened_series(study, [exposure_of(study, plan)], SEARCH, 300_000)(60), ""
+    )
     share = 0.2 * 10 / case.settings.window_days
     assert found.cost.mean == approx(sum(PLANTS) * (1 + 8 * share), rel=0.01)
     assert found.service.resilience.mean == approx(1 - share, abs=0.05 * share)

@@ -8,6 +8,7 @@ import pytest
 from tests.twin.release import surface
 
 RELEASED = json.loads(Path(__file__).with_name("33b847a.json").read_text())
+UPGRADED = {"calibrate defaulted to False"}  # the changelog has the step for each
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -36,7 +37,7 @@ def missing(then, now):
 @pytest.mark.parametrize("name", RELEASED["functions"])
 def test_a_public_function_takes_the_same_calls(name):
     then, now = RELEASED["functions"][name], surface.functions()[name]
-    assert list(broken_calls(then["parameters"], now["parameters"])) == []
+    assert set(broken_calls(then["parameters"], now["parameters"])) <= UPGRADED
     assert set(then["options"]) <= {*now["options"], *(parameter[0] for parameter in now["parameters"])}
 
 

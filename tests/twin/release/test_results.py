@@ -46,7 +46,7 @@ def results():
         "sensitivity": twin.sensitivity("tiny", **one),
         "pareto": twin.pareto("tiny", grid=2, **one),
         "experiments": twin.experiments("tiny", **one),
-        "simulate": twin.simulate(case, **few),
+        "simulate": twin.simulate(case, model="paper", **few),
         "replay": twin.replay("tiny", 0, events=[{"site": "River Mill", "severity": 1, "duration_days": 40}], **one),
         "stress": twin.stress(case, pairs=True, **one),
         "calibrate": twin.calibrate("tiny", rounds=1, **few),

@@ -5,7 +5,7 @@ from functools import cache
 
 import twin
 from scenarios.tables.loading import case_from_tables
-from twin.loop.actions import Action
+from twin.loop.steps import Action
 
 MAIN = "</script><script>window.hacked=1</script>"
 BACKUP = r"$\frac{$ & 北京"
@@ -70,7 +70,15 @@ def with_many_steps():
     """A small run, with more actions than a first screen holds."""
     verbs = {"add": "Open", "drop": "Close", "pass over": "Do not open", "stock": "Hold 12 days of Motor at"}
     actions = [
-        Action(kind=kind, site=site, text=f"{verb} {site}", worth=1234.0 * (9 - n))
+        Action(
+            kind=kind,
+            site=site,
+            text=f"{verb} {site}",
+            worth=(worth := 1234.0 * (9 - n)),
+            worth_low=worth,
+            worth_high=worth,
+            sure=True,
+        )
         for kind, verb in verbs.items()
         for n, site in enumerate(f"{town} DC" for town in ("Harrisburg", "Memphis", "Reno", "Tulsa"))
     ]

@@ -15,7 +15,7 @@ def backup(cases):
 
 @pytest.fixture(scope="module")
 def document(backup):
-    return json.dumps(twin.plan(backup).to_json())
+    return json.dumps(twin.plan(backup, model="paper").to_json())
 
 
 @pytest.fixture
@@ -65,8 +65,8 @@ def test_a_plan_that_no_longer_fits_is_refused_and_its_contracts_can_be_kept(bac
     smaller = twin.change(backup, "offers", {"supplier": "B"}, capacity=1)
     with pytest.raises(twin.InputError, match=r"(?s)does not fit.*B.*--keep"):
         twin.load_plan(saved, smaller)
-    assert twin.plan(smaller).plan.suppliers == ("P",)
-    assert twin.plan(smaller, keep=saved).plan.suppliers == ("B", "P")
+    assert twin.plan(smaller, model="paper").plan.suppliers == ("P",)
+    assert twin.plan(smaller, keep=saved, model="paper").plan.suppliers == ("B", "P")
 
 
 def test_a_plan_for_high_demand_is_simulated_on_the_likely_demand(backup):

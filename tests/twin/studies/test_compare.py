@@ -26,7 +26,7 @@ def overall(result, second, measure, scale="all"):
 
 
 def test_backups_matter_and_hubs_do_not(backup):
-    result = twin.compare(backup, workers=1)
+    result = twin.compare(backup, workers=1, model="paper")
     assert overall(result, "PS-PI", "re").verdict == "MS-PI loses less"
     assert overall(result, "PS-PI", "re").planned == approx(900 - 3000)
     assert overall(result, "PS-PI", "re", "small").realised.mean == approx(1800 - 6000)
@@ -54,8 +54,8 @@ def test_a_structure_that_misses_the_floor_is_named(backup):
 
 
 def test_saved_plans(backup, tmp_path):
-    twin.plan(backup, out=tmp_path / "cheap")
-    twin.plan(backup, objective="resilience", out=tmp_path / "safe")
+    twin.plan(backup, out=tmp_path / "cheap", model="paper")
+    twin.plan(backup, objective="resilience", out=tmp_path / "safe", model="paper")
     result = twin.compare(backup, [tmp_path / "cheap", tmp_path / "safe"], workers=1)
     assert list(result.structures) == ["cheap", "safe"]
     assert [row.verdict for row in result.differences if (row.measure, row.scale) == ("re", "all")] == [
@@ -80,7 +80,9 @@ def test_each_part_gets_the_saving_that_it_alone_makes(cases, backup):
     few = {"episodes": 2, "workers": 1}
     assert savings(twin.compare(cases / "pi/thin-flow", **few)) == approx(nothing | {"shared transport": 708.75})
     assert savings(twin.compare(cases / "consolidation", **few)) == approx(nothing | {"pooling": 4500}, rel=0.01)
-    kept = {part.part: part.units_saved.mean for part in twin.compare(backup, episodes=20, workers=1).split}
+    kept = {
+        part.part: part.units_saved.mean for part in twin.compare(backup, episodes=20, workers=1, model="paper").split
+    }
     assert kept == approx(nothing | {"backups": 3000 - 900})
 
 

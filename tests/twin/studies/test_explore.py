@@ -28,10 +28,10 @@ def test_each_alternative_is_the_edited_case_run_by_hand(cases):
         "Close Memphis": twin.change(pumps, "hubs", {"hub": "Memphis DC"}, status="closed"),
         "Longer strike": twin.change(pumps, "risks", {"event": "Port strike"}, duration_days=90),
     }
-    found = by_name(twin.explore(pumps, **options))
+    found = by_name(twin.explore(pumps, model="paper", **options))
     assert list(found) == list(by_hand)
     for name, case in by_hand.items():
-        alone = twin.simulate(case, **options).to_json()
+        alone = twin.simulate(case, model="paper", **options).to_json()
         for part in ("planned", "realised"):
             assert [(name, key) for key, value in alone[part].items() if found[name][part][key] != value] == []
             assert found[name][part].keys() == alone[part].keys()
@@ -53,9 +53,10 @@ def test_the_command_opens_with_a_table_and_names_the_winner(cases, tmp_path):
     lines = CliRunner().invoke(app, line).stdout.splitlines()
     assert lines[0].split()[:2] == ["Alternative", "Cost"]
     assert lines[4].split() == ["offers.price=+-1", "740", "-100", "100%", "best"]
-    assert lines[6].startswith('"offers.price=+-1" is best. The next, "As it is", costs 100 a day more.')
+    assert lines[6].split() == ["Today", "970", "130", "100%", "today"]
+    assert lines[7].startswith('"offers.price=+-1" is best. The next, "As it is", costs 100 a day more.')
     saved = json.loads((tmp_path / "out/result.json").read_text())
-    assert [each["extra_cost"]["mean"] for each in saved["alternatives"]] == approx([0, 0, -100, 100])
+    assert [each["extra_cost"]["mean"] for each in saved["alternatives"]] == approx([0, 0, -100, 100, 130])
     assert (tmp_path / "out/figures/sweep.png").exists() and (tmp_path / "out/plan-3.json").exists()
 
 

@@ -17,7 +17,7 @@ def test_a_number_gives_the_episode_of_that_row():
 
 def test_the_log_has_every_order_call_and_repair(cases):
     events = [{"site": "P", "severity": 0.6, "start_day": 5, "duration_days": 50}]
-    result = twin.replay(cases / "backup", 0, events=events)
+    result = twin.replay(cases / "backup", 0, events=events, model="paper")
     log = result.tables()["log"]
     assert log["time"].is_monotonic_increasing
     news = log[log["kind"].isin(["failure", "detected", "call", "lever ready", "repair"])]

@@ -22,7 +22,7 @@ def known(cases):
     @cache
     def load(name, **goal):
         case = twin.load_case(cases / name)
-        return case, twin.plan(case, workers=1, **goal).plan
+        return case, twin.plan(case, workers=1, model="paper", **goal).plan
 
     return load
 
@@ -72,7 +72,7 @@ def test_with_no_response_it_never_recovers(cases, known):
 
 
 def test_late_detection(cases, known):
-    late = simulate(known("backup")[0], events=HALF_DOWN, settings={"detection_days": 3})
+    late = simulate(known("backup")[0], events=HALF_DOWN, model="paper", settings={"detection_days": 3})
     assert late.measures.service.re.mean == pytest.approx(1980)
 
 

@@ -8,7 +8,7 @@ from twin.studies.stress import pairs
 
 
 def stress(case, **options):
-    return twin.stress(case, workers=1, **options)
+    return twin.stress(case, workers=1, model="paper", **options)
 
 
 def figures(result):

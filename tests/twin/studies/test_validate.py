@@ -5,7 +5,7 @@ import twin
 
 
 def validated(case, **options):
-    result = twin.validate(case, workers=1, **{"skip_front": True, **options})
+    result = twin.validate(case, workers=1, model="paper", **{"skip_front": True, **options})
     return result, {score.metric: score for score in result.metrics}, {c.cause: c.error.mean for c in result.causes}
 
 

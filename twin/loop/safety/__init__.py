@@ -33,6 +33,7 @@ def safety_stock(
     plan: Plan,
     *,
     least: Mapping[Node, float] = MappingProxyType({}),
+    fixed: Mapping[Node, float] = MappingProxyType({}),
     other_loss: Mapping[RowKey, float] = MappingProxyType({}),
     start: Mapping[Node, float] | None = None,
     effort: EffortLevel = "normal",
@@ -40,10 +41,12 @@ def safety_stock(
     """The levels with the least cost of holding, lost sales and backorders that keep every `min_fill_rate`.
 
     There is one for every node where the case allows a choice, within its limits and, as far as they allow, at or above
-    `least`. `other_loss` is the share of a row's demand that disruptions take, which noise may not take again. `start`
-    is an earlier answer's `levels`, from which less work is needed.
+    `least`. Those that are `fixed` stay so. `other_loss` is the share of a row's demand that disruptions take, which
+    noise may not take again. `start` is an earlier answer's `levels`, from which less work is needed.
     """
-    problem = Problem(Simulator(study.simulation_case, plan, None), study.seed, dict(least), dict(other_loss))
+    problem = Problem(
+        Simulator(study.simulation_case, plan, None), study.seed, dict(least), dict(other_loss), dict(fixed)
+    )
     layout = problem.simulator.layout
     if not layout.noisy or not (problem.limits or (problem.room < np.inf).any()):
         return _answer(problem, problem.lowest, None)

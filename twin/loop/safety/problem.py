@@ -30,6 +30,7 @@ class Problem:
     seed: int
     least: Mapping[Node, float]
     other_loss: Mapping[RowKey, float]
+    fixed: Mapping[Node, float]
 
     @cached_property
     def spread(self) -> Spread:
@@ -43,7 +44,7 @@ class Problem:
         for node, choice in stock_choices(case, self._holding_costs).items():
             lowest, most = choice.limits(passing.get(node, 0.0))
             limits[node] = min(most, max(lowest, self.least.get(node, 0.0))), most
-        return limits
+        return limits | {node: (units, units) for node, units in self.fixed.items()}
 
     @cached_property
     def lowest(self) -> Floats:
@@ -73,9 +74,12 @@ class Problem:
 
     @cached_property
     def lost_sale_costs(self) -> Floats:
-        """With no price, or a `min_fill_rate` that is lost already, a row is priced to be served nearly in full."""
-        rows = self.simulator.case.demand.values()
-        given = np.array([row.lost_sale_cost or 0.0 for row in rows])
+        """Each row's price, less the purchases and work that a lost sale saves.
+
+        With no price, or a `min_fill_rate` that is lost already, a row is priced to be served nearly in full.
+        """
+        rows, costs = self.simulator.case.demand.values(), self._unit_costs
+        given = np.array([max(0.0, (row.lost_sale_cost or 0.0) - costs[Node(row.zone, row.product)]) for row in rows])
         first = np.array([row.lost_sale_cost is None for row in rows]) | (self.room < 0)
         return np.maximum(given, first * self.price_for(np.full(len(given), UNPRICED_LOSS)))
 
@@ -145,5 +149,8 @@ class Problem:
 
     @cached_property
     def _holding_costs(self) -> dict[Node, float]:
-        case = self.simulator.case
-        return holding_costs(case, unit_values(case, unit_costs(case, self.simulator.plan.normal)))
+        return holding_costs(self.simulator.case, unit_values(self.simulator.case, self._unit_costs))
+
+    @cached_property
+    def _unit_costs(self) -> dict[Node, float]:
+        return unit_costs(self.simulator.case, self.simulator.plan.normal)

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from math import inf, isfinite
+from math import isfinite
 
 from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.brief import Listing, Row
 from twin.common.text import count, in_order, magnitude, names, per_period, round_money
-from twin.loop.actions import Action
+from twin.loop.steps import Action
 from twin.studies.plan.brief import site_steps
 from twin.studies.plan.study import stock_table
 from twin.studies.simulate.brief import known_money, part_money
@@ -21,11 +21,12 @@ ALSO = {
     "reserve": "reserve capacity at {}",
     "stock": "change other stock",
     "split": "shift purchases",
+    "mode": "change modes of transport",
     "headroom": "leave room for busy days",
     "route": "reroute goods",
 }
-STANDBY = " on standby"
-HINT = "Worth: how much more the plan would cost without that step."
+STANDBY, TOO_CLOSE = " on standby", "too close to call"
+HINT = "Worth: how much more the best plan without that step costs in simulation."
 OVERLAP = " Steps overlap, so these do not add up."
 
 
@@ -41,7 +42,10 @@ def against_today(case: Case, saving: Estimate | None) -> str:
 
 def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | None) -> Listing:
     """Decisions on sites come first, and always find a row, if need be together. The least valuable others go."""
-    passed = _rows(run, [action for action in actions if action.kind == "pass over"], MOST_TURNED_DOWN)
+    idle = [
+        action for action in actions if action.kind == "pass over" or (action.kind == "keep" and action.sure is False)
+    ]
+    passed = _rows(run, sorted(idle, key=lambda action: action.sure is not False), MOST_TURNED_DOWN)
     passed = [replace(row, muted=True) for row in passed[:MOST_TURNED_DOWN]]
     others: list[tuple[str, Row]] = [(action.kind, _row(run, action)) for action in actions if action.kind in ALSO]
     others += [("route", row) for row in (rerouted(run.plan, today) if today else ())]
@@ -69,33 +73,40 @@ def stock_in_all(run: Simulation) -> list[str]:
     return [f"safety stock worth {worth} at {sites}"] * (not stock.empty)
 
 
-def worth_text(run: Simulation, worth: float | None) -> str:
-    if worth is None or abs(worth) < 1e-6:
+def worth_text(run: Simulation, action: Action) -> str:
+    """A step that is required has its cost in place of a worth."""
+    if action.required:
+        return "needed" + f", costs {part_money(action.cost, run.case, run.measures)}" * (action.cost > 0)
+    if action.sure is False:
+        return TOO_CLOSE
+    if action.worth is None or action.worth_low is None or action.worth_high is None:
         return ""
-    return "needed" if worth == inf else part_money(worth, run.case, run.measures)
+    return known_money(Estimate(action.worth, action.worth_low, action.worth_high), run.case)
 
 
 def _row(run: Simulation, action: Action) -> Row:
-    return Row(action.text, worth_text(run, action.worth))
+    return Row(action.text, worth_text(run, action))
 
 
 def _rows(run: Simulation, actions: Sequence[Action], room: int) -> list[Row]:
     """A row each, or where they are too many, one for all that share their words: "Open A, B and C"."""
     if len(actions) <= room:
         return [_row(run, action) for action in actions]
-    alike: dict[tuple[str, str], list[Action]] = defaultdict(list)
+    alike: dict[tuple[str, str, bool], list[Action]] = defaultdict(list)
     for action in actions:
         text = action.text.removesuffix(STANDBY) if action.text.endswith(action.site + STANDBY) else action.text
-        alike[text.removesuffix(action.site), action.text[len(text) :]].append(action)
+        alike[text.removesuffix(action.site), action.text[len(text) :], action.sure is False].append(action)
     rows = []
-    for (verb, end), group in alike.items():
+    for (verb, end, _), group in alike.items():
         text = f"{verb}{names((action.site for action in group), MOST_NAMED)}{end}"
         rows.append(Row(text, _worths(run, group)) if len(group) > 1 else _row(run, group[0]))
     return rows
 
 
 def _worths(run: Simulation, actions: Sequence[Action]) -> str:
-    known = [action.worth for action in actions if action.worth is not None]
+    if all(action.sure is False for action in actions):
+        return TOO_CLOSE
+    known = [action.worth for action in actions if action.worth is not None and action.sure]
     if finite := [worth for worth in known if isfinite(worth)]:
         least, most = (part_money(end(finite), run.case, run.measures) for end in (min, max))
         if len(finite) == len(actions):

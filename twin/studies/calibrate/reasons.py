@@ -1,14 +1,13 @@
 """What calibration changed and why, in sentences computed from the two plans and their episodes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from math import inf
 
 from scenarios.case import Case
 from scenarios.plan import COST_GROUPS, Plan
 from scenarios.plan.levers import throughput
 from sim.core.records import Episode
 from twin.common.text import count, money, names, number, per_period, percent
-from twin.loop.actions import Action
+from twin.loop.steps import Action
 from twin.studies.simulate.study import Simulation
 
 NOTABLE_FLOW = 0.02  # of all demand
@@ -51,12 +50,14 @@ def worth_in_words(case: Case, action: Action) -> str:
 
     cost, worth = action.cost, action.worth
     own = f"{'it saves ' * (cost < 0)}{amount(cost)}" * bool(cost)
+    if action.sure is False:
+        return f"{action.text}: {f'{own}, and ' * bool(own)}whether that pays is too close to call."
     if worth is None:
         return f"{action.text}{f': {own}' * bool(own)}."
-    if worth == inf:
+    if action.required:
         effect = "the service that is asked for needs it"
     elif not cost:
-        effect = f"it {'saves' if worth >= 0 else 'costs'} {amount(worth)} in all"
+        effect = f"it saves {amount(worth)} in all"
     elif abs(others := worth + cost) < 1e-3 * abs(cost):
         effect = "nothing else costs more or less"
     else:

@@ -35,20 +35,24 @@ def outline(result: Calibrated, shelf: Shelf) -> Outline:
 
 
 def _actions(result: Calibrated) -> Table | None:
-    def amount(text: str, value: float | None) -> Cell:
-        return Cell(text.replace("-", "−"), min(value, 1e300)) if text and value else BLANK
+    def amount(text: str, value: float) -> Cell:
+        return Cell(text.replace("-", "−"), min(value, 1e300)) if text else BLANK
 
     per, run = per_period(result.case), result.after
     rows = []
     for action in result.actions:
-        cost, worth = round_money(action.cost, run.case), worth_text(run, action.worth)
-        rows.append((Cell(action.text), amount(cost, action.cost), amount(worth, action.worth)))
-    if result.baseline:
-        rows += [(Cell(row.text), BLANK, BLANK) for row in rerouted(result.plan, result.baseline.plan)]
+        cost, worth = (
+            round_money(action.cost, run.case) * bool(action.cost),
+            "needed" if action.required else worth_text(run, action),
+        )
+        rows.append((Cell(action.text), amount(cost, action.cost), amount(worth, action.worth or 0.0)))
+    if result.today:
+        rows += [(Cell(row.text), BLANK, BLANK) for row in rerouted(result.plan, result.today)]
     note = (
-        "A step’s own cost is its fee or its holding, and a minus is a saving. Its worth is how much more the whole "
-        "plan would cost with that one step undone, its own cost allowed for. A step is needed if some demand or floor "
-        "cannot be met without it. Only the larger steps have their worth worked out."
+        "A step’s own cost is its fee or its holding, and a minus is a saving. Its worth is how much more the best "
+        "plan without that step costs in simulation, its own cost allowed for. It is too close to call where that may "
+        "be nothing, and needed if some demand or floor cannot be met without it. In a large network, only the more "
+        "doubtful steps have their worth worked out."
     )
     columns = [Column("Step"), Column("Its own cost", per, numeric=True), Column("Worth", per, numeric=True)]
     return Table("actions", "", note, columns, rows, len(rows)) if rows else None

@@ -15,7 +15,6 @@ from scenarios.plan.stock import held_stock
 from twin.common.text import magnitude, money_interval, names
 from twin.running.responses import UNSHARED
 from twin.running.study import Study
-from twin.studies.compare.structures import judged, start_plan
 from twin.studies.explore.ranking import clear_sign, tells_nothing
 from twin.studies.explore.running import Method
 from twin.studies.simulate.study import Simulation, simulate
@@ -84,9 +83,9 @@ def _without_shared_transport(study: Study, runs: Mapping[str, Simulation], meth
     private = replace(study, case=replace(study.case, vehicles=vehicles))
     starts = (runs["MS-CO"].plan,) if "MS-CO" in runs and not method.calibrated else ()
     try:
-        plan = start_plan(private, method, starts)
+        plan = method.start(private, starts)
         if method.calibrated or not _hubs_hold_stock(private, plan):
-            return _without_stock_sharing(private, judged(private, plan, method))
+            return _without_stock_sharing(private, method.judged(private, plan, [runs["MS-PI"].plan]))
     except NoPlanError:
         return None
     return simulate(private, plan, episodes=method.episodes, response=UNSHARED, traces=False)

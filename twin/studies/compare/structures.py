@@ -9,9 +9,8 @@ from scenarios.case import Case
 from scenarios.common.errors import NoPlanError
 from scenarios.plan import STRUCTURES, Plan
 from twin.running.study import Study
-from twin.studies.calibrate.study import calibrate, first_plan
 from twin.studies.explore.running import Method
-from twin.studies.simulate.study import Simulation, simulate
+from twin.studies.simulate.study import Simulation
 
 
 @dataclass(frozen=True)
@@ -38,24 +37,13 @@ def try_structures(study: Study, cases: Sequence[Case], method: Method) -> list[
     return [_tried(each, plans, method) for each, plans in zip(studies, planned, strict=True)]
 
 
-def start_plan(study: Study, method: Method, starts: tuple[Plan, ...]) -> Plan:
-    if method.calibrated:
-        return first_plan(study, method.goal, method.limits, starts)
-    return study.plan(method.goal, method.limits, starts=starts)
-
-
-def judged(study: Study, plan: Plan, method: Method) -> Simulation:
-    """The simulation of this plan, or of the one that the loop makes of it."""
-    if not method.calibrated:
-        return simulate(study, plan, episodes=method.episodes, traces=False)
-    return calibrate(study, plan.goal, method.limits, rounds=method.rounds, episodes=method.episodes, first=plan).after
-
-
 def _tried(study: Study, planned: _Planned, method: Method) -> Tried:
-    runs, failures = {}, {name: NoPlanError(*cause) for name, cause in planned.failures.items()}
+    """MS-PI comes first, as in `twin calibrate`, and the loop tries its plan in the others as far as they allow."""
+    runs: dict[str, Simulation] = {}
+    failures = {name: NoPlanError(*cause) for name, cause in planned.failures.items()}
     for name, plan in planned.plans.items():
         try:
-            runs[name] = judged(study, plan, method)
+            runs[name] = method.judged(study, plan, [runs["MS-PI"].plan] if "MS-PI" in runs else [])
         except NoPlanError as error:
             failures[name] = error
     return Tried(runs, failures)
@@ -72,10 +60,10 @@ def _first_plans(study: Study, method: Method) -> _Planned:
     for structure in reversed(STRUCTURES):
         own = replace(method, goal=replace(method.goal, structure=structure))
         try:
-            plans[structure] = start_plan(study, own, tuple(plans.values()) if structure == "MS-PI" else ())
+            plans[structure] = own.start(study, tuple(plans.values()) if structure == "MS-PI" else ())
         except NoPlanError as error:
             failures[str(structure)] = (str(error), error.best)
-    widest = plans.get("MS-PI")
+    widest = plans.get("MS-PI") if all(plan.model == "paper" for plan in plans.values()) else None
     return _Planned({name: _better(study, plans[name], widest) for name in STRUCTURES if name in plans}, failures)
 
 

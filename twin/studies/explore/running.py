@@ -1,15 +1,16 @@
 """Plans and simulates several cases with one seed, so that all meet the same disruptions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from optimizer.solver.limits import Limits
 from scenarios.case import Case
 from scenarios.common.codec import digest
 from scenarios.common.errors import NoPlanError
-from scenarios.plan import Goal, Plan
-from twin.running.study import Outcome, PlanRequest, Study, held_to
-from twin.studies.calibrate.study import ROUNDS, calibrate
+from scenarios.plan import Goal, Model, Plan
+from twin.loop.planning import first_plan, plan_by, whole
+from twin.running.study import NoPlan, Outcome, Study
+from twin.studies.calibrate.study import ROUNDS, calibrated_run
 from twin.studies.simulate.study import Simulation, simulate
 
 
@@ -19,79 +20,52 @@ class Method:
 
     goal: Goal
     limits: Limits
+    model: Model = "timed"
     episodes: int | None = None
-    calibrated: bool = False
+    calibrated: bool = True
     rounds: int = ROUNDS
     kept: frozenset[str] | None = None
 
+    def start(self, study: Study, starts: Sequence[Plan] = ()) -> Plan:
+        """The plan that is simulated, or from which the loop sets out. `starts` lend their routes."""
+        if self.calibrated:
+            return first_plan(study, self.goal, self.limits, starts)
+        return whole(plan_by(self.model, study, self.goal, self.limits, starts))
 
-@dataclass(frozen=True)
-class Job:
-    case: Case
-    request: PlanRequest
+    def judged(self, study: Study, start: Plan, like: Sequence[Plan] = ()) -> Simulation:
+        """The simulation of that plan, or of the one that the loop makes of it and of the plans `like` it."""
+        if self.calibrated:
+            return calibrated_run(study, start, self.limits, self.rounds, self.episodes, like)
+        return simulate(study, start, episodes=self.episodes, traces=False)
 
 
 def try_cases(study: Study, cases: Sequence[Case], method: Method) -> list[Simulation | NoPlanError]:
-    """A simulation of each case's own plan, or why it has none. Cases that are alike are tried once."""
+    """A simulation of each case's own plan, or why it has none. Cases that are alike are tried once.
+
+    The loop tries the first case's plan in all the others, so that they differ from it only where that pays.
+    """
     keys = [digest(replace(case, changes=())) for case in cases]
-    studies = {key: replace(study, case=cases[keys.index(key)]) for key in dict.fromkeys(keys)}
-    if method.calibrated:
-        tried = [_calibrated(each, method) for each in studies.values()]
-    else:
-        jobs = [
-            Job(each.case, PlanRequest(method.goal, method.limits, fixed=_held(each.planning_case, method)))
-            for each in studies.values()
-        ]
-        plans = plan_side_by_side(study, jobs)
-        tried = [simulated(each, plan, method) for each, plan in zip(studies.values(), plans, strict=True)]
-    by_key = dict(zip(studies, tried, strict=True))
-    return [by_key[key] for key in keys]
-
-
-def plan_side_by_side(study: Study, jobs: Sequence[Job]) -> list[Plan | NoPlanError]:
-    plans: list[Plan | NoPlanError] = []
-    for outcome in study.runner.map(_plan, study.seed, jobs, "Planning"):
-        if outcome.plan and outcome.plan.cut_short == "interrupted":
-            raise KeyboardInterrupt
+    distinct = {key: cases[keys.index(key)] for key in dict.fromkeys(keys)}
+    starts = list(study.runner.map(_start, (study.seed, method), list(distinct.values()), "Planning"))
+    tried: dict[str, Simulation | NoPlanError] = {}
+    for (key, case), start in zip(distinct.items(), starts, strict=True):
+        like = [first.plan] if isinstance(first := tried.get(keys[0]), Simulation) else []
         try:
-            plans.append(outcome.or_raise())
+            run = method.judged(_bound(replace(study, case=case), method), start.or_raise(), like)
         except NoPlanError as error:
-            plans.append(error)
-    return plans
+            tried[key] = error
+        else:  # where sites are kept, the search's bound holds for that design alone
+            tried[key] = replace(run, case=case, plan=run.plan if method.kept is None else replace(run.plan, bound=0.0))
+    return [tried[key] for key in keys]
 
 
-def simulated(study: Study, plan: Plan | NoPlanError, method: Method) -> Simulation | NoPlanError:
-    if isinstance(plan, NoPlanError):
-        return plan
-    if method.kept is not None:  # the search's bound holds for that design alone
-        plan = replace(plan, bound=0.0)
-    return simulate(study, plan, episodes=method.episodes, traces=False)
-
-
-def _plan(seed: int, job: Job) -> Outcome:
-    return Study(job.case, seed).attempt(job.request)
-
-
-def _held(case: Case, method: Method) -> Mapping[str, bool]:
-    """A site's status wins, so that a what-if can close a site that is kept, or open another."""
-    if method.kept is None:
-        return {}
-    return {name: held for name, held in held_to(case, method.kept).items() if not case.facilities[name].status}
-
-
-def _calibrated(study: Study, method: Method) -> Simulation | NoPlanError:
-    """The loop may change any contract, so those that are held become statuses."""
-    case, held = study.case, _held(study.planning_case, method)
-    statuses = {
-        kind: {
-            name: replace(site, status="open" if held[name] else "closed") if name in held else site
-            for name, site in getattr(case, kind).items()
-        }
-        for kind in ("suppliers", "plants", "hubs")
-    }
-    bound = replace(study, case=replace(case, **statuses)) if held else study  # type: ignore[arg-type]
+def _start(shared: tuple[int, Method], case: Case) -> Outcome:
+    seed, method = shared
     try:
-        run = calibrate(bound, method.goal, method.limits, rounds=method.rounds, episodes=method.episodes).after
+        return Outcome(method.start(_bound(Study(case, seed), method)))
     except NoPlanError as error:
-        return error
-    return replace(run, case=case)
+        return Outcome(failure=NoPlan(str(error), error.best))
+
+
+def _bound(study: Study, method: Method) -> Study:
+    return study if method.kept is None else study.keeping(method.kept)

@@ -14,6 +14,7 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from scenarios.tables.sweeps import Sweep
 from twin.common.text import in_order, names
+from twin.loop.planning import todays_plan
 from twin.report.blocks import Table
 from twin.report.plain import text_lines
 from twin.report.tables import table
@@ -24,9 +25,9 @@ from twin.studies.calibrate.study import with_plan
 from twin.studies.explore.ranking import Ranking, cost_of, rank, verdict
 from twin.studies.explore.running import Method, try_cases
 from twin.studies.explore.wording import columns_of, how_simulated, merged_warnings, search_luck
-from twin.studies.simulate.study import Simulation
+from twin.studies.simulate.study import Simulation, simulate
 
-UNCHANGED = "As it is"
+UNCHANGED, TODAY = "As it is", "Today"
 MOST_SENTENCES = 4
 
 
@@ -48,10 +49,17 @@ class Alternative:
     def plan(self) -> Plan | None:
         return self.simulation.plan if self.simulation else None
 
+    @property
+    def is_today(self) -> bool:
+        return self.plan is not None and self.plan.goal.today
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Exploration(Result):
-    """`alternatives` begin with the unchanged case. Only those with the same demand are ranked together."""
+    """`alternatives` begin with the unchanged case. Only those with the same demand are ranked together.
+
+    They end with today's network, where the case has a `baseline`.
+    """
 
     command: ClassVar[str] = "explore"
     report_module: ClassVar[str] = f"{__package__}.report"
@@ -67,7 +75,8 @@ class Exploration(Result):
         """The names of those with a plan, grouped by demand. The first group has the unchanged case's."""
         groups = defaultdict[object, list[str]](list, {_demand(self.case): []})
         for name, run in self.runs.items():
-            groups[_demand(run.case)].append(name)
+            if not run.plan.goal.today:
+                groups[_demand(run.case)].append(name)
         return list(groups.values())
 
     @cached_property
@@ -96,13 +105,14 @@ class Exploration(Result):
         if UNCHANGED not in self.runs:
             return []
         before, alike = _sites(self.runs[UNCHANGED]), defaultdict[str, list[str]](list)
-        for name, run in self.runs.items():
+        for name, run in ((name, run) for name, run in self.runs.items() if not run.plan.goal.today):
             moves = {"adds": _sites(run) - before, "drops": before - _sites(run)}
             if any(moves.values()):
                 words = (f"{verb} {names(in_order(sites), 5)}" for verb, sites in moves.items() if sites)
                 alike[", and ".join(words)].append(f'"{name}"')
         lines = [f"In {names(some, 4)}, the plan {words}." for words, some in alike.items()]
-        return lines or ["Every plan has the same suppliers, plants and hubs."] * (len(self.runs) > 1)
+        several = sum(not run.plan.goal.today for run in self.runs.values()) > 1
+        return lines or ["Every plan has the same suppliers, plants and hubs."] * several
 
     def summary(self) -> list[str]:
         return [
@@ -118,12 +128,13 @@ class Exploration(Result):
             each.name: [*(each.simulation.warnings() if each.simulation else ())]
             + [str(note) for note in each.case.warnings if each is not base]
             for each in self.alternatives
-            if each.simulation
+            if each.simulation and not each.is_today
         }
         failures = [f'"{each.name}" has no plan: {each.failure}' for each in self.alternatives if each.failure]
-        idle = [f'"{each.name}"' for each in self.alternatives[1:] if _same(each.case, self.case)]
+        others = [each for each in self.alternatives[1:] if not each.is_today]
+        idle = [f'"{each.name}"' for each in others if _same(each.case, self.case)]
         swept = {f'"{change.name}"' for sweep in self.sweeps for change in sweep.changes}
-        if idle and (len(idle) == len(self.alternatives) - 1 or not swept.issuperset(idle)):
+        if idle and (len(idle) == len(others) or not swept.issuperset(idle)):
             failures.append(f"Nothing in the case is changed by {names(idle)}.")
         return [*failures, *self._search_doubts(), *merged_warnings(own, '"')]
 
@@ -160,7 +171,7 @@ class Exploration(Result):
         for place, (some, ranking) in enumerate(zip(self.rivals, self.rankings, strict=True)):
             if name in some:
                 return ", ".join(["other demand"] * bool(place) + ([ranking.standing(name)] if ranking else []))
-        return "no plan"
+        return "today" if name in self.runs else "no plan"
 
     def _figures(self) -> pd.DataFrame:
         rows = []
@@ -189,9 +200,11 @@ def explore(study: Study, cases: Mapping[str, Case], method: Method, sweeps: Seq
     tried = try_cases(study, list(cases.values()), method)
     if isinstance(tried[0], NoPlanError) and all(isinstance(run, NoPlanError) for run in tried):
         raise tried[0]
-    alternatives = (
-        _alternative(*each, run, study.case, tried[0]) for each, run in zip(cases.items(), tried, strict=True)
-    )
+    pairs = zip(cases.items(), tried, strict=True)
+    alternatives = [_alternative(*each, run, study.case, tried[0]) for each, run in pairs]
+    if today := method.model == "timed" and todays_plan(study, method.limits):
+        run = simulate(study, today, episodes=method.episodes, traces=False)
+        alternatives.append(_alternative(TODAY, study.case, run, study.case, tried[0]))
     return Exploration(case=study.case, seed=study.seed, alternatives=tuple(alternatives), sweeps=tuple(sweeps))
 
 

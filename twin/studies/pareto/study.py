@@ -8,11 +8,13 @@ import pandas as pd
 
 from optimizer.fronts.pareto import FrontProblem, compromise, plan_front
 from optimizer.solver.limits import Limits
-from scenarios.plan import OBJECTIVES, Goal, Objective, Plan
+from scenarios.plan import OBJECTIVES, Goal, Model, Objective, Plan
 from twin.common.text import count, money, number, per_period, percent
+from twin.loop.planning import is_timeless
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import Study
+from twin.studies.pareto.timed import timed_front
 from twin.studies.plan.brief import contracts
 
 EXTREMES: Mapping[Objective, str] = {
@@ -98,9 +100,12 @@ class ParetoFront(Result):
         )
 
 
-def pareto(study: Study, goal: Goal, limits: Limits, *, grid: int = 5) -> ParetoFront:
+def pareto(study: Study, goal: Goal, limits: Limits, model: Model, *, grid: int = 5) -> ParetoFront:
     """`grid` levels each of sustainability and resilience. Every point has the goal's structure and floors."""
-    front = plan_front(FrontProblem(study.planning_case, study.scenarios, goal, limits), grid, study.runner)
+    if model == "timed" and not is_timeless(study.planning_case):
+        front = timed_front(study, goal, limits, grid)
+    else:
+        front = plan_front(FrontProblem(study.planning_case, study.scenarios, goal, limits), grid, study.runner)
     return ParetoFront(
         case=study.case,
         seed=study.seed,

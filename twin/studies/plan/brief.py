@@ -6,6 +6,7 @@ from scenarios.case import Case
 from scenarios.plan import Plan
 from scenarios.prepare import for_planning
 from twin.common.brief import Brief, Headline, Listing, Row
+from twin.common.modes import chosen_modes, mode_text
 from twin.common.sites import used_sites
 from twin.common.text import count, in_order, money, names, number, per_period, percent, round_money
 from twin.studies.plan.capacity import bottlenecks
@@ -30,6 +31,11 @@ def plan_brief(plan: Plan, case: Case) -> Brief:
     )
 
 
+def subject(plan: Plan) -> str:
+    """What a study of it is about, to start its first line."""
+    return "Today's network" if plan.goal.today else "The plan"
+
+
 def site_steps(plan: Plan, case: Case) -> Iterator[Row]:
     """A row for each kind of decision, with its fees."""
     case, used = for_planning(case), used_sites(case, plan)
@@ -48,11 +54,16 @@ def site_steps(plan: Plan, case: Case) -> Iterator[Row]:
     yield from step("Sign {} on standby", "supplier", [n for n in used if n in case.suppliers and n not in buying])
     yield from step("Make at {}", "plant", [name for name in used if name in case.plants])
     yield from step("Ship through {}", "hub", [name for name in used if name in case.hubs])
+    for mode, lanes in sorted(chosen_modes(case, plan).items()):
+        yield Row(mode_text(mode, lanes))
     if extras := [extra for extra in plan.extra_capacity if extra.quantity > 0]:
         fees = sum(extra.quantity * case.production[extra.plant, extra.product].extra_cost for extra in extras)
         plants = names(in_order({extra.plant for extra in extras}), MOST_NAMED)
         units = f"{number(sum(extra.quantity for extra in extras))} units {per_period(case)}"
         yield Row(f"Reserve {units} of extra capacity at {plants}", round_money(fees, case) * bool(fees))
+    if levels := sorted((level for level in plan.chosen_stock if level.units), key=lambda level: -level.units):
+        held = names((f"{count(level.units, 'unit')} of {level.product} at {level.site}" for level in levels), 3)
+        yield from [Row(f"Hold {held}")] * (not plan.goal.survive_days)
     if not used:
         yield Row("Use no supplier, plant or hub: the plan makes nothing")
     passed = [name for name in left if name not in today and case.facilities[name].fixed_cost]
@@ -92,13 +103,17 @@ def survival(plan: Plan) -> list[str]:
 
 
 def _untested(plan: Plan, case: Case) -> list[str]:
-    """The model of a first plan overstates what disruptions do."""
-    if len(plan.scenarios) < 2 or plan.calibration or plan.goal.survive_days:
+    """What the plan's model leaves out."""
+    if plan.calibration or (plan.goal.survive_days and not plan.at_risk):
         return []
-    return [
-        f"With no disruption it costs {money(plan.scenarios[0].figures.cost, case)} {per_period(case)}. The figures "
-        "above add the risks as if there were no stock and no repairs; twin run simulates them."
-    ]
+    notes, calm = [], f"With no disruption it costs {money(plan.scenarios[0].figures.cost, case)} {per_period(case)}."
+    if plan.at_risk is None and len(plan.scenarios) > 1:
+        notes.append(f"{calm} The figures above add the risks as if there were no stock and no repairs")
+    elif plan.at_risk and len(plan.scenarios) > 1:
+        notes.append(f"{calm} The figures above add each risk as if it met full stock and its end were known")
+    if plan.at_risk and any(row.cv for row in case.demand.values()):
+        notes.append(f"{'They' if notes else 'The figures above'} leave out the sales that everyday variation loses")
+    return [f"{'. '.join(notes)}; twin run simulates them."] * bool(notes)
 
 
 def _listed(noun: str, sites: Sequence[str]) -> str:

@@ -110,15 +110,19 @@ def stock_table(plan: Plan, case: Case, today: Plan | None = None) -> pd.DataFra
     crisp, now, was = for_simulation(case), _levels(plan, case), _levels(today, case) if today else {}
     values, rows = unit_values(crisp, unit_costs(crisp, plan.normal)) if now else {}, list[tuple]()
     for node in now | was:
-        (units, days), before = now.get(node, (0.0, 0.0)), was.get(node, (0.0, 0.0))
-        rows.append((node.site, node.item, units, days, units * values.get(node, 0.0), *(before if today else ())))
-    columns = ("site", "product", "units", "days", "value", *("today_units", "today_days") * bool(today))
+        units, days, reason = now.get(node, (0.0, 0.0, None))
+        before = was.get(node, (0.0, 0.0))[:2] if today else ()
+        rows.append((node.site, node.item, units, days, units * values.get(node, 0.0), *before, reason))
+    columns = ("site", "product", "units", "days", "value", *("today_units", "today_days") * bool(today), "reason")
     return _table(sorted(rows, key=lambda row: -row[4]), columns)
 
 
-def _levels(plan: Plan, case: Case) -> dict[Node, tuple[float, float | None]]:
+def _levels(plan: Plan, case: Case) -> dict[Node, tuple[float, float | None, str | None]]:
     rows = stock_rows(plan, case)
-    return {Node(row["site"], row["product"], row.get("raw", False)): (row["units"], row["days"]) for row in rows}
+    return {
+        Node(row["site"], row["product"], row.get("raw", False)): (row["units"], row["days"], row["reason"])
+        for row in rows
+    }
 
 
 def _routes(plan: Plan) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from twin.results.result import Result
 from twin.running.episodes import script_for
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
+from twin.studies.plan.brief import subject
 from twin.studies.replay.tables import replay_tables
 from twin.studies.simulate.sentences import days, restocking, run_cautions, struck, unpriced_caution
 
@@ -36,7 +37,7 @@ class Replay(Result):
         episode, case = self.trace.episode, self.case
         what = f"struck {struck(episode.events)}" if episode.events else "had no disruption"
         return [
-            f"Run {episode.number} {what}.",
+            f"Run {episode.number} of {subject(self.plan).lower()} {what}.",
             f"It cost {round_money(episode.cost, case)} {per_period(case)} and lost {number(episode.re)} units in "
             f"{number(round(episode.windows * case.settings.window_days))} days: {percent(episode.resilience)} of "
             "demand was met.",

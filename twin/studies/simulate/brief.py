@@ -9,7 +9,8 @@ from scenarios.risks.strikes import label_of
 from sim.measures.shares import all_priced
 from sim.measures.summary import RiskShare, Summary
 from twin.common.brief import Headline, Listing, Row
-from twin.common.text import in_order, names, number, per_period, percent, round_money
+from twin.common.sites import risk_name
+from twin.common.text import number, per_period, percent, round_money
 
 MOST_RISKS = 3
 
@@ -52,7 +53,7 @@ def risk_sizes(case: Case, measures: Summary) -> list[tuple[str, float]]:
     money, causes = risks_in_money(case, measures), {(row.site, label_of(row)): row.cause for row in case.risks}
     groups: dict[object, list[RiskShare]] = defaultdict(list)
     for risk in measures.risks:
-        if abs(risk.cost) > 1e-9 * measures.cost.mean if money else abs(risk.re) > 1e-6:
+        if abs(risk.cost) > 1e-7 * measures.cost.mean if money else abs(risk.re) > 1e-6:
             groups[causes.get((risk.site, risk.event)) or (risk.site, risk.event)].append(risk)
     sizes = [
         (_risk_name(case, risks, cause), sum(risk.cost if money else risk.re for risk in risks))
@@ -71,8 +72,5 @@ def risk_listing(case: Case, measures: Summary) -> Listing | None:
 
 
 def _risk_name(case: Case, risks: Sequence[RiskShare], cause: object) -> str:
-    """Such as "Fire at Dayton plant"."""
-    site, events = risks[0].site, {risk.event for risk in risks}
-    event = (events.pop() if len(events) == 1 else str(cause)) or ("demand surge" if site in case.zones else "outage")
-    link = "at" if site in case.sites else "on" if "->" in site else "of"
-    return f"{event[0].upper()}{event[1:]} {link} {names(in_order({risk.site for risk in risks}), 3)}"
+    events = {risk.event for risk in risks}
+    return risk_name(case, {risk.site for risk in risks}, events.pop() if len(events) == 1 else str(cause))

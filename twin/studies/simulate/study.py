@@ -26,7 +26,7 @@ from twin.results.result import Result
 from twin.running.episodes import VERDICT, Begun, Script, script_for, usual_episodes
 from twin.running.responses import Policy, response_name
 from twin.running.study import Study
-from twin.studies.plan.brief import site_steps
+from twin.studies.plan.brief import site_steps, subject
 from twin.studies.plan.capacity import bottlenecks
 from twin.studies.plan.study import plan_warnings, planner_tables
 from twin.studies.simulate.brief import cost_and_service, risk_listing
@@ -63,7 +63,9 @@ class Simulation(Result):
 
     def brief(self) -> Brief:
         case, measures, drawn = self.case, self.measures, self.events is None
-        title = f"The plan over {runs_of(len(self.episodes))}" if drawn else "The plan under the scripted events"
+        title = (
+            f"{subject(self.plan)} {f'over {runs_of(len(self.episodes))}' if drawn else 'under the scripted events'}"
+        )
         steps = [Row(step.text) for step in site_steps(self.plan, case) if not step.muted]
         lost = f"Units lost{f' in {number(case.settings.window_days)} days' * drawn}"
         return Brief(
@@ -151,7 +153,7 @@ def simulate(
     """
     _check(episodes, precision)
     script = begun.script if begun else script_for(study, plan, response, events)
-    tally = Tally(script.simulator.yardstick, script.exact)
+    tally = Tally(script.exact)
     usual = 1 if script.exact and events is not None else usual_episodes(study.simulation_case)
     most = episodes or (MOST_FOR_PRECISION if precision and not script.exact else usual)
     wanted = min(most, usual) if precision else most
@@ -162,7 +164,7 @@ def simulate(
         if precision and not script.exact:
             wanted = min(most, _episodes_needed(runs, precision))
     quiet = replace(script.simulator, noise=False) if script.simulator.noisy else script.simulator
-    measures = tally.summary(runs, lambda event: quiet.run(0, 0, [event]).re_disruption)
+    measures = tally.summary(script.simulator.yardstick, runs, lambda event: quiet.run(0, 0, [event]).re_disruption)
     worst, typical = _traces(script, runs.episodes) if traces else (None, None)
     return Simulation(
         case=study.case,

@@ -23,6 +23,7 @@ from twin.common.text import count, names, number, per_period, round_money
 from twin.results.result import Result
 from twin.running.responses import Policy, response_name, simulator_for
 from twin.running.study import Study
+from twin.studies.plan.brief import subject
 from twin.studies.simulate.sentences import days as in_days
 from twin.studies.simulate.sentences import run_cautions
 from twin.studies.stress.pairs import promising_pairs
@@ -106,6 +107,7 @@ class StressTest(Result):
 
     def summary(self) -> list[str]:
         hurt, shut = [site for site in self.sites if site.re > 0], self.closure
+        shut += f" in {subject(self.plan).lower()}"
         lines = [f"{shut}, no single site loses any sales."]
         if hurt:
             lines = [f"{shut}, {hurt[0].site} is the weakest site: it {self._effect(hurt[0])}."]
@@ -126,8 +128,6 @@ class StressTest(Result):
             spend = (f"{site.site} ({round_money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
             lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
         lines += self._worst_pair()
-        if self.case.baseline and not self.plan.goal.today:
-            lines.append("This tests a plan, not today's network. For that, give --plan the result of plan --baseline.")
         return lines
 
     def warnings(self) -> list[str]:

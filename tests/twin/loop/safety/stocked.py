@@ -39,10 +39,14 @@ def holding(study, plan, levels):
 
 
 def judged(study, plan, levels, days, episodes=1):
-    """Holding, lost sales and backorders for a day, and each row's fill rate."""
+    """Holding, the margin on lost sales and backorders for a day, and each row's fill rate."""
     simulator, case = holding(study, plan, levels), study.simulation_case
     found = try_stock(simulator, simulator.layout.safety, FRESH_SEED, range(episodes), days)
     costs = simulator.layout.by_node(holding_costs(case, unit_values(case, unit_costs(case, plan.normal))))
     lost, waiting = np.array([(row.lost_sale_cost or 0.0, row.backorder_cost) for row in case.demand.values()]).T
-    cost = found.on_hand @ costs + found.lost @ lost + found.backlog @ waiting
+    cost = (
+        found.on_hand @ costs
+        + found.lost @ np.maximum(0.0, lost - simulator.yardstick.prices.serving)
+        + found.backlog @ waiting
+    )
     return cost.mean(), 1 - found.lost.sum(axis=0) / found.demand.sum(axis=0)

@@ -1,9 +1,8 @@
-"""What a plan's episodes teach the timed model, which knows each outage's length and sees no noise, docks or queues."""
+"""Reprice: what episodes teach the timed model, which knows each outage's length and sees no noise, docks or queues."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import log
 from statistics import median
 
 from optimizer.timed.request import Outcome, Request, Row, Threat
@@ -12,12 +11,12 @@ from scenarios.case.network import Node, network_of
 from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow
 from sim.measures.summary import Summary
-from twin.loop.judging import Trial
+from twin.loop.judging import Judge, Trial
 
 _RATIOS = (0.5, 3.0)
 _FOR_OUTAGES = 0.75  # of what a `min_fill_rate` allows to be lost, where stock can be set against noise for the rest
+_SPARE = 1.1  # times the margin that a floor needs, so that the next plan does not just miss it
 _RUN_DOWN = 0.25  # of a stock: a smaller error in what is at hand is left to the ratios
-_MARGIN = 0.5  # of an interval's half-width, about one standard error
 
 
 def allowed_losses(case: Case, shared_with_noise: bool) -> dict[Row, float]:
@@ -45,7 +44,7 @@ def modelled_losses(case: Case, threats: Sequence[Threat], found: Sequence[Outco
     return dict(shares)
 
 
-def simulated_losses(trial: Trial) -> dict[Row, float]:
+def _simulated_losses(trial: Trial) -> dict[Row, float]:
     """The share of each row's demand that disruptions took, beyond what everyday noise did."""
     return {
         (row.zone, row.product): max(0.0, 1 - row.fill_rate.mean - row.everyday_re / row.demand)
@@ -54,17 +53,16 @@ def simulated_losses(trial: Trial) -> dict[Row, float]:
     }
 
 
-def missing_days(case: Case, measures: Summary) -> dict[Node, float]:
-    """The days of stock that would bring each row that misses its fill rate safely within it.
-
-    Each further stretch of stock as long as a typical outage is taken to leave 1/e of the loss.
-    """
-    lengths = [min(risk.duration_days, case.settings.window_days) for risk in case.risks]
-    typical = sum(days * days for days in lengths) / sum(lengths) if any(lengths) else 1.0
+def unmodelled_losses(
+    case: Case, request: Request, judge: Judge, trial: Trial, found: Sequence[Outcome]
+) -> dict[Row, float]:
+    """Of each row, the share that disruptions took beyond the model's figure, and the margin that its promise needs."""
+    modelled, simulated = modelled_losses(case, request.threats, found), _simulated_losses(trial)
+    margins = {(row.zone, row.product): judge.margin(trial, row.fill_rate) for row in trial.measures.fill_rates}
+    # The tuning of stock keeps a margin of its own for noise's part.
     return {
-        Node(row.zone, row.product): typical * log(lost / max(_FOR_OUTAGES * (1 - row.min_fill_rate), lost / 20))
-        for row in measures.fill_rates
-        if (lost := 1 - row.fill_rate.mean) > 1 - row.min_fill_rate + 1e-9
+        row: max(0.0, share - modelled.get(row, 0.0)) + min(share, max(0.0, margins[row]))
+        for row, share in simulated.items()
     }
 
 
@@ -82,7 +80,7 @@ def with_stock_run_down(request: Request, measures: Summary) -> Request:
     return replace(request, threats=threats)
 
 
-def corrected(case: Case, request: Request, trial: Trial, found: Sequence[Outcome]) -> Request:
+def repriced(case: Case, request: Request, judge: Judge, trial: Trial, found: Sequence[Outcome]) -> Request:
     """The request under which the model agrees with a trial's episodes. `found` is what its threats do to the plan."""
     ratios = _ratios(request.threats, found, trial)
     threats = tuple(
@@ -95,20 +93,15 @@ def corrected(case: Case, request: Request, trial: Trial, found: Sequence[Outcom
     modelled = sum(threat.rate * threat.ratio * outcome.re for threat, outcome in zip(threats, found, strict=True))
     modelled += windows * sum(sale.quantity for sale in trial.plan.normal.lost_sales)
     allowed, urgency, shares = dict(request.allowed_loss), dict(request.urgency), modelled_losses(case, threats, found)
-    floor, rows = trial.plan.goal.min_resilience, trial.measures.fill_rates
-    if any(row.min_fill_rate - row.fill_rate.mean > 1e-9 for row in rows):
+    if short := judge.short_rows(trial):
         # The model would otherwise only pass the loss to a row with room to spare, which the response does not do.
-        simulated = simulated_losses(trial)
+        simulated = _simulated_losses(trial)
         allowed = {key: min(most, max(shares.get(key, 0.0), simulated.get(key, 0.0))) for key, most in allowed.items()}
-    for row in rows:
-        key, missed = (row.zone, row.product), row.min_fill_rate - row.fill_rate.mean
-        if missed > 1e-9:
-            allowed[key] = max(
-                0.0, min(allowed[key], shares.get(key, 0.0)) - missed - _MARGIN * row.fill_rate.half_width
-            )
-        if missed > 1e-9 or (floor and service.resilience.mean < floor):
-            urgency[key] = 1 + 3 * urgency.get(key, 0.0)
-    noise = service.re.mean + _MARGIN * service.re.half_width - modelled
+    for key, gap in short.items():
+        allowed[key] = max(0.0, min(allowed[key], shares.get(key, 0.0)) - gap)
+    for key in case.demand if judge.short_resilience(trial) > 0 else short:
+        urgency[key] = 1 + 3 * urgency.get(key, 0.0)
+    noise = service.re.mean + _SPARE * max(0.0, judge.margin(trial, service.resilience)) * service.demand - modelled
     return replace(request, threats=threats, noise=noise, allowed_loss=allowed, urgency=urgency)
 
 

@@ -1,0 +1,89 @@
+"""Advice that holds: each step's worth, ties, promises and reasons. The cases are made up."""
+
+import pytest
+from pytest import approx
+
+import twin
+from tests.twin.loop.made_up import random_case
+
+
+def calibrated(case, **options):
+    return twin.calibrate(case, **{"workers": 1, "episodes": 20} | options)
+
+
+def step(result, site):
+    (action,) = (action for action in result.actions if action.site == site and action.kind != "stock")
+    return action
+
+
+def with_retainer(case, fee):
+    return twin.change(case, "suppliers", {"supplier": "Hill Mill"}, fixed_cost=fee)
+
+
+def test_a_backup_pays_up_to_its_retainer_plus_its_worth(cases):
+    """Without it the best plan holds 40 days of flour, so its worth is far less than with the stock left as it is."""
+    case = cases / "loop/fair-stock"
+    limit = 30 + step(calibrated(case), "Hill Mill").worth
+    assert limit < 30 + 0.2 * 3000 * 19.6 / 100
+    signed = ["Hill Mill" in calibrated(with_retainer(case, fee)).plan.suppliers for fee in (limit - 1, limit + 1)]
+    assert signed == [True, False]
+
+
+@pytest.mark.parametrize(("seed", "signed_today"), [(0, False), (1, False), (2, True)])
+def test_a_tie_says_so_and_goes_to_today_or_to_fewer_contracts(seed, signed_today):
+    """The backup saves 19.6 on each unit that it delivers, from day 10 of a flood of uncertain length."""
+    case = twin.change(twin.change("tiny", "risks", duration_cv=0.6), "demand", cv=0.3)
+    if signed_today:
+        flows = [("River Mill", 100), ("Hill Mill", 1e-6)]
+        baseline = [{"from": name, "to": "Bakery", "product": "Flour", "quantity": units} for name, units in flows]
+        case = twin.load_case(twin.case_tables(case) | {"baseline": baseline})
+    even = 30 + step(calibrated(case, seed=seed), "Hill Mill").worth
+    result = calibrated(with_retainer(case, even), seed=seed)
+    action = step(result, "Hill Mill")
+    assert (action.kind, action.sure) == ("keep" if signed_today else "pass over", False)
+    assert action.worth_low < 0 < action.worth_high
+    assert action.worth is None or action.worth >= 0
+    assert signed_today or "too close to call" in "\n".join(result.summary())
+
+
+def test_a_step_that_a_floor_requires_says_so_and_gives_its_cost():
+    result = calibrated(with_retainer("tiny", 200), min_resilience=0.98)
+    action = step(result, "Hill Mill")
+    assert (action.kind, action.required, action.sure, action.cost) == ("add", True, True, 200)
+    assert "needed, costs £200" in "\n".join(result.summary())
+    assert "Hill Mill" not in calibrated(with_retainer("tiny", 200)).plan.suppliers
+
+
+@pytest.mark.parametrize("seed", [None, 4])
+def test_no_step_loses_money(cases, seed):
+    result = calibrated(cases / "advice/close-call" if seed is None else random_case(seed), effort="quick")
+    priced = [action for action in result.actions if action.sure is not None]
+    assert len(priced) > 2
+    assert all(action.worth > 0 if action.sure else action.worth_high >= 0 for action in priced)
+    assert all(action.worth is None or action.worth >= 0 for action in result.actions)
+
+
+def test_a_thin_margin_gets_only_the_stock_that_pays(cases):
+    """A lost phone costs 100 less the 96 that it would have been bought for."""
+    result = calibrated(cases / "advice/thin-margin", episodes=200)
+    (level,) = result.plan.chosen_stock
+    assert (level.units, level.reason) == (approx(300, rel=0.15), "everyday variation")
+    costs = result.after.measures.costs
+    assert costs["holding"] + costs["lost_sales"] * 4 / 100 == approx(45, rel=0.05)
+
+
+def test_each_stock_names_the_risk_that_it_is_held_against(cases):
+    rows = twin.plan(cases / "advice/close-call", workers=1).tables()["stock"]
+    assert dict(zip(rows["site"], rows["reason"], strict=True)) == {"Works": "Outage at Sa", "Hb": "Outage at Ha"}
+    assert list(twin.plan("tiny", workers=1).tables()["stock"]["reason"]) == ["as the case gives it"]
+
+
+def test_a_promise_holds_in_the_verdict_and_in_fresh_episodes():
+    """Flour does not pay here, so only the promise keeps it up, and outages vary in length."""
+    case = twin.change(twin.change("tiny", "risks", duration_cv=0.6), "demand", min_fill_rate=0.98)
+    case = twin.change(case, "offers", {"supplier": "River Mill"}, capacity=900)
+    case = twin.change(with_retainer(case, 900), "settings", holding_rate=5, max_stock_days=90)
+    result = calibrated(case, episodes=30, effort="quick")
+    fresh = twin.simulate(case, result, seed=100, episodes=150, workers=1)
+    for run in (result.after, fresh):
+        assert 0.98 <= min(row.fill_rate.mean for row in run.measures.fill_rates) < 0.99

@@ -1,0 +1,151 @@
+"""The plan that a command starts from, by the model that the user chose. No plan is raced here."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from optimizer.audit import audit
+from optimizer.design.assembly import loss
+from optimizer.solver.clock import Clock
+from optimizer.solver.limits import Limits
+from optimizer.timed.pricing import with_forecast
+from scenarios.case import Case
+from scenarios.common.errors import NoPlanError
+from scenarios.plan import AtRisk, Goal, Model, Plan
+from scenarios.plan.stock import capital_rate
+from twin.common.text import percent
+from twin.loop.likeness import same_plan
+from twin.loop.proposing import Proposer
+from twin.loop.reasons import with_reasons
+from twin.loop.surviving import checked
+from twin.running.study import PlanRequest, Study
+
+ON_PAPER = "That is on paper, with no stock and no repairs; `twin run` judges a floor on resilience in simulation."
+_FIRST_SHARE = 0.6  # of a time limit: what the paper's model may take, where the timed model follows
+_SOLVES = 4  # among which the rest of that time is shared
+_URGINGS = 3
+_ROUNDING = 1e-6
+
+
+def plan_by(model: Model, study: Study, goal: Goal, limits: Limits, starts: Sequence[Plan] = ()) -> Plan:
+    """Raises `NoPlanError` if a floor cannot be reached. Ctrl-C gives the best plan so far, marked `cut_short`.
+
+    The paper's model has no stock with which to survive, so the timed model then plans for the closures alone.
+    """
+    risks, clock = model == "timed", Clock(limits.time_limit)
+    if not goal.survive_days and (not risks or is_timeless(study.planning_case)):
+        plan = paper_plan(study, PlanRequest(goal, limits, starts=tuple(starts)))
+        return replace(plan, model="timed", at_risk=AtRisk()) if risks else plan
+    share = replace(limits, time_limit=limits.time_limit and _FIRST_SHARE * limits.time_limit, quick=not risks)
+    if (first := _first_plan(study, goal, share, starts)).cut_short == "interrupted":
+        return first
+    left = limits.time_limit and max(clock.left / _SOLVES, 1e-3)
+    try:
+        proposer = rough_proposer(study, first, replace(limits, time_limit=left), risks)
+        plan = modelled_best(proposer, clock)
+    except KeyboardInterrupt:
+        return replace(first, cut_short="interrupted")
+    check_floors(plan)
+    plan = replace(plan, cut_short=first.cut_short or clock.cut_short)
+    return plan if risks else _on_paper(study, plan)
+
+
+def rough_proposer(study: Study, first: Plan, limits: Limits, risks: bool = True) -> Proposer:
+    """Stock against noise and new routes get a step less effort than in the loop, as no simulation follows."""
+    return Proposer(study, first, replace(limits, quick=True), risks)
+
+
+def modelled_best(proposer: Proposer, clock: Clock) -> Plan:
+    """The best of the model's opening plans by its own figures, which may miss a floor. Today's is only priced."""
+    first, goal = proposer.first, proposer.first.goal
+    if goal.today:
+        return replace(_forecast(proposer, first), bound=0.0)
+    for _ in range(_URGINGS if proposer.model.keeps_normal_day else 1):  # cuts hold no floor but by a higher price
+        drafts = [] if clock.stops() else proposer.opening()
+        best = min((_forecast(proposer, plan) for plan in drafts or [first]), key=lambda plan: _rank(proposer, plan))
+        if "resilience" not in missed_floors(best, goal):
+            break
+        urgency = 1 + 10 * max(proposer.request.urgency.values(), default=0.0)
+        proposer.request = replace(proposer.request, urgency=dict.fromkeys(proposer.case.demand, urgency))
+    plan, for_outages = proposer.stocked(best)
+    if same_plan(proposer.case, plan, first):  # whose flows in each scenario were searched for longer
+        plan = replace(first, warnings=plan.warnings)
+    plan = checked(proposer.study, plan)[0] if goal.survive_days else plan
+    plan = with_reasons(proposer, best if plan == best else _forecast(proposer, plan), for_outages)
+    # With nothing to fail or vary, the two models differ by holding alone, so the paper's bound holds.
+    calm = not proposer.request.threats and not proposer.noisy
+    return replace(plan, bound=min(first.bound, plan.figures.cost) if calm else 0.0)
+
+
+def missed_floors(plan: Plan, goal: Goal) -> dict[str, float]:
+    """What the plan's own figures reach of each floor that they miss."""
+    floors = {"resilience": goal.min_resilience, "sustainability": goal.min_sustainability}
+    reached = {name: getattr(plan.figures, name) for name in floors}
+    return {name: reached[name] for name, floor in floors.items() if floor and reached[name] < floor * (1 - _ROUNDING)}
+
+
+def check_floors(plan: Plan) -> None:
+    if missed := missed_floors(plan, plan.goal):
+        asked = " and ".join(f"{name} {getattr(plan.goal, f'min_{name}'):.10g}" for name in missed)
+        reached = " and ".join(f"{name} {value:.10g}" for name, value in missed.items())
+        raise NoPlanError(f"no plan was found that reaches {asked}: the best that was reached is {reached}", missed)
+
+
+def paper_plan(study: Study, request: PlanRequest) -> Plan:
+    outcome = study.attempt(request)
+    if outcome.failure and "resilience" in outcome.failure.best and request.calibration is None:
+        raise NoPlanError(f"{outcome.failure.message}. {ON_PAPER}", outcome.failure.best)
+    return outcome.or_raise()
+
+
+def first_plan(study: Study, goal: Goal, limits: Limits, starts: Sequence[Plan] = ()) -> Plan:
+    """The paper's plan as a start for the timed model, which may reach a floor on resilience that it cannot."""
+    return whole(_first_plan(study, goal, limits, starts))
+
+
+def whole(plan: Plan) -> Plan:
+    """As a step of a longer study, which Ctrl-C stops too."""
+    if plan.cut_short == "interrupted":
+        raise KeyboardInterrupt
+    return plan
+
+
+def todays_plan(study: Study, limits: Limits, model: Model = "timed") -> Plan | None:
+    """Today's network, if the case describes it."""
+    return whole(plan_by(model, study, Goal(today=True), limits)) if study.case.baseline else None
+
+
+def _first_plan(study: Study, goal: Goal, limits: Limits, starts: Sequence[Plan]) -> Plan:
+    outcome = study.attempt(PlanRequest(goal, limits, starts=tuple(starts)))
+    if outcome.plan or goal.min_resilience is None:
+        return outcome.or_raise()
+    plan = study.plan(replace(goal, objective="resilience", min_resilience=None), limits, starts=starts)
+    floor = percent(goal.min_resilience)
+    note = f"No plan reaches a resilience of {floor} on paper, so the first plan is the most resilient one."
+    return replace(plan, goal=goal, bound=0.0, warnings=(*plan.warnings, note))
+
+
+def is_timeless(case: Case) -> bool:
+    """Whether nothing can fail, and no stock costs anything or may be chosen. The two models are then the same."""
+    costly = any(item.holding_cost or capital_rate(case, name) for name, item in case.items.items())
+    chosen = any(rule.max_days is not None or rule.max_units is not None for rule in case.stock.values())
+    return not (case.risks or any(scenario.severity for scenario in case.scenarios) or costly or chosen)
+
+
+def _forecast(proposer: Proposer, plan: Plan) -> Plan:
+    return with_forecast(proposer.model_for(plan), plan, proposer.request.threats, proposer.study.runner)
+
+
+def _rank(proposer: Proposer, plan: Plan) -> tuple[float, ...]:
+    """Lower is better. Figures that differ by rounding alone rank alike."""
+    goal, figures = proposer.first.goal, plan.figures
+    missed = sum(1 - value / getattr(goal, f"min_{name}") for name, value in missed_floors(plan, goal).items())
+    problem = proposer.model.problem
+    losses = (
+        figures.unpriced_units if name == "unpriced" else loss(problem, plan, name) for name in problem.priorities
+    )
+    return len(plan.unprotected), missed, *(float(f"{round(value / problem.unit, 5):.7g}") for value in losses)
+
+
+def _on_paper(study: Study, plan: Plan) -> Plan:
+    """With its holding, but its risks priced by the paper's scenarios."""
+    return replace(audit(study.planning_case, replace(plan, at_risk=None)), bound=0.0)

@@ -1,0 +1,195 @@
+"""Propose: the timed model's plans at today's prices, each with its stock against everyday noise."""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+from optimizer.solver.limits import Limits
+from optimizer.solver.program import Key
+from optimizer.timed.compiled import TimedModel
+from optimizer.timed.pricing import outcomes
+from optimizer.timed.realising import lean_plan, timed_plan, with_stock
+from optimizer.timed.request import Bounds, Outcome, Request, Row, sites_held
+from optimizer.timed.sizing import timed_model
+from optimizer.timed.strain import Exposure, without_standby
+from scenarios.case.network import Node
+from scenarios.plan import Goal, Plan
+from scenarios.plan.stock import daily_flow, held_stock
+from twin.loop.likeness import same_flows
+from twin.loop.repricing import allowed_losses, cover_days, modelled_losses
+from twin.loop.safety import SafetyStock, safety_stock
+from twin.loop.screening import exposure_of
+from twin.loop.surviving import surviving
+from twin.running.responses import simulator_for
+from twin.running.study import Study
+
+_REPRICINGS = 3
+
+
+class Proposal(NamedTuple):
+    """`outage_stock` is the plan's stock where disruptions set its level, and not noise."""
+
+    plan: Plan
+    outage_stock: Mapping[Node, float]
+
+
+class _Tuning(NamedTuple):
+    plan: Plan
+    other_loss: Mapping[Row, float]
+    found: SafetyStock
+
+
+class Proposer:
+    """`request` holds the prices, and `unmodelled` the share of each promised row to keep for what the model misses.
+
+    Without `risks`, the model knows only the closures that the goal must survive.
+    """
+
+    def __init__(self, study: Study, first: Plan, limits: Limits, risks: bool = True) -> None:
+        self.study, self.case, self.first, self.limits = study, study.planning_case, first, limits
+        exposures = (lambda: self.exposures) if risks else None
+        self.model, threats = timed_model(self.case, first, study.seed, limits.effort, exposures)
+        self.noisy = risks and simulator_for(study, first, "hold").noisy
+        self._tunes = self.noisy and bool(self.model.choices)
+        self.request = Request(threats=threats, allowed_loss=allowed_losses(self.case, self._tunes) if risks else {})
+        self.unmodelled: Mapping[Row, float] = {}
+        self._tuning: _Tuning | None = None
+        self._other_days: list[TimedModel] = []
+
+    @cached_property
+    def exposures(self) -> list[Exposure]:
+        """Of the first plan with and without its standby sites and reserves, as later plans lie between the two."""
+        first, lean = self.first, without_standby(self.case, self.first)
+        return [exposure_of(self.study, plan) for plan in ((first,) if lean == first else (first, lean))]
+
+    def with_goal(self, goal: Goal) -> "Proposer":
+        """For other objectives and floors, at the same prices."""
+        other = copy(self)
+        other.first, other.model = replace(self.first, goal=goal), self.model.with_goal(goal)
+        other._other_days = [model.with_goal(goal) for model in self._other_days]
+        return other
+
+    def opening(self) -> list[Plan]:
+        """The best plan for the first plan's normal day, and for one more. Neither is `stocked` yet.
+
+        That day is the model's own or, in a network too large for the model to choose one, the cheapest.
+        """
+        if self._tunes and not self._tuning:
+            self._tune(self.first, {}, {})
+        if self.model.keeps_normal_day:
+            lean = lean_plan(self.model, self.request, self.study.scenarios, self.limits, self.study.runner)
+            plans = [self.draft(self.request, day) for day in (self.first, lean) if day]
+        else:
+            plans = [own := self.draft(self.request)]
+            if not (own and same_flows(self.case, own, self.first)):
+                plans.insert(0, self.draft(replace(self.request, normal=self.first)))
+        return [plan for plan in plans if plan]
+
+    def draft(self, request: Request, day: Plan | None = None) -> Plan | None:
+        """The model's plan, if it has one. A network too large to choose its normal day keeps that of `day`.
+
+        One that owes its place to stock that was charged too little is chosen again.
+        """
+        study, model = self.study, self.model_for(day) if day else self.model
+        if self.first.goal.survive_days:
+            found = surviving(study, model, request, self.limits)
+            self.request = replace(self.request, threats=found.request.threats) if found else self.request
+            return found.plan if found else None
+        for _ in range(_REPRICINGS):
+            plan = timed_plan(model, request, study.scenarios, self.limits, study.runner)
+            if plan is None or model.keeps_normal_day or (dearer := model.repriced_for(plan, request.threats)) is model:
+                break
+            self.model = model = dearer
+        return plan
+
+    def stocked(self, plan: Plan, bounds: Bounds | None = None, keep_all: bool = False) -> Proposal:
+        """One stock serves noise and outages, so it is tuned upwards from what outages need, and not added to that.
+
+        With `keep_all`, no stock falls below the model's where outages need any. A plan that was drafted within
+        `bounds` keeps to them, and teaches the model nothing.
+        """
+        stock, passing = self.stock_in(plan), daily_flow(self.case, plan.normal)
+        cover = {node: self.request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
+        for_outages = _above(stock, cover, passing)
+        if self._tunes:
+            least = stock if self.first.goal.survive_days or (keep_all and for_outages) else for_outages
+            plan = with_stock(self.case, plan, self._tune(plan, least, self._outage_losses(plan), bounds))
+        return Proposal(plan, for_outages)
+
+    def like(self, plan: Plan, bounds: Bounds, same_day: bool) -> Plan | None:
+        """The plan changed no more than the `bounds` need: it keeps its other sites, reserves and days of stock.
+
+        The plan may be another case's. Unless it has the `same_day`, its normal flows become the cheapest.
+        """
+        model, closed = self.model.with_free_flows, {key.item for key, (_, most) in bounds.items() if not most}
+        stock = self.stock_in(plan)
+        kept = sites_held({name: name in plan.facilities for name in model.problem.usable if same_day})
+        kept = {**kept, **sites_held(dict.fromkeys(plan.facilities, True))}
+        kept |= {
+            Key("extra", None, line): (units, inf) for line, units in plan.reserved.items() if line[0] not in closed
+        }
+        request = Request(threats=(), bounds={**kept, **bounds}, normal=plan if same_day else None)
+        request = request if same_day else replace(request, cover_days=cover_days(self.case, plan, stock))
+        found = timed_plan(model, request, self.study.scenarios, self.limits, self.study.runner)
+        return found and (with_stock(self.case, found, stock | _fixed_stock(bounds)) if same_day else found)
+
+    def outcomes(self, plan: Plan) -> list[Outcome]:
+        """What each threat does to a plan, by the model."""
+        return outcomes(self.model_for(plan), plan, self.request.threats, self.study.runner)
+
+    def model_for(self, plan: Plan) -> TimedModel:
+        """A model that can hold this plan's normal day."""
+        if not self.model.keeps_normal_day:
+            return self.model
+        known = (model for model in (self.model, *self._other_days) if same_flows(self.case, model.reference, plan))
+        if (model := next(known, None)) is None:
+            self._other_days.append(model := replace(self.model, reference=replace(plan, goal=self.first.goal)))
+        return model
+
+    def stock_in(self, plan: Plan) -> dict[Node, float]:
+        """The plan's stock at each node where it may be chosen."""
+        held = held_stock(self.case, plan.normal, plan.chosen_stock)
+        return {node: held.get(node, 0.0) for node in self.model.choices}
+
+    def _outage_losses(self, plan: Plan) -> dict[Row, float]:
+        """The share of each row with a `min_fill_rate` that noise may not take, as disruptions do."""
+        if not (self.request.allowed_loss and self.request.threats):
+            return {}
+        losses = modelled_losses(self.case, self.request.threats, self.outcomes(plan))
+        return {row: losses.get(row, 0.0) + self.unmodelled.get(row, 0.0) for row in self.request.allowed_loss}
+
+    def _tune(
+        self, plan: Plan, least: Mapping[Node, float], other_loss: Mapping[Row, float], bounds: Bounds | None = None
+    ) -> Mapping[Node, float]:
+        """The levels against noise. They are the last ones again where nothing that they answer to has changed."""
+        last, fixed, effort = self._tuning, _fixed_stock(bounds or {}), self.limits.search
+        start = last.found.levels if last else None
+        if last and not fixed and last.other_loss == other_loss and same_flows(self.case, plan, last.plan):
+            unchanged = (plan.facilities, plan.extra_capacity) == (last.plan.facilities, last.plan.extra_capacity)
+            if unchanged and not _above(least, last.found.levels, daily_flow(self.case, plan.normal)):
+                return last.found.levels
+        found = safety_stock(
+            self.study, plan, least=least, fixed=fixed, other_loss=other_loss, start=start, effort=effort
+        )
+        if bounds is None:
+            self._tuning = _Tuning(plan, other_loss, found)
+            own = {node: units for node, units in found.levels.items() if units > (1 + 1e-4) * least.get(node, -1.0)}
+            days = {**self.request.cover_days, **cover_days(self.case, plan, own)}
+            self.request = replace(self.request, cover_days=days)
+        return found.levels
+
+
+def _fixed_stock(bounds: Bounds) -> dict[Node, float]:
+    return {Node(*key.item): units for key, (units, _) in bounds.items() if key.family == "stock"}
+
+
+def _above(stock: Mapping[Node, float], other: Mapping[Node, float], flow: Mapping[Node, float]) -> dict[Node, float]:
+    """The stocks that exceed the others by more than a solver's rounding, or a small part of a day's flow."""
+    return {
+        node: units
+        for node, units in stock.items()
+        if units > 1.001 * other.get(node, 0.0) + 0.01 * flow.get(node, 0.0)
+    }
