@@ -93,8 +93,7 @@ def _before_for(model: TimedModel, request: Request) -> Program:
     more = Extension(replace(program, upper=upper, objectives={**program.objectives, "stock": stocks}))
     add_headroom(more, arcs, request.headroom)
     for node, days in request.cover_days.items():
-        key = Key("stock", None, tuple(node))
-        choice = None if key in request.bounds else model.choices.get(node)
+        key, choice = Key("stock", None, tuple(node)), model.choices.get(node)
         days = min(days, choice.max_days) if choice and node in arcs.into else 0.0
         if choice and days > 0 and days * model.need[node.good] / period <= choice.max_units:
             terms = {arcs.column[n]: -days / period * arcs.arcs[n].usable for n in arcs.into[node]}

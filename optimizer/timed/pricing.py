@@ -34,12 +34,12 @@ class _Task:
     x: tuple[float, ...]
     threats: tuple[Threat, ...]
     urgency: Mapping[Row, float]
-    first: tuple[str, ...]
+    serves_first: bool
 
 
 def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> list[Outcome]:
-    """As in the simulation, the response puts first whatever the goal holds to a floor."""
-    found = priced(model, model.point(plan), threats, {}, runner, first=model.problem.held)
+    """As in the simulation, a goal that asks for more than low cost saves every sale that it can."""
+    found = priced(model, model.point(plan), threats, {}, runner, serves_first=model.reference.goal.serves_first)
     return [each.outcome for each in found]
 
 
@@ -65,14 +65,11 @@ def priced(
     urgency: Mapping[Row, float],
     runner: Runner,
     label: str = "Pricing disruptions",
-    first: Sequence[str] = (),
+    serves_first: bool = False,
 ) -> list[Priced]:
-    """The goal's objective comes before cost, and so do those that are named `first`.
-
-    Each is solved from nothing, so that the answers do not depend on which worker had which before.
-    """
+    """Each is solved from nothing, so that the answers do not depend on which worker had which before."""
     size, point = -(-len(threats) // _TASKS) or 1, tuple(x.tolist())
-    tasks = [_Task(point, tuple(threats[n : n + size]), urgency, tuple(first)) for n in range(0, len(threats), size)]
+    tasks = [_Task(point, tuple(threats[n : n + size]), urgency, serves_first) for n in range(0, len(threats), size)]
     return [each for some in runner.map(_price, model, tasks, label) for each in some]
 
 
@@ -92,9 +89,8 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, task: _Task) -> Priced
     columns = [program.columns[column].item for column in given.tolist()]
     costs = totals["running"] + threat.ratio * totals["lost_margin"]
     dearest = max(model.arcs.least_costs.values()) + float(totals["lost_margin"].max()) or 1.0
-    serves_first = threat.survive or "resilience" in (model.reference.goal.objective, *task.first)
+    serves_first = task.serves_first or threat.survive or model.reference.goal.objective == "resilience"
     costs += _FIRST * dearest * totals["resilience" if serves_first else "unpriced"]
-    costs += _FIRST * dearest * totals["sustainability"] * ("sustainability" in task.first)
     for row, column in lost_columns(program) if task.urgency else ():
         costs[column] += task.urgency.get(row, 0.0) * dearest
     solver = Solver(program.fixing(given, x[columns]), relaxed=True)

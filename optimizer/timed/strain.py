@@ -14,6 +14,7 @@ import numpy as np
 
 from optimizer.solver.loops import loops
 from scenarios.case import Case
+from scenarios.case.network import Node
 from scenarios.case.recipes import Good, recipes_of
 from scenarios.plan import Plan
 from scenarios.plan.levers import throughput
@@ -21,6 +22,7 @@ from scenarios.plan.stock import daily_flow, held_stock
 from scenarios.risks.crowd import Array, Crowd, Numbers
 
 _CROWD = 10_000, 400_000  # the fewest and the most windows
+_LONG_RUN = 1000, 40  # windows, and those of each one's past, by which a slow refill is judged
 _STEPS, _WINDOWS = 20, 2  # spans of time in a window, and the windows for which its events are followed
 _FEARED = 1.3  # times a risk's mean duration: about what the response saves stock for
 _SOFTENED = 0.9  # the power of a rough loss by which windows are picked, as a large one is the easier to foresee
@@ -45,6 +47,11 @@ class Shortage(NamedTuple):
     feared: Array
     sales: float
     cover: float
+
+    @property
+    def missing(self) -> float:
+        """The share of the stock that the past leaves missing, in the median window."""
+        return min(1.0, float(np.median(self.days[0])) / self.cover) if self.cover else 0.0
 
 
 class _Source(NamedTuple):
@@ -87,6 +94,20 @@ def shortages(case: Case, plan: Plan, crowd: Crowd) -> dict[Good, Shortage]:
         sales = sum(weighted[product] for product in sorted(recipes.ends_in[good]))
         found[good] = Shortage(days, feared, sales / case.settings.period_days, cover[good])
     return found
+
+
+def run_down(case: Case, plan: Plan) -> dict[Node, float]:
+    """About what share of each stock earlier outages have left missing, on a usual day of the long run."""
+    stock, risks = held_stock(case, plan.normal, plan.chosen_stock), [r for r in case.risks if r.duration_days < inf]
+    if not (stock and risks):
+        return {}
+    found = shortages(case, plan, Crowd(replace(case, risks=tuple(risks)), 0, 0, *_LONG_RUN))
+    recipes, shares = recipes_of(case), defaultdict[Good, float](float)
+    for good in recipes.order:  # what lacks a part is run down with it
+        parts = (shares[part] for part, _ in (() if good.raw else recipes.inputs.get(good.item, ())))
+        own = found[good].missing if good in found else 0.0
+        shares[good] = max(own, *parts, 0.0)
+    return {node: shares[node.good] for node in stock}
 
 
 def strain(exposure: Exposure, crowd: Crowd, found: dict[Good, Shortage]) -> Array:

@@ -59,7 +59,7 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
         episodes=verdict,
         first_look=search if crowded else min(search, max(_FIRST_LOOK, search // 4, for_all)),
         search_episodes=search,
-        race_episodes=search * (2, 4, 4, 8, 16)[min(room, 1 if episodes else 3) + 1],
+        race_episodes=search * (2, 4, 4, 4, 8)[room + 1],
         prediction_episodes=(min(least, most), most),
         observed_episodes=min(MOST_OBSERVED, search if many else most),
         rounds=(1, 1, 2, 4, 6)[room + 1],

@@ -1,13 +1,16 @@
 """The plan that a command starts from, by the model that the user chose. No plan is raced here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from optimizer.audit import audit
 from optimizer.design.assembly import loss
 from optimizer.solver.clock import Clock
 from optimizer.solver.limits import Limits
 from optimizer.timed.pricing import with_forecast
+from optimizer.timed.request import Request
+from optimizer.timed.strain import run_down
 from scenarios.case import Case
 from scenarios.common.errors import NoPlanError
 from scenarios.plan import AtRisk, Goal, Model, Plan
@@ -16,13 +19,14 @@ from twin.common.text import percent
 from twin.loop.likeness import same_plan
 from twin.loop.proposing import Proposer
 from twin.loop.reasons import with_reasons
+from twin.loop.repricing import with_stock_run_down
 from twin.loop.surviving import checked
 from twin.running.study import PlanRequest, Study
 
 ON_PAPER = "That is on paper, with no stock and no repairs; `twin run` judges a floor on resilience in simulation."
 _FIRST_SHARE = 0.6  # of a time limit: what the paper's model may take, where the timed model follows
 _SOLVES = 4  # among which the rest of that time is shared
-_URGINGS = 3
+_TRIES = 3
 _ROUNDING = 1e-6
 
 
@@ -54,18 +58,24 @@ def rough_proposer(study: Study, first: Plan, limits: Limits, risks: bool = True
     return Proposer(study, first, replace(limits, quick=True), risks)
 
 
-def modelled_best(proposer: Proposer, clock: Clock) -> Plan:
-    """The best of the model's opening plans by its own figures, which may miss a floor. Today's is only priced."""
-    first, goal = proposer.first, proposer.first.goal
+def modelled_best(proposer: Proposer, clock: Clock, tries: int = _TRIES) -> Plan:
+    """The best of the model's opening plans by its own figures. Today's is only priced.
+
+    Whole trips, and the cuts of a large network, may leave it short of a floor, and it may count on stock that is
+    seldom refilled. It is then asked again, up to so many `tries` in all.
+    """
+    first, goal, asked = proposer.first, proposer.first.goal, proposer
     if goal.today:
         return replace(_forecast(proposer, first), bound=0.0)
-    for _ in range(_URGINGS if proposer.model.keeps_normal_day else 1):  # cuts hold no floor but by a higher price
-        drafts = [] if clock.stops() else proposer.opening()
-        best = min((_forecast(proposer, plan) for plan in drafts or [first]), key=lambda plan: _rank(proposer, plan))
-        if "resilience" not in missed_floors(best, goal):
+    found: list[Plan] = []
+    for _ in range(tries):
+        drafts = [] if clock.stops() else asked.opening()
+        found += [_forecast(proposer, replace(plan, goal=goal)) for plan in drafts or [first]]
+        missed = missed_floors(best := min(found, key=lambda plan: _rank(proposer, plan)), goal)
+        request = with_stock_run_down(asked.request, run_down(proposer.case, best))
+        if not missed and request is asked.request:
             break
-        urgency = 1 + 10 * max(proposer.request.urgency.values(), default=0.0)
-        proposer.request = replace(proposer.request, urgency=dict.fromkeys(proposer.case.demand, urgency))
+        asked = _urged(asked, request, goal, missed)
     plan, for_outages = proposer.stocked(best)
     if same_plan(proposer.case, plan, first):  # whose flows in each scenario were searched for longer
         plan = replace(first, warnings=plan.warnings)
@@ -131,8 +141,22 @@ def is_timeless(case: Case) -> bool:
     return not (case.risks or any(scenario.severity for scenario in case.scenarios) or costly or chosen)
 
 
+def _urged(proposer: Proposer, request: Request, goal: Goal, missed: Mapping[str, float]) -> Proposer:
+    """With each floor raised by twice what it was missed by. Cuts hold no floor, so lost sales are also made dearer."""
+    own = proposer.first.goal
+    floors: dict[str, Any] = {
+        f"min_{name}": getattr(own, f"min_{name}") + 2 * (getattr(goal, f"min_{name}") - reached)
+        for name, reached in missed.items()
+    }
+    urged = proposer.with_goal(replace(own, **floors))
+    urgency = 1 + 10 * max(request.urgency.values(), default=0.0) if "resilience" in missed else 0.0
+    urged.request = replace(request, urgency=dict.fromkeys(proposer.case.demand, urgency)) if urgency else request
+    return urged
+
+
 def _forecast(proposer: Proposer, plan: Plan) -> Plan:
-    return with_forecast(proposer.model_for(plan), plan, proposer.request.threats, proposer.study.runner)
+    threats = with_stock_run_down(proposer.request, run_down(proposer.case, plan)).threats
+    return with_forecast(proposer.model_for(plan), plan, threats, proposer.study.runner)
 
 
 def _rank(proposer: Proposer, plan: Plan) -> tuple[float, ...]:

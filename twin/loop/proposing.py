@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from optimizer.solver.limits import Limits
 from optimizer.solver.program import Key
+from optimizer.timed.choosing import is_quick
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
@@ -66,8 +67,9 @@ class Proposer:
         return [exposure_of(self.study, plan) for plan in ((first,) if lean == first else (first, lean))]
 
     def with_goal(self, goal: Goal) -> "Proposer":
-        """For other objectives and floors, at the same prices."""
+        """For other objectives and floors, at the same prices. Its plans hold the same days of stock against noise."""
         other = copy(self)
+        other._tunes = False
         other.first, other.model = replace(self.first, goal=goal), self.model.with_goal(goal)
         other._other_days = [model.with_goal(goal) for model in self._other_days]
         return other
@@ -118,6 +120,23 @@ class Proposer:
             least = stock if self.first.goal.survive_days or (keep_all and for_outages) else for_outages
             plan = with_stock(self.case, plan, self._tune(plan, least, self._outage_losses(plan), bounds))
         return Proposal(plan, for_outages)
+
+    def anew(self, plan: Plan, bounds: Bounds, same_day: bool) -> list[Proposal]:
+        """The best plans within these bounds. A model of some size keeps the plan's normal day if it has the
+        `same_day`.
+
+        Where stock is fixed below what noise needs, the flows may pass it all the same, or go another way.
+        """
+        request, fixed = replace(self.request, bounds=bounds), _fixed_stock(bounds)
+        request = replace(request, serves_as=plan) if request.headroom else request
+        day = plan if same_day and not is_quick(self.model, request.threats) else None
+        uncovered = {node for node, days in request.cover_days.items() if days and node in fixed}
+        zones = {node for node in uncovered if node.site in self.case.zones}
+        drafts = []
+        for passed, normal in [(uncovered, day), *[(zones, None)] * (zones != uncovered)]:
+            cover = {node: days for node, days in request.cover_days.items() if node not in passed}
+            drafts.append(self.draft(replace(request, cover_days=cover, normal=normal)))
+        return [self.stocked(draft, bounds) for draft in drafts if draft]
 
     def like(self, plan: Plan, bounds: Bounds, same_day: bool) -> Plan | None:
         """The plan changed no more than the `bounds` need: it keeps its other sites, reserves and days of stock.

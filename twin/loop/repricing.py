@@ -10,7 +10,6 @@ from scenarios.case import Case
 from scenarios.case.network import Node, network_of
 from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow
-from sim.measures.summary import Summary
 from twin.loop.judging import Judge, Trial
 
 _RATIOS = (0.5, 3.0)
@@ -66,16 +65,16 @@ def unmodelled_losses(
     }
 
 
-def with_stock_run_down(request: Request, measures: Summary) -> Request:
-    """The request under which the model starts each disruption with as much of each stock as these episodes found.
+def with_stock_run_down(request: Request, found: Mapping[Node, float]) -> Request:
+    """The request under which the model starts each disruption with this share of each stock missing.
 
     No ratio can correct a model that loses nothing because it counts on stock which is never refilled. The request
     stays as it is while it is about right. A closure that must be survived always starts with full stock.
     """
     known = dict(next((threat.run_down for threat in request.threats if threat.rate), ()))
-    if all(abs(share - known.get(node, 0.0)) < _RUN_DOWN for node, share in measures.run_down.items()):
+    if all(abs(share - known.get(node, 0.0)) < _RUN_DOWN for node, share in found.items()):
         return request
-    run_down = tuple((node, round(share, 2)) for node, share in (known | dict(measures.run_down)).items())
+    run_down = tuple((node, round(share, 2)) for node, share in (known | dict(found)).items())
     threats = tuple(replace(threat, run_down=run_down) if threat.rate else threat for threat in request.threats)
     return replace(request, threats=threats)
 

@@ -74,7 +74,11 @@ class Search:
         found = []
         for step in self._steps(chosen):
             made = self._without.get((chosen.plan.facilities, step.key), [])
-            rivals = [trial for trial in self.race.tried if trial in made or (made and step.is_undone_in(trial.plan))]
+            rivals = [
+                trial
+                for trial in self.race.tried
+                if trial in made or (made and step.is_undone_in(self.proposer, trial.plan))
+            ]
             rivals = [trial for trial in rivals if trial is not chosen]
             found.append(step.judged(self.judge, chosen, self.judge.best(rivals)) if rivals else step.action)
         return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -(a.worth or 0.0))))
@@ -82,7 +86,7 @@ class Search:
     def _rounds(self, rounds: int) -> None:
         """The model proposes until it repeats itself, or has nothing more to learn."""
         proposer, race = self.proposer, self.race
-        proposer.request = with_stock_run_down(proposer.request, race.first.measures)
+        proposer.request = with_stock_run_down(proposer.request, race.first.measures.run_down)
         latest, drafts = race.first, proposer.opening() or [race.first.plan]
         for race.round in range(1, rounds + 1):
             known = len(race.tried)
@@ -104,7 +108,7 @@ class Search:
     def _reprice(self, trial: Trial) -> bool:
         """Whether the model may now choose otherwise."""
         proposer, old = self.proposer, self.proposer.request
-        proposer.request = request = with_stock_run_down(old, trial.measures)
+        proposer.request = request = with_stock_run_down(old, trial.measures.run_down)
         found = proposer.outcomes(trial.plan)
         proposer.request = repriced(proposer.case, request, self.judge, trial, found)
         proposer.unmodelled = unmodelled_losses(proposer.case, proposer.request, self.judge, trial, found)
@@ -156,13 +160,10 @@ class Search:
         return next((step for step in steps if (leader.plan.facilities, step.key) not in self._without), None)
 
     def _undo(self, leader: Trial, step: Step) -> list[Trial]:
-        """The plan with this step alone undone, and the model's best plan without it, where that can be afforded."""
+        """The plan with this step alone undone, and the model's best plans without it, where that can be afforded."""
         proposer, plan, proposals = self.proposer, leader.plan, list[Proposal]()
         if self._budget.anew and self._is_whole:
-            keeps_day = step.same_day and not is_quick(proposer.model, proposer.request.threats)
-            request = replace(proposer.request, bounds=step.undone, normal=plan if keeps_day else None)
-            if anew := proposer.draft(replace(request, serves_as=plan) if request.headroom else request):
-                proposals.append(proposer.stocked(anew, step.undone))
+            proposals = proposer.anew(plan, step.undone, step.same_day)
         if (step.same_day or not proposals) and (alone := proposer.like(plan, step.undone, step.same_day)):
             proposals.insert(0, Proposal(alone, leader.outage_stock))
         rivals = [self.race.enter(proposal) for proposal in proposals]

@@ -59,10 +59,13 @@ class Step:
         """The same in all plans that take it, by however much."""
         return self.action.kind, frozenset(self.undone)
 
-    def is_undone_in(self, plan: Plan) -> bool:
-        """That can be told only of a decision on a site."""
+    def is_undone_in(self, proposer: Proposer, plan: Plan) -> bool:
+        """That can be told of sites, reserves and stock."""
+        amounts = {Key("open", None, name): 1.0 for name in plan.facilities}
+        amounts |= {Key("extra", None, line): units for line, units in plan.reserved.items()}
+        amounts |= {Key("stock", None, tuple(node)): units for node, units in proposer.stock_in(plan).items()}
         pairs = self.undone.items()
-        return all(key.family == "open" and (key.item in plan.facilities) == bool(most) for key, (_, most) in pairs)
+        return all(key.scenario is None and _near(amounts.get(key, 0.0), units) for key, (units, _) in pairs)
 
     def judged(self, judge: Judge, chosen: Trial, without: Trial) -> Action:
         """With its worth, from the best plan `without` it."""

@@ -92,6 +92,12 @@ def test_a_timed_plans_figures_are_the_closed_form_and_survive_saving(tmp_path):
     assert twin.load_plan(tmp_path / "out", "tiny").plan == result.plan
 
 
+def test_a_plan_does_not_count_on_stock_that_is_seldom_refilled(cases):
+    """With 3% to spare, 20 days of stock take two years to come back, and the next outage comes in one."""
+    assert "Spare Mill" in planned(cases / "years/slow-refill").plan.suppliers
+    assert 0.94 < planned(cases / "years/slow-refill", structure="PS-PI").plan.figures.resilience < 0.99
+
+
 def test_todays_network_is_priced_with_its_stock_and_repairs():
     baseline = [{"from": "River Mill", "to": "Bakery", "product": "Flour", "quantity": 100}]
     case = twin.load_case(twin.case_tables("tiny") | {"baseline": baseline})

@@ -20,7 +20,7 @@ def timed_front(study: Study, goal: Goal, limits: Limits, grid: int) -> PlanFron
 
     def plan_for(own: Goal) -> Plan | None:
         """A plan that whole trips leave just short of its cell is a point all the same."""
-        plan = modelled_best(proposer.with_goal(own), Clock())
+        plan = modelled_best(proposer.with_goal(own), Clock(), tries=1 + proposer.model.keeps_normal_day)
         return (
             None
             if missed_floors(plan, goal)

@@ -110,7 +110,7 @@ def _untested(plan: Plan, case: Case) -> list[str]:
     if plan.at_risk is None and len(plan.scenarios) > 1:
         notes.append(f"{calm} The figures above add the risks as if there were no stock and no repairs")
     elif plan.at_risk and len(plan.scenarios) > 1:
-        notes.append(f"{calm} The figures above add each risk as if it met full stock and its end were known")
+        notes.append(f"{calm} The figures above add each risk alone, as if its end were known")
     if plan.at_risk and any(row.cv for row in case.demand.values()):
         notes.append(f"{'They' if notes else 'The figures above'} leave out the sales that everyday variation loses")
     return [f"{'. '.join(notes)}; twin run simulates them."] * bool(notes)
