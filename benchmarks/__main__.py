@@ -13,6 +13,7 @@ TOPICS = (
     "parallel",
     "limits",
     "calibration",
+    "advice",
     "survival",
     "safety_stock",
     "commands",

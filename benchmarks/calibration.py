@@ -1,6 +1,6 @@
 """The loop's advice on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--seeds 2001 2002 ...] [--trials 60]
+python -m benchmarks.calibration [--seeds 3001 3002 ...] [--trials 60]
 
 Each plan is set beside a direct search by simulation. Its promises are checked in fresh episodes, and each of its steps
 is undone by editing the case and calibrating again.
@@ -29,7 +29,7 @@ from twin.studies.simulate.study import simulate
 
 SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
 FIRST_LOOK, SEARCH_EPISODES, FRESH_EPISODES = 20, 100, 600
-UNSEEN = range(2001, 2011)  # the seeds below 100, and 1001, served to tune the loop
+UNSEEN = range(3001, 3011)  # the seeds below 100, 1001 and 2001 served to tune the loop
 
 
 def moved(case, plan, random):
@@ -101,9 +101,10 @@ def without(case, plan, action):
 
 
 def chosen_plan(study):
-    """As `twin calibrate` chooses by default. Its verdict and prediction choose nothing."""
+    """As `twin calibrate` chooses by default, or None if it misses a promise. The verdict chooses nothing."""
     first, budget = first_plan(study, Goal(), Limits()), budget_for(study.simulation_case, None, "normal")
-    return Search(study, first, Limits(), budget).run(ROUNDS).plan
+    chosen = (search := Search(study, first, Limits(), budget)).run(ROUNDS)
+    return None if search.judge.clearly_short(chosen) else chosen.plan
 
 
 def undone(study, result, own):
@@ -111,7 +112,9 @@ def undone(study, result, own):
     for action in result.actions:
         if action.worth_low is None or (edited := without(study.case, result.plan, action)) is None:
             continue
-        other = chosen_plan(replace(study, case=edited))
+        if (other := chosen_plan(replace(study, case=edited))) is None:
+            print(f"    {action.text}: without it, no plan keeps the fill rate")
+            continue
         cost = (run_sample(study, other, FRESH_EPISODES // 2, FRESH).mean("cost") - own).estimate()
         agrees = cost.low <= action.worth_high + 1e-6 and action.worth_low <= cost.high + 1e-6
         said = f"{action.worth_low:.1f} to {action.worth_high:.1f}"

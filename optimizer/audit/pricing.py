@@ -114,7 +114,7 @@ class Pricing:
         for extra in self.plan.extra_capacity:
             costs["EPC"] += case.production[extra.plant, extra.product].extra_cost * extra.quantity
         if self.plan.model == "timed":
-            costs["holding"] = normal_holding(case, self.plan)
+            costs["holding"] = sum(normal_holding(case, self.plan).values())
         return costs
 
     def _waited(
@@ -145,18 +145,20 @@ def expected_figures(case: Case, scenarios: Sequence[ScenarioPlan], calibration:
 def timed_figures(case: Case, normal: ScenarioPlan, at_risk: AtRisk, on_paper: Figures) -> Figures:
     """A normal period with what disruptions add. The paper's own RE and resilience stay as they are `on_paper`."""
     calm, settings, costs = normal.figures, case.settings, dict(normal.figures.costs)
-    costs["lost_sales"] += at_risk.lost_sales
+    lost = tally(case, Flows(lost_sales=tuple(s for s in at_risk.lost_sales if (s.zone, s.product) in case.demand)))
+    re = calm.re + lost.lost_units * settings.window_days / settings.period_days
+    costs["lost_sales"] += lost.lost_cost
     costs["adjustment"] += at_risk.other_costs
     return replace(
         on_paper,
         cost=sum(costs.values()),
         costs=costs,
         sustainability=calm.sustainability + at_risk.sustainability,
-        resilience=_resilience(calm.re + at_risk.re, _window_demand(case, normal.scenario)),
-        re=calm.re + at_risk.re,
+        resilience=_resilience(re, _window_demand(case, normal.scenario)),
+        re=re,
         co2_kg=calm.co2_kg,
-        lost_units=calm.lost_units + at_risk.re * settings.period_days / settings.window_days,
-        unpriced_units=calm.unpriced_units + at_risk.unpriced_units,
+        lost_units=calm.lost_units + lost.lost_units,
+        unpriced_units=calm.unpriced_units + lost.unpriced_units,
     )
 
 

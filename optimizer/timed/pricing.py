@@ -14,6 +14,7 @@ from optimizer.timed.request import Outcome, Row, Threat
 from scenarios.common.errors import TwinError
 from scenarios.common.runner import SERIAL, Runner
 from scenarios.plan import AtRisk, Plan
+from scenarios.plan.flows import LostSale
 
 _FIRST = 1e3  # times the dearest unit: the price of a loss that comes before cost
 _TASKS = 8
@@ -45,17 +46,18 @@ def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: R
 
 def with_forecast(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> Plan:
     """The audited plan with this model's figures: a normal period with its holding, and what the threats add."""
-    case, threats, sums = model.case, [threat for threat in threats if threat.rate], defaultdict[str, float](float)
+    case, threats = model.case, [threat for threat in threats if threat.rate]
+    lost, other_costs, score = defaultdict[Row, float](float), 0.0, 0.0
     for threat, outcome in zip(threats, outcomes(model, plan, threats, runner), strict=True):
         often = threat.rate * case.settings.period_days / case.settings.window_days
-        lost = [(case.demand[row].lost_sale_cost, units) for row, units in outcome.lost.items()]
-        sales = sum((price or 0.0) * units for price, units in lost)
-        sums["lost_sales"] += often * sales
-        sums["other_costs"] += often * (outcome.running + outcome.lost_margin - sales)
-        sums["unpriced_units"] += often * sum(units for price, units in lost if price is None)
-        sums["sustainability"] += often * outcome.score
-        sums["re"] += threat.rate * outcome.re
-    return audit(case, replace(plan, model="timed", at_risk=AtRisk(**sums)))
+        for row, units in outcome.lost.items():
+            lost[row] += often * units
+        sales = sum((case.demand[row].lost_sale_cost or 0.0) * units for row, units in outcome.lost.items())
+        other_costs += often * (outcome.running + outcome.lost_margin - sales)
+        score += often * outcome.score
+    lost_sales = tuple(LostSale(*row, units) for row, units in sorted(lost.items()))
+    at_risk = AtRisk(lost_sales=lost_sales, other_costs=other_costs, sustainability=score)
+    return audit(case, replace(plan, model="timed", at_risk=at_risk))
 
 
 def priced(

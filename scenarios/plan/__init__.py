@@ -6,7 +6,7 @@ from typing import Literal
 
 from scenarios.case.disruptions import Scenario
 from scenarios.plan.calibration import Calibration
-from scenarios.plan.flows import Flows, Output
+from scenarios.plan.flows import Flows, LostSale, Output
 
 Structure = Literal["MS-PI", "MS-CO", "PS-PI"]
 Objective = Literal["cost", "sustainability", "resilience"]
@@ -99,16 +99,14 @@ class StockLevel:
 
 @dataclass(frozen=True, kw_only=True)
 class AtRisk:
-    """What disruptions add to a normal period on average, by the timed model. `re` alone is for a window.
+    """What disruptions add to a normal period on average, by the timed model.
 
-    `lost_sales` is at their `lost_sale_cost`. `other_costs` is below 0 where the purchases and work that those sales
-    would have needed are more than the response costs.
+    `other_costs` is all but the `lost_sale_cost` of the `lost_sales`. It is below 0 where the purchases and work that
+    those sales would have needed are more than the response costs.
     """
 
-    lost_sales: float = 0.0
+    lost_sales: tuple[LostSale, ...] = ()
     other_costs: float = 0.0
-    re: float = 0.0
-    unpriced_units: float = 0.0
     sustainability: float = 0.0
 
 

@@ -84,12 +84,14 @@ def pipeline_cost(case: Case, arc: Arc, values: Mapping[Node, float]) -> float:
     return capital_rate(case, arc.head.item) * values[arc.head] * arc.usable * days
 
 
-def normal_holding(case: Case, plan: Plan) -> float:
-    """What a plan's stock and goods on the way cost to hold for a period, with no disruption."""
-    flows, sites = plan.normal, {*plan.facilities, *case.zones}
+def normal_holding(case: Case, plan: Plan) -> dict[Node, float]:
+    """By node, what a plan's stock there and its goods on the way there cost for a period with no disruption."""
+    flows, sites, costs = plan.normal, {*plan.facilities, *case.zones}, defaultdict[Node, float](float)
     values = unit_values(case, unit_costs(case, flows))
     rates, (graph, units) = holding_costs(case, values), flows.on_graph(case)
-    held = held_stock(case, flows, plan.chosen_stock)
-    on_hand = sum(rates[node] * level for node, level in held.items() if node.site in sites)
-    moving = ((arc, flow) for arc, flow in zip(graph.arcs, units.tolist(), strict=True) if flow)
-    return on_hand * case.settings.period_days + sum(flow * pipeline_cost(case, arc, values) for arc, flow in moving)
+    for node, level in held_stock(case, flows, plan.chosen_stock).items():
+        costs[node] += rates[node] * level * case.settings.period_days * (node.site in sites)
+    for arc, flow in zip(graph.arcs, units.tolist(), strict=True):
+        if flow:
+            costs[arc.head] += flow * pipeline_cost(case, arc, values)
+    return dict(costs)

@@ -1,6 +1,6 @@
 """Which of several simulated plans serves the user's goal best. All are judged on the same episodes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import groupby
@@ -103,6 +103,11 @@ class Judge:
         missed = [self.short_resilience(trial), 1 - trial.sustainability / score if score else 0.0]
         return sum(share for share in (*missed, *self.short_rows(trial).values()) if share > 1e-6)
 
+    def clearly_short(self, trial: Trial) -> bool:
+        """Whether it misses a floor on service by more than chance."""
+        shares = [(row.fill_rate, row.min_fill_rate) for row in trial.measures.fill_rates]
+        return beyond_chance([*shares, (trial.measures.service.resilience, self.goal.min_resilience or 0.0)])
+
     def short_resilience(self, trial: Trial) -> float:
         reached, floor = trial.measures.service.resilience, self.goal.min_resilience
         return floor - reached.mean + max(0.0, self.margin(trial, reached)) if floor else 0.0
@@ -138,6 +143,11 @@ class Judge:
         demand = leader.measures.service.demand
         for measure in ("re",) * (self.goal.objective == "resilience") + ("unpriced_units",):
             yield _beyond_rounding(extra(leader, rival, measure), 1e3 * demand)
+
+
+def beyond_chance(shares: Iterable[tuple[Estimate, float]]) -> bool:
+    """Whether any of these shares is surely below its floor."""
+    return any(share.mean + DOUBT * share.half_width < floor - ROUNDING for share, floor in shares)
 
 
 def extra(trial: Trial, other: Trial, measure: str) -> Estimate:

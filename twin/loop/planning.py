@@ -167,7 +167,7 @@ def _rank(proposer: Proposer, plan: Plan) -> tuple[float, ...]:
     losses = (
         figures.unpriced_units if name == "unpriced" else loss(problem, plan, name) for name in problem.priorities
     )
-    return len(plan.unprotected), missed, *(float(f"{round(value / problem.unit, 5):.7g}") for value in losses)
+    return missed, *(float(f"{round(value / problem.unit, 5):.7g}") for value in losses)
 
 
 def _on_paper(study: Study, plan: Plan) -> Plan:

@@ -81,7 +81,9 @@ class Proposer:
         """
         if self._tunes and not self._tuning:
             self._tune(self.first, {}, {})
-        if self.model.keeps_normal_day:
+        if self.first.goal.survive_days:  # only the model's own order of objectives can weigh what closures lose
+            plans = [self.draft(self.request)]
+        elif self.model.keeps_normal_day:
             lean = lean_plan(self.model, self.request, self.study.scenarios, self.limits, self.study.runner)
             plans = [self.draft(self.request, day) for day in (self.first, lean) if day]
         else:

@@ -43,11 +43,9 @@ class Race:
         case = study.planning_case
         if known := next((trial for trial in self.tried if same_plan(case, plan, trial.plan)), None):
             return known
-        label = f"Simulating plan {len(self.tried) + 1}"
         self._plans.append(plan)
-        tally, runs, measures = measure(
-            study, self._script(len(self.tried)), self._series(self._budget.first_look), label
-        )
+        script, sample = self._script(len(self.tried)), self._series(self._budget.first_look)
+        tally, runs, measures = measure(study, script, sample, f"Simulating plan {len(self.tried) + 1}")
         if goal.survive_days:
             plan, losses = checked(study, plan)
             exposed = sum(losses.values()) / (measures.service.demand or 1.0)
@@ -66,8 +64,7 @@ class Race:
         return self.judge.lead(rival, trial).mean > 0
 
     def settle(self, rivals: Sequence[Trial] = ()) -> Trial:
-        """The leader, once it is well clear of these rivals and of all plans with other contracts, or the budget is
-        spent.
+        """The leader, once it is well clear of these rivals and of all other contracts, or the budget is spent.
 
         Its promises are judged on as many episodes as the verdict will run.
         """
@@ -91,13 +88,15 @@ class Race:
     def run(self, trial: Trial, episodes: int) -> bool:
         """Bring a trial up to so many episodes. Whether it had fewer."""
         if fewer := len(trial.runs) < episodes:
-            script, sample = self._script(self.tried.index(trial)), self._series(episodes)
-            _, trial.runs, trial.measures = measure(self._study, script, sample, "Settling a tie", trial.tally)
+            script, sample = self._script(number := self.tried.index(trial)), self._series(episodes)
+            label = f"Simulating plan {number + 1} further"
+            _, trial.runs, trial.measures = measure(self._study, script, sample, label, trial.tally)
         return fewer
 
     def _check_promises(self, rival: Trial, trial: Trial) -> None:
-        """A first look cannot tell whether a plan keeps its promises. That matters unless it is dearer anyway."""
-        if self._promises and (self.judge.below_floor(trial) or extra(rival, trial, "cost").low <= 0):
+        """A first look seldom tells whether a plan keeps its promises. That matters unless it loses anyway."""
+        loses = extra(rival, trial, "cost").low > 0 or self.judge.clearly_short(rival)
+        if self._promises and (self.judge.below_floor(trial) or not loses):
             self.run(rival, self._budget.search_episodes)
 
     def _doubled(self, trial: Trial, other: Trial, most: int) -> bool:

@@ -1,6 +1,6 @@
 """Plans with more or less stock than the timed model chose. With its few durations, it places stock only roughly."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from math import log
 
@@ -9,17 +9,74 @@ from optimizer.timed.request import Row
 from scenarios.case import Case
 from scenarios.case.network import Node
 from scenarios.plan.stock import daily_flow
-from twin.loop.judging import Trial
+from twin.loop.judging import Trial, extra
 from twin.loop.proposing import Proposal, Proposer
+from twin.loop.racing import Race
 
 Move = Callable[[Trial], Proposal | None]
 """A plan near a trial's, if it has one to offer."""
 
+_MOST_STARTS, _MOST_RAISES = 3, 3
 _STEPS = (0.5, 0.25, 0.125, 0.0625)  # of a stock
 _BEYOND = 0.1  # of the logarithm of a loss: how much further than it must a row's loss is to fall
 
 
-def scalings(proposer: Proposer, start: Trial) -> Iterator[tuple[Move, Move]]:
+class Restocker:
+    """Moves the stock of a race's promising plans. Each gets so many `tries`, beside those that raise a fill rate."""
+
+    def __init__(self, proposer: Proposer, race: Race, tries: int) -> None:
+        self._proposer, self._race, self._judge, self._tries = proposer, race, race.judge, tries
+        self._done: set[tuple[Trial, bool]] = set()  # each with whether it missed a floor then
+        self._starts = 0
+
+    def improve(self, leader: Trial) -> Trial:
+        """The leader, after its own stock has been moved, and that of any plan that is cheaper but misses a floor."""
+        race, short = self._race, self._judge.below_floor
+        while self._starts < _MOST_STARTS * (2 if short(leader) else 1):
+            cheaper = [trial for trial in race.tried if short(trial) and extra(trial, leader, "cost").high < 0]
+            waiting = [leader] if short(leader) else [*sorted(cheaper, key=short), leader]
+            if (start := next(filter(self._is_due, waiting), None)) is None:
+                break
+            race.round, known, self._starts = race.round + 1, len(race.tried), self._starts + 1
+            self._move(start)
+            self._done |= {(trial, bool(short(trial))) for trial in (start, *race.tried[known:])}
+            leader = race.settle()
+        return leader
+
+    def leave_short(self, trials: Iterable[Trial]) -> None:
+        """If these miss a floor, they get no stock for it."""
+        self._done |= {(trial, True) for trial in trials}
+
+    def _move(self, trial: Trial) -> None:
+        """A plan that more stock does not bring up to its floors is given up, and any other is then tuned."""
+        race, short = self._race, self._judge.below_floor
+        trial = self._climb(trial, self._raised, len(race.tried) + _MOST_RAISES)
+        if short(trial):
+            all_up = partial(_scaled, self._proposer, list(trial.outage_stock), 1 + _STEPS[0])
+            trial = self._climb(trial, all_up, len(race.tried) + _MOST_RAISES)
+        most = len(race.tried) + self._tries
+        for less, more in () if short(trial) else _scalings(self._proposer, trial):
+            lower = self._climb(trial, less, most)
+            trial = self._climb(trial, more, most) if lower is trial else lower
+
+    def _is_due(self, trial: Trial) -> bool:
+        """Once, and once more if further episodes show that it misses a floor after all."""
+        movable = trial.outage_stock or self._judge.short_rows(trial)
+        return bool(movable) and (trial, bool(self._judge.below_floor(trial))) not in self._done
+
+    def _raised(self, trial: Trial) -> Proposal | None:
+        return _for_fill_rates(self._proposer, trial, self._judge.short_rows(trial))
+
+    def _climb(self, trial: Trial, move: Move, most: int) -> Trial:
+        """Make a move again while it helps, and fewer than so many plans have been tried."""
+        while len(self._race.tried) < most and (proposal := move(trial)):
+            if not self._race.beats(rival := self._race.enter(proposal), trial):
+                break
+            trial = rival
+        return trial
+
+
+def _scalings(proposer: Proposer, start: Trial) -> Iterator[tuple[Move, Move]]:
     """Less and more of all stock for outages, then of the dearest items, then of single sites, in shrinking steps."""
     dearest = sorted(start.outage_stock, key=lambda node: -proposer.model.holding[node] * start.outage_stock[node])
     by_item = {node.good: [other for other in dearest if other.good == node.good] for node in dearest}
@@ -30,7 +87,7 @@ def scalings(proposer: Proposer, start: Trial) -> Iterator[tuple[Move, Move]]:
             yield partial(_scaled, proposer, nodes, 1 / (1 + step)), partial(_scaled, proposer, nodes, 1 + step)
 
 
-def for_fill_rates(proposer: Proposer, trial: Trial, short: Mapping[Row, float]) -> Proposal | None:
+def _for_fill_rates(proposer: Proposer, trial: Trial, short: Mapping[Row, float]) -> Proposal | None:
     """With more stock for the rows that are so far `short` of their fill rates.
 
     The response shares scarce goods by their worth, so the stock goes to the zone, or else to what sends there.

@@ -1,6 +1,6 @@
 """The loop: propose plans, race them on common episodes, and reprice the timed model from what they show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -11,12 +11,12 @@ from scenarios.plan import Plan
 from scenarios.risks.draws import design_of
 from twin.loop.budget import Budget
 from twin.loop.crowding import leave_room
-from twin.loop.judging import Judge, Trial, extra
+from twin.loop.judging import Judge, Trial
 from twin.loop.proposing import Proposal, Proposer
 from twin.loop.racing import Race
 from twin.loop.reasons import with_reasons
 from twin.loop.repricing import repriced, unmodelled_losses, with_stock_run_down
-from twin.loop.restocking import Move, for_fill_rates, scalings
+from twin.loop.restocking import Restocker
 from twin.loop.screening import drawn_series, is_crowded, screened_series
 from twin.loop.steps import Action, Step, steps_of
 from twin.running.episodes import SEARCH
@@ -24,7 +24,6 @@ from twin.running.study import Study
 
 _TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
 _CROWD_WORK = 150_000
-_MOST_RESTOCKED, _MOST_RAISES = 4, 4
 
 
 class Search:
@@ -41,8 +40,7 @@ class Search:
             series = drawn_series(study, SEARCH)
         self.race = Race(study, self.judge, series, budget)
         self.race.enter(Proposal(first, {}), "first plan")
-        self._restocked: set[tuple[Trial, bool]] = set()
-        self._restocks_left = _MOST_RESTOCKED
+        self._restocker = Restocker(self.proposer, self.race, budget.stock_trials)
         self._without: dict[tuple, list[Trial]] = {}  # by a leader's contracts and a step, the plans that undo it
 
     def run(self, rounds: int, starts: Sequence[Plan] = ()) -> Trial:
@@ -55,15 +53,15 @@ class Search:
                 self.race.enter(Proposal(plan, {}))
         leader = self.race.settle()
         for _ in range((2 + self._budget.anew) * self._budget.steps):
-            leader = self._restock(leader)
+            leader = self._restocker.improve(leader)
             if (step := self._next_step(leader)) is None:
                 break
             self.race.round += 1
             rivals = self._without[leader.plan.facilities, step.key] = self._undo(leader, step)
-            for rival in (best := [self.judge.best(rivals)] if rivals else []):
-                self.race.sharpen(rival, leader)
-            leader = self.race.settle(best)
-        return self._restock(leader)
+            if rivals:
+                self.race.sharpen(rival := self.judge.best(rivals), leader)
+                leader = self.race.settle([rival])
+        return self._restocker.improve(leader)
 
     def plan_of(self, chosen: Trial) -> Plan:
         """With the reason for each of its stocks."""
@@ -71,17 +69,18 @@ class Search:
 
     def actions(self, chosen: Trial) -> tuple[Action, ...]:
         """Each step against the best plan without it. The most valuable come first, and those passed over last."""
-        found = []
+        found = (
+            step.judged(self.judge, chosen, rival) if rival else step.action for step, rival in self.rivals(chosen)
+        )
+        return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -(a.worth or 0.0))))
+
+    def rivals(self, chosen: Trial) -> Iterator[tuple[Step, Trial | None]]:
+        """Each step of a plan, and if it was undone, the best of all plans that do not take it."""
         for step in self._steps(chosen):
             made = self._without.get((chosen.plan.facilities, step.key), [])
-            rivals = [
-                trial
-                for trial in self.race.tried
-                if trial in made or (made and step.is_undone_in(self.proposer, trial.plan))
-            ]
-            rivals = [trial for trial in rivals if trial is not chosen]
-            found.append(step.judged(self.judge, chosen, self.judge.best(rivals)) if rivals else step.action)
-        return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -(a.worth or 0.0))))
+            others = (trial for trial in self.race.tried if made and trial is not chosen)
+            without = [trial for trial in others if trial in made or step.is_undone_in(self.proposer, trial.plan)]
+            yield step, self.judge.best(without) if without else None
 
     def _rounds(self, rounds: int) -> None:
         """The model proposes until it repeats itself, or has nothing more to learn."""
@@ -117,40 +116,6 @@ class Search:
         pairs = zip(proposer.request.threats, old.threats, strict=True)
         return any(abs(new.ratio - was.ratio) > _TAUGHT * was.ratio for new, was in pairs)
 
-    def _restock(self, leader: Trial) -> Trial:
-        """Move the stock of the leader, and of any plan that is cheaper but misses a floor. Gives the leader then."""
-        race, judge = self.race, self.judge
-        while self._restocks_left or judge.below_floor(leader):
-            cheaper = [t for t in race.tried if judge.below_floor(t) and extra(t, leader, "cost").high < 0]
-            waiting = (trial for trial in (*sorted(cheaper, key=judge.below_floor), leader) if self._may_restock(trial))
-            if (start := next(waiting, None)) is None or self._restocks_left <= -_MOST_RESTOCKED:
-                break
-            race.round, known, self._restocks_left = race.round + 1, len(race.tried), self._restocks_left - 1
-            best = self._climb(start, self._raised, known + _MOST_RAISES)
-            most = len(race.tried) + self._budget.stock_trials
-            for less, more in scalings(self.proposer, best):
-                lower = self._climb(best, less, most)
-                best = self._climb(best, more, most) if lower is best else lower
-            self._restocked |= {(trial, bool(judge.below_floor(trial))) for trial in (start, *race.tried[known:])}
-            leader = race.settle()
-        return leader
-
-    def _may_restock(self, trial: Trial) -> bool:
-        """Once, and once more if further episodes show that it misses a floor after all."""
-        movable = trial.outage_stock or self.judge.short_rows(trial)
-        return bool(movable) and (trial, bool(self.judge.below_floor(trial))) not in self._restocked
-
-    def _raised(self, trial: Trial) -> Proposal | None:
-        return for_fill_rates(self.proposer, trial, self.judge.short_rows(trial))
-
-    def _climb(self, trial: Trial, move: Move, most: int) -> Trial:
-        """Make a move again while it helps, and fewer than so many plans have been tried."""
-        while len(self.race.tried) < most and (proposal := move(trial)):
-            if not self.race.beats(rival := self.race.enter(proposal), trial):
-                break
-            trial = rival
-        return trial
-
     def _steps(self, trial: Trial) -> list[Step]:
         return steps_of(self.proposer, trial.plan, self._today)
 
@@ -168,7 +133,7 @@ class Search:
             proposals.insert(0, Proposal(alone, leader.outage_stock))
         rivals = [self.race.enter(proposal) for proposal in proposals]
         if step.action.kind == "stock":  # raising their stock would only take the step again
-            self._restocked |= {(trial, True) for trial in rivals if trial is not leader}
+            self._restocker.leave_short(trial for trial in rivals if trial is not leader)
         return rivals
 
     @property

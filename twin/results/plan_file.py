@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from scenarios.case import Case
-from scenarios.common.codec import digest
+from scenarios.common.codec import digest, to_public
 from scenarios.plan import Figures, Plan, ScenarioPlan
 from scenarios.plan.flows import Route
 from scenarios.plan.stock import daily_flow, held_stock, units_by_node
@@ -33,7 +33,7 @@ def plan_json(plan: Plan, case: Case) -> dict[str, Any]:
         "stock": stock_rows(plan, case),
         "unprotected": list(plan.unprotected),
         "calibration": asdict(plan.calibration) if plan.calibration else None,
-        "at_risk": asdict(plan.at_risk) if plan.at_risk else None,
+        "at_risk": to_public(plan.at_risk),
         "scenarios": [_scenario(part) for part in plan.scenarios],
         "planned_for": {"case": case.derived(digest), **{name: getattr(case.settings, name) for name in ATTITUDE}},
         "plan_warnings": list(plan.warnings),

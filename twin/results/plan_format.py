@@ -103,11 +103,13 @@ class _Stock(_Record):
 
 
 class _AtRisk(_Record):
-    lost_sales: Number = 0.0
+    lost_sales: list[_LostSale] = Field(default_factory=list)
     other_costs: Number = 0.0
-    re: Number = 0.0
-    unpriced_units: Number = 0.0
     sustainability: Number = 0.0
+
+    def at_risk(self) -> AtRisk:
+        lost_sales = tuple(LostSale(**vars(row)) for row in self.lost_sales)
+        return AtRisk(lost_sales=lost_sales, other_costs=self.other_costs, sustainability=self.sustainability)
 
 
 class _Calibration(_Record):
@@ -209,7 +211,7 @@ class PlanFile(_WithFigures):
         """Of the files that name no model, only an uncalibrated plan to survive has holding among its costs."""
         return Plan(
             model=self.model or ("timed" if self.survive_days and not self.calibration else "paper"),
-            at_risk=AtRisk(**vars(self.at_risk)) if self.at_risk else None,
+            at_risk=self.at_risk.at_risk() if self.at_risk else None,
             goal=Goal(
                 structure=self.structure,
                 objective=self.objective,

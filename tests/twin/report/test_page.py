@@ -42,7 +42,7 @@ def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
 
 def test_a_scenario_on_the_map_has_its_own_cost_and_loss(cases):
     """The plan's 980 and 900 are the means of these two, at even odds."""
-    page = twin.plan(cases / "backup", workers=1).to_html()
+    page = twin.plan(cases / "backup", model="paper", workers=1).to_html()
     costs = [float(text.replace(",", "")) for text in re.findall(r"On paper that costs ([\d,.]+) a day", page)]
     assert len(costs) == 2
     assert sum(costs) / 2 == 980

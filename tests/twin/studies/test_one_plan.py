@@ -89,6 +89,8 @@ def test_a_timed_plans_figures_are_the_closed_form_and_survive_saving(tmp_path):
     figures = result.plan.figures
     assert (figures.cost, figures.re) == approx((870 + 0.2 * (600 * 21.6 + 6000) / 100, 120), rel=1e-3)
     assert (sum(figures.costs.values()), figures.costs["lost_sales"]) == approx((figures.cost, 36))
+    served = result.tables()["unit_costs"].iloc[0]
+    assert (served["fill_rate"], served["cost"]) == approx((figures.resilience, figures.cost))
     assert twin.load_plan(tmp_path / "out", "tiny").plan == result.plan
 
 

@@ -203,13 +203,13 @@ def calibrate(
 def calibrated_run(
     study: Study, first: Plan, limits: Limits, rounds: int, episodes: int | None, starts: Sequence[Plan] = ()
 ) -> Simulation:
-    """The verdict of `calibrate` alone, for one of several plans. Its figures are fitted to those same episodes."""
+    """The verdict of `calibrate` alone, for one of several plans. Its figures are fitted to the search's episodes."""
     budget = budget_for(study.simulation_case, episodes, limits.effort)
     search = Search(study, first, limits, budget, todays_plan(study, limits, "paper"))
-    chosen = search.run(rounds, starts)
+    search.race.run(chosen := search.run(rounds, starts), budget.search_episodes)
     plan = search.plan_of(chosen) if rounds else chosen.plan
     after = verdict(study, plan, budget.episodes, promised=rounds > 0, traces=False)
-    check_sustainability(plan := fitted(study, plan, after.runs, budget))
+    check_sustainability(plan := fitted(study, plan, chosen.runs, budget))
     return replace(after, plan=plan)
 
 

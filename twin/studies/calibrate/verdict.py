@@ -4,7 +4,7 @@ from scenarios.common.errors import NoPlanError
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.text import interval, names, number, percent
-from twin.loop.judging import DOUBT
+from twin.loop.judging import beyond_chance
 from twin.running.episodes import Begun
 from twin.running.study import Study
 from twin.studies.simulate.study import Simulation, simulate
@@ -28,7 +28,7 @@ def verdict(
         missed += [(reached, floor)] if _misses(reached, floor := plan.goal.min_resilience or 0.0) else []
         if not missed:
             return run
-        if any(share.mean + DOUBT * share.half_width < least for share, least in missed):
+        if beyond_chance(missed):
             break
     if _misses(reached, floor):
         raise NoPlanError(

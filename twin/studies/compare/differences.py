@@ -98,7 +98,7 @@ def _differences(runs: Mapping[str, Simulation], first: str, second: str) -> Ite
 def _planned(plan: Plan, measure: str, scale: str) -> float | None:
     if scale == "all":
         return getattr(plan.figures, measure)
-    parts = [part for part in plan.scenarios if part.scenario.scale == scale]
+    parts = [part for part in plan.scenarios if part.scenario.scale == scale and not plan.at_risk]
     weights = [part.scenario.probability or 1e-300 for part in parts]
     values = [getattr(part.figures, measure) for part in parts]
     return sum(w / sum(weights) * value for w, value in zip(weights, values, strict=True)) if parts else None

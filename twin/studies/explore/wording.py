@@ -53,7 +53,5 @@ def search_luck(one: Plan, other: Plan) -> str:
     gap, routed = max(one.gap, other.gap), one.normal.routes or other.normal.routes
     if one.calibration or not routed or not 1e-6 < difference < min(gap, 0.01):
         return ""
-    return (
-        f"differ by {percent(difference)} in planned cost, which may be luck in the search for routes: "
-        f"their gap to the bound is {percent(gap)}."
-    )
+    bound = f": their gap to the bound is {percent(gap)}" * (gap < 1)
+    return f"differ by {percent(difference)} in planned cost, which may be luck in the search for routes{bound}."

@@ -26,7 +26,10 @@ from twin.studies.plan.study import PlanResult
 @house_style()
 def outline(result: PlanResult, shelf: Shelf) -> Outline:
     case, plan = result.case, result.plan
-    caption = "Each bar is one group’s cost, averaged over the scenarios by their probabilities."
+    over = (
+        "with what disruptions add on average" if plan.at_risk else "averaged over the scenarios by their probabilities"
+    )
+    caption = f"Each bar is one group’s cost, {over}."
     sections = [
         network_section(case, plan, shelf),
         stock_section(shelf),
@@ -37,11 +40,13 @@ def outline(result: PlanResult, shelf: Shelf) -> Outline:
 
 
 def _method(case: Case, plan: Plan) -> str:
-    figures = plan.figures
+    figures, model = plan.figures, "timed model’s" if plan.at_risk else "paper’s model’s"
+    apart = " The scenarios below are as the paper’s model sees them, with no stock or repairs, so they lose more."
     return (
-        f"These are the planning model’s figures for the structure {plan.goal.structure}. Its RE, the units lost in "
+        f"These are the {model} figures for the structure {plan.goal.structure}. Its RE, the units lost in "
         f"the {count(case.settings.window_days, 'day')} after a disruption, is {number(figures.re)}; resilience is the "
         f"share of demand that is met. Its sustainability score is {number(figures.sustainability)}."
+        f"{apart * (plan.at_risk is not None and len(plan.scenarios) > 1)}"
     )
 
 

@@ -16,7 +16,7 @@ from scenarios.case import Case
 from scenarios.case.network import Node, network_of
 from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
-from scenarios.plan.stock import held_stock, holding_costs, unit_costs, unit_values
+from scenarios.plan.stock import normal_holding, unit_costs
 from scenarios.prepare import for_planning, for_simulation
 from sim.measures.summary import Summary
 
@@ -45,8 +45,11 @@ def _simulated(case: Case, measures: Summary) -> tuple[Array, Array]:
 
 def _planned(case: Case, plan: Plan) -> tuple[Array, Array]:
     asked, lost = dict.fromkeys(case.demand, 0.0), dict.fromkeys(case.demand, 0.0)
-    for part in plan.scenarios:
-        chance, severity = part.scenario.probability, part.scenario.severity
+    for sale in plan.at_risk.lost_sales if plan.at_risk else ():
+        if (sale.zone, sale.product) in lost:
+            lost[sale.zone, sale.product] += sale.quantity
+    for part in plan.scenarios[:1] if plan.at_risk else plan.scenarios:
+        chance, severity = 1.0 if plan.at_risk else part.scenario.probability, part.scenario.severity
         for key, row in case.demand.items():
             asked[key] += chance * row.quantity * (1 + severity.get(row.zone, 0.0))
         for sale in part.flows.lost_sales:
@@ -59,8 +62,7 @@ def _shared_out(
 ) -> dict[str, Array]:
     flows, ends = plan.normal, [Node(*key) for key in case.demand]
     unit, tracer = unit_costs(case, flows), _Tracer.of(case, flows)
-    holding, fees = holding_costs(case, unit_values(case, unit)), _fees(case, plan)
-    held = {node: units * holding[node] for node, units in held_stock(case, flows, plan.chosen_stock).items()}
+    held, fees = normal_holding(case, plan), _fees(case, plan)
     running = delivered * np.array([unit.get(node, 0.0) for node in ends])
     fixed = sum(case.facilities[name].fixed_cost for name in plan.facilities)
     fixed += sum(e.quantity * case.production[e.plant, e.product].extra_cost for e in plan.extra_capacity)

@@ -19,7 +19,7 @@ RESPONSES = {"replan": "Flows were planned again after each change.", "hold": "N
 @house_style()
 def outline(result: Simulation, shelf: Shelf) -> Outline:
     chart = cost_chart(result.case, {"This plan": result.measures.costs}, SIMULATED)
-    promise = [promise_sentence("On paper the plan", result)] * (result.events is None)
+    promise = [promise_sentence("Its model", result)] * (result.events is None)
     sections = [
         service_section(result),
         replay_section(result),

@@ -1,9 +1,9 @@
 """The recovery that a plan promises: service steps up as each lever arrives.
 
-It is the planning model's RE laid out in time. In each scenario a lever's extra volume is missing until its
+It is the paper's model's RE laid out in time. In each scenario a lever's extra volume is missing until its
 `recovery_days` have passed, and lost sales are missing throughout. Scripted events take the scenario with the same
-sites and severities, if the plan has one. A calibrated plan has none, since its learned days say how much is lost but
-not when.
+sites and severities, if the plan has one. A timed or calibrated plan has none, since its figures say how much is
+lost but not when.
 """
 
 from collections.abc import Sequence
@@ -32,12 +32,12 @@ class Staircase:
 def promised_staircase(case: Case, plan: Plan, events: Sequence[Event] | None = None) -> Staircase | None:
     """The mean over the plan's scenarios; for scripted `events`, that of their scenario, if the plan has it.
 
-    `case` is the planning case. A calibrated plan has none: its learned days measure a loss, not when it falls.
+    `case` is the planning case.
     """
     window = case.settings.window_days
     weights = _weights(plan, events)
     demand = sum(weight * _demand(case, part) for weight, part in weights)
-    if demand <= 0 or plan.calibration:
+    if demand <= 0 or plan.calibration or plan.at_risk:
         return None
     standing = standing_levels(case, [(part.flows, part.scenario.severity) for part in plan.scenarios])
     shortfalls = [

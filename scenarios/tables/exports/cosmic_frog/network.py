@@ -165,8 +165,6 @@ def read_stock(model: Model) -> None:
     draft, seen, holding = model.draft, set[Pair](), dict[Pair, tuple[float, Row]]()
     if rate := model.settings.percentage("inventorycarryingcostpercentage"):
         draft.settings["holding_rate"] = rate
-        cause = "is charged on stock at sites, not on goods on the way"
-        model.settings.note("approximated", cause, "inventorycarryingcostpercentage")
     for row in model.narrowest_first("inventorypolicies", "facilityname", "productname"):
         for site, item in unseen(row, model.sites(row, "facilityname", "facility"), model.items(row), seen):
             if held := _held(model, row, item):
