@@ -1,6 +1,6 @@
 """The loop's advice on generated cases that had no part in tuning it.
 
-python -m benchmarks.calibration [--seeds 3001 3002 ...] [--trials 60]
+python -m benchmarks.calibration [--seeds 4001 4002 ...] [--trials 60]
 
 Each plan is set beside a direct search by simulation. Its promises are checked in fresh episodes, and each of its steps
 is undone by editing the case and calibrating again.
@@ -29,7 +29,7 @@ from twin.studies.simulate.study import simulate
 
 SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
 FIRST_LOOK, SEARCH_EPISODES, FRESH_EPISODES = 20, 100, 600
-UNSEEN = range(3001, 3011)  # the seeds below 100, 1001 and 2001 served to tune the loop
+UNSEEN = range(4001, 4011)  # the seeds below 100, and 1001, 2001, 3001 and 3002, served to tune the loop
 
 
 def moved(case, plan, random):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from optimizer.solver.limits import Limits
 from optimizer.solver.program import Key
-from optimizer.timed.choosing import is_quick
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.pricing import outcomes
 from optimizer.timed.realising import lean_plan, timed_plan, with_stock
@@ -123,21 +122,19 @@ class Proposer:
             plan = with_stock(self.case, plan, self._tune(plan, least, self._outage_losses(plan), bounds))
         return Proposal(plan, for_outages)
 
-    def anew(self, plan: Plan, bounds: Bounds, same_day: bool) -> list[Proposal]:
-        """The best plans within these bounds. A model of some size keeps the plan's normal day if it has the
-        `same_day`.
+    def anew(self, plan: Plan, bounds: Bounds) -> list[Proposal]:
+        """The best plans within these bounds, as rivals to this one.
 
         Where stock is fixed below what noise needs, the flows may pass it all the same, or go another way.
         """
         request, fixed = replace(self.request, bounds=bounds), _fixed_stock(bounds)
         request = replace(request, serves_as=plan) if request.headroom else request
-        day = plan if same_day and not is_quick(self.model, request.threats) else None
         uncovered = {node for node, days in request.cover_days.items() if days and node in fixed}
         zones = {node for node in uncovered if node.site in self.case.zones}
         drafts = []
-        for passed, normal in [(uncovered, day), *[(zones, None)] * (zones != uncovered)]:
+        for passed in (uncovered,) if zones == uncovered else (uncovered, zones):
             cover = {node: days for node, days in request.cover_days.items() if node not in passed}
-            drafts.append(self.draft(replace(request, cover_days=cover, normal=normal)))
+            drafts.append(self.draft(replace(request, cover_days=cover)))
         return [self.stocked(draft, bounds) for draft in drafts if draft]
 
     def like(self, plan: Plan, bounds: Bounds, same_day: bool) -> Plan | None:

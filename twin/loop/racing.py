@@ -1,6 +1,5 @@
 """Race: every plan of a search runs the same few episodes, and close ones run more."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,7 +7,7 @@ from optimizer.audit import audit
 from scenarios.plan import Plan
 from scenarios.plan.calibration import Calibration
 from twin.loop.budget import Budget
-from twin.loop.judging import Judge, Origin, Trial, extra
+from twin.loop.judging import CLEAR, Judge, Origin, Trial, extra
 from twin.loop.learning import outage_days
 from twin.loop.likeness import same_plan
 from twin.loop.proposing import Proposal
@@ -18,7 +17,6 @@ from twin.running.episodes import measure, script_for
 from twin.running.study import Study
 
 _QUOTED = 0.1  # of a step's worth: half the width of an interval that is narrow enough
-_CLEAR = 1.4  # times its interval: a lead that ends a race early, as repeated looks would else make too many steps sure
 _KEPT = 3  # simulators, each with the pasts and schedules that it has worked out
 
 
@@ -63,8 +61,8 @@ class Race:
             pass
         return self.judge.lead(rival, trial).mean > 0
 
-    def settle(self, rivals: Sequence[Trial] = ()) -> Trial:
-        """The leader, once it is well clear of these rivals and of all other contracts, or the budget is spent.
+    def settle(self) -> Trial:
+        """The leader, once it is well clear of all plans with other contracts, or the budget is spent.
 
         Its promises are judged on as many episodes as the verdict will run.
         """
@@ -72,7 +70,7 @@ class Race:
         while True:
             leader = judge.pick(self.tried)
             others = [best for best in judge.best_of_each(self.tried) if best.plan.facilities != leader.plan.facilities]
-            close = [trial for trial in dict.fromkeys((*others, *rivals)) if judge.too_close(trial, leader, _CLEAR)]
+            close = [trial for trial in others if judge.too_close(trial, leader, CLEAR)]
             if sum(self._doubled(trial, leader, budget.race_episodes) for trial in close):
                 continue
             if not self.run(leader, judge.verdict_episodes if self._promises else budget.search_episodes):

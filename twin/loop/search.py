@@ -59,8 +59,8 @@ class Search:
             self.race.round += 1
             rivals = self._without[leader.plan.facilities, step.key] = self._undo(leader, step)
             if rivals:
-                self.race.sharpen(rival := self.judge.best(rivals), leader)
-                leader = self.race.settle([rival])
+                self.race.sharpen(self.judge.best(rivals), leader)
+                leader = self.race.settle()
         return self._restocker.improve(leader)
 
     def plan_of(self, chosen: Trial) -> Plan:
@@ -128,7 +128,7 @@ class Search:
         """The plan with this step alone undone, and the model's best plans without it, where that can be afforded."""
         proposer, plan, proposals = self.proposer, leader.plan, list[Proposal]()
         if self._budget.anew and self._is_whole:
-            proposals = proposer.anew(plan, step.undone, step.same_day)
+            proposals = proposer.anew(plan, step.undone)
         if (step.same_day or not proposals) and (alone := proposer.like(plan, step.undone, step.same_day)):
             proposals.insert(0, Proposal(alone, leader.outage_stock))
         rivals = [self.race.enter(proposal) for proposal in proposals]

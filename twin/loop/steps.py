@@ -16,7 +16,7 @@ from scenarios.plan import Plan
 from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from twin.common.modes import chosen_modes, mode_text, rival_arcs
 from twin.common.text import count, names, number, per_period, percent
-from twin.loop.judging import Judge, Trial, extra
+from twin.loop.judging import CLEAR, Judge, Trial, extra
 from twin.loop.proposing import Proposer
 
 Kind = Literal["add", "keep", "drop", "pass over", "reserve", "stock", "split", "mode", "headroom"]
@@ -29,9 +29,9 @@ class Action:
     """Money is per period. `cost` is what the action itself adds, such as a fee or holding; a saving is negative.
 
     `worth` is how much more the best plan without it costs in simulation, with a 95% interval. It is `sure` unless that
-    holds 0, and then a mean below 0 is no worth at all. One that is `required` by a floor, or by demand with no price,
-    has an infinite worth. All are None where it was not worked out. Actions work together, so their worths do not add
-    up to the plan's saving. `changed` tells whether the action differs from the first plan.
+    holds 0 or nearly so, and then a mean below 0 is no worth at all. One that is `required` by a floor, or by demand
+    with no price, has an infinite worth. All are None where it was not worked out. Actions work together, so their
+    worths do not add up to the plan's saving. `changed` tells whether the action differs from the first plan.
     """
 
     kind: Kind
@@ -73,7 +73,11 @@ class Step:
         if worth.low <= 0 and judge.lead_before_cost(chosen, without):
             cost = self.action.cost or max(0.0, -worth.mean)
             return replace(self.action, cost=cost, worth=inf, sure=True, required=True)
-        mean, sure = worth.mean if worth.mean >= 0 else None, not judge.too_close(chosen, without)
+        raced = without.plan.facilities != chosen.plan.facilities  # only other contracts get more episodes when close
+        mean, sure = (
+            worth.mean if worth.mean >= 0 else None,
+            not judge.too_close(chosen, without, 1.0 if raced else CLEAR),
+        )
         return replace(self.action, worth=mean, worth_low=worth.low, worth_high=worth.high, sure=sure)
 
 
