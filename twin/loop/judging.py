@@ -52,18 +52,18 @@ class Judge:
     """Ranks by the floors, the objective, the units lost that have no price, and cost, in that order.
 
     A difference is judged against its own interval, never against the size of what it leaves alone. `today` are the
-    sites in use today, if the case names them. The verdict will run `verdict_episodes`.
+    sites in use today, if the case names them. The verdict will run `verdict_episodes`. Promises are `tuned_alone`
+    where nothing fails, and stock is tuned against noise.
     """
 
     goal: Goal
     fees: Mapping[str, float]
     today: frozenset[str] | None
     verdict_episodes: int
-    disrupted: bool
+    tuned_alone: bool
 
     def pick(self, trials: Sequence[Trial]) -> Trial:
-        """Of the plans that no other clearly beats, the one whose contracts are nearest to today's, fewest and
-        cheapest.
+        """Of the plans that no other clearly beats, the one with contracts nearest to today's, fewest and cheapest.
 
         Among those, less stock is changed unless that costs a standard error more.
         """
@@ -122,10 +122,10 @@ class Judge:
     def margin(self, trial: Trial, share: Estimate) -> float:
         """How far a share must lie above its floor, for the verdict to find it there too 39 times in 40.
 
-        That allows for the errors of both, once the trial has as many episodes as the verdict. With no disruptions,
-        stock was tuned with such a margin on far more days, so only a clear miss counts.
+        That allows for the errors of both, once the trial has as many episodes as the verdict. Stock that is
+        `tuned_alone` has had such a margin on far more days, so only a clear miss counts.
         """
-        if not self.disrupted:
+        if self.tuned_alone:
             return -DOUBT * share.half_width
         done = len(trial.runs) / self.verdict_episodes
         return share.half_width * sqrt(done + min(1.0, done))

@@ -45,7 +45,8 @@ class _Tuning(NamedTuple):
 class Proposer:
     """`request` holds the prices, and `unmodelled` the share of each promised row to keep for what the model misses.
 
-    Without `risks`, the model knows only the closures that the goal must survive.
+    It `tunes` stock where there is noise and stock may be chosen. Without `risks`, the model knows only the closures
+    that the goal must survive.
     """
 
     def __init__(self, study: Study, first: Plan, limits: Limits, risks: bool = True) -> None:
@@ -53,8 +54,8 @@ class Proposer:
         exposures = (lambda: self.exposures) if risks else None
         self.model, threats = timed_model(self.case, first, study.seed, limits.effort, exposures)
         self.noisy = risks and simulator_for(study, first, "hold").noisy
-        self._tunes = self.noisy and bool(self.model.choices)
-        self.request = Request(threats=threats, allowed_loss=allowed_losses(self.case, self._tunes) if risks else {})
+        self.tunes = self.noisy and bool(self.model.choices)
+        self.request = Request(threats=threats, allowed_loss=allowed_losses(self.case, self.tunes) if risks else {})
         self.unmodelled: Mapping[Row, float] = {}
         self._tuning: _Tuning | None = None
         self._other_days: list[TimedModel] = []
@@ -68,7 +69,7 @@ class Proposer:
     def with_goal(self, goal: Goal) -> "Proposer":
         """For other objectives and floors, at the same prices. Its plans hold the same days of stock against noise."""
         other = copy(self)
-        other._tunes = False
+        other.tunes = False
         other.first, other.model = replace(self.first, goal=goal), self.model.with_goal(goal)
         other._other_days = [model.with_goal(goal) for model in self._other_days]
         return other
@@ -78,7 +79,7 @@ class Proposer:
 
         That day is the model's own or, in a network too large for the model to choose one, the cheapest.
         """
-        if self._tunes and not self._tuning:
+        if self.tunes and not self._tuning:
             self._tune(self.first, {}, {})
         if self.first.goal.survive_days:  # only the model's own order of objectives can weigh what closures lose
             plans = [self.draft(self.request)]
@@ -117,7 +118,7 @@ class Proposer:
         stock, passing = self.stock_in(plan), daily_flow(self.case, plan.normal)
         cover = {node: self.request.cover_days.get(node, 0.0) * passing.get(node, 0.0) for node in stock}
         for_outages = _above(stock, cover, passing)
-        if self._tunes:
+        if self.tunes:
             least = stock if self.first.goal.survive_days or (keep_all and for_outages) else for_outages
             plan = with_stock(self.case, plan, self._tune(plan, least, self._outage_losses(plan), bounds))
         return Proposal(plan, for_outages)

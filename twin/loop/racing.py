@@ -27,7 +27,8 @@ class Race:
         self._study, self._series, self._budget = study, series, budget
         self.judge, self.tried, self.round = judge, list[Trial](), 0
         rows = study.case.demand.values()
-        self._promises = judge.goal.min_resilience is not None or any(row.min_fill_rate for row in rows)
+        promised = judge.goal.min_resilience is not None or any(row.min_fill_rate for row in rows)
+        self._promises = promised and not judge.tuned_alone
         self._plans: list[Plan] = []
         self._script = lru_cache(_KEPT)(lambda number: script_for(study, self._plans[number]))
 

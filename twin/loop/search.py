@@ -33,7 +33,8 @@ class Search:
         self.proposer, self._budget, self._today = Proposer(study, first, limits), budget, today
         case, sites = study.simulation_case, frozenset(today.facilities) if today else None
         fees = {name: site.fixed_cost for name, site in case.facilities.items()}
-        self.judge = Judge(first.goal, fees, sites, budget.episodes, disrupted=bool(design_of(case).strikes))
+        tuned_alone = self.proposer.tunes and not design_of(case).strikes and first.goal.min_resilience is None
+        self.judge = Judge(first.goal, fees, sites, budget.episodes, tuned_alone)
         if is_crowded(case):
             series = screened_series(study, self.proposer.exposures, SEARCH, _CROWD_WORK)
         else:
@@ -44,12 +45,15 @@ class Search:
         self._without: dict[tuple, list[Trial]] = {}  # by a leader's contracts and a step, the plans that undo it
 
     def run(self, rounds: int, starts: Sequence[Plan] = ()) -> Trial:
-        """The best trial. `starts` are plans for cases like this one, whose sites, reserves and stock are tried too."""
+        """The best trial. `starts` are plans for cases like this one, whose sites, reserves and stock are tried too.
+
+        So is today's network, where the goal allows it, and no plan is then advised that does worse.
+        """
         if not rounds:
             return self.race.first
         self._rounds(rounds)
-        for start in starts:
-            if plan := self.proposer.like(start, {}, same_day=False):
+        for start in (*filter(None, [self._today]), *starts):
+            if plan := self.proposer.like(start, {}, same_day=start is self._today):
                 self.race.enter(Proposal(plan, {}))
         leader = self.race.settle()
         for _ in range((2 + self._budget.anew) * self._budget.steps):

@@ -46,6 +46,22 @@ def test_a_tie_says_so_and_goes_to_today_or_to_fewer_contracts(seed, signed_toda
     assert signed_today or "too close to call" in "\n".join(result.summary())
 
 
+def test_many_fill_rates_that_a_few_episodes_miss_by_chance_get_more():
+    demand = [
+        {"zone": f"Z{n}", "product": "W", "quantity": 10, "cv": 1.5, "lost_sale_cost": 2.1, "min_fill_rate": 0.95}
+        for n in range(12)
+    ]
+    tables = {
+        "demand": demand,
+        "offers": [{"supplier": "S", "material": "W", "price": 2}],
+        "lanes": [{"from": "S", "to": row["zone"], "unit_cost": 0, "transit_days": 3} for row in demand],
+        "stock": [{"site": row["zone"], "product": "W", "max_days": 60} for row in demand],
+    }
+    result = calibrated(twin.load_case(tables, {"holding_rate": 1}), episodes=4, effort="quick")
+    assert len(result.after.episodes) == len(result.before.episodes) > 4
+    assert all(0.95 <= row.fill_rate.mean < 0.99 for row in result.after.measures.fill_rates)
+
+
 def test_a_step_that_a_floor_requires_says_so_and_gives_its_cost():
     result = calibrated(with_retainer("tiny", 200), min_resilience=0.98)
     action = step(result, "Hill Mill")

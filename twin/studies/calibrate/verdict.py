@@ -5,11 +5,11 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.text import interval, names, number, percent
 from twin.loop.judging import beyond_chance
-from twin.running.episodes import Begun
+from twin.running.episodes import EPISODES, Begun
 from twin.running.study import Study
 from twin.studies.simulate.study import Simulation, simulate
 
-_MOST_DOUBLINGS = 3
+_MOST_TIMES = 8  # the episodes that were asked for, or the usual ones if those are more
 _ROUNDING = 1e-9
 
 
@@ -20,16 +20,18 @@ def verdict(
 
     A miss that may be chance gets more episodes first. The plan is never changed to suit them.
     """
-    for doubled in range(_MOST_DOUBLINGS + 1):
-        run = simulate(study, plan, episodes=episodes << doubled, traces=traces, begun=None if doubled else begun)
+    most = _MOST_TIMES * max(episodes, EPISODES)
+    while True:
+        run = simulate(study, plan, episodes=episodes, traces=traces, begun=begun)
         reached = run.measures.service.resilience
         rows = [row for row in run.measures.fill_rates if promised and _misses(row.fill_rate, row.min_fill_rate)]
         missed = [(row.fill_rate, row.min_fill_rate) for row in rows]
         missed += [(reached, floor)] if _misses(reached, floor := plan.goal.min_resilience or 0.0) else []
         if not missed:
             return run
-        if beyond_chance(missed):
+        if beyond_chance(missed) or episodes >= most:
             break
+        episodes, begun = min(most, 2 * episodes), None
     if _misses(reached, floor):
         raise NoPlanError(
             f"No plan that was found keeps a resilience of {floor:g} in simulation. The best reached is "
