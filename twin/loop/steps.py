@@ -21,7 +21,7 @@ from twin.loop.proposing import Proposer
 
 Kind = Literal["add", "keep", "drop", "pass over", "reserve", "stock", "split", "mode", "headroom"]
 _MOST_PASSED_OVER, _MOST_SPLITS, _MOST_STOCKS = 4, 4, 2  # that are listed one by one
-_NOTICED = 0.02
+_NOTICED = 0.02  # of an amount, and for stock of a day's flow too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -218,7 +218,8 @@ def _stocks(proposer: Proposer, plan: Plan) -> Iterator[Step]:
     costs = {node: model.holding[node] * (units - given.get(node, 0.0)) * period for node, units in levels.items()}
     groups: dict[object, list[Node]] = defaultdict(list)
     for node in sorted(levels, key=lambda node: -abs(costs[node])):
-        if not _near(levels[node], was := given.get(node, 0.0)):
+        was = given.get(node, 0.0)
+        if not _near(levels[node], was) and abs(levels[node] - was) > _NOTICED * passing.get(node, 0.0):
             groups[node if len(levels) <= _MOST_STOCKS + 2 else (node.item, levels[node] > was)].append(node)
     ranked = sorted(groups.values(), key=lambda nodes: -abs(sum(costs[node] for node in nodes)))
     if len(ranked) > _MOST_STOCKS + 2:
