@@ -67,7 +67,6 @@ class Job:
         """For what only the paper's model can do."""
         if self.options.get("model") == "timed":
             raise InputError(f"--model timed cannot be used, as {reason}")
-        self.model = "paper"
 
     def refuse(self, options: Sequence[str], reason: str) -> None:
         if idle := self.given(*options):

@@ -74,10 +74,8 @@ class Step:
             cost = self.action.cost or max(0.0, -worth.mean)
             return replace(self.action, cost=cost, worth=inf, sure=True, required=True)
         raced = without.plan.facilities != chosen.plan.facilities  # only other contracts get more episodes when close
-        mean, sure = (
-            worth.mean if worth.mean >= 0 else None,
-            not judge.too_close(chosen, without, 1.0 if raced else CLEAR),
-        )
+        sure = not judge.too_close(chosen, without, 1.0 if raced else CLEAR)
+        mean = worth.mean if worth.mean >= 0 else None
         return replace(self.action, worth=mean, worth_low=worth.low, worth_high=worth.high, sure=sure)
 
 

@@ -1,6 +1,6 @@
 """What every study starts from: a case, a seed and somewhere to run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -20,18 +20,12 @@ from scenarios.risks.reduction import planning_scenarios
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """One plan to make. `fixed` forces facilities open or closed, and `starts` lend their routes."""
+    """One plan to make. `starts` lend their routes."""
 
     goal: Goal
     limits: Limits
     calibration: Calibration | None = None
-    fixed: Mapping[str, bool] = field(default_factory=dict)
     starts: tuple[Plan, ...] = ()
-
-
-def held_to(case: Case, design: frozenset[str]) -> dict[str, bool]:
-    """A request's `fixed` for these facilities. One that binds a plan to nothing stays free."""
-    return {name: name in design for name, site in case.facilities.items() if site.fixed_cost or site.min_volume}
 
 
 @dataclass(frozen=True)
@@ -81,13 +75,16 @@ class Study:
         return crisp_scenarios(self.likely_scenarios, self.case.settings)
 
     def keeping(self, design: frozenset[str]) -> "Study":
-        """With these facilities open and the others closed. A site's own status wins, so a what-if can change it."""
-        held, case = held_to(self.planning_case, design), self.case
+        """With these facilities open and the others closed. One that binds a plan to nothing stays free.
+
+        A site's own status wins, so a what-if can change it.
+        """
+        case, sites = self.case, self.planning_case.facilities
+        binding = (name for name, site in sites.items() if site.fixed_cost or site.min_volume)
+        held = {name: "open" if name in design else "closed" for name in binding}
         statuses: dict[str, Any] = {
             kind: {
-                name: replace(site, status=site.status or ("open" if held[name] else "closed"))
-                if name in held
-                else site
+                name: replace(site, status=site.status or held[name]) if name in held else site
                 for name, site in getattr(case, kind).items()
             }
             for kind in ("suppliers", "plants", "hubs")
@@ -135,7 +132,6 @@ def _plan(planner: _Planner, request: PlanRequest) -> Outcome:
             request.goal,
             request.limits,
             calibration=request.calibration,
-            fixed=request.fixed,
             starts=request.starts,
             runner=planner.runner,
         )
