@@ -56,11 +56,12 @@ class Simulator:
         """The same episode with its daily frames. With a `log`, the sites run as SimPy processes and write it."""
         draw, recorder = self._draw(seed, number, events), Recorder(log)
         trial = Trial(self.yardstick, *self._felt(draw), self.luck(seed, number), recorder)
-        episode = self._named(outcome_of(trial, draw.seed is not None).episode, number, draw, bool(trial.events))
+        outcome = outcome_of(trial, draw.seed is not None)
+        episode = self._named(outcome.episode, number, draw, bool(trial.events))
         assert trial.run is not None
         trial.run.advance(self.layout.window)
         trial.run.stop_watching()
-        return recorder.trace(episode, trial.run, trial.twin, self.yardstick.groups)
+        return recorder.trace(replace(outcome, episode=episode), trial)
 
     @cached_property
     def routine(self) -> Routine:

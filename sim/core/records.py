@@ -90,6 +90,8 @@ class Frame:
 
     `flows` is an index into `Trace.flows`. `called` levers are on their way and `arrived` ones can be used. `stock` is
     product units on hand by site, `materials` material units by plant, and `service` the day's fill rate by zone.
+    A fill rate is the share not `lost` of the demand that is `due`: that whose time to wait is up on this day. Of the
+    `backlog`, the `overdue` units have waited beyond their usual transit. `undisrupted_` figures are the twin's.
     """
 
     day: int
@@ -105,6 +107,47 @@ class Frame:
     fill_rate: float
     undisrupted_fill_rate: float
     backlog: float = 0.0
+    due: float = 0.0
+    overdue: float = 0.0
+    undisrupted_due: float = 0.0
+    undisrupted_lost: float = 0.0
+    undisrupted_overdue: float = 0.0
+
+
+@dataclass(frozen=True)
+class Deed:
+    """One thing that the response began on a `day`, in words. `units` of the `item` are above normal, or below."""
+
+    day: int
+    item: str
+    units: float
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """An `event` on the days on which it was run, the `items` that it stopped, and what the response did about it.
+
+    Its duration is `assumed` where none was given.
+    """
+
+    event: Event
+    assumed: bool
+    items: tuple[str, ...]
+    calls: tuple[LeverCall, ...]
+    deeds: tuple[Deed, ...]
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """A zone that went short: its times to survive and recover, and the units that the events lost or made late."""
+
+    zone: str
+    survival_days: float
+    recovery_days: float
+    lost: float
+    late: float
+    censored: bool
 
 
 @dataclass(frozen=True)
@@ -140,7 +183,10 @@ class Balance:
 
 @dataclass(frozen=True, kw_only=True)
 class Trace:
-    """An episode in full. `flows` holds each set of flows that was in force, the undisrupted one first."""
+    """An episode in full. `flows` holds each set of flows that was in force, the undisrupted one first.
+
+    `failures` are the events that the plan can feel, earlier ones included. The episode's times count from `onset`.
+    """
 
     episode: Episode
     frames: tuple[Frame, ...]
@@ -149,6 +195,9 @@ class Trace:
     balances: tuple[Balance, ...]
     opening_backlog: float = 0.0
     earlier: tuple[Event, ...] = ()  # the events of its past that are not over on day 0
+    failures: tuple[Failure, ...] = ()
+    shortages: tuple[Shortage, ...] = ()
+    onset: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
