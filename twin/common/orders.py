@@ -16,7 +16,8 @@ from scenarios.plan.cadence import Cadence, cadence_of
 from scenarios.plan.course import Course
 from scenarios.plan.ordering import Rule, rules_in_force
 from scenarios.plan.stock import stock_levels, unit_costs, unit_values
-from twin.common.text import count, number
+from twin.common.names import capitalised
+from twin.common.text import count, money, names, number
 
 _ROUNDING = 1e-6  # of a grain
 _STEPS = 1000  # in a day's flow, at least, for an item that is not counted in whole units
@@ -111,6 +112,22 @@ class Policies:
         what = f"Make {node.item} at {node.site}" if key.kind == "make" else f"Order {node.item} for {node.site}"
         days = float(f"{1 / orders:.2g}")
         return f"{what} {size} at a time, every {'day' if days == 1 else count(days, 'day')}"
+
+    def terms(self, node: Node) -> str:
+        """Why a stock is not simply topped up each day, in a sentence."""
+        arcs, case = self._into[self._channels.network.index[node]], self._case
+        arc = self._channels.arcs[max(arcs, key=lambda arc: (arc in self._cadence.rules, self._channels.normal[arc]))]
+        lots, order = arc.lots, "set-up" if arc.key.kind == "make" else "order"
+        terms = {
+            f"each {order} costs {money(lots.cost, case)}": lots.cost,
+            f"each truck costs {money(lots.truck_cost, case)}, however full": lots.truck_cost,
+            f"the minimum is {count(lots.least, 'unit')}": lots.least,
+            f"it comes in multiples of {number(lots.multiple)}": lots.multiple,
+            f"goods leave every {lots.every_days} days": lots.every_days > 1,
+        }
+        if not (given := [text for text, applies in terms.items() if applies]):
+            return "It shares its orders with other items."
+        return f"{capitalised(names(given))}, while a larger lot costs more to hold."
 
     def _has_lots(self, node: int) -> bool:
         """A zone that is sent each order as it comes, in whatever trucks that takes, has none of its own."""

@@ -1,10 +1,10 @@
 """Which sites a plan really uses."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from scenarios.case import Case
 from scenarios.plan import Plan
-from twin.common.text import in_order, names
+from twin.common.text import in_order
 
 
 def used_sites(case: Case, plan: Plan, also: Iterable[str] = ()) -> list[str]:
@@ -23,14 +23,6 @@ def used_sites(case: Case, plan: Plan, also: Iterable[str] = ()) -> list[str]:
 def matters(case: Case, plan: Plan, site: str) -> bool:
     """Whether a blow to this site, lane or vehicle type can touch the plan."""
     return site not in case.facilities or site in plan.facilities
-
-
-def risk_name(case: Case, sites: Collection[str], event: str) -> str:
-    """Such as "Fire at Dayton plant"."""
-    site = in_order(sites)[0]
-    event = event or ("demand surge" if site in case.zones else "outage")
-    link = "at" if site in case.sites else "on" if "->" in site else "of"
-    return f"{event[0].upper()}{event[1:]} {link} {names(in_order(sites), 3)}"
 
 
 def site_kind(case: Case, name: str) -> str:

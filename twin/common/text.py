@@ -53,6 +53,13 @@ def percent(share: float) -> str:
     return f"{points + 0.0:g}%"
 
 
+def chance(share: float) -> str:
+    """With two digits or more, however small, so that what can happen never reads as 0%."""
+    if 0 < share < 1e-4:
+        return f"1 in {float(f'{1 / share:.2g}'):,.0f}"
+    return f"{number(100 * share, 2)}%" if share < 0.01 else percent(round(share, 3) if share < 0.999 else share)
+
+
 def per_period(case: Case) -> str:
     days = case.settings.period_days
     return {1.0: "a day", 7.0: "a week", 365.0: "a year", 365.25: "a year", 366.0: "a year"}.get(

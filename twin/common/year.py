@@ -1,6 +1,6 @@
 """A plan's year in a planner's terms: what is built ahead and when, and what each season brings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,21 +9,26 @@ import numpy as np
 from scenarios.case import Case
 from scenarios.case.arcs import Haul, Way
 from scenarios.case.graph import Floats
+from scenarios.case.limits import Limit
 from scenarios.case.network import Node
+from scenarios.case.recipes import Good, recipes_of
 from scenarios.common.cycle import added, arrivals
 from scenarios.plan import Plan
 from scenarios.plan.course import Channels, Course
 from scenarios.plan.year import Holding, Steps, Stream, Unserved, Year
-from twin.common.text import number
+from twin.common.text import names, number
+
+FULL = 0.98  # of a capacity
 
 
 class Build(NamedTuple):
-    """A node's stock rises by so many `units`, from the day `first` to the day `last`, and is then used up."""
+    """A node's stock rises by so many `units`, from the day `first` to the day `last`. It is used up on `gone`."""
 
     node: Node
     units: float
     first: int
     last: int
+    gone: int
     made: bool  # or only bought
 
     def text(self, case: Case) -> str:
@@ -47,9 +52,45 @@ def builds(case: Case, plan: Plan) -> list[Build]:
         for start, end in zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True):
             peak = start + int((above[start:end] >= (1 - 1e-9) * above[start:end].max()).argmax())
             if above[peak] > 1.001 * needs.max():
-                days = ((day + lowest) % len(built) for day in (start, peak))
-                found.append(Build(node, float(above[peak]), next(days), next(days), node.good in made))
+                days = ((day + lowest) % len(built) for day in (start, peak, end))
+                found.append(Build(node, float(above[peak]), next(days), next(days), next(days), node.good in made))
     return sorted(found, key=lambda build: (-build.units, build.node))
+
+
+def build_reasons(course: Course, some: Sequence[Build]) -> list[str]:
+    """For each, when it is used up, and what keeps it from being made or bought then: a limit, or else the cost."""
+    (used, most), calendar, reasons = course.loads(), course.case.calendar, []
+    for build in some:
+        built, goods = course.built[course.network.index[build.node]], _with_parts(course.case, build.node.good)
+        days = (build.last + 1 + np.arange((build.gone - build.last) % len(built))) % len(built)
+        days = days[built[days] < built[days - 1]]
+        arcs = course.network.arcs
+        tight = [
+            (share, limit, not most[row, days].all())
+            for row, limit in enumerate(course.limits)
+            if (share := (used[row, days] >= FULL * most[row, days]).sum()) and used[row].any()
+            if any(arcs[key].head.good in goods for key in course.network.limits.get(limit, ()))
+        ]
+        tight.sort(key=lambda each: (-each[0], each[1].kind != "shared"))
+        states: dict[str, str] = {}
+        for _, limit, stops in tight:
+            states.setdefault(_holder(limit), "full or stopped" if stops else "full")
+        why = names([f"{holder} is {state}" for holder, state in states.items()][:2])
+        why = f"while {why}" if states else f"since {'making' if build.made else 'buying'} it later would cost more"
+        reasons.append(f"It is used up by {calendar.text(build.gone)}, {why}.")
+    return reasons
+
+
+def _with_parts(case: Case, good: Good) -> set[Good]:
+    recipes, goods = recipes_of(case), {good}
+    for each in reversed(recipes.order):
+        if each in goods and not each.raw:
+            goods |= {part for part, _ in recipes.inputs.get(each.item, ())}
+    return goods
+
+
+def _holder(limit: Limit) -> str:
+    return f"the lane from {limit.key[0]} to {limit.key[1]}" if limit.kind == "lane" else limit.key[0]
 
 
 def course_of(case: Case, plan: Plan) -> Course:

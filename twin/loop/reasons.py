@@ -10,7 +10,8 @@ from scenarios.case.network import Node
 from scenarios.plan import Plan
 from scenarios.plan.stock import units_by_node
 from scenarios.risks.strikes import label_of
-from twin.common.sites import matters, risk_name
+from twin.common.names import risk_name
+from twin.common.sites import matters
 from twin.loop.proposing import Proposer
 from twin.loop.screening import long_outage, strikes_by_site
 

@@ -6,25 +6,28 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
+import numpy as np
+
 from optimizer.solver.program import Key
 from optimizer.timed.headroom import load_on
 from optimizer.timed.request import Bounds, not_built, ordered_as_given, sites_held
 from scenarios.case import Case
 from scenarios.case.disruptions import site_of
-from scenarios.case.network import Node
+from scenarios.case.network import ArcKey, Node, network_of
 from scenarios.plan import Plan
 from scenarios.plan.cadence import cycle_stock
 from scenarios.plan.course import Course
 from scenarios.plan.stock import daily_flow, held_stock, units_by_node
 from twin.common.modes import chosen_modes, mode_text, rival_arcs
+from twin.common.names import place_name
 from twin.common.orders import Policies
-from twin.common.text import count, names, number, per_period, percent
-from twin.common.year import Build, builds
+from twin.common.text import count, money, names, number, per_period, percent
+from twin.common.year import Build, build_reasons, builds
 from twin.loop.judging import CLEAR, Judge, Trial, extra
 from twin.loop.proposing import Proposer
 
 Kind = Literal["add", "keep", "drop", "pass over", "reserve", "build", "order", "stock", "split", "mode", "headroom"]
-_MOST_PASSED_OVER, _MOST_SPLITS, _MOST_STOCKS, _MOST_BUILDS = 4, 4, 2, 4  # that are listed one by one
+_MOST_PASSED_OVER, _MOST_SPLITS, _MOST_STOCKS, _MOST_BUILDS = 4, 4, 2, 4  # that are judged one by one
 _NOTICED = 0.02  # of an amount, and for stock of a day's flow too
 
 
@@ -36,6 +39,9 @@ class Action:
     holds 0 or nearly so, and then a mean below 0 is no worth at all. One that is `required` by a floor, or by demand
     with no price, has an infinite worth. All are None where it was not worked out. Actions work together, so their
     worths do not add up to the plan's saving. `changed` tells whether the action differs from the first plan.
+
+    To save simulating, several like actions may be judged as one, and are then its `parts`, the largest first. `item`
+    is what it is about, if anything, and `reason` is what the plan alone tells of why it is taken.
     """
 
     kind: Kind
@@ -48,6 +54,9 @@ class Action:
     sure: bool | None = None
     required: bool = False
     changed: bool = True
+    item: str = ""
+    reason: str = ""
+    parts: tuple["Action", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -108,6 +117,19 @@ def steps_of(proposer: Proposer, plan: Plan, today: Plan | None) -> list[Step]:
     return sorted(steps, key=lambda step: place(step.action))
 
 
+def _together(parts: Sequence[Action], others: str) -> Action:
+    """As one action, which names the first in full: "Hold no Frame at Works, and cut 3 other stocks".
+
+    `others` is a verb and a noun for the rest.
+    """
+    if len(parts) == 1:
+        return parts[0]
+    verb, _, noun = others.partition(" ")
+    text = f"{parts[0].text}, and {verb} {count(len(parts) - 1, noun)}"
+    cost, changed = sum(part.cost for part in parts), any(part.changed for part in parts)
+    return replace(parts[0], text=text, cost=cost, changed=changed, reason="", parts=tuple(parts))
+
+
 def _sites(case: Case, plan: Plan, first: Plan, today: Plan | None, choices: Sequence[str]) -> Iterator[Step]:
     used, had = plan.normal.sites(), set(today.facilities if today else ())
     taken = [name for name in choices if name in plan.facilities]
@@ -141,21 +163,33 @@ def _reserves(case: Case, plan: Plan, first: Plan) -> Iterator[Step]:
         what, changed = f"extra capacity for {line[1]} at {line[0]}", not _near(units, was.get(line, 0.0))
         if price and units:
             text = f"Reserve {number(units)} units {per_period(case)} of {what}"
+            needed = made.get(line, 0.0) - case.production[line].capacity
+            reason = f"A normal day needs {number(needed)} of them." if needed > 0 else ""
             action = Action(kind="reserve", site=line[0], text=text, cost=fees[line], changed=changed)
-            yield Step(action, {key: (0.0, 0.0)}, made.get(line, 0.0) <= case.production[line].capacity)
+            yield Step(replace(action, item=line[1], reason=reason), {key: (0.0, 0.0)}, needed <= 0)
         elif price and line[0] in plan.plants:
             given_up[line[0]].append(line)
     for plant, lines in given_up.items():
+        parts = [
+            Action(
+                kind="pass over",
+                site=plant,
+                item=line[1],
+                text=f"Reserve no extra capacity for {line[1]} at {plant}",
+                cost=-case.production[line].extra_cost * was[line],
+                reason=f"The first plan reserved {number(was[line])} units {per_period(case)}. This one does without.",
+            )
+            for line in lines
+        ]
         text = f"Reserve no extra capacity for {names((item for _, item in lines), 3)} at {plant}"
-        saved = sum(case.production[line].extra_cost * was[line] for line in lines)
         undone = {Key("extra", None, line): (was[line], was[line]) for line in lines}
-        yield Step(Action(kind="pass over", site=plant, text=text, cost=-saved), undone, True)
+        yield Step(replace(_together(parts, "skip other"), text=text), undone, True)
 
 
 def _builds(proposer: Proposer, plan: Plan) -> Iterator[Step]:
     """One for each stock that is built ahead, the dearest to hold first. Where they are many, the rest are one."""
     case, by_node = proposer.case, defaultdict[Node, list[Build]](list)
-    for build in builds(case, plan):
+    for build in (every := builds(case, plan)):
         by_node[build.node].append(build)
     if not by_node:
         return
@@ -166,22 +200,32 @@ def _builds(proposer: Proposer, plan: Plan) -> Iterator[Step]:
         * float(course.built[course.network.index[node]].mean())
         for node in by_node
     }
+    reasons = dict(zip(every, build_reasons(course, every), strict=True))
     groups = [[node] for node in sorted(by_node, key=lambda node: -costs[node])]
     if len(groups) > _MOST_BUILDS + 1:
         groups[_MOST_BUILDS:] = [[node for (node,) in groups[_MOST_BUILDS:]]]
     for nodes in groups:
-        largest, *others = own = [build for node in nodes for build in by_node[node]]
-        text = largest.text(case) + "".join(f", and {each.amount(case)}" for each in others)
-        if len(nodes) > 1:
-            text = (
-                f"Build {count(len(nodes), 'smaller stock')} ahead, "
-                f"{number(sum(each.units for each in own), 3)} units in all"
+        own = [build for node in nodes for build in by_node[node]]
+        parts = [
+            Action(
+                kind="build",
+                site=build.node.site,
+                item=build.node.item,
+                text=build.text(case),
+                cost=costs[build.node] * _share_of_stock(course, build, by_node[build.node]),
+                changed=not _near(by_node[build.node][0].units, first.get(build.node, 0.0)),
+                reason=reasons[build],
             )
-        changed = not all(_near(by_node[node][0].units, first.get(node, 0.0)) for node in nodes)
-        action = Action(
-            kind="build", site=nodes[0].site, text=text, cost=sum(map(costs.__getitem__, nodes)), changed=changed
-        )
-        yield Step(action, not_built(nodes), False)
+            for build in own
+        ]
+        yield Step(_together(parts, "make other build"), not_built(nodes), False)
+
+
+def _share_of_stock(course: Course, build: Build, among: Sequence[Build]) -> float:
+    """Of the unit-days that the builds of one node hold."""
+    built = course.built[course.network.index[build.node]]
+    held = {each: float(np.roll(built, -each.first)[: (each.gone - each.first) % len(built)].sum()) for each in among}
+    return held[build] / total if (total := sum(held.values())) > 0 else 1 / len(among)
 
 
 def _orders(proposer: Proposer, plan: Plan, today: Plan | None) -> Iterator[Step]:
@@ -203,34 +247,56 @@ def _orders(proposer: Proposer, plan: Plan, today: Plan | None) -> Iterator[Step
     if len(groups) > _MOST_BUILDS + 1:
         groups[_MOST_BUILDS:] = [(None, [node for _, some in groups[_MOST_BUILDS:] for node in some])]
     for lane, some in groups:
-        text = policies.text(some[0])
-        if lane is None:
-            text = f"Order {count(len(some), 'smaller stock')} in the lots that the table stock gives"
-        elif len(some) > 1:
+        parts = [
+            Action(
+                kind="order",
+                site=node.site,
+                item=node.item,
+                text=policies.text(node),
+                cost=costs[node],
+                reason=policies.terms(node),
+            )
+            for node in some
+        ]
+        action = _together(parts, "set other lot")
+        if lane is not None and len(some) > 1:
             days = next(lot.review_days for lot in plan.lots if lot.node == some[0])
             text = f"Order {names((node.item for node in some), 3)} for {some[0].site} together, every {days} days"
-        action = Action(kind="order", site=some[0].site, text=text, cost=sum(map(costs.__getitem__, some)))
+            action = replace(action, text=text)
         yield Step(action, ordered_as_given(some), True)
 
 
 def _splits(case: Case, plan: Plan, other: Plan, first: Plan) -> Iterator[Step]:
-    """The items whose purchases are shared out otherwise than in the `other` plan, among suppliers that it has."""
+    """The items whose purchases are shared out otherwise than in the `other` plan, among suppliers that it has.
+
+    Only the first few can be undone, and so get a worth.
+    """
     now, was, planned = (_shares(each) for each in (plan, other, first))
     moved = [item for item, shares in now.items() if item in was and not _same_shares(shares, was[item])]
     shown = (*plan.suppliers, *(other.suppliers if other.goal.today else ()))
     moved = [item for item in moved if {*now[item], *was[item]} <= {*shown} & {*other.suppliers}]
-    for item in moved[:_MOST_SPLITS]:
-        parts = [f"{percent(share)} from {name}" for name, share in sorted(now[item].items(), key=lambda s: -s[1])]
+    offers = case.offers
+    for place, item in enumerate(moved):
+        prices = (f"{money(offers[name, item].price, case)} from {name}" for name in {**now[item], **was[item]})
+        before = "Today" if other.goal.today else "In the first plan"
         action = Action(
             kind="split",
             site=max(now[item], key=lambda name: now[item][name] - was[item].get(name, 0.0)),
-            text=f"Buy {item} {names(parts, 4)}" if len(parts) > 1 else f"Buy all {item} from {next(iter(now[item]))}",
+            item=item,
+            text=f"Buy {item} {_split_text(now[item])}"
+            if len(now[item]) > 1
+            else f"Buy all {item} from {min(now[item])}",
+            reason=f"{before} it is {_split_text(was[item])}. Before freight, a unit costs {names(prices)}.",
             changed=not _same_shares(now[item], planned.get(item, {})),
         )
         bought = {Key("bought", 0, (name, item)): 0.0 for name in (*now[item], *was[item])}
         for order in (order for order in other.normal.orders if order.material == item):
             bought[Key("bought", 0, (order.supplier, item))] += order.quantity
-        yield Step(action, _about(bought), False)
+        yield Step(action, _about(bought) if place < _MOST_SPLITS else {}, False)
+
+
+def _split_text(shares: Mapping[str, float]) -> str:
+    return names(f"{percent(share)} from {name}" for name, share in sorted(shares.items(), key=lambda s: -s[1]))
 
 
 def _modes(case: Case, plan: Plan, other: Plan, first: Plan) -> Iterator[Step]:
@@ -238,9 +304,27 @@ def _modes(case: Case, plan: Plan, other: Plan, first: Plan) -> Iterator[Step]:
     rivals, was, planned = rival_arcs(case), other.normal.by_arc(), first.normal.by_arc()
     for mode, arcs in sorted(chosen_modes(case, plan).items()):
         if new := [key for key in arcs if not was.get(key) and any(map(was.get, rivals[key[1:4]]))]:
-            changed = not all(map(planned.get, new))
-            action = Action(kind="mode", site=new[0].origin, text=mode_text(mode, new), changed=changed)
+            parts = [
+                Action(
+                    kind="mode",
+                    site=key.origin,
+                    item=key.item,
+                    text=mode_text(mode, [key]),
+                    changed=not planned.get(key),
+                    reason=_against_mode(case, key, max(rivals[key[1:4]], key=lambda rival: was.get(rival, 0.0))),
+                )
+                for key in new
+            ]
+            action = replace(_together(parts, "change other lane"), text=mode_text(mode, new))
             yield Step(action, {Key("flow", 0, tuple(key)): (0.0, 0.0) for key in new}, False)
+
+
+def _against_mode(case: Case, new: ArcKey, old: ArcKey) -> str:
+    now, was = (network_of(case).arcs[key] for key in (new, old))
+    gap = money(float(f"{abs(now.cost - was.cost):.3g}"), case)
+    before = f"{number(was.days, 3)} by {old.mode}" if old.mode else f"{number(was.days, 3)} before"
+    way = "more" if now.cost > was.cost else "less"
+    return f"It takes {count(now.days, 'day')}, against {before}, and a unit costs {gap} {way}."
 
 
 def _headroom(proposer: Proposer, plan: Plan) -> Iterator[Step]:
@@ -252,13 +336,17 @@ def _headroom(proposer: Proposer, plan: Plan) -> Iterator[Step]:
         arc, name = arcs.arcs[next(iter(row.weights))], max(map(site_of, row.limit.struck_by), key=len, default="")
         if not name and now < (1 - _NOTICED) * was:
             site, text = arc.head.site, f"Send {arc.head.item} to {arc.head.site} a quicker way, to follow its demand"
+            reason = f"Less goes the slow way from {arc.key.origin}, which cannot keep up with daily swings in demand."
         elif name not in model.case.suppliers and 0 < now < (1 - _NOTICED) * min(was, row.limit.most):
             site = name if name in model.case.facilities else arc.key.origin
-            text = f"Fill only {now / row.limit.most:.0%} of {name}, to leave room for busy days"
+            text = (
+                f"Fill only {now / row.limit.most:.0%} of {place_name(model.case, name)}, to leave room for busy days"
+            )
+            reason = f"The first plan filled {min(1.0, was / row.limit.most):.0%}. What is full cannot catch up."
         else:
             continue
         flows = {model.before.columns[arcs.column[n]]: float(points[1][arcs.column[n]]) for n in row.weights}
-        yield Step(Action(kind="headroom", site=site, text=text), _about(flows), False)
+        yield Step(Action(kind="headroom", site=site, text=text, reason=reason), _about(flows), False)
 
 
 def _about(amounts: Mapping[Key, float]) -> Bounds:
@@ -294,28 +382,30 @@ def _stocks(proposer: Proposer, plan: Plan) -> Iterator[Step]:
         sides = ([node for node in rest if (levels[node] > given.get(node, 0.0)) == raised] for raised in (True, False))
         ranked[_MOST_STOCKS:] = filter(None, sides)
     for nodes in ranked:
-        text, cost = _stock_text(nodes, levels, given, passing), sum(costs[node] for node in nodes)
+        parts = [
+            _stock_action(node, levels[node], given.get(node, 0.0), passing.get(node, 0.0), costs[node])
+            for node in sorted(nodes, key=lambda node: -abs(costs[node]))
+        ]
+        raised = levels[nodes[0]] > given.get(nodes[0], 0.0)
         limits = {node: model.choices[node].limits(passing.get(node, 0.0)) for node in nodes}
         allowed = {node: min(most, max(least, given.get(node, 0.0))) for node, (least, most) in limits.items()}
         undone = {Key("stock", None, tuple(node)): (units, units) for node, units in allowed.items()}
-        yield Step(Action(kind="stock", site=nodes[0].site, text=text, cost=cost), undone, True)
+        yield Step(_together(parts, "raise other stock" if raised else "cut other stock"), undone, True)
 
 
-def _stock_text(
-    nodes: Sequence[Node], levels: Mapping[Node, float], given: Mapping[Node, float], passing: Mapping[Node, float]
-) -> str:
-    items, sites = list(dict.fromkeys(node.item for node in nodes)), list(dict.fromkeys(node.site for node in nodes))
-    now, was = (sum(units.get(node, 0.0) for node in nodes) for units in (levels, given))
-    verb, where = "Raise" if now > was else "Cut", names(sites) if len(sites) < 3 else count(len(sites), "site")
-    if len(items) > 1:
-        return f"{verb} the stock of {names(items, 3)} at {where}"
-    if len(nodes) > 1 or not (flow := passing.get(nodes[0])):
-        return f"{verb} the stock of {items[0]} from {number(was, 2)} to {number(max(0.0, now), 2)} units at {where}"
-    days, before = (float(f"{units / flow:.2g}") for units in (now, was))
+def _stock_action(node: Node, now: float, was: float, flow: float, cost: float) -> Action:
+    """A stock goes from `was` to `now` units. It is told in days of its `flow`, where it has any."""
+    held, before = (
+        count(float(f"{abs(units) / flow:.2g}"), "day") if flow else count(units, "unit") for units in (now, was)
+    )
+    text = f"Hold {f'{held} of' if now else 'no'} {node.item} at {node.site}" + f", not {before}" * bool(was)
     if now < 0:
-        return f"Let {items[0]} at {where} run out about {count(-days, 'day')} before each delivery"
-    what = f"{count(days, 'day')} of {items[0]}" if now else f"no {items[0]}"
-    return f"Hold {what} at {where}" + f", not {count(before, 'day')}" * bool(was)
+        text = f"Let {node.item} at {node.site} run out about {held} before each delivery"
+    reason = (
+        f"That is a safety stock of {count(now, 'unit')}{f', where {before} would be {number(was, 3)}' * bool(was)}."
+    )
+    reason *= bool(flow) and now > 0
+    return Action(kind="stock", site=node.site, item=node.item, text=text, cost=cost, reason=reason)
 
 
 def _near(one: float, other: float) -> bool:

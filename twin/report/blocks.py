@@ -12,11 +12,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
-    """A question, and its answer in sentences, which stand on lines of their own if `listed`."""
+    """A question, and its answer in sentences, which stand on lines of their own if `listed`.
+
+    It links to the `section` that says more, if it names one.
+    """
 
     question: str
     sentences: Sequence[str]
     listed: bool = False
+    section: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,12 @@ class Cell:
 
 @dataclass(frozen=True)
 class Column:
+    """A first click sorts the worst to the top. That is the largest, unless `low_is_bad`."""
+
     title: str
     unit: str = ""
     numeric: bool = False
+    low_is_bad: bool = False
 
 
 @dataclass(frozen=True)

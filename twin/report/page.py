@@ -10,6 +10,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from scenarios.case import Case
+from twin.common.names import with_lanes_in_words
 from twin.common.result_data import ResultData, all_warnings, routine_notes
 from twin.common.text import count
 from twin.report.blocks import Chart, Outline, Table
@@ -51,7 +52,7 @@ def _page(result: ResultData, content: Outline, appendix: list[Table], pictures:
         outline=content,
         brief=brief,
         summary=summary,
-        warnings=all_warnings(result),
+        warnings=[with_lanes_in_words(result.case, warning) for warning in all_warnings(result)],
         notes=[note for note in routine_notes(result.case) if note not in summary],
         sections=[section for section in content.sections if section.blocks],
         pictures={name: b64encode(svg).decode() for name, svg in pictures.items()},

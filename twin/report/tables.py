@@ -1,5 +1,6 @@
 """A result's DataFrames as tables for people: plain headings, units, and numbers that line up."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import floor, isfinite, isnan, log10
@@ -10,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from scenarios.case import Case
-from twin.common.text import number, percent
+from twin.common.names import scenario_name, with_lanes_in_words
+from twin.common.text import chance, number, percent
 from twin.report.blocks import Cell, Column, Table
 from twin.report.wording import BY_ROW, SCALE_NOTE, SHARE, heading, table_title
 
@@ -20,7 +22,12 @@ Derive = Callable[[pd.DataFrame], list[Any]]
 MOST_ROWS, MOST_APPENDED = 2500, 600
 DUST = 1e-9
 BLANK = Cell("–")
-ALARMS = ("bottleneck", "outlasted")  # a yes stands out
+ALARMS = ("bottleneck", "loses_sales", "censored", "hidden")  # anything but a no stands out, and sorts first
+GRADES = {"no": 0.0, "sometimes": 1.0, "yes": 2.0}
+LOW_IS_BAD = re.compile(
+    r"fill|resilience|demand_met|survival_days|^(profit|margin|revenue|saving|score|p5|p95|undisrupted)$|correlation"
+)
+CHANCES = ("probability", "weight", "called_chance", "short_chance")  # however small, they never read as 0%
 TIMES = ("survival_days", "recovery_days")
 COUNTERS = ("day", "episode")  # numbers that name a row take no thousands mark
 
@@ -77,6 +84,7 @@ def table(
     shown = frame.dropna(axis="columns", how="all").head(most)
     values = {str(key): column.tolist() for key, column in shown.items()}
     values = {key: column for key, column in values.items() if not column or any(value != "" for value in column)}
+    values = {key: [_in_words(case, key, value) for value in column] for key, column in values.items()}
     measures = [heading(name, measure, case) for measure in values.get("measure", ())]
     if measures:
         values["measure"] = [f"{title}, {unit}" if unit not in ("", SHARE) else title for title, unit in measures]
@@ -88,11 +96,15 @@ def table(
         numbers = [float(value) for value in values[key] if _is_number(value)]
         by_row = [percent if each == SHARE else number for _, each in measures]
         shows = by_row if unit == BY_ROW else [_format(key, unit, numbers)] * len(shown)
-        columns.append(Column(title, "" if unit in (SHARE, BY_ROW) else unit, numeric=bool(numbers)))
+        columns.append(
+            Column(title, "" if unit in (SHARE, BY_ROW) else unit, bool(numbers), bool(LOW_IS_BAD.search(key)))
+        )
         cells.append(list(map(_estimate, shows, values[key], *(values[end] for end in ends.get(key, ())))))
         footer.append(_cell(shows[0], float(frame[key].sum())) if key in sums else Cell("" if footer else "Total"))
         if key in ALARMS:
-            cells[-1] = [Cell(cell.text, flagged=True) if cell.text == "yes" else cell for cell in cells[-1]]
+            graded = ((cell, GRADES.get(cell.text)) for cell in cells[-1])
+            cells[-1] = [replace(cell, order=grade, flagged=bool(grade)) for cell, grade in graded]
+            columns[-1] = replace(columns[-1], numeric=True)
         if key == bar and (full := 1.0 if unit == SHARE else max(filter(isfinite, numbers), default=0.0)) > 0:
             cells[-1] = [replace(cell, bar=min(1.0, max(0.0, cell.order or 0.0) / full)) for cell in cells[-1]]
     title, note = table_title(name, case)
@@ -103,6 +115,13 @@ def table(
     return Table(
         name, title, note, columns, list(zip(*cells, strict=True)), len(frame), footer * (bool(sums) and len(frame) > 1)
     )
+
+
+def _in_words(case: Case, key: str, value: Any) -> Any:
+    """The CSV files keep the keys of lanes and scenarios, since those can be typed back in."""
+    if not isinstance(value, str):
+        return value
+    return scenario_name(case, value) if key == "scenario" else with_lanes_in_words(case, value)
 
 
 def _interval_ends(keys: Collection[str]) -> dict[str, tuple[str, str]]:
@@ -149,9 +168,13 @@ def _is_number(value: Any) -> bool:
 
 def _format(key: str, unit: str, numbers: Sequence[float]) -> Show:
     if unit == SHARE:
-        return percent
+        return _chance if key in CHANCES else percent
     places, mark = _decimals(numbers), "" if key in COUNTERS else ","
     return lambda value: f"{round(value, places) + 0.0:{mark}.{places}f}"
+
+
+def _chance(share: float) -> str:
+    return chance(share) if share < 0.001 else percent(share)
 
 
 def _decimals(numbers: Sequence[float]) -> int:

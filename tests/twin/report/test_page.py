@@ -33,7 +33,7 @@ def test_a_run_opens_with_the_answers_of_the_closed_form(cases):
         "Outage at P 70.5",
         "150 units are lost in 100 days",
         "causes a shortfall in 100 days is 50%; service then takes 5 days on average to recover",
-        "The worst run met 97%",
+        "Over 100 days, 97% of demand is met",
         "The first plan promised 965 a day and 86.5% of demand met",
         "Dropped Slow",
     ]

@@ -1,6 +1,9 @@
 // Draws a network in SVG at the size of its box. Users' text enters the page only through textContent.
 
 const LABEL_HEIGHT = 14;
+const BESIDE_THE_MAP = 215; // pixels of a screen's height that the menu, the controls and the legend take
+const LEAST_HEIGHT = 340;
+const REACH = 22; // pixels from a site within which a finger picks it
 const MOST_ZOOM = 32;
 const MOST_ARROWS = 120;
 const CROWD = 150; // with more zones, names may cover them; with more flows of materials, those start hidden
@@ -10,7 +13,7 @@ const MOST_GAUGES = 15; // with more zones, their stock shows only on pointing
 // unmet (share of demand), and in a replay stock and materials (units) and levers ("called" or "ready").
 class NetworkMap {
   constructor(root, network, states) {
-    Object.assign(this, { root, network, states, svg: root.querySelector(".canvas"), now: states[0] });
+    Object.assign(this, { root, network, states, svg: root.querySelector(".canvas"), now: states[0], notes: network.notes ?? {} });
     this.ground = draw(this.svg, "g");
     draw(this.ground, "path", { d: network.land, class: "land" });
     draw(this.ground, "path", { d: network.borders, class: "borders" });
@@ -20,7 +23,8 @@ class NetworkMap {
     this.ruler.font = `600 12px ${getComputedStyle(root).fontFamily}`;
     this.choose();
     this.listen(root);
-    new ResizeObserver(() => this.svg.parentElement.clientWidth !== this.width && this.redraw()).observe(root);
+    new ResizeObserver(() => this.room() !== this.drawnFor && this.redraw()).observe(root);
+    addEventListener("resize", () => this.room() !== this.drawnFor && this.redraw());
   }
 
   // Shows the whole network, or these sites: on a diagram with their chain alone, and on a map close up.
@@ -29,22 +33,24 @@ class NetworkMap {
     this.data = { ...this.network, sites: this.view.sites, rows: this.view.rows };
     Object.assign(this, { zoom: 1, left: 0, top: 0, focus: undefined });
     this.found = new Set(sites?.map((site) => this.view.place.get(site)));
+    if (sites?.length === 1) this.focus = this.view.place.get(sites[0]);
     if (sites?.length === 1 && this.data.aspect) {
       const { x, y } = this.data.sites[sites[0]];
-      Object.assign(this, { zoom: 3, left: x - 0.5 / 3, top: y - 0.5 / 3, focus: sites[0] });
+      Object.assign(this, { zoom: 3, left: x - 0.5 / 3, top: y - 0.5 / 3 });
     }
     this.svg.classList.toggle("zoomed", this.zoom > 1);
     this.measure([...this.view.states.values()]);
     fillLegend(this.root.querySelector(".legend"), this.keys, this.hidden, () => this.redraw());
-    this.root.querySelector(".search button")?.toggleAttribute("hidden", !sites);
-    this.root.querySelector(".search span")?.replaceChildren(news);
+    this.root.querySelector(".search button").toggleAttribute("hidden", !sites);
+    this.root.querySelector(".search span").replaceChildren(news);
   }
 
-  // A whole name finds that site alone, and part of one all that have it.
+  // A whole name finds that site alone, and else some words find all that have them.
   search(text) {
-    const names = this.network.sites.map((site) => site.name.toLowerCase());
-    const wanted = text.trim().toLowerCase();
-    const sites = names.includes(wanted) ? [names.indexOf(wanted)] : [...names.keys()].filter((at) => names[at].includes(wanted));
+    const [names, words] = [this.network.sites.map((site) => wordsOf(site.name).join(" ")), wordsOf(text)];
+    const wanted = words.join(" ");
+    const having = [...names.keys()].filter((at) => words.every((word) => names[at].includes(word)));
+    const sites = names.includes(wanted) ? [names.indexOf(wanted)] : having;
     const what = sites.length === 1 ? this.network.sites[sites[0]].name : `${sites.length} sites`;
     const news = sites.length ? `${what}${this.data.aspect ? "" : ", with all before and after"}` : "No site in use has that name";
     this.choose(wanted && sites.length ? sites : undefined, wanted && news);
@@ -89,8 +95,12 @@ class NetworkMap {
 
   listen(root) {
     const field = root.querySelector(".search input");
-    field?.addEventListener("input", () => this.search(field.value));
-    root.querySelector(".search button")?.addEventListener("click", () => this.search((field.value = "")));
+    follow(field, (text) => this.search(text));
+    root.querySelector(".search button").addEventListener("click", () => {
+      field.value = "";
+      field.dispatchEvent(new Event("input"));
+      this.search("");
+    });
     for (const button of root.querySelectorAll("[data-zoom]")) {
       button.addEventListener("click", () => this.zoomAt(Number(button.dataset.zoom), 0.5, 0.5));
     }
@@ -99,7 +109,7 @@ class NetworkMap {
       this.zoomAt(2, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
     });
     this.svg.addEventListener("click", (event) => {
-      const site = event.target.closest("[data-site]")?.dataset.site;
+      const site = event.target.closest("[data-site]")?.dataset.site ?? this.nearest(event);
       const { members = [], name } = this.data.sites[site] ?? {};
       if (members.length > 1) {
         this.choose(members, `${name}, with all before and after`);
@@ -107,6 +117,8 @@ class NetworkMap {
       }
       this.focus = site === undefined || Number(site) === this.focus ? undefined : Number(site);
       this.fade();
+      this.tell();
+      this.root.querySelector(".picked").scrollIntoView({ block: "nearest" });
     });
     let last;
     this.svg.addEventListener("pointerdown", (event) => (last = event));
@@ -117,6 +129,24 @@ class NetworkMap {
       last = event;
       this.redraw();
     });
+  }
+
+  // A finger is wider than a site.
+  nearest({ clientX, clientY }) {
+    const box = this.svg.getBoundingClientRect();
+    const gaps = this.points.map(([x, y]) => Math.hypot(box.left + x - clientX, box.top + y - clientY));
+    const least = gaps.reduce((a, b) => Math.min(a, b), Infinity);
+    return least <= REACH ? gaps.indexOf(least) : undefined;
+  }
+
+  // The figures of the site that was picked stand under the map, since a phone cannot point.
+  tell() {
+    const panel = this.root.querySelector(".picked");
+    panel.hidden = this.focus === undefined;
+    if (panel.hidden) return;
+    const [name, ...facts] = this.describe(this.focus);
+    const title = Object.assign(document.createElement("b"), { textContent: `${name}. ` });
+    panel.replaceChildren(title, [...facts.map((fact) => `${fact}.`), ...(this.notes[this.data.sites[this.focus].members[0]] ?? [])].join(" "));
   }
 
   // Leaves only the flows of the site that was clicked, if one was.
@@ -142,11 +172,19 @@ class NetworkMap {
     this.redraw();
   }
 
+  // The width and the height that it may take, so that it fits one screen with its controls.
+  room() {
+    const width = this.svg.parentElement.parentElement.clientWidth || 900;
+    return `${width} ${width < 500 ? 900 : Math.max(LEAST_HEIGHT, innerHeight - BESIDE_THE_MAP)}`;
+  }
+
   redraw() {
     const { aspect, rows, grain } = this.data;
     this.state = this.view.states.get(this.now);
-    this.width = this.svg.parentElement.clientWidth || 900;
-    this.height = aspect ? this.width * aspect : clamp(60 + rows * 38, 150 + 40 * Math.min(rows, 3), 560 + rows * 8);
+    const [wanted, tallest] = (this.drawnFor = this.room()).split(" ").map(Number);
+    this.width = aspect ? Math.min(wanted, Math.floor(tallest / aspect)) : wanted;
+    this.height = aspect ? this.width * aspect : Math.min(tallest, clamp(60 + rows * 38, 150 + 40 * Math.min(rows, 3), 560 + rows * 8));
+    this.svg.parentElement.style.maxWidth = `${this.width}px`;
     this.left = clamp(this.left, 0, 1 - 1 / this.across());
     this.top = clamp(this.top, 0, 1 - 1 / this.zoom);
     this.svg.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
@@ -163,6 +201,7 @@ class NetworkMap {
     this.drawScale();
     this.drawSites();
     this.drawLabels();
+    this.tell();
   }
 
   place({ x, y }) {
@@ -258,6 +297,7 @@ class NetworkMap {
   // How much a site matters now. The most important are drawn on top, and labelled first.
   rank(number) {
     const site = this.data.sites[number];
+    if (this.state.struck[number]) return 8;
     if (this.found.has(number)) return 7;
     if (site.kind === "zone") return (this.marks(this.state, number).length ? 2 : 1) + site.demand / this.most.demand;
     return (this.marks(this.state, number).length ? 5.5 : 4) + ({ plant: 1.2, hub: 0.3 }[site.kind] ?? 0);
@@ -270,7 +310,8 @@ class NetworkMap {
       const [[x, y], marks] = [this.points[number], this.marks(this.state, number)];
       const radius = marks.includes("short") ? Math.max(this.radius(site), this.zoneRadius * 0.7) : this.radius(site);
       const group = draw(this.layer, "g", { "data-site": number });
-      draw(group, "title", {}, this.describe(number));
+      const title = draw(group, "title");
+      group.addEventListener("pointerenter", () => (title.textContent = this.describe(number).join("\n")));
       drawShape(group, SHAPES[site.kind], `site ${site.kind}${this.found.has(number) ? " found" : ""}`, x, y, radius);
       for (const mark of marks) drawMark(group, mark, x, y, radius, this.state.unmet[number]);
       this.drawGauges(group, number, x, y, radius);
@@ -293,23 +334,30 @@ class NetworkMap {
     return [
       site.members.length > 1 ? `${site.members.length} sites: click to open them` : `${site.name}, ${site.kind.replace("backup", "backup supplier")}`,
       site.kind === "zone" && `Normal demand: ${format(site.demand)} units ${per}`,
-      struck[number] && `${site.kind === "zone" ? "Demand up" : "Capacity down"} by ${percent(struck[number])}`,
+      struck[number] && `${site.kind !== "zone" ? "Capacity down" : struck[number] > 0 ? "Demand up" : "Demand down"} by ${percent(Math.abs(struck[number]))}`,
+      ...["Receives", "Sends"].map((verb, out) => {
+        const units = sum(this.state.links.filter((link) => link[1 - out] === number && link[2] !== "empty").map((link) => link[3]));
+        return units && `${verb} ${format(units)} units ${per}`;
+      }),
       unmet[number] && `Unmet: ${percent(unmet[number])} of demand`,
       stock?.[number] && `In stock: ${format(stock[number])} units`,
       materials?.[number] && `Materials in stock: ${format(materials[number])} units`,
       levers?.[number] && LEGEND[`mark ${levers[number]}`],
-    ].filter(Boolean).join("\n");
+    ].filter(Boolean);
   }
 
-  // Each name takes the first free place around its site. One that finds none appears on zooming in.
+  // Each name takes the first free place around its site. One that finds none appears on zooming in,
+  // unless it is struck or was searched for: that is named whatever it covers.
   drawLabels() {
     let left = this.data.aspect ? (this.width * this.height) / (this.crowded ? 14000 : 7000) : Infinity;
     for (const [rank, number] of this.order) {
       const [site, [x, y, room]] = [this.data.sites[number], this.points[number]];
-      if (left < 1 || x < 0 || x > this.width || y < 0 || y > this.height) continue;
+      const needed = rank >= 8 || (rank >= 7 && this.found.size === 1);
+      if ((left < 1 && !needed) || x < 0 || x > this.width || y < 0 || y > this.height) continue;
       const far = rank > 3 && this.data.aspect && !this.crowded ? [14, 24, 36, 50].map((gap) => [24, room + gap]) : [];
       const tries = [[24, room + 2], [24, room + 7], ...far, ...(rank > 1 || site.x < this.data.side ? [[12, room + 2]] : [])];
-      const spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
+      let spot = tries.reduce((found, [most, gap]) => found ?? this.findSpot(site, this.labelText(number, most), x, y, gap), undefined);
+      if (!spot && needed) spot = this.forceSpot(this.labelText(number, 24), x, y - room);
       if (!spot) continue;
       this.drawLeader(x, y, room, spot.box);
       const classes = `label ${site.kind}`;
@@ -332,7 +380,7 @@ class NetworkMap {
     const site = this.data.sites[number];
     const [letters, blow] = [[...site.name], this.state.struck[number]];
     const name = letters.length > most ? `${letters.slice(0, most - 6).join("")}…${letters.slice(-5).join("")}` : site.name;
-    return blow ? `${name} ${site.kind === "zone" ? "+" : "−"}${Math.round(100 * blow)}%` : name;
+    return blow ? `${name} ${site.kind === "zone" && blow > 0 ? "+" : "−"}${Math.round(100 * Math.abs(blow))}%` : name;
   }
 
   findSpot(site, text, x, y, gap) {
@@ -346,6 +394,12 @@ class NetworkMap {
     if (!this.data.aspect) corners = site.x < 0.17 ? [beside[1], stacked[0]] : site.x > 0.83 ? [beside[0], stacked[0]] : [...stacked, ...beside];
     const box = corners.map(([x0, y0]) => [x0, y0, x0 + wide, y0 + tall]).find((box) => this.isFree(box));
     return box && { box, text };
+  }
+
+  forceSpot(text, x, y) {
+    const wide = this.ruler.measureText(text).width;
+    const [x0, y0] = [clamp(x - wide / 2, 1, this.width - wide - 1), Math.max(1, y - LABEL_HEIGHT)];
+    return { box: [x0, y0, x0 + wide, y0 + LABEL_HEIGHT], text };
   }
 
   isFree([x0, y0, x1, y1]) {

@@ -22,7 +22,7 @@ const LEGEND = {
   "link empty": "Empty return of a tour",
   "link cut": "Lane struck",
   "mark struck": "Site struck, with the capacity lost",
-  "mark surge": "Demand surge",
+  "mark surge": "Demand surge or drop",
   "mark short": "Share of demand unmet",
   "mark called": "Help called for, not yet there",
   "mark ready": "Help has arrived",
@@ -31,7 +31,8 @@ const LEGEND = {
 };
 
 const format = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 2 : value < 100 ? 1 : 0 });
-const percent = (share) => `${format(100 * share)}%`;
+// A share that falls short of the whole never reads as 100%.
+const percent = (share) => `${format(share < 1 ? Math.min(99.9, 100 * share) : 100 * share)}%`;
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
 function draw(parent, tag, attributes = {}, text = "") {

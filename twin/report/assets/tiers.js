@@ -61,7 +61,7 @@ class View {
   inColumns(data, states, chosen) {
     const shown = chosen ? chainOf(data, states, chosen) : new Set(data.sites.keys());
     const struck = new Set(states.flatMap((state) => Object.keys(state.struck).map(Number)));
-    const apart = struck.size <= MOST_APART ? struck : new Set();
+    const apart = new Set([...(struck.size <= MOST_APART ? struck : []), ...(chosen?.length === 1 ? chosen : [])]);
     const columns = new Map();
     for (const at of shown) columns.set(data.sites[at].x, columns.get(data.sites[at].x) ?? []).get(data.sites[at].x).push(at);
     this.rows = 0;

@@ -1,7 +1,7 @@
 """A plan's sites and flows, scenario by scenario, as the data that the page's script draws."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -12,9 +12,9 @@ from scenarios.case.recipes import recipes_of
 from scenarios.plan import Plan, ScenarioPlan
 from scenarios.plan.flows import Flows, Order, Shipment
 from scenarios.suppliers.scoring import scored_suppliers
-from scenarios.tables.checks.names import split_mode
+from twin.common.names import lane_ends, place_name, scenario_name
 from twin.common.sites import matters, site_kind
-from twin.common.text import count, money, names, number, per_period, percent
+from twin.common.text import chance, count, money, names, number, per_period
 from twin.report.blocks import Map
 from twin.report.maps.land import CREDIT, GRAIN, Line
 from twin.report.maps.layout import Layout
@@ -27,9 +27,10 @@ GROUPED = " A name that ends in +9 stands for ten sites: click it to open them."
 MOST_CHANGES = 80_000  # links that differ from a normal day's, in one map: about 2 MB
 
 
-def network_map(case: Case, plan: Plan, places: Layout) -> Map:
+def network_map(case: Case, plan: Plan, places: Layout, notes: Mapping[str, Sequence[str]]) -> Map:
+    """`notes` are sentences on each site, which show when it is picked."""
     index = site_numbers(places)
-    hint = "Point at a site or a line for its figures, and click a site to see its flows alone."
+    hint = "Click, tap or find a site for its figures and its flows alone. Point at a line for its load."
     hint += GROUPED * (places.aspect is None and places.rows > MOST_IN_COLUMN)
     caption = f"A wider line carries more; materials and products each have their own scale. {ground(places)}"
     normal = links(case, plan.normal)
@@ -38,6 +39,7 @@ def network_map(case: Case, plan: Plan, places: Layout) -> Map:
     if (kept := sum(size <= MOST_CHANGES for size in sizes)) < len(scenarios):
         caption += f" The page holds the first {kept} of {len(scenarios)} scenarios, and the tables hold them all."
     data = {**backdrop(case, places, normal), "per": per_period(case), "scenarios": scenarios[:kept]}
+    data["notes"] = {index[site]: sentences for site, sentences in notes.items() if site in index}
     return Map("network", hint, caption, data)
 
 
@@ -45,7 +47,7 @@ def site_map(case: Case, places: Layout) -> Map:
     """The sites alone, before there is a plan."""
     state = {"title": "", "text": "", "changes": [], "unmet": {}, "struck": {}, "cut": []}
     data = {**backdrop(case, places, {}), "per": per_period(case), "scenarios": [state]}
-    return Map("network", "Point at a site for its name and demand.", ground(places), data)
+    return Map("network", "Click or tap a site for its name and demand.", ground(places), data)
 
 
 def ground(places: Layout) -> str:
@@ -133,8 +135,7 @@ def changes(now: Links, normal: Links, index: Mapping[str, int]) -> list[list[An
 
 def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], normal: Flows) -> dict[str, Any]:
     """The struck sites and lanes, by the sites' numbers. A struck shared service cuts the legs of a `normal` day."""
-    named = ((name.split("->", 1), share) for name, share in severity.items() if "->" in name and name not in index)
-    lanes = {(a, split_mode(b, index.__contains__)[0]): share for (a, b), share in named}
+    lanes = {ends[:2]: share for name, share in severity.items() if (ends := lane_ends(case, name))}
     if not case.vehicles.keys().isdisjoint(severity):
         struck = (each for each in normal.shipments if each.mode in severity and is_shared(case, each))
         lanes = {(each.origin, each.destination): severity[each.mode] for each in struck} | lanes
@@ -144,10 +145,10 @@ def damage(case: Case, severity: Mapping[str, float], index: Mapping[str, int], 
     }
 
 
-def blow(case: Case, site: str, severity: float) -> str:
+def _blow(case: Case, site: str, severity: float) -> str:
     if site in case.zones:
-        return f"demand in {site} rises by {severity:.0%}"
-    return f"{site} is down" if severity >= 1 else f"{site} loses {severity:.0%}"
+        return f"demand in {site} {'rises' if severity > 0 else 'falls'} by {abs(severity):.0%}"
+    return f"{place_name(case, site)} {'is down' if severity >= 1 else f'loses {severity:.0%}'}"
 
 
 def rounded(value: float) -> float:
@@ -156,6 +157,7 @@ def rounded(value: float) -> float:
 
 def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, int], normal: Links) -> dict[str, Any]:
     scenario = part.scenario
+    odds = f" (chance {chance(scenario.probability)})" * (scenario.probability > 0)
     demand = zone_demand(case)
     lost: dict[int, float] = defaultdict(float)
     for sale in part.flows.lost_sales:
@@ -163,7 +165,7 @@ def _scenario(case: Case, plan: Plan, part: ScenarioPlan, index: Mapping[str, in
             wanted = demand[sale.zone] * (1 + scenario.severity.get(sale.zone, 0.0))
             lost[index[sale.zone]] += sale.quantity / max(wanted, sale.quantity)
     return {
-        "title": f"{scenario.name} (probability {percent(scenario.probability)})",
+        "title": scenario_name(case, scenario.name) + odds,
         "text": f"In this scenario {_blows(case, plan, scenario.severity)}. {_outcome(case, plan, part)}",
         "changes": changes(links(case, part.flows), normal, index),
         "unmet": {zone: rounded(min(share, 1.0)) for zone, share in lost.items()},
@@ -185,7 +187,7 @@ def _outcome(case: Case, plan: Plan, part: ScenarioPlan) -> str:
 
 
 def _blows(case: Case, plan: Plan, severity: Mapping[str, float]) -> str:
-    if felt := [blow(case, site, share) for site, share in severity.items() if matters(case, plan, site)]:
+    if felt := [_blow(case, site, share) for site, share in severity.items() if matters(case, plan, site)]:
         return names(felt, most=8)
     return "nothing that the plan uses is struck" if severity else "nothing is struck"
 

@@ -3,30 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isfinite
 
 from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.brief import Listing, Row
-from twin.common.text import count, in_order, magnitude, names, per_period, round_money
+from twin.common.text import count, magnitude, names, per_period, round_money
 from twin.loop.steps import Action
+from twin.studies.calibrate.instructions import reroutes
 from twin.studies.plan.brief import site_steps
 from twin.studies.plan.stock import stock_table
 from twin.studies.simulate.brief import known_money, part_money
 from twin.studies.simulate.study import Simulation
 
 MOST_ROWS, MOST_TURNED_DOWN, MOST_NAMED = 6, 2, 5
-ALSO = {
-    "reserve": "reserve capacity at {}",
-    "build": "build other stock ahead",
-    "order": "change other orders",
-    "stock": "change other stock",
-    "split": "shift purchases",
-    "mode": "change modes of transport",
-    "headroom": "leave room for busy days",
-    "route": "reroute goods",
-}
+ON_SITES = ("add", "keep", "drop", "pass over")
 STANDBY, TOO_CLOSE = " on standby", "too close to call"
 HINT = "Worth: how much more the best plan without that step costs in simulation."
 AVERSE = " The bad years count for {:.0%} of it, and the mean year for the rest."
@@ -50,20 +41,19 @@ def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | Non
     ]
     passed = _rows(run, sorted(idle, key=lambda action: action.sure is not False), MOST_TURNED_DOWN)
     passed = [replace(row, muted=True) for row in passed[:MOST_TURNED_DOWN]]
-    others: list[tuple[str, Row]] = [(action.kind, _row(run, action)) for action in actions if action.kind in ALSO]
-    others += [("route", row) for row in (rerouted(run.plan, today) if today else ())]
+    others = [(_row(run, each), len(each.parts) or 1) for each in actions if each.kind not in ON_SITES]
+    others += _rerouted(run.plan, today, run.case) if today else ()
     room = MOST_ROWS - len(passed)
     rows = _rows(run, [action for action in actions if action.kind in ("add", "drop")], room - min(len(others), 2))
     if len(others) > (room := max(1, room - len(rows))):
-        plants = names(dict.fromkeys(action.site for action in actions if action.kind == "reserve"), 3)
-        rest = names(dict.fromkeys(ALSO[kind].format(plants) for kind, _ in others[room - 1 :]))
-        others[room - 1 :] = [("", Row(f"Also {rest}"))]
-    rows += [row for _, row in others]
+        rest = sum(steps for _, steps in others[room - 1 :])
+        others[room - 1 :] = [(Row(f"Take {rest} more steps, which the report lists under “Every step”"), rest)]
+    rows += [row for row, _ in others]
     if len(rows) + len(passed) < MOST_ROWS and any(action.kind == "stock" for action in actions):
         rows += [Row(f"In all, hold {held}") for held in stock_in_all(run)]
     if not rows:
-        steps = (Row(step.text) for step in site_steps(run.plan, run.case) if not step.muted)
-        rows = [Row("Keep today's sites, sources and stock")] if today else list(steps)
+        uses = (Row(step.text) for step in site_steps(run.plan, run.case) if not step.muted)
+        rows = [Row("Keep today's sites, sources and stock")] if today else list(uses)
     priced = sum(bool(row.amount) for row in (*rows, *passed))
     unit, hint = (f"Worth {per_period(run.case)}", HINT + OVERLAP * (priced > 1)) if priced else ("", "")
     hint += AVERSE.format(weight) if priced and (weight := run.plan.goal.risk_aversion) else ""
@@ -108,31 +98,23 @@ def _rows(run: Simulation, actions: Sequence[Action], room: int) -> list[Row]:
 
 
 def _worths(run: Simulation, actions: Sequence[Action]) -> str:
-    if all(action.sure is False for action in actions):
-        return TOO_CLOSE
-    known = [action.worth for action in actions if action.worth is not None and action.sure]
-    if finite := [worth for worth in known if isfinite(worth)]:
-        least, most = (part_money(end(finite), run.case, run.measures) for end in (min, max))
-        if len(finite) == len(actions):
-            return f"{most} each" if least == most else f"{least} to {most}"
-        return f"{least} or more" if len(known) == len(actions) else f"up to {most}"
-    return "needed" * (len(known) == len(actions))
+    """What holds for each of them. Where nothing does, one figure would pass for their sum, so none is given."""
+    worths = [action.worth for action in actions if action.sure and action.worth is not None and not action.required]
+    if len(worths) == len(actions):
+        least, most = (part_money(end(worths), run.case, run.measures) for end in (min, max))
+        return f"{most} each" if least == most else f"{least} to {most} each"
+    if all(action.required for action in actions):
+        return "needed"
+    return TOO_CLOSE if all(action.sure is False for action in actions) else "see “Every step”"
 
 
-def rerouted(plan: Plan, today: Plan) -> list[Row]:
-    """The customers whose main source changes."""
-    now, was, moved = _sources(plan), _sources(today), defaultdict(list)
-    for zone in in_order(now):
-        if zone in was and now[zone] != was[zone]:
-            moved[now[zone]].append(zone)
-    return [Row(f"Serve {names(zones, MOST_NAMED)} from {source}") for source, zones in moved.items()]
-
-
-def _sources(plan: Plan) -> dict[str, str]:
-    received: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    moves = [(move.destination, move.origin, move.quantity) for move in plan.normal.transfers()]
-    facilities = set(plan.facilities)
-    for site, source, units in [*moves, *((o.plant, o.supplier, o.quantity) for o in plan.normal.orders)]:
-        if site not in facilities:
-            received[site][source] += units
-    return {zone: max(in_order(sources), key=sources.__getitem__) for zone, sources in received.items()}
+def _rerouted(plan: Plan, today: Plan, case: Case) -> list[tuple[Row, int]]:
+    """A row for all the sites that get a new source in common, with the steps that it stands for."""
+    moved = defaultdict(list)
+    for move in reroutes(plan, today):
+        moved[move.source, move.site in case.zones, () if move.whole else move.items].append(move.site)
+    rows = []
+    for (source, to_zones, items), sites in sorted(moved.items(), key=lambda each: not each[0][1]):
+        verb = f"Send {names(items, 3)} to" if items else "Serve" if to_zones else "Supply"
+        rows.append((Row(f"{verb} {names(dict.fromkeys(sites), MOST_NAMED)} from {source}"), len(sites)))
+    return rows

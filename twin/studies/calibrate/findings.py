@@ -1,10 +1,7 @@
 """What a board asks next of a calibrated plan, and what a researcher does."""
 
-from dataclasses import replace
-
 from twin.common.text import count, interval, magnitude, money_interval
 from twin.report.blocks import Finding
-from twin.studies.calibrate.brief import stock_in_all
 from twin.studies.calibrate.study import Calibrated
 from twin.studies.simulate.brief import known_share
 from twin.studies.simulate.findings import how_sure, promise_sentence, simulation_findings
@@ -12,10 +9,8 @@ from twin.studies.stress.sentences import weakest_sites
 
 
 def calibration_findings(result: Calibrated) -> list[Finding]:
-    weakest = [Finding("Weakest sites", weakest_sites(result.stress))] if result.stress else []
-    network, *rest = simulation_findings(result.after)
-    held = [f"Hold {stock}, as “Stock and capacity” lists." for stock in stock_in_all(result.after)]
-    return [replace(network, sentences=[*network.sentences, *held]), *rest, *weakest]
+    weakest = [Finding("Weakest sites", weakest_sites(result.stress), section="weakest")] if result.stress else []
+    return [*simulation_findings(result.after), *weakest]
 
 
 def confidence(result: Calibrated) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -24,6 +25,7 @@ from twin.results.result import Result
 from twin.running.episodes import Begun, begin
 from twin.running.study import Study
 from twin.studies.calibrate.brief import action_listing, against_today
+from twin.studies.calibrate.instructions import Instruction, instructions
 from twin.studies.calibrate.reasons import account, difference
 from twin.studies.calibrate.verdict import check_sustainability, verdict
 from twin.studies.plan.brief import survival
@@ -84,6 +86,19 @@ class Calibrated(Result):
     def plan(self) -> Plan:
         return self.after.plan
 
+    @cached_property
+    def steps(self) -> list[Instruction]:
+        """The `actions` and the new routes, one at a time."""
+        return instructions(self.after, self.actions, self.today)
+
+    def _step_rows(self) -> list[dict[str, Any]]:
+        """`action` is the place, among the `actions`, of the one that has a step's worth."""
+        places = {id(action): place for place, action in enumerate(self.actions)}
+        return [
+            {"text": step.text, "reason": step.reason, "cost": step.cost, "action": places.get(id(step.judged))}
+            for step in self.steps
+        ]
+
     def brief(self) -> Brief:
         case, measures, today = self.case, self.after.measures, self.baseline
         return Brief(
@@ -121,6 +136,7 @@ class Calibrated(Result):
             **{f"simulated_{name}": table for name, table in self.after.own_tables().items()},
             "rounds": pd.json_normalize([asdict(row) for row in self.rounds], sep="_"),
             "actions": pd.DataFrame(map(asdict, self.actions), columns=ACTION_COLUMNS),
+            "steps": pd.DataFrame(self._step_rows(), columns=["text", "reason", "cost", "action"]),
             "learned": pd.DataFrame(levers, columns=["site", "recovery_days", "learned_days", "displaced_days"]),
             **{f"stress_{name}": table for name, table in (self.stress.tables() if self.stress else {}).items()},
             **{f"scores_{name}": table for name, table in (self.scores.tables() if self.scores else {}).items()},
@@ -136,6 +152,7 @@ class Calibrated(Result):
             "changes": self.changes,
             "rounds": self.rounds,
             "actions": self.actions,
+            "steps": self._step_rows(),
             **(
                 {"baseline": with_plan(self.baseline), "baseline_saving": self.baseline_saving} if self.baseline else {}
             ),

@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.common.estimate import Estimate
 from scenarios.plan import STRUCTURES
+from twin.common.names import varied_name
 from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.style import COLOURS, DASHES, GREY, INK, new_figure, number_axis, short
@@ -65,13 +66,13 @@ def sweep_chart(result: Comparison) -> Chart | None:
         cost.axvline(crossing.value, color=GREY, linewidth=0.9, linestyle="--", label="Order changes")
     finish_panel(cost, f"Cost ({cost_unit(result.case)})", share=False)
     finish_panel(service, "Demand met", share=True)
-    figure.supxlabel(axis_words(result.varied), fontsize="medium")
+    figure.supxlabel(axis_words(result.case, result.varied), fontsize="medium")
     style.legend_above(figure)
     caption = (
         "Each dot is planned and simulated on its own, and straight lines join them. A band spans the 95% interval "
         "of one structure. Their differences are known more closely, since all met the same disruptions."
     )
-    return Chart("sweep", f"The structures along {result.varied.label}", caption, figure)
+    return Chart("sweep", f"The structures along {varied_name(result.case, result.varied.changes[0])}", caption, figure)
 
 
 def curves_chart(simulations: Mapping[str, Simulation]) -> Chart | None:

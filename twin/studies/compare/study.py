@@ -8,12 +8,13 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.case import Case
+from scenarios.case import Case, Change
 from scenarios.examples import example_path
 from scenarios.plan import STRUCTURES, Plan
 from scenarios.prepare import for_simulation
 from scenarios.tables.loading import load_case
 from scenarios.tables.sweeps import Sweep
+from twin.common.names import capitalised, value_name, varied_name
 from twin.common.orders import cycle_stock_value
 from twin.common.text import money, names, percent
 from twin.report.blocks import Table
@@ -93,8 +94,9 @@ class Comparison(Result):
     def changes_of_order(self) -> list[str]:
         if not self.varied or len(self.varied.positions or ()) < 2:
             return []
-        lines = [crossing_sentence(crossing, self.varied) for crossing in self.crossings]
-        return lines or [f"Their order is the same at each of these values of {self.varied.label}."]
+        lines = [crossing_sentence(crossing, self.varied, self.case) for crossing in self.crossings]
+        varied = varied_name(self.case, self.varied.changes[0])
+        return lines or [f"Their order is the same at each of these values of {varied}."]
 
     def unserved(self) -> list[str]:
         """Why a plan leaves demand unserved on a normal day, where another serves it."""
@@ -128,7 +130,7 @@ class Comparison(Result):
             notes |= {name: [cause] for name, cause in point.failures.items() if cause != self.failures.get(name)}
             edited = [run.case for run in point.structures.values() if run.case is not self.case][:1]
             for note in (*(str(each) for case in edited for each in case.warnings), *merged_warnings(notes)):
-                along[note].append(change.value)
+                along[note].append(_value(change))
         return [*lines, *(f"At {names(values, 5)}: {note}" for note, values in along.items())]
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -169,9 +171,10 @@ class Comparison(Result):
                 name: float(cost_of(run, self.case).value) for name, run in point.structures.items()
             }
             best = ", ".join(rank(point.structures, self.case).tied) if costs else "no plan"
-            rows.append({"value": change.value, **dict.fromkeys(map(str, STRUCTURES)), **costs, "best": best})
+            rows.append({"value": _value(change), **dict.fromkeys(map(str, STRUCTURES)), **costs, "best": best})
         made = table("sweep_costs", pd.DataFrame(rows), self.case)
-        return replace(made, columns=[replace(made.columns[0], title=varied.label), *made.columns[1:]])
+        title = capitalised(varied_name(self.case, varied.changes[0]))
+        return replace(made, columns=[replace(made.columns[0], title=title), *made.columns[1:]])
 
     def _cycle_stocks(self) -> Iterator[str]:
         values = {name: _cycle_stock(run) for name, run in self.structures.items()}
@@ -191,6 +194,10 @@ class Comparison(Result):
         for name, run in self.structures.items():
             if doubt := search_luck(plan, run.plan):
                 yield f"{name} and MS-PI {doubt}"
+
+
+def _value(change: Change) -> str:
+    return value_name(change.value).removeprefix("set to ")
 
 
 def compare_structures(study: Study, method: Method, varied: Sweep | None = None) -> Comparison:

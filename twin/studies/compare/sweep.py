@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scenarios.case import Case
 from scenarios.plan import STRUCTURES
 from scenarios.tables.sweeps import Sweep
+from twin.common.names import varied_name
 from twin.common.text import number
 from twin.running.study import Study
 from twin.studies.compare.structures import Tried, try_structures
@@ -77,7 +78,7 @@ def sweep_structures(
     return points, tuple(found for pair in pairs for found in _crossings(pair, given, at, study.case, whole))
 
 
-def crossing_sentence(crossing: Crossing, sweep: Sweep) -> str:
+def crossing_sentence(crossing: Crossing, sweep: Sweep, case: Case) -> str:
     def state(better: str, tie: str) -> str:
         other = crossing.second if better == crossing.first else crossing.first
         return tie if better == TIE else f"{better} beats {other}"
@@ -86,8 +87,11 @@ def crossing_sentence(crossing: Crossing, sweep: Sweep) -> str:
         state(crossing.below, f"{crossing.first} and {crossing.second} tie"),
         state(crossing.above, "they tie"),
     )
-    value = sweep.sign + number(crossing.value, 3)
-    return f"The order changes where {sweep.label} is about {value}: below that {below}, and from there {above}."
+    value, varied = number(crossing.value, 3), varied_name(case, sweep.changes[0])
+    value = {"*": f"{value} times its value in the case", "+": f"its value in the case plus {value}"}.get(
+        sweep.sign, value
+    )
+    return f"The order changes when {varied} is about {value}: below that {below}, and from there {above}."
 
 
 def locate(

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
+from scenarios.case import Case
 from scenarios.common.estimate import Estimate
 from scenarios.tables.sweeps import Sweep
+from twin.common.names import capitalised, varied_name
 from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.style import COLOURS, DASHES, INK, MARKERS, new_figure, number_axis, short
@@ -19,8 +21,10 @@ _AXIS_WORDS = {"*": "{}, times its value in the case", "+": "Added to {}", "": "
 def extra_cost_chart(result: Exploration) -> Chart | None:
     """Alternatives that a sweep's plot shows are left out."""
     plotted = {change.name for sweep in result.sweeps if plottable(sweep) for change in sweep.changes}
-    extras = {each.name: each.extra_cost for each in result.alternatives[1:] if each.extra_cost}
-    shown = dict([item for item in extras.items() if item[0] not in plotted][:MOST_ROWS])
+    today = result.today
+    others = [each for each in result.alternatives if each is not (today or result.alternatives[0])]
+    extras = {each.name: gap for each in others if (gap := each.against_today if today else each.extra_cost)}
+    shown = dict([(result.titles[name], gap) for name, gap in extras.items() if name not in plotted][:MOST_ROWS])
     if len(shown) < 2:
         return None
     figure = new_figure(style.rows_height(len(shown)))
@@ -29,7 +33,8 @@ def extra_cost_chart(result: Exploration) -> Chart | None:
     style.draw_estimates(axes, range(len(shown)), list(shown.values()), "")
     style.name_rows(axes, [short(name, 40) for name in shown])
     number_axis(axes.xaxis, f"Extra cost ({cost_unit(result.case)})")
-    caption = "Left of zero, an alternative costs less than the case as it is. A line spans the 95% interval."
+    base = "today’s network" if today else "the best plan for the unchanged case"
+    caption = f"Left of zero, an alternative costs less than {base}. A line spans the 95% interval."
     return Chart("extra_cost", "Extra cost of each alternative", caption, figure)
 
 
@@ -50,17 +55,19 @@ def sweep_chart(result: Exploration, sweep: Sweep, number: int) -> Chart | None:
     for axes, (title, estimates) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         draw_along(axes, [x for x, _ in points], estimates)
         finish_panel(axes, title, share=title == "Demand met")
-    figure.supxlabel(axis_words(sweep), fontsize="medium")
+    figure.supxlabel(axis_words(result.case, sweep), fontsize="medium")
     caption = "Each dot is planned and simulated on its own. The band spans the 95% interval."
-    return Chart(f"sweep{f'_{number}' * (number > 1)}", f"Along {sweep.label}", caption, figure)
+    return Chart(
+        f"sweep{f'_{number}' * (number > 1)}", f"Along {varied_name(result.case, sweep.changes[0])}", caption, figure
+    )
 
 
 def plottable(sweep: Sweep) -> bool:
     return len(sweep.positions or ()) > 1
 
 
-def axis_words(sweep: Sweep) -> str:
-    return _AXIS_WORDS[sweep.sign].format(short(sweep.label, 70))
+def axis_words(case: Case, sweep: Sweep) -> str:
+    return capitalised(_AXIS_WORDS[sweep.sign].format(short(varied_name(case, sweep.changes[0]), 70)))
 
 
 def draw_along(

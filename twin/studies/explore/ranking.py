@@ -3,7 +3,7 @@
 As in planning, demand that has no `lost_sale_cost` comes before cost: else a plan that serves none of it would win.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -77,11 +77,11 @@ def rank(runs: Mapping[str, Simulation], case: Case) -> Ranking:
     return Ranking(best, tuple(tied), tuple(behind), tuple(cheaper))
 
 
-def verdict(ranking: Ranking, runs: Mapping[str, Simulation], case: Case, quote: str = "") -> str:
-    """The winner and its lead, or the tie."""
+def verdict(ranking: Ranking, runs: Mapping[str, Simulation], case: Case, title: Callable[[str], str] = str) -> str:
+    """The winner and its lead, or the tie. `title` says what each name reads as."""
 
     def called(*some: str) -> str:
-        return names((f"{quote}{name}{quote}" for name in some), 6)
+        return names(map(title, some), 6)
 
     if len(ranking.tied) > 1:
         words = f"{called(*ranking.tied)} tie: no clear difference in cost was found between them"
@@ -95,5 +95,5 @@ def verdict(ranking: Ranking, runs: Mapping[str, Simulation], case: Case, quote:
         words += ", with the bad years weighed in" * bool(runs[second].plan.goal.risk_aversion)
     if ranking.cheaper:
         verb = "costs less but loses" if len(ranking.cheaper) == 1 else "cost less but lose"
-        words += f". {called(*ranking.cheaper)} {verb} more of the demand with no lost_sale_cost, which comes first"
+        words += f". {called(*ranking.cheaper)} {verb} more of the demand whose loss has no price, which comes first"
     return f"{words}."

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from twin.common.names import change_name
 from twin.report.blocks import Finding, Outline, Points, Section
 from twin.report.style import house_style
 from twin.report.tables import Shelf, table
 from twin.studies.explore.charts import extra_cost_chart, sweep_chart
-from twin.studies.explore.study import Exploration
+from twin.studies.explore.study import REPLANNED, Exploration
 from twin.studies.plan.brief import contracts
 
 
@@ -18,12 +19,12 @@ def outline(result: Exploration, shelf: Shelf) -> Outline:
     ]
     sweeps = [sweep_chart(result, sweep, number) for number, sweep in enumerate(result.sweeps, 1)]
     edits = [
-        f"{each.name}: {each.table}.{each.column} {each.value if each.value[0] in '*+' else f'= {each.value}'}"
-        f"{f', where {each.where}' * bool(each.where)}."
+        f"{each.name}: {change_name(result.case, each)}."
         for each in result.case.changes
         if each.name in {alternative.name for alternative in result.alternatives}
     ]
-    plans = [f"{name}: {' '.join(contracts(run.plan, run.case))}" for name, run in result.runs.items()]
+    plans = [f"{result.titles[name]}: {' '.join(contracts(run.plan, run.case))}" for name, run in result.runs.items()]
+    shelf.frames.update({name: result.titled(frame) for name, frame in shelf.frames.items()})
     figures = shelf.frames.pop("alternatives", None)
     details = None if figures is None else table("alternative_figures", figures.drop(columns="verdict"), result.case)
     costs = shelf.frames.get("alternative_costs")
@@ -34,6 +35,13 @@ def outline(result: Exploration, shelf: Shelf) -> Outline:
         Section("contracts", "What each plan contracts", "", [Points(plans)]),
         Section("changes", "What was changed", "", [Points(edits) if edits else None]),
     ]
-    note = "All met the same disruptions. Extra cost is against the case as it is, with its 95% interval beneath."
+    note = f"“{REPLANNED}” is the best plan for the case with nothing edited, and each what-if is planned anew too. "
+    note += (
+        "“Against today” is the extra cost above today’s network, so it holds both what the edit itself does and "
+        "what replanning saves."
+        if result.today
+        else "Extra cost is against that first row."
+    )
+    note += " All met the same disruptions, and small figures are 95% intervals."
     opening = replace(result.opening(), note=note)
     return Outline("What-ifs side by side", (), sections, [each for each in findings if each.sentences], opening)

@@ -1,6 +1,6 @@
 """A case and its alternatives, each planned and simulated under the same disruptions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +13,8 @@ from scenarios.common.errors import NoPlanError
 from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from scenarios.tables.sweeps import Sweep
-from twin.common.text import in_order, names
+from twin.common.names import change_name
+from twin.common.text import in_order, magnitude, money_interval, names
 from twin.loop.planning import todays_plan
 from twin.report.blocks import Table
 from twin.report.plain import text_lines
@@ -22,13 +23,14 @@ from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.study import Study
 from twin.studies.calibrate.study import with_plan
-from twin.studies.explore.ranking import Ranking, cost_of, rank, verdict
+from twin.studies.explore.ranking import Ranking, clear_sign, cost_of, rank, verdict
 from twin.studies.explore.running import Method, try_cases
 from twin.studies.explore.wording import columns_of, how_simulated, merged_warnings, search_luck
 from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.simulate.tables import known_means
 
-UNCHANGED, TODAY = "As it is", "Today"
+UNCHANGED, TODAY = "As it is", "Today"  # names, which scripts may rely on
+REPLANNED = "Replanned, same data"
 MOST_SENTENCES = 4
 
 
@@ -36,6 +38,8 @@ MOST_SENTENCES = 4
 class Alternative:
     """`failure` says why it has no `simulation`. Money is per period of the unchanged case, and `extra_cost` is above
     that case's, paired by episode. `cost_per_unit` is for a unit of demand, be it served or lost.
+
+    `against_today` is its cost above that of today's network in the unchanged case, where there is a `baseline`.
     """
 
     name: str
@@ -45,6 +49,7 @@ class Alternative:
     cost: Estimate | None = None
     extra_cost: Estimate | None = None
     cost_per_unit: Estimate | None = None
+    against_today: Estimate | None = None
 
     @property
     def plan(self) -> Plan | None:
@@ -72,6 +77,18 @@ class Exploration(Result):
         return {each.name: each.simulation for each in self.alternatives if each.simulation}
 
     @cached_property
+    def titles(self) -> dict[str, str]:
+        """What people read for each name. The unchanged case is planned anew, so it is not the network as it is."""
+        swept = {change.name: change_name(self.case, change) for sweep in self.sweeps for change in sweep.changes}
+        titles = {each.name: swept.get(each.name, each.name) for each in self.alternatives} | {UNCHANGED: REPLANNED}
+        shared = Counter(titles.values())
+        return {name: title if shared[title] == 1 else name for name, title in titles.items()}
+
+    @property
+    def today(self) -> Alternative | None:
+        return next((each for each in self.alternatives if each.is_today), None)
+
+    @cached_property
     def rivals(self) -> list[list[str]]:
         """The names of those with a plan, grouped by demand. The first group has the unchanged case's."""
         groups = defaultdict[object, list[str]](list, {_demand(self.case): []})
@@ -87,34 +104,44 @@ class Exploration(Result):
     def opening(self) -> Table:
         """The table with which the page and the terminal begin."""
         per_unit = ["cost_per_unit"] * (len(self.rivals) > 1)
-        columns = ["alternative", "cost", "extra_cost", "extra_cost_low", "extra_cost_high", *per_unit]
+        extra = "against_today" if self.today else "extra_cost"
+        columns = ["alternative", "cost", extra, f"{extra}_low", f"{extra}_high", *per_unit]
         columns += ["profit"] * self.case.has_prices
-        return table("alternatives", self._figures().reindex(columns=[*columns, "demand_met", "verdict"]), self.case)
+        figures = self.titled(self._figures()).reindex(columns=[*columns, "demand_met", "verdict"])
+        return table("alternatives", figures, self.case)
+
+    def titled(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A table of the alternatives, for people."""
+        return frame.assign(alternative=frame["alternative"].map(self.titles))
 
     def verdicts(self) -> list[str]:
         """The winner or the tie in each group of rivals."""
         lines = [
-            "With other demand, " * bool(place) + verdict(ranking, self.runs, self.case, quote='"')
+            "With other demand, " * bool(place) + verdict(ranking, self.runs, self.case, self._quoted)
             for place, ranking in enumerate(self.rankings)
             if ranking
         ]
+        if self.today and self.rivals[0]:
+            best = self.rankings[0].best if self.rankings[0] else self.rivals[0][0]
+            lines.insert(bool(self.rankings[0]), self._against_today(best))
         if self.rivals[1:]:
             lines.append("Alternatives with different demand are not rivals: compare their cost per unit.")
         return lines
 
     def plan_changes(self) -> list[str]:
-        """The sites that each alternative's plan adds and drops."""
-        if UNCHANGED not in self.runs:
+        """The sites that each alternative's plan adds and drops: against today, or else the unchanged case's plan."""
+        if (base := self.runs.get(self.today.name if self.today else UNCHANGED)) is None:
             return []
-        before, alike = _sites(self.runs[UNCHANGED]), defaultdict[str, list[str]](list)
-        for name, run in ((name, run) for name, run in self.runs.items() if not run.plan.goal.today):
+        before, alike = _sites(base), defaultdict[str, list[str]](list)
+        for name, run in ((name, run) for name, run in self.runs.items() if run is not base):
             moves = {"adds": _sites(run) - before, "drops": before - _sites(run)}
             if any(moves.values()):
                 words = (f"{verb} {names(in_order(sites), 5)}" for verb, sites in moves.items() if sites)
-                alike[", and ".join(words)].append(f'"{name}"')
-        lines = [f"In {names(some, 4)}, the plan {words}." for words, some in alike.items()]
-        several = sum(not run.plan.goal.today for run in self.runs.values()) > 1
-        return lines or ["Every plan has the same suppliers, plants and hubs."] * several
+                alike[", and ".join(words)].append(self._quoted(name))
+        against = "today" if self.today else self._quoted(UNCHANGED)
+        lines = [f"Against {against}, the plan for {names(some, 4)} {words}." for words, some in alike.items()]
+        same = f"Every plan has the same suppliers, plants and hubs{' as today' * bool(self.today)}."
+        return lines or [same] * (len(self.runs) > 1)
 
     def summary(self) -> list[str]:
         return [
@@ -127,15 +154,17 @@ class Exploration(Result):
     def warnings(self) -> list[str]:
         base = self.alternatives[0]
         own = {
-            each.name: [*(each.simulation.warnings() if each.simulation else ())]
+            self.titles[each.name]: [*(each.simulation.warnings() if each.simulation else ())]
             + [str(note) for note in each.case.warnings if each is not base]
             for each in self.alternatives
             if each.simulation and not each.is_today
         }
-        failures = [f'"{each.name}" has no plan: {each.failure}' for each in self.alternatives if each.failure]
+        failures = [
+            f"{self._quoted(each.name)} has no plan: {each.failure}" for each in self.alternatives if each.failure
+        ]
         others = [each for each in self.alternatives[1:] if not each.is_today]
-        idle = [f'"{each.name}"' for each in others if _same(each.case, self.case)]
-        swept = {f'"{change.name}"' for sweep in self.sweeps for change in sweep.changes}
+        idle = [self._quoted(each.name) for each in others if _same(each.case, self.case)]
+        swept = {self._quoted(change.name) for sweep in self.sweeps for change in sweep.changes}
         if idle and (len(idle) == len(others) or not swept.issuperset(idle)):
             failures.append(f"Nothing in the case is changed by {names(idle)}.")
         return [*failures, *self._search_doubts(), *merged_warnings(own, '"')]
@@ -154,8 +183,10 @@ class Exploration(Result):
             "alternatives": [
                 {
                     "name": each.name,
+                    "title": self.titles[each.name],
                     **(with_plan(each.simulation) if each.simulation else {"plan": None}),
                     "extra_cost": each.extra_cost,
+                    "against_today": each.against_today,
                     "cost_per_unit": each.cost_per_unit,
                     "verdict": self._standing(each.name),
                     "failure": each.failure or None,
@@ -168,6 +199,17 @@ class Exploration(Result):
     def attachments(self) -> dict[str, dict[str, Any]]:
         numbered = enumerate(self.alternatives)
         return {f"plan-{n}.json": plan_json(each.plan, each.case) for n, each in numbered if each.plan}
+
+    def _quoted(self, name: str) -> str:
+        return f'"{self.titles[name]}"'
+
+    def _against_today(self, name: str) -> str:
+        gap = next(each.against_today for each in self.alternatives if each.name == name)
+        assert gap is not None
+        if not clear_sign(gap, self.runs[name].measures.cost.mean):
+            return f"{self._quoted(name)} costs about the same as today."
+        amount = money_interval(magnitude(gap), self.case)
+        return f"{self._quoted(name)} costs {amount} {'more' if gap.mean > 0 else 'less'} than today."
 
     def _standing(self, name: str) -> str:
         for place, (some, ranking) in enumerate(zip(self.rivals, self.rankings, strict=True)):
@@ -182,6 +224,7 @@ class Exploration(Result):
             if run := each.simulation:
                 service = run.measures.service
                 estimates = {"cost": each.cost, "extra_cost": each.extra_cost, "cost_per_unit": each.cost_per_unit}
+                estimates["against_today"] = each.against_today
                 row |= columns_of(estimates | {"demand_met": service.resilience, "re": service.re})
                 periods = {"profit": _periods(self.case, each.case), "co2_kg": _periods(self.case, each.case)}
                 row |= {name: mean * periods.get(name, 1.0) for name, mean in known_means(run.measures).items()}
@@ -195,7 +238,7 @@ class Exploration(Result):
         if (ranking := self.rankings[0]) and ranking.behind:
             best, second = self.runs[ranking.best].plan, self.runs[ranking.behind[0]].plan
             if doubt := search_luck(best, second):
-                yield f'"{ranking.best}" and "{ranking.behind[0]}" {doubt}'
+                yield f"{self._quoted(ranking.best)} and {self._quoted(ranking.behind[0])} {doubt}"
 
 
 def explore(study: Study, cases: Mapping[str, Case], method: Method, sweeps: Sequence[Sweep] = ()) -> Exploration:
@@ -209,6 +252,13 @@ def explore(study: Study, cases: Mapping[str, Case], method: Method, sweeps: Seq
     if today := method.model == "timed" and todays_plan(study, method.limits):
         run = simulate(study, today, episodes=method.episodes, traces=False)
         alternatives.append(_alternative(TODAY, study.case, run, study.case, tried[0]))
+        was = cost_of(run, study.case)
+        alternatives = [
+            replace(each, against_today=(cost_of(each.simulation, study.case) - was).estimate())
+            if each.simulation
+            else each
+            for each in alternatives
+        ]
     return Exploration(case=study.case, seed=study.seed, alternatives=tuple(alternatives), sweeps=tuple(sweeps))
 
 

@@ -13,10 +13,11 @@ from scenarios.plan import Plan
 from scenarios.plan.course import Course
 from scenarios.plan.flows import Flows
 from scenarios.prepare import for_planning
+from twin.common.names import place_name
 from twin.common.text import names
+from twin.common.year import FULL
 
 COLUMNS = ["site", "kind", "product", "used", "capacity", "use", "peak_use", "bottleneck"]
-FULL = 0.98
 KINDS = {"offer": "supplier", "line": "production line", "shared": "shared line"}
 
 
@@ -46,7 +47,9 @@ def bottlenecks(plan: Plan, case: Case) -> list[str]:
     items: dict[str, list[str]] = defaultdict(list)
     for row in table.to_dict("records"):
         if row["bottleneck"]:
-            items[f"the {row['site']} fleet" if row["kind"] == "fleet" else row["site"]].append(row["product"])
+            items[f"the {row['site']} fleet" if row["kind"] == "fleet" else place_name(case, row["site"])].append(
+                row["product"]
+            )
     full = [f"{site} ({names(found)})" if all(found) and len(found) <= 2 else site for site, found in items.items()]
     return [f"At full capacity {'for part of the year' if plan.year else 'on a normal day'}: {names(full, 3)}."] * bool(
         full

@@ -11,15 +11,15 @@ from scenarios.plan import Plan
 from scenarios.plan.levers import throughput
 from twin.common.sites import used_sites
 from twin.common.text import count, number
-from twin.report.blocks import Finding, Outline, Section, Table
+from twin.report.blocks import Outline, Section, Table
 from twin.report.charts.costs import cost_chart
 from twin.report.charts.network import network_chart
 from twin.report.maps.layout import layout
 from twin.report.maps.network import network_map
 from twin.report.style import house_style
 from twin.report.tables import Shelf, table
-from twin.studies.plan.brief import contracts
 from twin.studies.plan.carbon import left_out
+from twin.studies.plan.findings import plan_findings
 from twin.studies.plan.serving import PARTS
 from twin.studies.plan.study import PlanResult
 from twin.studies.plan.year_report import year_section
@@ -44,7 +44,7 @@ def outline(result: PlanResult, shelf: Shelf) -> Outline:
         ),
         Section("promise", "For researchers", _method(case, plan), [shelf.take("scenarios", ("lost_units", "co2_kg"))]),
     ]
-    return Outline("The plan", [], sections, [Finding("The network", contracts(plan, case), listed=True)])
+    return Outline("The plan", [], sections, plan_findings(plan, case))
 
 
 def _method(case: Case, plan: Plan) -> str:
@@ -94,15 +94,20 @@ def _purchases(case: Case, plan: Plan) -> Table | None:
     return table("purchases", frame, case) if rows else None
 
 
-def network_section(case: Case, plan: Plan, shelf: Shelf, called: Iterable[str] = ()) -> Section:
-    """`called` are sites that a simulation used."""
+def network_section(
+    case: Case, plan: Plan, shelf: Shelf, called: Iterable[str] = (), notes: Iterable[tuple[str, str]] = ()
+) -> Section:
+    """`called` are sites that a simulation used, and `notes` are sentences for the map, each with its site."""
+    by_site = defaultdict[str, list[str]](list)
+    for site, sentence in notes:
+        by_site[site].append(sentence)
     places = layout(case, [part.flows for part in plan.scenarios], used_sites(case, plan, called))
     return Section(
         "network",
         "Network",
         "Contracts, open sites and reserved capacity are fixed in advance. Flows adapt to each scenario.",
         [
-            network_map(case, plan, places),
+            network_map(case, plan, places, by_site),
             network_chart(case, plan, places),
             _contracts(case, plan, shelf),
             _purchases(case, plan),

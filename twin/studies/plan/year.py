@@ -16,7 +16,7 @@ from scenarios.case.seasons import by_day
 from scenarios.plan import Plan
 from scenarios.plan.course import Course
 from scenarios.prepare import for_planning
-from twin.common.year import balances, builds, by_season, course_of
+from twin.common.year import balances, build_reasons, builds, by_season, course_of
 
 
 class Supply(NamedTuple):
@@ -50,9 +50,13 @@ def year_tables(plan: Plan, case: Case) -> dict[str, pd.DataFrame]:
             (season.name, season.days, ", ".join(each.items), *own)
             for season, own in zip(calendar.seasons, totals.T.tolist(), strict=True)
         ]
-    built = [(*b.node[:2], b.units, calendar.text(b.first), calendar.text(b.last)) for b in builds(case, plan)]
+    ahead = builds(case, plan)
+    built = [
+        (*build.node[:2], build.units, calendar.text(build.first), calendar.text(build.last), reason)
+        for build, reason in zip(ahead, build_reasons(course, ahead), strict=True)
+    ]
     return {
-        "builds": pd.DataFrame(built, columns=["site", "product", "units", "from", "to"]),
+        "builds": pd.DataFrame(built, columns=["site", "product", "units", "from", "to", "reason"]),
         "seasons": pd.DataFrame(
             rows, columns=["season", "days", "product", "demand", "supply", "capacity", "unserved"]
         ),

@@ -18,6 +18,7 @@ def replay_tables(plan: Plan, trace: Trace) -> dict[str, pd.DataFrame]:
             "stock": sum(day.stock.values()),
             "materials": sum(day.materials.values()),
             "backlog": day.backlog,
+            "overdue": day.overdue,
             "struck": ", ".join(f"{site} {severity:.0%}" for site, severity in day.severity.items()),
         }
         for day in trace.frames

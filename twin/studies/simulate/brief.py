@@ -11,10 +11,11 @@ from scenarios.risks.strikes import label_of
 from sim.measures.shares import all_priced
 from sim.measures.summary import RiskShare, Summary
 from twin.common.brief import BAD_YEAR, Headline, Listing, Row
-from twin.common.sites import risk_name
+from twin.common.names import risk_name
 from twin.common.text import number, per_period, percent, round_money
 
 MOST_RISKS = 3
+NET = ": lost sales and extra costs, less what goes unspent. The figures above include them"
 
 
 def cost_and_service(case: Case, measures: Summary, today: Summary | None = None) -> list[Headline]:
@@ -79,7 +80,7 @@ def risk_listing(case: Case, measures: Summary) -> Listing | None:
     rows = [Row(name, part_money(size, case, measures) if money else number(size, 3)) for name, size in largest]
     lost = "Expected profit lost" if measures.profit else "Expected cost"
     unit = f"{lost} {per_period(case)}" if money else f"Units lost in {number(case.settings.window_days)} days"
-    hint = "Each one’s chance times its harm." + " The figures above include them." * money
+    hint = f"Each one’s chance times its harm{NET * money}."
     return Listing("Largest risks", unit, rows, hint) if rows else None
 
 

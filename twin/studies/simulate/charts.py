@@ -6,13 +6,12 @@ from dataclasses import astuple
 import numpy as np
 
 from scenarios.common.estimate import Estimate
-from twin.common.text import count, in_order, names, number
+from twin.common.text import chance, count, in_order, names, number
 from twin.report import style
 from twin.report.blocks import Chart
 from twin.report.style import BLUE, GREY, INK, RED, SKY, new_figure, number_axis, rows_height, short
 from twin.report.wording import cost_unit, loss_unit
 from twin.studies.simulate.brief import part_money, risk_sizes, risks_in_money
-from twin.studies.simulate.sentences import chance
 from twin.studies.simulate.study import Simulation
 
 MOST_ROWS = 15
@@ -121,11 +120,13 @@ def risk_chart(simulation: Simulation) -> Chart | None:
     ]
     axes.bar_label(bars, list(map(style.literal, labels)), padding=3, fontsize=8.5)
     axes.set_xlim(min(0.0, 1.3 * min(sizes)), 1.3 * max(sizes))
-    style.name_rows(axes, [short(name, 44) for name, _ in rows])
-    unit = f"Expected cost ({cost_unit(case)})" if priced else f"Expected loss ({loss_unit(case)})"
+    style.name_rows(axes, [short(name, 52) for name, _ in rows])
+    what = "its lost sales and extra costs, less what goes unspent" if priced else "the units that it loses"
+    harm = "Expected profit lost" if simulation.measures.profit else "Expected cost"
+    unit = f"{harm} ({cost_unit(case)})" if priced else f"Expected loss ({loss_unit(case)})"
     number_axis(axes.xaxis, unit, ticks=6)
     caption = (
-        f"Each risk’s chance times {'its lost sales and other extra costs' if priced else 'the units that it loses'}. "
+        f"Each risk’s chance times {what}. "
         "Where several strike together, they share the harm in proportion to what each usually does."
     )
     return Chart("risks", "Which risks matter", caption, figure)

@@ -1,12 +1,16 @@
 """What a board asks next of a simulated plan, each answered in a few sentences."""
 
+from collections.abc import Iterator
+
 from scenarios.plan import COST_GROUPS
-from twin.common.text import count, interval, money, names, number, per_period, percent, round_money, runs_of
+from twin.common.names import risk_name
+from twin.common.story import Story
+from twin.common.text import chance, count, interval, money, names, number, per_period, percent, round_money, runs_of
 from twin.report.blocks import Finding
-from twin.studies.plan.brief import contracts
 from twin.studies.plan.carbon import left_out
+from twin.studies.plan.findings import plan_findings
 from twin.studies.simulate.brief import known_money, known_share
-from twin.studies.simulate.sentences import chance, days
+from twin.studies.simulate.sentences import days
 from twin.studies.simulate.study import Simulation
 
 TAIL_EPISODES = 20  # with fewer, "one in 20" was never seen
@@ -15,10 +19,41 @@ MOST_NAMED = 3
 
 def simulation_findings(run: Simulation) -> list[Finding]:
     return [
-        Finding("The network", contracts(run.plan, run.case), listed=True),
+        *plan_findings(run.plan, run.case),
         Finding("Where the money goes", _cost_sentences(run)),
         Finding("Service", _service_sentences(run)),
+        *_worst_run(run),
     ]
+
+
+def _worst_run(run: Simulation) -> list[Finding]:
+    """In short. The replay tells it in full."""
+    if run.worst is None or not (story := Story(run.case, run.worst)).has_events:
+        return []
+    worst, drawn = run.worst.episode, run.events is None
+    opening = [f"{story.causes()}.", *story.date()]
+    if drawn:
+        often = chance(run.runs.chance(lambda episode: episode.re >= worst.re * (1 - 1e-9)))
+        opening.append(f"The chance of so bad a stretch of {count(run.case.settings.window_days, 'day')} is {often}.")
+    lines = [opening, story.outcome(), story.ending()]
+    title = "The worst run" if drawn or len(run.episodes) > 1 else "What happens"
+    return [Finding(title, [" ".join(line) for line in lines if line], listed=True, section="replay")]
+
+
+def site_notes(run: Simulation) -> Iterator[tuple[str, str]]:
+    """Sentences for the map, by site: what a zone loses on average, and what a site's risks do."""
+    case, window = run.case, count(run.case.settings.window_days, "day")
+    for zone, service in run.measures.zones.items():
+        worth = f", worth {round_money(service.lost_value.mean, case)}" * (service.lost_value.mean > 1e-6)
+        lost = count(max(0.0, service.re.mean), "unit")
+        yield (
+            zone,
+            f"On average it loses {lost} in {window}{worth}: {known_share(service.resilience)} of demand is met.",
+        )
+    for risk in run.measures.risks if run.events is None else ():
+        name, lost = risk_name(case, {risk.site}, risk.event), count(max(0.0, risk.re), "unit")
+        cost = f", and costs {round_money(risk.money, case)} {per_period(case)}" * (risk.money > 1e-6)
+        yield risk.site, f"{name}: on average it loses {lost} in {window}{cost}."
 
 
 def promise_sentence(subject: str, run: Simulation) -> str:
@@ -66,6 +101,16 @@ def _cost_sentences(run: Simulation) -> list[str]:
     return [*(sentences or ["The plan costs nothing."]), *left_out(run.plan, case)]
 
 
+def _scripted_losses(run: Simulation) -> list[str]:
+    service, window = run.measures.service, count(run.case.settings.window_days, "day")
+    sentences = [
+        f"The events lose {count(service.re_disruption.mean, 'unit')}{' on average' * bool(run.episodes[1:])}."
+    ]
+    if (anyway := service.re.mean - service.re_disruption.mean) > 1e-6 * service.demand:
+        sentences.append(f"Apart from those, {count(anyway, 'unit')} would be lost in {window} with no disruption.")
+    return sentences
+
+
 def _service_sentences(run: Simulation) -> list[str]:
     case, measures, service = run.case, run.measures, run.measures.service
     window = count(case.settings.window_days, "day")
@@ -73,24 +118,19 @@ def _service_sentences(run: Simulation) -> list[str]:
     waits *= service.late_units.mean > 1e-6 * service.demand
     if service.re.mean < 1e-6:
         return ["No sale was lost in any run.", *waits]
+    if run.events is not None:
+        return [*_scripted_losses(run), *waits]
     sentences = [f"On average {number(service.re.mean)} units are lost in {window}."]
     if (sales := measures.costs.get("lost_sales", 0.0)) > 0:
         sentences.append(f"Lost sales make up {round_money(sales, case)} {per_period(case)} of the cost.")
     if not run.everyday and (anyway := service.re.mean - service.re_disruption.mean) > 0.02 * service.re.mean:
-        sentences.append(f"Of the units, {number(anyway)} would be lost with no disruption at all.")
+        sentences.append(f"Of the units, {number(anyway, 3)} would be lost with no disruption at all.")
     if (after := service.re.mean - measures.re_window.mean) > 0.005 * service.re.mean:
         sentences.append(f"The loss counts {count(after, 'unit')} after those days, from events that start in them.")
-    if service.recovery_days and run.events is None:
+    if service.recovery_days:
         sentences.append(
             f"The chance that a disruption causes a shortfall in {window} is {chance(service.short_chance)}; service "
             f"then takes {'at least ' * bool(service.not_recovered)}{days(service.recovery_days.mean)} days on average "
             "to recover."
-        )
-    worst = max(run.episodes, key=lambda episode: episode.re)
-    if worst.re > 1.005 * service.re.mean:
-        span = count(round(worst.windows * case.settings.window_days), "day")
-        often = chance(run.runs.chance(lambda episode: episode.re >= worst.re * (1 - 1e-9)))
-        sentences.append(
-            f"The worst run met {percent(worst.resilience)} of the demand of {span}; its chance is {often}."
         )
     return [*sentences, *waits]

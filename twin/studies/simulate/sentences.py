@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from math import inf
 
+from scenarios.case import Case
 from scenarios.case.disruptions import Event
+from scenarios.common.estimate import Estimate
 from scenarios.risks.draws import scripted
 from sim.dry_run import misfit
 from sim.episode import Simulator
 from sim.measures.summary import Service, Summary
-from twin.common.text import interval, money, names, number, per_period, percent, runs_of
+from twin.common.names import place_name
+from twin.common.text import chance, interval, money, names, number, per_period, percent, runs_of
 
 MOST_REASONS = 4
 NOTABLE = 0.005  # of the disruptions
@@ -22,11 +24,6 @@ def days(value: float) -> str:
     return number(round(value, 1), 3)
 
 
-def chance(share: float) -> str:
-    """With two digits or more, however small."""
-    return f"{number(100 * share, 2)}%" if share < 0.01 else percent(round(share, 3))
-
-
 def times(service: Service, episodes: int) -> str:
     """Survival, recovery and restocking."""
     sentences = [_service_times(service, episodes)]
@@ -35,7 +32,7 @@ def times(service: Service, episodes: int) -> str:
         sentences.append(f"Some stock is never refilled{runs}.")
     if service.restock_days:
         other = "Otherwise, stock" if service.not_restocked else "Stock"
-        sentences.append(f"{other} that was drawn on was back after {interval(service.restock_days, days, 'days')}.")
+        sentences.append(f"{other} that was drawn on was back after {_in_days(service.restock_days, episodes)}.")
     if service.already_short >= NOTABLE:
         sentences.append(
             f"These times leave out the {chance(service.already_short)} of disruptions that begin while an earlier one "
@@ -44,13 +41,9 @@ def times(service: Service, episodes: int) -> str:
     return " ".join(sentences)
 
 
-def restocking(restock_days: float | None) -> list[str]:
-    """Of one run."""
-    if restock_days is None:
-        return []
-    return [
-        "Some stock is never refilled." if restock_days == inf else f"Stock is back after {days(restock_days)} days."
-    ]
+def _in_days(time: Estimate, episodes: int) -> str:
+    """One run gives no interval."""
+    return interval(time, days, "days") if episodes > 1 else f"{days(time.mean)} days"
 
 
 def _service_times(service: Service, episodes: int) -> str:
@@ -59,10 +52,10 @@ def _service_times(service: Service, episodes: int) -> str:
             return "Every shortfall came on top of an earlier one."
         worth_telling = " of note" * (service.re_disruption.mean > 1e-6 * service.demand)
         return f"No disruption caused a shortfall{worth_telling}{'' if episodes == 1 else ' in any run'}."
-    survival = f"the time to survive was {interval(service.survival_days, days, 'days')}"
+    survival = f"the time to survive was {_in_days(service.survival_days, episodes)}"
     if episodes == 1 and service.not_recovered:
         return f"Service had not recovered after {days(service.recovery_days.mean)} days; {survival}."
-    recovery = f"{'at least ' * bool(service.not_recovered)}{interval(service.recovery_days, days, 'days')}"
+    recovery = f"{'at least ' * bool(service.not_recovered)}{_in_days(service.recovery_days, episodes)}"
     if episodes == 1 or service.short_chance > 1 - 1e-9:
         return f"The time to recover was {recovery}, and {survival}."
     often = f"The chance that a disruption causes a shortfall is {chance(service.short_chance)}"
@@ -79,8 +72,8 @@ def below_their_floor(measures: Summary) -> list[str]:
     return [f"The fill rate is below its min_fill_rate for {names(rows, 4)}."] * bool(missed)
 
 
-def struck(events: Sequence[Event], most: int = 6) -> str:
-    blows = Counter(f"{event.site} ({event.severity:.0%})" for event in events)
+def struck(case: Case, events: Sequence[Event], most: int = 6) -> str:
+    blows = Counter(f"{place_name(case, event.site)} ({event.severity:.0%})" for event in events)
     return names((blow + {1: "", 2: " twice"}.get(n, f" {n} times") for blow, n in blows.items()), most)
 
 
@@ -92,7 +85,9 @@ def run_cautions(simulator: Simulator, events: Sequence[Event] | None = None) ->
     if late := [
         event for event in scripted(simulator.case, 0, events or ()).events if event.start_day >= layout.window
     ]:
-        cautions.append(f"Events that start after the {layout.window}-day window are left out: {struck(late)}.")
+        cautions.append(
+            f"Events that start after the {layout.window}-day window are left out: {struck(simulator.case, late)}."
+        )
     return (*_not_as_planned(simulator), *cautions)
 
 

@@ -30,7 +30,7 @@ from twin.studies.plan.brief import site_steps, subject
 from twin.studies.plan.capacity import bottlenecks
 from twin.studies.plan.carbon import co2_notes
 from twin.studies.plan.study import plan_warnings, planner_tables
-from twin.studies.simulate.brief import cost_and_service, risk_listing
+from twin.studies.simulate.brief import cost_and_service, known_money, risk_listing
 from twin.studies.simulate.cautions import everyday_loss, untried_risks
 from twin.studies.simulate.sentences import (
     below_their_floor,
@@ -68,14 +68,25 @@ class Simulation(Result):
             f"{subject(self.plan)} {f'over {runs_of(len(self.episodes))}' if drawn else 'under the scripted events'}"
         )
         steps = [Row(step.text) for step in site_steps(self.plan, case) if not step.muted]
-        lost = f"Units lost{f' in {number(case.settings.window_days)} days' * drawn}"
         return Brief(
             title + ", with no response" * (self.response == "hold"),
             Listing("What it uses", "", steps),
-            [*cost_and_service(case, measures), Headline(lost, number(measures.service.re.mean))],
+            [*cost_and_service(case, measures), *self._losses()],
             risk_listing(case, measures) if drawn else None,
             [*self.alerts(), *[times(measures.service, len(self.episodes))] * (not drawn)],
         )
+
+    def _losses(self) -> list[Headline]:
+        """Scripted events are charged with what they add, and not with what everyday variation loses anyway."""
+        service, window = self.measures.service, count(self.case.settings.window_days, "day")
+        if self.events is None:
+            return [Headline(f"Units lost in {window}", number(service.re.mean))]
+        anyway, cost = service.re.mean - service.re_disruption.mean, self.runs.mean("event_cost").estimate()
+        note = f"{number(anyway, 3)} more are lost in {window} without them" * (anyway > 1e-6 * service.demand)
+        return [
+            Headline("Units lost to the events", number(service.re_disruption.mean), note=note),
+            Headline("Cost of the events", known_money(cost, self.case), "in all"),
+        ]
 
     def alerts(self) -> list[str]:
         """What is wrong even with no disruption."""
@@ -138,7 +149,8 @@ class Simulation(Result):
         if self.events is not None or len(self.episodes) < 2 or worst.re_disruption <= 0:
             return []
         felt = [event for event in worst.events if matters(self.case, self.plan, event.site)]
-        return [f"The worst run, number {worst.number}, struck {struck(felt)} and lost {count(worst.re, 'unit')}."]
+        lost = count(worst.re_disruption, "unit")
+        return [f"The worst run, number {worst.number}, struck {struck(self.case, felt)}, which lost {lost}."]
 
 
 def simulate(

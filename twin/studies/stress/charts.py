@@ -1,8 +1,7 @@
 """The stress test: which site would hurt most, and whether spend would have told."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from math import inf, isfinite
 
 from matplotlib.axes import Axes
 
@@ -13,7 +12,7 @@ from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
 from twin.report.style import BLUE, GREEN, INK, RED, new_figure, number_axis, short
 from twin.report.wording import cost_unit
-from twin.studies.stress.study import Knockout, StressTest, harm_in, listed_outages, ranks_by_money
+from twin.studies.stress.study import Knockout, StressTest, harm_in, ranks_by_money
 
 MOST_ROWS = 15
 HIDDEN = "Small spend, large exposure"
@@ -27,7 +26,7 @@ def exposure_chart(test: StressTest) -> Chart | None:
     figure = new_figure(style.rows_height(len(shown)) + 0.2)
     loss, times = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
     _draw_losses(loss, shown, test.case)
-    _draw_times(times, shown, listed_outages(test.case))
+    _draw_times(times, shown)
     unit = (test.case.settings.currency or "money") if ranks_by_money(test.case) else "units"
     for axes in (loss, times):
         style.name_rows(axes, list(map(_label, shown)))
@@ -41,8 +40,6 @@ def exposure_chart(test: StressTest) -> Chart | None:
         "exposure: that loss as a share of the worst. "
         "At the right, service is short from the time to survive until the time to recover."
     )
-    if any(isfinite(listed_outages(test.case).get(site.site, inf)) for site in shown):
-        caption += " Where a listed outage lies to the right of the time to survive, it would lose sales."
     if len(hurt) > len(shown):
         caption += f" These are the worst {len(shown)} of {len(test.sites)} sites."
     elif harmless := len(test.sites) - len(hurt):
@@ -67,10 +64,8 @@ def _draw_losses(axes: Axes, sites: Sequence[Knockout], case: Case) -> None:
     axes.set_xlim(0, 1.55 * (max(map(harm, sites)) or 1.0))
 
 
-def _draw_times(axes: Axes, sites: Sequence[Knockout], outages: Mapping[str, float]) -> None:
+def _draw_times(axes: Axes, sites: Sequence[Knockout]) -> None:
     for row, site in enumerate(sites):
-        if isfinite(days := outages.get(site.site, inf)):
-            axes.plot(days, row, "|", color=BLUE, markersize=13, mew=2, label="Longest outage in the risks", zorder=4)
         if site.survival_days is None or site.recovery_days is None or site.recovery_days <= site.survival_days:
             axes.annotate("barely short", (0, row), (4, 0), textcoords="offset points", va="center", size=8.5)
             continue

@@ -1,34 +1,44 @@
 """The report of a stress test."""
 
+from twin.common.names import risk_name
 from twin.common.text import count, number, round_money
 from twin.report.blocks import Headline, Outline, Section
 from twin.report.style import house_style
-from twin.report.tables import Shelf
+from twin.report.tables import Shelf, table
 from twin.studies.plan.report import network_section
 from twin.studies.stress.charts import exposure_chart, spend_chart
-from twin.studies.stress.study import StressTest
+from twin.studies.stress.sentences import stress_notes
+from twin.studies.stress.study import OWN_RISK, StressTest
 
 
 @house_style()
 def outline(result: StressTest, shelf: Shelf) -> Outline:
-    sections = [stress_section(result, shelf), network_section(result.case, result.plan, shelf)]
+    sections = [
+        stress_section(result, shelf),
+        network_section(result.case, result.plan, shelf, notes=stress_notes(result)),
+    ]
     return Outline("Stress test", _headlines(result), sections)
 
 
 def stress_section(result: StressTest, shelf: Shelf) -> Section:
     ended = not any(each.censored for each in (*result.sites, *result.pairs))
     hidden = ("extra_cost", "exposure", "hidden", *["censored"] * ended)
+    frame, own = shelf.frames.get(f"{shelf.prefix}sites"), None
+    if frame is not None and not (listed := frame.dropna(subset="loses_sales")).empty:
+        risks = [risk_name(result.case, {row["site"]}, row["outage_event"]) for row in listed.to_dict("records")]
+        shown = listed.assign(risk=risks)[["risk", "outage_days", "loses_sales", "outage_re"]]
+        own = table("own_risks", shown, result.case)
     return Section(
         "weakest",
         "Weakest sites",
-        "The stress test asks what each site’s failure would lose, however unlikely it is. A site is safe if the "
-        "network survives without it for longer than it takes to come back.",
+        "The stress test asks what each site’s failure would lose, however unlikely it is. An outage that is shorter "
+        "than the time to survive can still lose sales, since the gap in deliveries arrives later. So each site’s "
+        "own risks are simulated too.",
         [
             exposure_chart(result),
             spend_chart(result),
-            shelf.take(
-                "sites", hidden, first=("site", "kind", "season", "date", "survival_days", "outage_days", "outlasted")
-            ),
+            shelf.take("sites", (*hidden, *OWN_RISK), first=("site", "kind", "season", "date", "re", "lost_value")),
+            own,
             shelf.take("pairs", hidden),
         ],
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import inf, isfinite
+from math import isfinite
 from statistics import median
 from typing import Any, ClassVar
 
@@ -19,6 +19,7 @@ from sim.core.world import nearest_day
 from sim.episode import Simulator
 from sim.measures.ledger import spend_by_site
 from sim.measures.shares import all_priced
+from twin.common.names import risk_name
 from twin.common.text import count, names, number, per_period, round_money
 from twin.results.result import Result
 from twin.running.responses import Policy, response_name, simulator_for
@@ -27,6 +28,7 @@ from twin.running.worst_times import WorstTimes
 from twin.studies.plan.brief import subject
 from twin.studies.simulate.sentences import days as in_days
 from twin.studies.simulate.sentences import run_cautions
+from twin.studies.stress.own_risks import OwnRisks, Verdict
 from twin.studies.stress.pairs import promising_pairs
 
 LARGE_EXPOSURE = 0.25
@@ -47,6 +49,7 @@ COLUMNS = (
     "season",
     "date",
 )
+OWN_RISK = ("outage_event", "outage_days", "outage_re", "loses_sales", "outlasted")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +61,7 @@ class Knockout:
     exposure. A `censored` time to recover is a lower bound, and stock that is never refilled has infinite
     `restock_days`. `least_re` is the fewest units that could be lost by someone who knew the day of repair, where that
     is quick to work out. Where the seasons differ, all is for the worst time of year: it is shut on `date`, in
-    `season`.
+    `season`. `own_risk` is the verdict on the gravest risk that the case lists for the site, if it lists any.
     """
 
     sites: tuple[str, ...]
@@ -78,6 +81,7 @@ class Knockout:
     restock_days: float | None = None
     season: str | None = None
     date: str | None = None
+    own_risk: Verdict | None = None
 
     @property
     def site(self) -> str:
@@ -87,10 +91,6 @@ class Knockout:
     def when(self) -> str:
         """Such as "on 1 June (Summer)". It is empty where the time of year does not matter."""
         return f"on {self.date}" + f" ({self.season})" * (str(self.season) not in self.date) if self.date else ""
-
-    def outlasted(self, outage_days: float | None) -> bool:
-        """Whether a closure of so many days goes on beyond the time to survive."""
-        return self.re > 0 and self.survival_days is not None and (outage_days or 0.0) > self.survival_days
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -138,19 +138,22 @@ class StressTest(Result):
         if hidden := [site for site in self.sites if site.hidden]:
             spend = (f"{site.site} ({round_money(site.spend, self.case)} {per_period(self.case)})" for site in hidden)
             lines.append(f"Small spend, large exposure: {names(spend, 6)}.")
-        lines += self._worst_pair()
-        return lines
+        return [*lines, *self.own_risks(), *self._worst_pair()]
+
+    def own_risks(self) -> list[str]:
+        """Which of the sites' listed risks lose sales."""
+        tried = [(site.site, site.own_risk) for site in self.sites if site.own_risk]
+        lines = []
+        for answer, words in (("yes", "lose sales"), ("sometimes", "lose sales when they are long or unlucky")):
+            if risks := [risk_name(self.case, {site}, own.event) for site, own in tried if own.loses_sales == answer]:
+                lines.append(f"Listed risks that {words}: {names(risks, 4)}.")
+        return lines or ["No risk that the case lists for one of these sites loses sales on its own."] * bool(tried)
 
     def warnings(self) -> list[str]:
         return list(self.cautions)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        outages = list(map(listed_outages(self.case).get, (site.site for site in self.sites)))
-        sites = pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden"]).assign(
-            outage_days=pd.Series(outages, dtype=float)
-        )
-        outlasted = pd.Series(map(Knockout.outlasted, self.sites, outages), dtype=object)
-        tables = {"sites": sites.assign(outlasted=outlasted.where(sites["outage_days"].notna(), None))}
+        tables = {"sites": pd.DataFrame(_rows(self.sites), columns=[*COLUMNS, "hidden", *OWN_RISK])}
         return tables | ({"pairs": pd.DataFrame(_rows(self.pairs), columns=list(COLUMNS))} if self.pairs else {})
 
     def content(self) -> dict[str, Any]:
@@ -184,6 +187,7 @@ class _Rig:
     simulator: Simulator
     days: float
     stock: StockFate
+    seed: int
 
     def closures(self, sites: Sequence[str]) -> list[Event]:
         """A supplier's own stock is not in the model."""
@@ -207,6 +211,10 @@ class _Rig:
         by_money = ranks_by_money(self.simulator.case)
         return WorstTimes(self.simulator, lambda row: row.lost_value if by_money else row.re)
 
+    @cached_property
+    def own_risks(self) -> OwnRisks:
+        return OwnRisks(self.simulator, self.seed)
+
     def least_loss(self, sites: Sequence[str], lost: float, date: int) -> float | None:
         """No more than what was `lost`, which a policy's own tours could make less than the schedule's arcs allow."""
         limited = self.simulator.layout.limited
@@ -216,8 +224,8 @@ class _Rig:
         )
         return None if least is None else lost if least > lost * (1 - 1e-6) else _tidy(least, 1e3 * lost)
 
-    def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float, StockFate]]:
-        return _Rig, (self.simulator, self.days, self.stock)
+    def __reduce__(self) -> tuple[type["_Rig"], tuple[Simulator, float, StockFate, int]]:
+        return _Rig, (self.simulator, self.days, self.stock, self.seed)
 
 
 def stress(
@@ -246,7 +254,7 @@ def begin_stress(
     days = window if days is None else days
     if not (isfinite(days) and days >= 1):
         raise InputError(f"days must be 1 or more, not {days!r}")
-    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days), stock)
+    rig = _Rig(simulator_for(study, plan, response, noise=False), float(days), stock, study.seed)
     singles = study.runner.map(_knock_out, rig, [(site,) for site in plan.facilities], "Knocking out sites")
     return lambda: _tested(study, rig, list(singles), pairs, response)
 
@@ -293,21 +301,13 @@ def _knock_out(rig: _Rig, sites: tuple[str, ...]) -> Knockout:
         fill_rate=outcome.fill_rate,
         season=calendar.name_on(episode.date) if simulator.layout.seasons else None,
         date=calendar.text(episode.date) if simulator.layout.seasons else None,
+        own_risk=None if sites[1:] else rig.own_risks.verdict(sites[0], episode.date),
     )
 
 
 def _tidy(value: float, whole: float) -> float:
     """Without the dust of rounding, so that equal losses tie."""
     return float(f"{value:.10g}") if abs(value) > 1e-9 * whole else 0.0
-
-
-def listed_outages(case: Case) -> dict[str, float]:
-    """The longest full closure that the case's risks and scenarios list for each site, in days."""
-    closures = [(risk.site, risk.duration_days) for risk in case.risks if risk.severity >= 1]
-    for scenario in case.scenarios:
-        shut = (site for site, share in scenario.severity.items() if share >= 1)
-        closures += [(site, scenario.duration_days.get(site, inf)) for site in shut]
-    return dict(sorted(closures, key=lambda pair: pair[1]))
 
 
 def worth(result: Knockout, case: Case) -> str:
@@ -348,4 +348,10 @@ def _mark_hidden(sites: Sequence[Knockout]) -> tuple[Knockout, ...]:
 
 
 def _rows(results: Sequence[Knockout]) -> list[dict[str, Any]]:
-    return [{name: getattr(result, name) for name in (*COLUMNS, "hidden")} for result in results]
+    rows = []
+    for result in results:
+        own = result.own_risk
+        verdict = (own.event, own.days, own.re, own.loses_sales, own.loses_sales != "no") if own else [None] * 5
+        row = {name: getattr(result, name) for name in (*COLUMNS, "hidden")}
+        rows.append(row | ({} if result.sites[1:] else dict(zip(OWN_RISK, verdict, strict=True))))
+    return rows
