@@ -75,16 +75,16 @@ class Story:
         """Its own failures, such as "Fire at Works (20 days from day 3) and Strike at Mill (5 days from day 40)"."""
         own = (each.event for each in self.trace.failures if each.event.start_day >= 0)
         spans = ((event, count(round(event.duration_days, 1), "day")) for event in own)
-        return names((f"{self.name(event)} ({days} from day {floor(event.start_day)})" for event, days in spans), 5)
+        return names((f"{self.name(event)} ({days} from {self._day(event.start_day)})" for event, days in spans), 5)
 
     def ending(self) -> list[str]:
         """Who went short and the three times, in short."""
         hardest = sorted(self.trace.shortages, key=lambda zone: (-zone.lost, -zone.late))
         short, back, restocked = self.times
         who = f"{names((zone.zone for zone in hardest), 4)} {'go' if hardest[1:] else 'goes'} short"
-        sentences = [f"{who}{'' if short is None else f', the first on day {floor(short)}'}."] * bool(hardest)
+        sentences = [f"{who}{'' if short is None else f', the first on {self._day(short)}'}."] * bool(hardest)
         for what, moment in (("Service", back), ("Stock", restocked)):
-            sentences += [] if moment is None else [f"{what} is back on day {floor(moment)}."]
+            sentences += [] if moment is None else [f"{what} is back on {self._day(moment)}."]
         return sentences + [line.text for line in self.recovery() if line.day is None]
 
     def name(self, event: Event) -> str:
@@ -130,8 +130,9 @@ class Story:
         named, rest = (ranked, []) if len(ranked) <= MOST_ZONES + 1 else (ranked[:MOST_ZONES], ranked[MOST_ZONES:])
         lines = [self._shortage(zone) for zone in sorted(named, key=lambda zone: zone.survival_days)]
         if rest:
+            last = max(rest, key=lambda zone: (zone.censored, zone.recovery_days))
             harm = _harm(sum(zone.lost for zone in rest), sum(zone.late for zone in rest))
-            lines.append(Line(None, f"{len(rest)} more zones go short{harm}."))
+            lines.append(Line(None, f"{len(rest)} more zones go short, the last {self._until(last)}{harm}."))
         return lines
 
     def recovery(self) -> Iterator[Line]:
@@ -153,6 +154,13 @@ class Story:
         elif episode.restock_days == inf:
             yield Line(None, "Some stock is never refilled.")
 
+    def _day(self, moment: float) -> str:
+        """With its date, where the case's year has dates."""
+        calendar, day = self.case.calendar, floor(moment)
+        if calendar.first_day is None or not is_dated(for_simulation(self.case)):
+            return f"day {day}"
+        return f"day {day}, {calendar.text((self.trace.episode.date + day) % calendar.days)}"
+
     def _failure(self, failure: Failure) -> Iterator[Line]:
         event, worth = failure.event, recipes_of(self.case).worth
         yield Line(floor(event.start_day) if event.start_day >= 0 else None, self.blow(failure))
@@ -162,6 +170,9 @@ class Story:
         if not answers and event.severity > 0:
             yield Line(None, "No other source, route or stock is brought in for it.")
         end = "Demand is normal again." if event.site in self.case.zones else "The outage is over."
+        others = (each.event for each in self.trace.failures if each is not failure and each.event.site == event.site)
+        if any(other.start_day <= event.end_day < other.end_day for other in others):
+            end = "It ends, but another goes on there."
         ended = [Line(ceil(event.end_day - 1e-9), end)] * (not failure.assumed)
         yield from sorted(ended + answers, key=lambda line: line.day or 0)
         if smaller := deeds[MOST_DEEDS:]:
@@ -186,9 +197,11 @@ class Story:
         return Line(int(call.called_day), f"{called}{', but is not needed' * (not call.quantity)}.")
 
     def _shortage(self, zone: Shortage) -> Line:
-        first, back = (floor(self.trace.onset + days + 1e-6) for days in (zone.survival_days, zone.recovery_days))
-        until = "to the end" if zone.censored else f"until day {back - 1}" if back > first + 1 else ""
-        return Line(first, f"{zone.zone} goes short{f' {until}' * bool(until)}{_harm(zone.lost, zone.late)}.")
+        first = floor(self.trace.onset + zone.survival_days + 1e-6)
+        return Line(first, f"{zone.zone} goes short {self._until(zone)}{_harm(zone.lost, zone.late)}.")
+
+    def _until(self, zone: Shortage) -> str:
+        return "to the end" if zone.censored else f"until day {round(self.trace.onset + zone.recovery_days) - 1}"
 
 
 def _harm(lost: float, late: float) -> str:

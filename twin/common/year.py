@@ -74,7 +74,7 @@ def build_reasons(course: Course, some: Sequence[Build]) -> list[str]:
         tight.sort(key=lambda each: (-each[0], each[1].kind != "shared"))
         states: dict[str, str] = {}
         for _, limit, stops in tight:
-            states.setdefault(_holder(limit), "full or stopped" if stops else "full")
+            states.setdefault(_holder(limit), "stopped or at full capacity" if stops else "at full capacity")
         why = names([f"{holder} is {state}" for holder, state in states.items()][:2])
         why = f"while {why}" if states else f"since {'making' if build.made else 'buying'} it later would cost more"
         reasons.append(f"It is used up by {calendar.text(build.gone)}, {why}.")

@@ -28,6 +28,7 @@ LOW_IS_BAD = re.compile(
     r"fill|resilience|demand_met|survival_days|^(profit|margin|revenue|saving|score|p5|p95|undisrupted)$|correlation"
 )
 CHANCES = ("probability", "weight", "called_chance", "short_chance")  # however small, they never read as 0%
+CODES = ("group", "objective")  # columns that hold keys of ours, such as lost_sales
 TIMES = ("survival_days", "recovery_days")
 COUNTERS = ("day", "episode")  # numbers that name a row take no thousands mark
 
@@ -106,7 +107,9 @@ def table(
             cells[-1] = [replace(cell, order=grade, flagged=bool(grade)) for cell, grade in graded]
             columns[-1] = replace(columns[-1], numeric=True)
         if key == bar and (full := 1.0 if unit == SHARE else max(filter(isfinite, numbers), default=0.0)) > 0:
-            cells[-1] = [replace(cell, bar=min(1.0, max(0.0, cell.order or 0.0) / full)) for cell in cells[-1]]
+            cells[-1] = [
+                replace(c, bar=min(1.0, max(0.0, c.order) / full)) if c.order is not None else c for c in cells[-1]
+            ]
     title, note = table_title(name, case)
     if {"small", "medium", "large"} & set(values.get("scale", ())):
         note = f"{note} {SCALE_NOTE}".strip()
@@ -121,6 +124,8 @@ def _in_words(case: Case, key: str, value: Any) -> Any:
     """The CSV files keep the keys of lanes and scenarios, since those can be typed back in."""
     if not isinstance(value, str):
         return value
+    if key in CODES:
+        return value.replace("_", " ")
     return scenario_name(case, value) if key == "scenario" else with_lanes_in_words(case, value)
 
 

@@ -68,6 +68,7 @@ def hostile_result(command):
 @cache
 def with_many_steps():
     """A small run, with more actions than a first screen holds."""
+    towns = "Harrisburg", "Memphis", "Reno", "Tulsa"
     verbs = {"add": "Open", "drop": "Close", "pass over": "Do not open", "stock": "Hold 12 days of Motor at"}
     actions = [
         Action(
@@ -80,9 +81,13 @@ def with_many_steps():
             sure=True,
         )
         for kind, verb in verbs.items()
-        for n, site in enumerate(f"{town} DC" for town in ("Harrisburg", "Memphis", "Reno", "Tulsa"))
+        for n, site in enumerate(f"{town} DC" for town in towns)
     ]
-    return replace(twin.run("tiny", episodes=10, rounds=0, workers=1), actions=tuple(actions))
+    added = {
+        "hubs": [{"hub": f"{town} DC", "status": "closed"} for town in towns],
+        "baseline": [{"from": "River Mill", "to": "Bakery", "product": "Flour", "quantity": 100}],
+    }
+    return replace(twin.run(twin.case_tables("tiny") | added, episodes=10, rounds=0, workers=1), actions=tuple(actions))
 
 
 @cache

@@ -117,7 +117,7 @@ def test_every_site_that_opens_or_closes_is_on_the_first_screen():
     rows = with_many_steps().brief().actions.rows
     towns = "Harrisburg DC, Memphis DC, Reno DC and Tulsa DC"
     assert {f"{verb} {towns}" for verb in ("Open", "Close", "Do not open")} <= {row.text for row in rows}
-    assert len(rows) <= 6 and rows[0].amount == "£7,404 to £11,100"
+    assert len(rows) <= 6 and rows[0].amount == "£7,404 to £11,100 each"
 
 
 def test_a_result_survives_pickling():

@@ -52,11 +52,16 @@ def test_the_command_opens_with_a_table_and_names_the_winner(cases, tmp_path):
     line = ["explore", today, today, "--vary", "offers.price=+-1,+1", "--workers", "1", "--out", str(tmp_path / "out")]
     lines = CliRunner().invoke(app, line).stdout.splitlines()
     assert lines[0].split()[:2] == ["Alternative", "Cost"]
-    assert lines[4].split() == ["offers.price=+-1", "740", "-100", "100%", "best"]
-    assert lines[6].split() == ["Today", "970", "130", "100%", "today"]
-    assert lines[7].startswith('"offers.price=+-1" is best. The next, "As it is", costs 100 a day more.')
+    assert "Against today" in lines[0] and lines[2].startswith("Replanned, same data")
+    assert " ".join(lines[4].split()) == "Price in offers down 1 740 -230 100% best"
+    assert lines[6].split() == ["Today", "970", "0", "100%", "today"]
+    assert lines[7].startswith('"Price in offers down 1" is best. The next, "Replanned, same data", costs 100 a day')
+    assert lines[8] == '"Price in offers down 1" costs 230 a day less than today.'
+    assert lines[9].startswith('Against today, the plan for "Replanned, same data", ')
     saved = json.loads((tmp_path / "out/result.json").read_text())
     assert [each["extra_cost"]["mean"] for each in saved["alternatives"]] == approx([0, 0, -100, 100, 130])
+    assert [each["against_today"]["mean"] for each in saved["alternatives"]] == approx([-130, -130, -230, -30, 0])
+    assert [each["name"] for each in saved["alternatives"]][:3:2] == ["As it is", "offers.price=+-1"]
     assert (tmp_path / "out/figures/sweep.png").exists() and (tmp_path / "out/plan-3.json").exists()
 
 

@@ -335,7 +335,7 @@ class NetworkMap {
       site.members.length > 1 ? `${site.members.length} sites: click to open them` : `${site.name}, ${site.kind.replace("backup", "backup supplier")}`,
       site.kind === "zone" && `Normal demand: ${format(site.demand)} units ${per}`,
       struck[number] && `${site.kind !== "zone" ? "Capacity down" : struck[number] > 0 ? "Demand up" : "Demand down"} by ${percent(Math.abs(struck[number]))}`,
-      ...["Receives", "Sends"].map((verb, out) => {
+      ...(this.state.day === undefined ? ["Receives", "Sends"] : ["Meant to receive", "Meant to send"]).map((verb, out) => {
         const units = sum(this.state.links.filter((link) => link[1 - out] === number && link[2] !== "empty").map((link) => link[3]));
         return units && `${verb} ${format(units)} units ${per}`;
       }),

@@ -1,7 +1,7 @@
 // Plays an episode on a NetworkMap, beside a strip of service, backlog and stock, and above its story.
 
 const DAYS_A_SECOND = 8;
-const STRIP = { left: 46, right: 10, line: 13, gap: 26, band: 46 }; // pixels
+const STRIP = { left: 46, right: 10, line: 13, gap: 24, band: innerWidth < 500 ? 34 : 50 }; // pixels
 const TIMES = { short: "First shortfall", back: "Service back", restocked: "Stock back" };
 const HELD = { stock: "Products in stock, units", materials: "Materials in stock, units" };
 

@@ -113,7 +113,7 @@ class _Reasons:
         reason = f"That is {number(move.units, 3)} units {self._per}. Today they come from {move.old}{closes}."
         node = Node(move.site, move.items[0])
         if all(node in costs for costs in self._unit_costs):
-            now, was = (money(float(f"{costs[node]:.4g}"), self._case) for costs in self._unit_costs)
+            now, was = (money(_to_the_cent(costs[node]), self._case) for costs in self._unit_costs)
             reason += f" Delivered, a unit of {node.item} then costs {now}, against {was} today." * (now != was)
         return Instruction(text, reason)
 
@@ -178,6 +178,10 @@ class _Reasons:
             return f"It is held {against}." * bool(against)
         rest = f" What is left is held {against}." if level and level.units > 0 and against else ""
         return f"More would cost more to hold than it saves.{rest}"
+
+
+def _to_the_cent(cost: float) -> float:
+    return round(cost, 2) if cost >= 1 else float(f"{cost:.3g}")
 
 
 def _handled(case: Case, site: str, flows: Flows) -> dict[str, float]:

@@ -112,7 +112,10 @@ class Exploration(Result):
 
     def titled(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A table of the alternatives, for people."""
-        return frame.assign(alternative=frame["alternative"].map(self.titles))
+        frame = frame.assign(alternative=frame["alternative"].map(self.titles))
+        if "verdict" in frame:
+            frame["verdict"] = frame["verdict"].str.replace("costs more", "costs more than the best")
+        return frame
 
     def verdicts(self) -> list[str]:
         """The winner or the tie in each group of rivals."""

@@ -74,10 +74,11 @@ def _stocks(plan: Plan, case: Case) -> Iterator[str]:
             "because it comes in lots": policy.cycle,
         }
         told = [(why, amount) for why, amount in uses.items() if amount > SLIGHT * units[node]]
-        told.sort(key=lambda use: ":" in use[0])  # a risk's name ends the sentence
-        why = names(f"{number(amount, 3)} {why}" for why, amount in told) if told[1:] else told[0][0]
+        told.sort(key=lambda use: (":" in use[0], -use[1]))  # a risk's name ends the sentence
+        amounts = (f"{number(amount, 3)} {'are held ' * (not n)}{why}" for n, (why, amount) in enumerate(told))
+        why = f"Of those, {names(amounts)}" if told[1:] else f"It is held {told[0][0]}"
         value = f", worth {round_money(worth[node], case)}" * (worth[node] > 0)
-        yield f"{node.item} at {node.site}: {count(units[node], 'unit')} on average{value}. It is held{':' * bool(told[1:])} {why}."
+        yield f"{node.item} at {node.site}: {count(units[node], 'unit')} on average{value}. {why}."
     if rest := ranked[len(shown) :]:
         others = round_money(sum(worth[node] for node in rest), case)
         yield f"{count(len(rest), 'smaller stock')} {'are' if rest[1:] else 'is'} worth {others}."

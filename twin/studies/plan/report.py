@@ -18,9 +18,11 @@ from twin.report.maps.layout import layout
 from twin.report.maps.network import network_map
 from twin.report.style import house_style
 from twin.report.tables import Shelf, table
+from twin.results.plan_file import RULE
 from twin.studies.plan.carbon import left_out
 from twin.studies.plan.findings import plan_findings
 from twin.studies.plan.serving import PARTS
+from twin.studies.plan.stock import SPLIT
 from twin.studies.plan.study import PlanResult
 from twin.studies.plan.year_report import year_section
 
@@ -59,8 +61,15 @@ def _method(case: Case, plan: Plan) -> str:
 
 
 def stock_section(shelf: Shelf) -> Section:
-    stock = shelf.take("stock", sums=("value",), bar="days")
-    return Section("stock", "Stock and capacity", "", [stock, shelf.take("capacity", bar="use")])
+    """The table `stock` is shown as two: what is held over the year, and how it is ordered in each season."""
+    frame, held, rules = shelf.frames.pop("stock", None), None, None
+    if frame is not None and not frame.empty:
+        yearly = frame[frame["season"].isna()].drop(columns="season") if "season" in frame else frame
+        idle = [key for key in SPLIT if not yearly[key].fillna(0).any()]
+        held = table("stock", yearly.drop(columns=[*RULE, *idle]), shelf.case, sums=("value",), bar="days")
+        ordered = frame.dropna(subset="review_days").filter(["site", "product", "season", "units", *RULE])
+        rules = None if ordered.empty else table("order_rules", ordered, shelf.case)
+    return Section("stock", "Stock and capacity", "", [held, rules, shelf.take("capacity", bar="use")])
 
 
 def cost_tables(shelf: Shelf) -> list[Table | None]:

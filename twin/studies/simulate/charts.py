@@ -115,7 +115,8 @@ def risk_chart(simulation: Simulation) -> Chart | None:
         range(len(rows)), sizes, 0.66, color=[BLUE if row < len(shown) else GREY for row in range(len(rows))]
     )
     labels = [
-        f"{part_money(size, case, simulation.measures) if priced else number(size, 3)} ({size / whole:.0%})"
+        f"{part_money(size, case, simulation.measures) if priced else number(size, 3)}"
+        + f" ({size / whole:.0%})" * (min(sizes) >= 0)  # beside a risk that saves money, shares would pass 100%
         for size in sizes
     ]
     axes.bar_label(bars, list(map(style.literal, labels)), padding=3, fontsize=8.5)
