@@ -133,6 +133,10 @@ class Story:
             last = max(rest, key=lambda zone: (zone.censored, zone.recovery_days))
             harm = _harm(sum(zone.lost for zone in rest), sum(zone.late for zone in rest))
             lines.append(Line(None, f"{len(rest)} more zones go short, the last {self._until(last)}{harm}."))
+        if ranked and sum(zone.lost for zone in ranked) > 1.01 * (net := self.trace.episode.re_disruption) + 1e-6:
+            lines.append(
+                Line(None, f"Other zones get more than usual, so {count(max(0.0, net), 'unit')} are lost in all.")
+            )
         return lines
 
     def recovery(self) -> Iterator[Line]:

@@ -101,22 +101,36 @@ def test_a_site_is_judged_by_its_own_risks_and_not_by_its_time_to_survive():
     assert sites.loc["Ningbo", ["survival_days", "outage_days", "outage_re"]].tolist() == approx([40, 25, 1500])
 
 
-def test_more_seals_are_no_answer_to_missing_motors():
-    """Ten days of stock cover half of the wait for Monterrey. To refill them afterwards takes more of both parts."""
+def test_more_seals_are_no_answer_to_missing_motors(cases):
+    """The plants catch up afterwards, which takes more of every part."""
+    pumps = twin.load_case(cases / "networks/pumps", {"max_scenarios": 2})
+    strike = {"site": "Ningbo Motors", "event": "Strike", "severity": 1, "duration_days": 60}
+    result = twin.replay(pumps, 0, events=[strike], model="paper", effort="quick")
+    told = "\n".join(result.summary())
+    assert any("more units of Seal" in action for action in result.tables()["actions"]["action"])
+    assert "Seal" not in told and "more units of Motor" in told
+
+
+def test_a_replay_tells_who_was_called_and_who_went_short():
+    """Ten days of stock cover half of the wait for Monterrey."""
+    backup = {"supplier": "Monterrey", "recovery_days": 20, "status": "open"}
     case = PUMPS | {
-        "suppliers": [{"supplier": "Monterrey", "recovery_days": 20, "status": "open"}],
+        "suppliers": [{"supplier": "Ningbo"}, {"supplier": "Akron"}, backup],
         "offers": [
-            {"supplier": name, "material": item, "price": price}
+            {"supplier": name, "material": item, "price": price, "capacity": 140}
             for name, item, price in (("Ningbo", "Motor", 1), ("Monterrey", "Motor", 2), ("Akron", "Seal", 1))
         ],
     }
     strike = {"site": "Ningbo", "event": "Strike", "severity": 1, "duration_days": 60}
-    result = twin.replay(case, 0, events=[strike], model="paper")
-    told = "\n".join(result.summary())
-    assert any("more units of Seal" in action for action in result.tables()["actions"]["action"])
-    assert "Seal" not in told and re.search(r"Day 20: Monterrey sends [\d,]+ units of Motor to N", told)
-    assert "Day 0: More supply is called from Monterrey, to be ready on day 20." in told
-    assert "Day 10: Z goes short until day 19: 1,000 units lost." in told
+    assert twin.replay(case, 0, events=[strike], model="paper").summary()[3:10] == [
+        "Strike at Ningbo",
+        "  Day 0: Shut for 60 days. It holds up Motor.",
+        "  Day 0: More supply is called from Monterrey, to be ready on day 20.",
+        "  Day 20: Monterrey sends 4,000 units of Motor to N, until day 59.",
+        "  Day 60: The outage is over.",
+        "Who went short",
+        "  Day 10: Z goes short until day 19: 1,000 units lost.",
+    ]
 
 
 def test_a_script_is_not_charged_with_everyday_losses():

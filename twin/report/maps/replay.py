@@ -42,7 +42,8 @@ def replay_map(case: Case, plan: Plan, traces: Mapping[str, Trace]) -> Map:
     episodes = [_episode(case, plan, title, trace, index, normal) for title, trace in traces.items()]
     hint = "Move the slider, press Play, or click a day in the list. Click or tap a site for its figures."
     caption = (
-        "In the strip, red is what the run’s failures add, and grey what would be lost or late without them. The map "
+        "In the strip, red is what the run’s failures add, and grey what would be lost or late without them. The "
+        "times go by the worst served product, which may be too small to show in these totals. The map "
         f"shows the flows that are in force that day; a struck site may deliver less. {ground(places)}"
     )
     if (step := max(episode["step"] for episode in episodes)) > 1:
