@@ -143,7 +143,7 @@ class Story:
         episode, (short, back, restocked) = self.trace.episode, self.times
 
         def after(moment: float) -> str:
-            return f"{count(round(moment - self.trace.onset, 1), 'day')} after the first failure"
+            return f"{count(round(moment - self.trace.onset, 2), 'day')} after the first failure"
 
         if short is not None:
             yield Line(floor(short), f"The first sale is late or lost, {after(short)}.")

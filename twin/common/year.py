@@ -11,7 +11,6 @@ from scenarios.case.arcs import Haul, Way
 from scenarios.case.graph import Floats
 from scenarios.case.limits import Limit
 from scenarios.case.network import Node
-from scenarios.case.recipes import Good, recipes_of
 from scenarios.common.cycle import added, arrivals
 from scenarios.plan import Plan
 from scenarios.plan.course import Channels, Course
@@ -19,6 +18,7 @@ from scenarios.plan.year import Holding, Steps, Stream, Unserved, Year
 from twin.common.text import names, number
 
 FULL = 0.98  # of a capacity
+TELLING = 0.1  # of the days on which a stock is drawn: a limit that is full on fewer does not explain it
 
 
 class Build(NamedTuple):
@@ -58,35 +58,41 @@ def builds(case: Case, plan: Plan) -> list[Build]:
 
 
 def build_reasons(course: Course, some: Sequence[Build]) -> list[str]:
-    """For each, when it is used up, and what keeps it from being made or bought then: a limit, or else the cost."""
+    """For each, when it is used up, and what keeps it from being made or bought for then: a limit, or else the cost."""
     (used, most), calendar, reasons = course.loads(), course.case.calendar, []
     for build in some:
-        built, goods = course.built[course.network.index[build.node]], _with_parts(course.case, build.node.good)
-        days = (build.last + 1 + np.arange((build.gone - build.last) % len(built))) % len(built)
-        days = days[built[days] < built[days - 1]]
-        arcs = course.network.arcs
-        tight = [
-            (share, limit, not most[row, days].all())
-            for row, limit in enumerate(course.limits)
-            if (share := (used[row, days] >= FULL * most[row, days]).sum()) and used[row].any()
-            if any(arcs[key].head.good in goods for key in course.network.limits.get(limit, ()))
-        ]
-        tight.sort(key=lambda each: (-each[0], each[1].kind != "shared"))
+        built = course.built[node := course.network.index[build.node]]
+        drawn = (build.last + 1 + np.arange((build.gone - build.last) % len(built))) % len(built)
+        drawn, tight = drawn[built[drawn] < built[drawn - 1]], []
+        for row, lag in _limits_before(course, node).items():
+            days = (drawn - lag) % len(built)
+            if (full := int((used[row, days] >= FULL * most[row, days]).sum())) > TELLING * len(days):
+                stops = most[row, days] == 0
+                state = "stopped" if stops.all() else f"{'stopped or ' * bool(stops.any())}at full capacity"
+                tight.append((-full, _holder(course.limits[row]), state))
         states: dict[str, str] = {}
-        for _, limit, stops in tight:
-            states.setdefault(_holder(limit), "stopped or at full capacity" if stops else "at full capacity")
-        why = names([f"{holder} is {state}" for holder, state in states.items()][:2])
-        why = f"while {why}" if states else f"since {'making' if build.made else 'buying'} it later would cost more"
-        reasons.append(f"It is used up by {calendar.text(build.gone)}, {why}.")
+        for _, holder, state in sorted(tight):
+            states.setdefault(holder, state)
+        why = f"is needed because {names([f'{holder} is {state}' for holder, state in states.items()][:2])}"
+        if not states:
+            why = f"pays because {'making' if build.made else 'buying'} it later costs more"
+        reasons.append(f"It lasts until {calendar.text(build.gone)}, and {why}.")
     return reasons
 
 
-def _with_parts(case: Case, good: Good) -> set[Good]:
-    recipes, goods = recipes_of(case), {good}
-    for each in reversed(recipes.order):
-        if each in goods and not each.raw:
-            goods |= {part for part, _ in recipes.inputs.get(each.item, ())}
-    return goods
+def _limits_before(course: Course, node: int) -> dict[int, int]:
+    """The limits on the way to a node, each with the days that goods take from there."""
+    lags, flowing = course.lags.mean(axis=1), course.sent.any(axis=1)
+    days = np.full(len(course.nodes), np.inf)
+    days[node] = 0.0
+    for _ in course.nodes:  # each sweep reaches one more tier
+        by_arc, before = np.where(flowing, days[course.head] + lags, np.inf), days.copy()
+        np.minimum.at(days, course.inputs.account, by_arc[course.inputs.arc])
+        if np.array_equal(days, before):
+            break
+    by_limit = np.full(len(course.limits), np.inf)
+    np.minimum.at(by_limit, course.uses.account, by_arc[course.uses.arc])
+    return {row: round(lag) for row, lag in enumerate(by_limit.tolist()) if lag < np.inf}
 
 
 def _holder(limit: Limit) -> str:

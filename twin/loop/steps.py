@@ -275,9 +275,8 @@ def _splits(case: Case, plan: Plan, other: Plan, first: Plan) -> Iterator[Step]:
     moved = [item for item, shares in now.items() if item in was and not _same_shares(shares, was[item])]
     shown = (*plan.suppliers, *(other.suppliers if other.goal.today else ()))
     moved = [item for item in moved if {*now[item], *was[item]} <= {*shown} & {*other.suppliers}]
-    offers = case.offers
     for place, item in enumerate(moved):
-        prices = (f"{money(offers[name, item].price, case)} from {name}" for name in {**now[item], **was[item]})
+        prices = (_offer_text(case, name, item) for name in {**now[item], **was[item]})
         before = "Today" if other.goal.today else "In the first plan"
         action = Action(
             kind="split",
@@ -293,6 +292,20 @@ def _splits(case: Case, plan: Plan, other: Plan, first: Plan) -> Iterator[Step]:
         for order in (order for order in other.normal.orders if order.material == item):
             bought[Key("bought", 0, (order.supplier, item))] += order.quantity
         yield Step(action, _about(bought) if place < _MOST_SPLITS else {}, False)
+
+
+def _offer_text(case: Case, supplier: str, item: str) -> str:
+    """Its price, with the terms that may outweigh that."""
+    offer = case.offers[supplier, item]
+    terms = {
+        f"at least {number(offer.min_order)} at a time": offer.min_order,
+        f"{money(offer.order_cost, case)} an order": offer.order_cost,
+        f"in {count(offer.lead_days, 'day')}": offer.lead_days,
+        f"{percent(offer.defect_rate)} defective": offer.defect_rate,
+        "with a risk of failing": any(risk.site == supplier for risk in case.risks),
+    }
+    given = ", ".join(text for text, applies in terms.items() if applies)
+    return f"{money(offer.price, case)} from {supplier}" + f" ({given})" * bool(given)
 
 
 def _split_text(shares: Mapping[str, float]) -> str:

@@ -52,7 +52,8 @@ def test_a_full_lane_is_eased_as_far_as_pays():
     cost = cost_by_rail(rail_share(result.plan))
     assert cost == approx(cost_by_rail(np.linspace(0.01, 1, 100)).min(), rel=0.003)
     (action,) = result.actions
-    assert action.text == f"Fill only {rail_share(result.plan):.0%} of Bakery->City:rail, to leave room for busy days"
+    lane = "the rail lane from Bakery to City"
+    assert action.text == f"Fill only {rail_share(result.plan):.0%} of {lane}, to leave room for busy days"
     assert action.worth == approx(cost_by_rail(1.0) - cost, rel=0.1)
 
 

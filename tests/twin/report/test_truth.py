@@ -187,8 +187,13 @@ def test_a_seasonal_page_says_when_to_build_ahead_and_why_each_stock_is_held():
     }
     page = words(twin.plan(twin.load_case(case, {"holding_rate": 0.25}), workers=1).to_html())
     assert re.search(
-        r"When to build ahead Build 5,000 of Widget [^.]* at N\. It is used up by [^.]*, while N is at full capacity",
+        r"When to build ahead Build 5,000 of Widget [^.]* at N\. It lasts until [^.]* because N is at full",
         page,
     )
     assert re.search(r"Widget at N: 2,500 units on average[^:]*? It is held for a later season", page)
     assert re.search(r"Steel at N: 300 units on average[^:]*? It is held because it comes in lots", page)
+
+
+def test_a_stock_that_bridges_a_supplier_s_holiday_says_so_although_the_gap_comes_later(shared):
+    (reason,) = twin.plan(shared / "cases/seasons/new-year", workers=1).tables()["builds"]["reason"]
+    assert reason == "It lasts until day 29, and is needed because Mill is stopped."

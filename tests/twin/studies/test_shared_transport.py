@@ -81,7 +81,7 @@ def test_the_map_draws_shared_legs_and_their_strike(thin):
 def test_the_map_draws_goods_bought_for_a_hub_and_moves_between_plants(cases):
     case = twin.load_case(cases / "networks/two-tiers")
     plan = twin.plan(case).plan
-    drawn = network_map(case, plan, layout(case, [plan.normal])).data
+    drawn = network_map(case, plan, layout(case, [plan.normal]), {}).data
     kinds = {(*(drawn["sites"][end]["kind"] for end in link[:2]), link[2]) for link in drawn["links"]}
     assert kinds >= {("supplier", "hub", "carrier"), ("plant", "plant", "carrier"), ("supplier", "plant", "material")}
 

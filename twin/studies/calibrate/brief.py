@@ -21,6 +21,7 @@ ON_SITES = ("add", "keep", "drop", "pass over")
 STANDBY, TOO_CLOSE = " on standby", "too close to call"
 HINT = "Worth: how much more the best plan without that step costs in simulation."
 AVERSE = " The bad years count for {:.0%} of it, and the mean year for the rest."
+PARTS = " “Every step” lists them one by one."
 OVERLAP = " Steps overlap, so these do not add up."
 
 
@@ -56,8 +57,9 @@ def action_listing(run: Simulation, actions: Sequence[Action], today: Plan | Non
         rows = [Row("Keep today's sites, sources and stock")] if today else list(uses)
     priced = sum(bool(row.amount) for row in (*rows, *passed))
     unit, hint = (f"Worth {per_period(run.case)}", HINT + OVERLAP * (priced > 1)) if priced else ("", "")
+    hint += PARTS * any(action.parts for action in actions)
     hint += AVERSE.format(weight) if priced and (weight := run.plan.goal.risk_aversion) else ""
-    return Listing("What to do", unit, [*rows, *passed], hint)
+    return Listing("What to do", unit, [*rows, *passed], hint.strip())
 
 
 def stock_in_all(run: Simulation) -> list[str]:

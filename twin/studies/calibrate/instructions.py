@@ -134,7 +134,7 @@ class _Reasons:
         case, blamed = self._case, defaultdict[str, float](float)
         called = [row for row in self._run.episodes if any(c.lever == site and c.quantity for c in row.levers)]
         for row in called:
-            felt = [event for event in row.events if event.site != site and matters(case, self._run.plan, event.site)]
+            felt = [event for event in row.events if matters(case, self._run.plan, event.site)]
             for event in felt:
                 blamed[risk_name(case, {event.site}, event.label)] += row.weight / len(felt) ** 2
         ready = f" It is ready in {count(days, 'day')}." if (days := case.facilities[site].recovery_days) else ""
@@ -177,7 +177,7 @@ class _Reasons:
         if action.cost >= 0:
             return f"It is held {against}." * bool(against)
         rest = f" What is left is held {against}." if level and level.units > 0 and against else ""
-        return f"More would cost more to hold than it saves.{rest}"
+        return f"By the plan’s reckoning, more would cost more to hold than it saves.{rest}"
 
 
 def _to_the_cent(cost: float) -> float:
