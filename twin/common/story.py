@@ -197,8 +197,10 @@ class Story:
         return f"{text}{', and its stock is destroyed' * (event.stock == 'lost')}."
 
     def _call(self, call: LeverCall) -> Line:
+        """A struck site may only make up for what it has lost, so that nothing above normal is asked of it."""
+        idle = not call.quantity and all(each.event.site != call.lever for each in self.trace.failures)
         called = f"{HELP[site_kind(self.case, call.lever)]} {call.lever}, to be ready on day {call.ready_day:g}"
-        return Line(int(call.called_day), f"{called}{', but is not needed' * (not call.quantity)}.")
+        return Line(int(call.called_day), f"{called}{', but is not needed' * idle}.")
 
     def _shortage(self, zone: Shortage) -> Line:
         first = floor(self.trace.onset + zone.survival_days + 1e-6)

@@ -197,3 +197,11 @@ def test_a_seasonal_page_says_when_to_build_ahead_and_why_each_stock_is_held():
 def test_a_stock_that_bridges_a_supplier_s_holiday_says_so_although_the_gap_comes_later(shared):
     (reason,) = twin.plan(shared / "cases/seasons/new-year", workers=1).tables()["builds"]["reason"]
     assert reason == "It lasts until day 29, and is needed because Mill is stopped."
+
+
+def test_reserved_capacity_that_makes_up_for_a_plant_s_own_loss_counts_as_needed(cases):
+    result = twin.run(cases / "extra-capacity", episodes=8, rounds=1, effort="quick", workers=1)
+    (reason,) = (step.reason for step in result.steps if step.text.startswith("Reserve"))
+    assert "Outage at N. The chance that it is needed in 100 days is 50%." in reason
+    told = [text for _, text in lines_of(replay_data(result.to_html())[0])]
+    assert "Extra capacity is called at N, to be ready on day 40." in told

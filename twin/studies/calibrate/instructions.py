@@ -11,6 +11,7 @@ from scenarios.plan import Plan
 from scenarios.plan.flows import Flows
 from scenarios.plan.stock import unit_costs
 from scenarios.prepare import for_simulation
+from sim.core.records import Episode
 from twin.common.names import risk_name
 from twin.common.sites import matters
 from twin.common.text import chance, count, in_order, money, names, number, per_period
@@ -132,7 +133,7 @@ class _Reasons:
     def _standby(self, site: str) -> str:
         """The failures of the runs that called on it. Several in one run share it."""
         case, blamed = self._case, defaultdict[str, float](float)
-        called = [row for row in self._run.episodes if any(c.lever == site and c.quantity for c in row.levers)]
+        called = [row for row in self._run.episodes if _needed(site, row)]
         for row in called:
             felt = [event for event in row.events if matters(case, self._run.plan, event.site)]
             for event in felt:
@@ -178,6 +179,12 @@ class _Reasons:
             return f"It is held {against}." * bool(against)
         rest = f" What is left is held {against}." if level and level.units > 0 and against else ""
         return f"By the plan’s reckoning, more would cost more to hold than it saves.{rest}"
+
+
+def _needed(site: str, run: Episode) -> bool:
+    """A struck site that is called may only make up for what it has lost, which is nothing above normal."""
+    struck = any(event.site == site for event in run.events)
+    return any(call.lever == site and (call.quantity or struck) for call in run.levers)
 
 
 def _to_the_cent(cost: float) -> float:
