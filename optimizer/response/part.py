@@ -60,7 +60,9 @@ class Part:
 
     `unused` is by limit. A node that also supplies others outside the part has a `floor` to its projected stock, since
     the part cannot make them go short. Where the days of the year differ, there are `year_days` of them, and `seasonal`
-    nodes have more room on some."""
+    nodes have more room on some. `size` is the rows that one span of days needs before any pooling, and sets how fine
+    the spans are.
+    """
 
     node_numbers: Numbers
     arc_numbers: Numbers
@@ -73,6 +75,7 @@ class Part:
     floor: Floats
     money: float
     year_days: int
+    size: int
 
     @cached_property
     def clock(self) -> Numbers:
@@ -102,6 +105,14 @@ class Part:
     def offset(self) -> Numbers:
         """The day on the calendar of what each arc sends today."""
         return self.clock[self.arcs.head] + self.arcs.days.astype(np.intp)
+
+    @cached_property
+    def usual_lead(self) -> Numbers:
+        """By node, the whole days that its busiest arc takes."""
+        arcs, lead = self.arcs, np.zeros(len(self.nodes.unit), np.intp)
+        busiest = arcs.normal.argsort(kind="stable")[np.count_nonzero(arcs.normal == 0) :]
+        lead[arcs.head[busiest]] = arcs.days[busiest].astype(np.intp)
+        return lead
 
     @cached_property
     def limit_clock(self) -> Numbers:
@@ -144,11 +155,6 @@ class Part:
         """Whether it has so many other sources that a full schedule would take many seconds."""
         return bool(np.count_nonzero(self.arcs.normal == 0) > MOST_CHOICES)
 
-    @property
-    def size(self) -> int:
-        """The rows that one span of days needs."""
-        return len(self.clock) + int(self.nodes.by_position.sum()) + len(self.limits)
-
 
 class Seasons(NamedTuple):
     """By day from today: each arc's `normal` rate, each node's further `room`, and whether that has just `run_out`."""
@@ -162,6 +168,7 @@ class Conditions(NamedTuple):
     """A situation as one part sees it: see `Projection`, `Outlook` and `Reach`.
 
     `off_level` is by node and day, and `headroom` by limit and day. A `struck` arc cannot send what is normal.
+    A pool's `stranded` stock, by day, is what its richer zones still hold then, even if they are sent nothing.
     """
 
     off_level: Floats
@@ -170,6 +177,7 @@ class Conditions(NamedTuple):
     first_days: Numbers
     struck: Mask
     seasons: Seasons | None = None
+    stranded: Floats | None = None
 
 
 def conditions_of(part: Part, outlook: Outlook, projection: Projection, reach: Reach, days: int) -> Conditions:
@@ -226,6 +234,7 @@ def part_of(net: PlanNetwork, prices: Prices, stocks: Stocks, nodes: Mask, liste
         floor=np.where(supplies_others, -stocks.room, -inf)[own],
         money=prices.money,
         year_days=net.normal_by_day.days,
+        size=len(own) + int(every_node.by_position[own].sum() + limits.sum()),
     )
 
 

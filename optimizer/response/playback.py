@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.response.calendar import Calendar
 from optimizer.response.part import Conditions, Part
 from optimizer.response.program import Answer
+from optimizer.response.sharing import Members, shared_out
 from optimizer.response.stakes import Stakes
 from scenarios.case.graph import Entries, Floats, Mask
 from scenarios.common.cycle import Cycle, added
@@ -20,13 +21,16 @@ class Playback:
 
     `change` is the departure from the normal rate, and `use` what that takes of each limit. By dusk, each position has
     moved by `ordered`, and each stock would be `short` of so much if no demand were lost. `lost` is the demand that is
-    lost on each day, by a zone that sells all it can.
+    lost on each day, by a zone that sells all it can. The `members` of a pool get fair shares of what it is sent.
     """
 
-    def __init__(self, part: Part, conditions: Conditions, answer: Answer, days: int) -> None:
+    def __init__(self, part: Part, conditions: Conditions, answer: Answer, members: Members | None, days: int) -> None:
         self.part, self.conditions, self._answer, self.days = part, conditions, answer, days
+        self._pool = members.pool if members else np.arange(len(part.clock))
         arcs, nodes, flows = part.arcs, part.nodes, answer.flows
         moves = np.bincount(flows.owner[(answer.change != 0) & (flows.start < days)], minlength=len(arcs.head)) > 0
+        shared = self._to_share(members, moves) if members else np.zeros(len(moves), bool)
+        moves |= shared
         self.changed = changed = np.flatnonzero(moves)
         self._line = np.where(moves, moves.cumsum() - 1, -1)
         lengths = (np.minimum(flows.end, days) - np.minimum(flows.start, days)).astype(np.intp) * moves[flows.owner]
@@ -37,6 +41,10 @@ class Playback:
             means = Cycle(seasons.normal).mean(flows.owner, flows.start, flows.end)
             shares = np.divide(answer.change, means, out=np.zeros(len(means)), where=means > 0)
             np.copyto(change, np.repeat(shares, lengths).reshape(change.shape) * normal, where=change < 0)
+        if members and (lines := shared[changed]).any():
+            usual = np.broadcast_to(normal, change.shape)[lines]
+            fair = shared_out(part, conditions, members, changed[lines], usual, (usual + change[lines]).clip(0)) - usual
+            change[lines] = fair * (np.abs(fair) > 1e-9 * nodes.unit[heads[lines], None])
         np.copyto(change, -normal, where=change < 1e-9 * nodes.unit[heads, None] - normal)  # it all but stops
         self.use = self._taken(part.uses, len(part.limits))
 
@@ -51,6 +59,14 @@ class Playback:
         all_lost = np.maximum.accumulate(self.short.clip(0), axis=1) * (nodes.margin > 0)[:, None]
         self.lost = np.diff(all_lost, axis=1, prepend=0.0)
         self.ordered = added(heads, sent[:, 1:-1], len(taken)) - taken + all_lost
+
+    def _to_share(self, members: Members, moves: Mask) -> Mask:
+        """The arcs in use into each pool whose supply `moves`, or that has a zone off its level."""
+        arcs, nodes, pool = self.part.arcs, self.part.nodes, members.pool
+        stirred = np.bincount(arcs.head[moves], minlength=len(pool)) > 0
+        stirred |= (np.abs(self.conditions.off_position) > NOTICEABLE * nodes.unit) & ~nodes.to_order
+        sharing = (np.bincount(pool) > 1) & (np.bincount(pool, stirred) > 0)
+        return sharing[pool[arcs.head]] & (moves | (arcs.normal > 0))
 
     def holds_for(self, calendar: Calendar, stakes: Stakes, to_the_end: bool) -> float:
         """The days after which a new schedule is needed, which then has the days in question among its single ones.
@@ -76,7 +92,7 @@ class Playback:
         return float(flows.start[slower].min(initial=inf))
 
     def _unplanned(self) -> Mask:
-        """Where a node lacks more than the answer loses there by the end of the span."""
+        """Where a pool lacks more than the answer loses there by the end of the span."""
         part, sales, days = self.part, self._answer.sales, self.days
         planned, within = np.zeros_like(self.short), sales.start < days
         planned[sales.owner[within], sales.start[within].astype(np.intp)] = (self._answer.lost * sales.days)[within]
@@ -86,7 +102,8 @@ class Playback:
         uses = part.uses.where(running[part.uses.arc] & overloaded[part.uses.account])
         delayed = np.zeros_like(self.short)
         np.maximum.at(delayed, part.arcs.head[uses.arc], behind[uses.account] / uses.amount[:, None])
-        return self.short + delayed - planned.cumsum(axis=1) > NOTICEABLE * part.nodes.unit[:, None]
+        lacking = added(self._pool, (self.short + delayed).clip(0) - planned.cumsum(axis=1), self._pool.max() + 1)
+        return lacking > NOTICEABLE * np.bincount(self._pool, part.nodes.unit)[:, None]
 
     def _taken(self, entries: Entries, count: int) -> Floats:
         own = entries.where(self._line[entries.arc] >= 0)

@@ -1,40 +1,35 @@
-"""Makes a part with many zones smaller, by scheduling the zones that are alike as one.
+"""Makes a part with many zones smaller, by scheduling the zones that are alike (`likeness`) as one.
 
-Zones are alike in a product if they have the same usual sources, and about the same price, patience and days of stock.
-Where a usual source is closed, they must have the same next best one too. They share what their pool is sent in
-proportion. A zone that is further from its source than the others is simply that much later in everything.
+They get fair shares of what their pool is sent (`sharing`), so their stocks may differ. A zone that is further from its
+source than the others is simply that much later in everything.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
-from math import log
-from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.model.block import Spans, matches
+from optimizer.response.likeness import pools_of
 from optimizer.response.part import ArcTable, Conditions, NodeTable, Part, Seasons
 from optimizer.response.program import Answer
-from optimizer.response.slicing import OTHER_SOURCES_OF_ZONES
-from scenarios.case.graph import Entries, Floats, Mask, Numbers
+from optimizer.response.sharing import Members, cover
+from scenarios.case.graph import Entries, Floats, Numbers
 from scenarios.common.cycle import added
 
-# How far apart a pool's prices may be, and its days of stock plus one, so that a band narrows as stock runs out.
-BANDS = (1.15, 1.6), (1.3, 2.0), (2.0, 2.0), (2.0, 4.0), (2.0, 1e6)
-_FOR_EVER = 1e3  # days
 _ADDED = ("supply", "room", "buffer", "patience")
 
 
-class Labels(NamedTuple):
-    """Arrays as bytes, under which pools are remembered: each node's `pool`, and each arc's `kind`.
+def openings(conditions: Conditions) -> bytes:
+    """By arc, the order in which they open, with 0 for those that are open. Pools are remembered under that."""
+    return np.unique(np.append(conditions.first_days, 0), return_inverse=True)[1][:-1].tobytes()
 
-    Arcs are of one kind if they have the same source and open on the same day. A wide pool counts on no more days of
-    stock than its poorest zone has, and what each node holds beyond that is `unsure`.
-    """
 
-    pool: bytes
-    kind: bytes
-    unsure: bytes
+def pooled(part: Part, openings: bytes) -> "Pools | None":
+    """It is None where no two zones are alike."""
+    opens = np.frombuffer(openings, np.intp)
+    kind = np.unique(part.arcs.source * (opens.max() + 1) + opens, return_inverse=True)[1]
+    pool = pools_of(part, kind, opens > 0)
+    return None if pool.max() + 1 == len(pool) else Pools(part, pool, kind)
 
 
 class Pools:
@@ -43,15 +38,11 @@ class Pools:
     Each of the original `arcs` that is kept carries its `share` of a `bundle`, which is an arc of the smaller part.
     """
 
-    def __init__(self, whole: Part, labels: Labels) -> None:
-        pool, kind = np.frombuffer(labels.pool, np.intp), np.frombuffer(labels.kind, np.intp)
+    def __init__(self, whole: Part, pool: Numbers, kind: Numbers) -> None:
         arcs, nodes, self._whole, self._pool = whole.arcs, whole.nodes, whole, pool
-        members, lead = np.bincount(pool)[pool], np.zeros(len(pool))
-        busiest = arcs.normal.argsort(kind="stable")[(arcs.normal == 0).sum() :]
-        lead[arcs.head[busiest]] = np.floor(arcs.days[busiest])
-        soonest = np.full(pool.max() + 1, np.inf)
-        np.minimum.at(soonest, pool, lead)
-        self._later = (lead - soonest[pool]).astype(np.intp)
+        members, soonest = np.bincount(pool)[pool], np.full(pool.max() + 1, whole.usual_lead.max())
+        np.minimum.at(soonest, pool, whole.usual_lead)
+        self._later, self._pooled = whole.usual_lead - soonest[pool], np.flatnonzero(members > 1)
 
         order, kinds = np.lexsort((arcs.more, arcs.normal == 0)), kind.max() + 1
         leading = order[np.unique((arcs.head * kinds + kind)[order], return_index=True)[1]]
@@ -67,21 +58,23 @@ class Pools:
         self._share = weights / np.bincount(self._bundle, weights)[self._bundle]
         inputs = self._entries(whole.inputs._replace(account=pool[whole.inputs.account]))
         uses = self._entries(whole.uses)
-        self.part = replace(
-            whole, nodes=self._nodes(np.frombuffer(labels.unsure)), arcs=self._bundles(), inputs=inputs, uses=uses
-        )
+        self.part = replace(whole, nodes=self._nodes(), arcs=self._bundles(), inputs=inputs, uses=uses)
+        lag = (arcs.days - self._later[arcs.head]).clip(0)
+        lag[own] = np.where(arcs.normal[own] > 0, lag[own], self.part.arcs.days[self._bundle])
+        self.members = Members(pool, self._later, lag.astype(np.intp))
 
     def conditions(self, conditions: Conditions) -> Conditions:
         off, pools = conditions.off_level, len(self.part.nodes.unit)
         days = (np.arange(off.shape[1]) + self._later[:, None]).clip(max=off.shape[1] - 1)
-        pooled = added(self._pool, np.take_along_axis(off, days, axis=1), pools)
+        level = added(self._pool, np.take_along_axis(off, days, axis=1), pools)
         position = np.bincount(self._pool, conditions.off_position, pools).astype(float)
         struck = np.bincount(self._bundle, conditions.struck[self._arcs]) > 0
         if seasons := conditions.seasons:
             room = added(self._pool, np.take_along_axis(seasons.room, days, axis=1), pools)
             normal = added(self._bundle, seasons.normal[self._arcs], len(self._first))
             seasons = Seasons(normal, room, added(self._pool, seasons.run_out.astype(float), pools) > 0)
-        return Conditions(pooled, position, conditions.headroom, conditions.first_days[self._first], struck, seasons)
+        first_days, stranded = conditions.first_days[self._first], self._stranded(conditions)
+        return Conditions(level, position, conditions.headroom, first_days, struck, seasons, stranded)
 
     def spread(self, answer: Answer) -> Answer:
         """The answer for the original part."""
@@ -97,7 +90,21 @@ class Pools:
             answer.lost[sale] * shares[node],
         )
 
-    def _nodes(self, unsure: Floats) -> NodeTable:
+    def _stranded(self, conditions: Conditions) -> Floats:
+        """By pool and day. A pool cannot lend one zone's stock to another."""
+        whole, own = self._whole, self._pooled
+        room, off = cover(whole, conditions, own)
+        days = (np.arange(off.shape[1]) + self._later[own, None]).clip(max=off.shape[1] - 1)
+        held, sent_days = np.take_along_axis(room + off, days, axis=1), days + 1 - whole.usual_lead[own, None]
+        if seasons := conditions.seasons:
+            usual = added(whole.arcs.head, seasons.normal * whole.arcs.usable[:, None], len(self._pool))[own]
+            missed = np.take_along_axis(usual.cumsum(axis=1), (sent_days - 1).clip(0), axis=1) * (sent_days > 0)
+        else:
+            missed = whole.nodes.supply[own, None] * sent_days.clip(0)
+        left = (held - missed).clip(0) * (whole.nodes.patience[own, None] < np.inf)
+        return added(self._pool[own], left, len(self.part.nodes.unit))
+
+    def _nodes(self) -> NodeTable:
         nodes, pool = self._whole.nodes, self._pool
         weights = np.where(nodes.supply > 0, nodes.supply, 1.0)
         shares = weights / np.bincount(pool, weights)[pool]
@@ -105,8 +112,7 @@ class Pools:
             name: np.bincount(pool, values * (1.0 if name in _ADDED else shares)).astype(values.dtype)
             for name, values in nodes._asdict().items()
         }
-        room = (columns["room"] - np.bincount(pool, unsure)).clip(0)
-        return NodeTable(**columns)._replace(room=room, buffer=np.minimum(columns["buffer"], room))
+        return NodeTable(**columns)
 
     def _bundles(self) -> ArcTable:
         """An arc that a normal day does not use takes as long as it does to the pool's furthest zone."""
@@ -128,68 +134,3 @@ class Pools:
         cells, cell = np.unique(own.account * count + self._bundle[place[own.arc]], return_inverse=True)
         amounts = np.bincount(cell, own.amount * self._share[place[own.arc]]).astype(float)
         return Entries(cells % count, cells // count, amounts)
-
-
-def likeness(part: Part, conditions: Conditions, most_pools: int | None) -> Labels | None:
-    """It is None where no two zones are alike.
-
-    The bands are widened until there are no more than so many pools, or they are as wide as they may be. With no
-    such number, only well-stocked zones are pooled: those whose normal stock outlasts any change of source. So are
-    those that are served to order, whatever they are owed, as that only tells where each is between two orders.
-    """
-    nodes, arcs, zones = part.nodes, part.arcs, (part.nodes.margin > 0) & (part.nodes.supply > 0)
-    if most_pools is None:
-        slowest = np.zeros(len(zones))
-        np.maximum.at(slowest, arcs.head, arcs.days)
-        zones &= nodes.to_order | (nodes.room + nodes.patience >= (slowest + 1) * nodes.supply)
-    if not zones.any():
-        return None
-    kind = np.unique(arcs.source * (conditions.first_days.max() + 1) + conditions.first_days, return_inverse=True)[1]
-    flow, off = np.where(zones, nodes.supply, 1.0), conditions.off_level * ~nodes.to_order[:, None]
-    sources = np.where(
-        zones, _sources(part, kind, conditions.first_days > 0, most_pools is None), -1 - np.arange(len(zones))
-    )
-    patience, cover = np.minimum(nodes.patience / flow, _FOR_EVER), ((nodes.room + off.min(axis=1)) / flow).clip(0)
-    prices = np.log(np.where(zones, nodes.price / nodes.price[zones].min(), 1.0))
-    days = np.log1p(patience), np.log1p(patience + cover), np.arcsinh(off[:, -1] / flow)
-    for price_band, stock_band in BANDS:
-        traits = sources, prices // log(price_band), *(np.rint(each / log(stock_band)) for each in days)
-        pool = _numbered(map(tuple, np.transpose(traits).tolist()))
-        if most_pools is None or pool.max() + 1 - np.count_nonzero(~zones) <= most_pools:
-            break
-    poorest = np.full(len(pool), np.inf)
-    np.minimum.at(poorest, pool, cover)
-    unsure = flow * (cover - poorest[pool]) * ((price_band, stock_band) != BANDS[0])
-    return None if pool.max() + 1 == len(pool) else Labels(pool.tobytes(), kind.tobytes(), unsure.tobytes())
-
-
-def _sources(part: Part, kind: Numbers, closed: Mask, strict: bool) -> Numbers:
-    """By node, a number that is the same where the usual sources are, and the next best one where that matters.
-
-    It does if a usual one is `closed` and, where `strict`, if there are so few others that a pool might share none.
-    A node with a limit of its own, such as a lane's capacity, is like no other.
-    """
-    arcs, uses, count = part.arcs, part.uses, len(part.nodes.unit)
-    usual, sources = np.flatnonzero(arcs.normal), [set[object]() for _ in range(count)]
-    quarters = np.rint((4 * arcs.normal * arcs.usable)[usual] / part.nodes.supply[arcs.head[usual]])
-    for node, *source in zip(*(each.tolist() for each in (arcs.head[usual], kind[usual], quarters)), strict=True):
-        sources[node].add(tuple(source))
-    choices = np.bincount(arcs.head[arcs.normal == 0], minlength=count)
-    depends = np.isin(arcs.head, arcs.head[usual[closed[usual]]]) | (
-        strict & (choices[arcs.head] < OTHER_SOURCES_OF_ZONES)
-    )
-    others = np.flatnonzero((arcs.normal == 0) & ~closed & depends)
-    others = others[(-arcs.more[others]).argsort(kind="stable")]
-    next_best = dict(zip(arcs.head[others].tolist(), kind[others].tolist(), strict=True))
-    first_user = np.zeros(len(part.limits), np.intp)
-    first_user[uses.account] = arcs.head[uses.arc]
-    shared = np.bincount(uses.account, arcs.head[uses.arc] != first_user[uses.account], len(first_user)) > 0
-    apart = set(first_user[~shared].tolist())
-    return _numbered(
-        node if node in apart else (frozenset(own), next_best.get(node)) for node, own in enumerate(sources)
-    )
-
-
-def _numbered(keys: Iterable[object]) -> Numbers:
-    numbers: dict[object, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)

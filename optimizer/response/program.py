@@ -16,7 +16,7 @@ from scipy import sparse
 from optimizer.model.block import Effects, Spans, block, on_limits, on_stocks
 from optimizer.response.calendar import Calendar, spans_of
 from optimizer.response.part import Conditions, Part
-from optimizer.response.stakes import Stakes, stock_stretches
+from optimizer.response.stakes import Stakes, narrowed, stock_stretches
 from optimizer.solver.arrays import Arrays, Loaded
 from scenarios.case.graph import Floats, Numbers
 from scenarios.common.cycle import Cycle
@@ -87,15 +87,13 @@ class Program:
 
     def _arrays(self, conditions: Conditions, stakes: Stakes) -> Arrays:
         part, flows, limits, less, normal = self._part, self._flows, self._limits, self._less, self._normal
-        widths = self._stretches.width
+        widths, node = self._stretches.width, self._node[self._stocks.owner]
+        unit, last_days = part.nodes.unit[node], self._stocks.end.astype(np.intp) - 1
         if seasons := conditions.seasons:
             normal = Cycle(seasons.normal).total(flows.owner, flows.start, flows.end).clip(0) / self._unit
-            held = self._stocks.where(self._stretches.row)
-            room = (
-                seasons.room[self._node[held.owner], held.end.astype(np.intp) - 1]
-                / part.nodes.unit[self._node[held.owner]]
-            )
-            widths = np.where(np.isnan(widths), room, widths)
+            widths = np.where(np.isnan(widths), (seasons.room[node, last_days] / unit)[self._stretches.row], widths)
+        if conditions.stranded is not None:
+            widths = narrowed(self._stretches, widths, conditions.stranded[node, last_days] / unit)
         closed, more = flows.start < conditions.first_days[flows.owner], part.arcs.more[flows.owner]
         sending, least = stakes.of_flows(part, flows) * self._unit, -normal * self._main
         costs = (

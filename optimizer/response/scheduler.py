@@ -20,12 +20,13 @@ from optimizer.response.calendar import Calendar, calendar_for, most_days
 from optimizer.response.network import PlanNetwork
 from optimizer.response.outlook import Outlook
 from optimizer.response.part import Conditions, Part, conditions_of, part_of
-from optimizer.response.playback import NOTICEABLE, Playback
-from optimizer.response.pooling import Labels, Pools, likeness
+from optimizer.response.playback import Playback
+from optimizer.response.pooling import openings, pooled
 from optimizer.response.prices import Prices
 from optimizer.response.program import Answer, Program
 from optimizer.response.reach import REFILL_DAYS, Reach
 from optimizer.response.reading import schedule_of
+from optimizer.response.sharing import Members
 from optimizer.response.slicing import shortlist, slice_of
 from optimizer.response.stakes import Stakes
 from optimizer.response.stocks import Projection, Stocks
@@ -35,8 +36,7 @@ from scenarios.plan import Plan
 from scenarios.plan.schedule import Routine, Schedule, Situation
 
 REMEMBERED, REMEMBERED_PROGRAMS = 32, 4
-FEW_ZONES, MANY_ZONES, MOST_ZONES = 24, 200, 600  # rows of demand: see `_solve`
-FEW_POOLS, MOST_POOLS = 80, 400
+FEW_ZONES = 24  # rows of demand: more are pooled
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class _Scheduler:
         self._stocks = Stocks(net, self._prices)
         self._listed = lru_cache(REMEMBERED)(self._shortlist)
         self._part = lru_cache(REMEMBERED)(self._sliced)
-        self._pools = lru_cache(REMEMBERED)(Pools)
+        self._pools = lru_cache(REMEMBERED)(pooled)
         self._program = lru_cache(REMEMBERED_PROGRAMS)(Program)
 
     def schedule(self, situation: Situation) -> Schedule:
@@ -91,11 +91,11 @@ class _Scheduler:
         last_day = max(outlook.last_day, reach.last_gap, 0 if outlook.review_days else REFILL_DAYS // 2)
         last_day = self._stocks.runs_out(outlook.date, last_day)  # what is not built ahead is missed until then
         conditions = conditions_of(part, outlook, projection, reach, most_days(part, last_day))
-        answer, calendar, stakes = self._solve(part, conditions, outlook, last_day)
+        answer, members, calendar, stakes = self._solve(part, conditions, outlook, last_day)
 
         review = calendar.followed_days or outlook.review_days  # a vast part is scheduled for those days alone
         days = review or _last_change(part, answer, reach)
-        playback = Playback(part, conditions, answer, min(days, max(1, calendar.cuts[-1] - part.lead)))
+        playback = Playback(part, conditions, answer, members, min(days, max(1, calendar.cuts[-1] - part.lead)))
         if (
             not calendar.followed_days
             and (holds := int(min(playback.days, playback.holds_for(calendar, stakes, review is None)))) < days
@@ -107,29 +107,17 @@ class _Scheduler:
         return replace(schedule, calls={**calls, **schedule.calls}, review_days=review)
 
     def _solve(self, part: Part, conditions: Conditions, outlook: Outlook, last_day: int) -> "_Solved":
-        """With more than a few zones, those that are well stocked are pooled.
-
-        With many, all are first tried in a few wide pools. Those may overstate a loss, so that answer stands only if
-        no zone loses anything by it. With the most, the second answer too has pools of every kind, but narrower ones.
-        """
-
-        def solved(labels: Labels | None, postpone: bool) -> _Solved:
-            pools = labels and self._pools(part, labels)
-            own, seen = (pools.part, pools.conditions(conditions)) if pools else (part, conditions)
-            sales_from = outlook.doubtful_from + own.offset[seen.struck].max(initial=0)
-            stakes = Stakes(outlook.doubtful_from, sales_from, refilling=outlook.review_days is None)
-            calendar = calendar_for(own, seen, stakes, last_day, outlook.review_days)
-            answer = self._program(own, calendar).solve(seen, stakes, postpone=postpone and not stakes.refilling)
-            return _Solved(pools.spread(answer) if pools else answer, calendar, stakes)
-
-        zones = np.count_nonzero(part.nodes.margin)
-        if self._whole or zones <= FEW_ZONES:
-            return solved(None, True)
-        if zones > MANY_ZONES:
-            first = solved(likeness(part, conditions, FEW_POOLS), False)
-            if not _loses(part, conditions, first, outlook.review_days or last_day):
-                return first
-        return solved(likeness(part, conditions, MOST_POOLS if zones > MOST_ZONES else None), True)
+        """With more than a few zones, those that are alike are pooled."""
+        many = not self._whole and np.count_nonzero(part.nodes.margin) > FEW_ZONES
+        pools = self._pools(part, openings(conditions)) if many else None
+        own, seen = (pools.part, pools.conditions(conditions)) if pools else (part, conditions)
+        sales_from = outlook.doubtful_from + own.offset[seen.struck].max(initial=0)
+        stakes = Stakes(outlook.doubtful_from, sales_from, refilling=outlook.review_days is None)
+        calendar = calendar_for(own, seen, stakes, last_day, outlook.review_days)
+        answer = self._program(own, calendar).solve(seen, stakes, postpone=not stakes.refilling)
+        if pools:
+            return _Solved(pools.spread(answer), pools.members, calendar, stakes)
+        return _Solved(answer, None, calendar, stakes)
 
     def _shortlist(self, closed: bytes) -> Mask:
         return shortlist(self._net, self._prices, self._stocks, np.frombuffer(closed, bool))
@@ -140,16 +128,9 @@ class _Scheduler:
 
 class _Solved(NamedTuple):
     answer: Answer
+    members: Members | None
     calendar: Calendar
     stakes: Stakes
-
-
-def _loses(part: Part, conditions: Conditions, solved: _Solved, days: int) -> bool:
-    """Whether it plans a sure loss, or leads to one by what it sends in so many days."""
-    if solved.answer.lost[~solved.stakes.are_doubtful(part, solved.answer.sales)].any():
-        return True
-    lost = Playback(part, conditions, solved.answer, min(days + part.lead, solved.calendar.cuts[-1])).lost
-    return bool((lost.sum(axis=1) > NOTICEABLE * part.nodes.unit).any())
 
 
 def _last_change(part: Part, answer: Answer, reach: Reach) -> int:

@@ -21,6 +21,7 @@ WAITING = 1.5e-3  # of a sale's margin, for each day that it waits, so that pati
 # whatever is done. That is allowed, at so many times the margin of a day's sales for each day's flow.
 OVERDRAWN = 2.0
 EARLY_DAYS = 7  # of a component's flow, by which its position may be above normal almost for free
+_KINDS_OF_ROOM = 4  # the first kinds of stretch, which together are all that a stock may fall
 
 
 class Stretches(NamedTuple):
@@ -29,10 +30,11 @@ class Stretches(NamedTuple):
     Each has a `width`, and is dearer than the one before. Its cost has a `sure` part, and one for the `harm` to
     service, which counts less if its `day` on the calendar is in doubt. It is `overdue` by that much more in the
     last span but one, for a schedule that should have brought it back to its level by then. One with a width of NaN is
-    as wide as the season allows.
+    as wide as the season allows. Its `kind` counts from the dearest stretch below the level.
     """
 
     row: Numbers
+    kind: Numbers
     sign: Floats
     width: Floats
     sure: Floats
@@ -66,7 +68,19 @@ def stock_stretches(part: Part, node_of: Numbers, spans: Spans, last: Mask) -> S
     row = (kept := np.flatnonzero(~(width <= 0))) % len(days)
     unit, day = nodes.unit[node[row]], spans.end[row] + part.clock[node[row]]
     overdue = (value * np.roll(last, -1))[row] * np.where(sign[kept] < 0, missing, LEFT_OVER)
-    return Stretches(row, sign[kept], width[kept] / unit, sure[kept] * unit, harm[kept] * unit, day, overdue * unit)
+    sure, harm = sure[kept] * unit, harm[kept] * unit
+    return Stretches(row, kept // len(days), sign[kept], width[kept] / unit, sure, harm, day, overdue * unit)
+
+
+def narrowed(stretches: Stretches, widths: Floats, stranded: Floats) -> Floats:
+    """The widths, less what is `stranded` in each row. The poorer zones of a pool reach the dear stretches sooner."""
+    widths, left = widths.copy(), stranded.copy()
+    for kind in reversed(range(_KINDS_OF_ROOM)):
+        own = np.flatnonzero(stretches.kind == kind)
+        taken = np.minimum(widths[own], left[stretches.row[own]])
+        widths[own] -= taken
+        left[stretches.row[own]] -= taken
+    return widths
 
 
 class Stakes(NamedTuple):
