@@ -205,3 +205,12 @@ def test_reserved_capacity_that_makes_up_for_a_plant_s_own_loss_counts_as_needed
     assert "Outage at N. The chance that it is needed in 100 days is 50%." in reason
     told = [text for _, text in lines_of(replay_data(result.to_html())[0])]
     assert "Extra capacity is called at N, to be ready on day 40." in told
+
+
+def test_what_ifs_are_named_in_words():
+    changes = [{"name": "Growth", "table": "demand", "column": "quantity", "value": "*1.2"}]
+    case, vary = twin.case_tables("tiny") | {"changes": changes}, "suppliers.recovery_days[role=backup]=2,30"
+    html = twin.explore(case, vary=vary, calibrate=False, episodes=2, workers=1).to_html()
+    page = words(html[: html.index('<section id="reproduce"')])
+    assert "Growth: Quantity in demand up 20%." in page and "As it is" not in page
+    assert "Recovery days in suppliers where role is backup, set to 30" in page and RAW.findall(page) == []
