@@ -61,7 +61,9 @@ class Rota:
 
         yield Turn(WORK, Duty.TAKE_ORDERS, self._rows[zones], sellers)
         ordering = self._by_tier(nodes, sites, self.tiers)
-        limiting = self._by_tier(np.arange(len(wiring.limits)), wiring.limit_sites, wiring.last_tiers(self.tiers))
+        # A line comes before its plant, or what it cut from its share of the plant's room would stay idle.
+        narrowest = np.diff(wiring.connections["member_starts"]).argsort(kind="stable")
+        limiting = self._by_tier(narrowest, wiring.limit_sites, wiring.last_tiers(self.tiers))
         for stocks, limits in zip(ordering, limiting, strict=True):
             yield Turn(WORK, Duty.ORDER, *stocks)
             yield Turn(WORK, Duty.RATION_CAPACITY, *limits)

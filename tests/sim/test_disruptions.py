@@ -237,3 +237,16 @@ def test_a_product_with_no_material_is_made_while_the_supplier_is_down():
 def test_negative_stock_is_refused():
     with pytest.raises(InputError, match="stock_days"):
         chain(zones=[{"zone": "Z", "stock_days": -1}])
+
+
+@pytest.mark.parametrize("full", ["A", "B"])
+def test_what_a_full_line_cannot_make_takes_no_room_in_its_plant(full):
+    """Demand doubles to 200 a day. One product's line is full at 40, so the other gets 90 of the plant's 130."""
+    wanted = {name: 40 if name == full else 60 for name in "AB"}
+    simulator = chain(
+        response="hold",
+        demand=[{"zone": "Z", "product": p, "quantity": n, "lost_sale_cost": 40} for p, n in wanted.items()],
+        production=[{"plant": "N", "product": p, "capacity": 40 if p == full else 95} for p in "AB"],
+        plants=[{"plant": "N", "capacity": 130}],
+    )
+    assert simulator.run(0, 0, [Event("Z", 1.0, 0, 10)]).re == pytest.approx(700)
