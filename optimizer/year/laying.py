@@ -40,6 +40,7 @@ from scenarios.plan.year import Holding, Steps, Stream, Unserved, Year
 _COLUMNS, _ROUGH_COLUMNS = 9_000, 12_000  # for a year with its lags, and for one that only finds further arcs
 _OTHER_SOURCES = 3  # into each node
 _CHANGE = 1e-3  # of a unit's value, for sending more than the plan does
+_OF_A_MARGIN, _MOST_MARKUP = 0.9, 100.0
 _ROUNDING = 1e-9
 
 
@@ -177,14 +178,28 @@ class _Laying:
         )
 
     def _hold_stock(self) -> None:
-        """Safety stock comes before all else, but gives way where it does not fit or would not keep."""
-        to, block = self._to, self._block
+        """Safety stock comes before all else, but gives way where it does not fit or would not keep.
+
+        Its rise ahead of a peak also gives way to sales, since the plan chose its mean with no such rise in view.
+        """
+        to, block, channels = self._to, self._block, self.channels
         to.upper[block.held] = self._most[block.stocks.owner]
         floors = block.on_last_days(self._floors, block.stocks)
         own = np.flatnonzero(floors > 0)
+        node, days = block.stocks.owner[own], block.stocks.days[own]
         rows, short = to.rows("safety", floors[own], np.full(len(own), inf)), to.columns("short", len(own))
-        to.add(np.tile(rows, 2), np.append(block.held[own], short), 1.0)
-        to.charge("short", short, block.stocks.days[own] / self._sizes[block.stocks.owner[own]].clip(1e-300))
+        rise = (floors[own] - channels.safety[node]).clip(0)
+        price = (2 * self.terms.holding + self._worth_in_sales() / self._case.calendar.days)[node]
+        periods = days * self._case.settings.period_days / self._case.calendar.days
+        unrisen = to.columns("unrisen", len(own), upper=rise, cost=periods * price)
+        to.add(np.tile(rows, 3), np.concatenate([block.held[own], short, unrisen]), 1.0)
+        to.charge("short", short, days / self._sizes[node].clip(1e-300))
+
+    def _worth_in_sales(self) -> Floats:
+        """By node, a little less than a unit there earns as part of the sale with the thinnest margin."""
+        prices = np.array([row.lost_sale_cost or inf for row in self._case.demand.values()])
+        markups = prices / self._value[self.channels.row_nodes] - 1
+        return self._value * _OF_A_MARGIN * min(_MOST_MARKUP, markups[markups > 0].min(initial=inf))
 
     def _pay_for_more(self, planned: Floats) -> None:
         channels, to = self.channels, self._to

@@ -157,3 +157,25 @@ def test_a_tour_whose_load_outgrows_its_timetable_gets_more_trips_and_their_lead
     }
     plan = twin.plan(tables, model="paper", workers=1).plan
     assert ([route.trips for route in plan.normal.routes], plan.figures.lost_units) == ([3], approx(0, abs=1e-6))
+
+
+def test_the_patience_of_customers_who_order_weekly_is_not_used_up_by_the_plan():
+    """A backlog of three mean days would save stock, but lose three sevenths of every order in the peak."""
+    tables = prebuild()
+    tables["demand"] = [row | {"wait_days": 3, "order_days": 7} for row in tables["demand"]]
+    tables["products"] = [{"product": "Drink", "holding_cost": 0.01}]
+    tables["stock"] = [{"site": "Depot", "product": "Drink", "min_days": 15, "max_units": 20000}]
+    result = twin.plan(tables, workers=1, effort="quick")
+    assert all(each.daily(360).min() >= 0 for each in result.plan.year.holdings)
+    assert twin.simulate(tables, result, episodes=8, workers=1).measures.service.resilience.mean > 0.995
+
+
+def test_safety_stock_does_not_rise_with_the_peak_at_the_cost_of_sales():
+    """The 4,800 that are built ahead fill the depot but for the mean safety stock."""
+    tables = prebuild(
+        production=[{"plant": "Works", "product": "Drink", "capacity": 120, "unit_cost": 5}],
+        products=[{"product": "Drink", "holding_cost": 0.01, "units_per_pallet": 1}],
+        hubs=[{"hub": "Depot", "storage_pallets": 4800 + 1067}],
+        stock=[{"site": "Depot", "product": "Drink", "min_days": 10, "max_units": 20000}],
+    )
+    assert twin.plan(tables, workers=1).plan.figures.re == approx(0, abs=1e-3)

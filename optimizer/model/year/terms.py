@@ -10,6 +10,8 @@ from scenarios.case.graph import Floats, Graph, Mask, Numbers
 from scenarios.case.seasons import by_day
 from scenarios.common.cycle import Cycle
 
+_DEVIATIONS = 2.0  # of the demand within a wait: so much less may have come than the mean
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Terms:
@@ -46,9 +48,16 @@ class Terms:
 
     @cached_property
     def patience(self) -> Floats:
-        """By row of demand, the days for which it can be left waiting."""
-        waits = np.array([np.floor(row.wait_days + 1e-9) for row in self.graph.case.demand.values()])
-        return (waits - np.ceil(self.spent)).clip(0)
+        """By row of demand, the days of its mean demand that can be left waiting.
+
+        Where orders vary or come only now and then, that is less than each may wait. A backlog of the mean would
+        otherwise hold orders that are too old, and lose some of every one.
+        """
+        rows = self.graph.case.demand.values()
+        waits, cv, every = np.reshape([(row.wait_days, row.cv, row.order_days) for row in rows], (-1, 3)).T
+        days = (np.floor(waits + 1e-9) - np.ceil(self.spent)).clip(0)
+        unsure = every - 1 + _DEVIATIONS * cv * np.sqrt(np.where(days < inf, days, 0.0) * every)
+        return np.floor(days - unsure + 1e-9).clip(0)
 
 
 def days_on_the_way(graph: Graph, lags: Floats, used: Mask) -> Floats:
