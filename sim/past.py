@@ -32,7 +32,8 @@ REMAINDER = 0.1  # of what an outage took from a stock: once no more is missing,
 NOTICED = 0.002  # of a week's flow: less stock is not missed
 LONGEST_MEMORY = 50 * 365  # days
 SHARING = 200  # episodes share one long run, so that its error shrinks too as more are run
-TRIED_DATES, MONTHS = 4, 12  # where the seasons differ
+TRIED_DATES = 4, 2  # where the seasons differ: the fewer, if the more would be more work than the long run
+MONTHS = 12
 OPENINGS = 200  # the most states that are taken from it
 
 
@@ -105,8 +106,10 @@ class Memory:
         forgotten, as in a queue with one server.
         """
         tried, most = dict[int, _Tried](), max(FEW, OWN.work / self._event_work)
-        for numbers in self._alike():
-            each_time = [self._try(numbers, date) for date in times_of_year(self._layout.case, TRIED_DATES)]
+        alike, affordable = self._alike(), max(LONG.fewest, LONG.work / self._event_work)
+        dates = times_of_year(self._layout.case, TRIED_DATES[len(alike) * TRIED_DATES[0] > affordable])
+        for numbers in alike:
+            each_time = [self._try(numbers, date) for date in dates]
             touched = np.any([each.touched for each in each_time], axis=0)
             tried |= dict.fromkeys(numbers, max(each_time, key=lambda each: each.tail)._replace(touched=touched))
             if sum(self._rates[number] * min(each.tail, LONGEST_MEMORY) for number, each in tried.items()) > most:

@@ -35,7 +35,6 @@ class NodeTable(NamedTuple):
 
     A node `by_position` holds a component that takes time to come. Its stock and pipeline together are kept at the
     normal level, so no order is cut for a stop that is only expected, which an early repair would turn into a shortage.
-    A zone that is served `to_order` holds nothing, and its customer orders only now and then.
     """
 
     supply: Floats
@@ -213,12 +212,11 @@ def part_of(net: PlanNetwork, prices: Prices, stocks: Stocks, nodes: Mask, liste
     slow &= not outside[arcs].any() or np.bincount(net.head[arcs]).max() > 1  # else all that it holds is short anyway
     supplies_others = np.bincount(net.inputs.account[(net.usual & ~arcs)[net.inputs.arc]], minlength=len(nodes)) > 0
     more = np.where(outside, inf, prices.more)
-    in_rhythm = np.array([row.order_days > 1 for row in net.case.demand.values()], bool)
     every_node = NodeTable(
         *(net.supply, stocks.room, stocks.buffer, stocks.patience, net.unit, prices.value, prices.holding),
         *(stocks.thin_cost, stocks.backorder_cost, prices.margin, prices.price, slow & net.is_component),
         np.asarray(stocks.season_room.values.any(axis=1)),
-        (stocks.room == 0) & np.isin(np.arange(len(nodes)), net.row_nodes[in_rhythm]),
+        stocks.to_order,
     )
     head = (nodes.cumsum() - 1)[net.head]
     every_arc = ArcTable(head, net.days, net.usable, net.normal, more, prices.less, prices.main, net.source)

@@ -41,7 +41,7 @@ class Playback:
             means = Cycle(seasons.normal).mean(flows.owner, flows.start, flows.end)
             shares = np.divide(answer.change, means, out=np.zeros(len(means)), where=means > 0)
             np.copyto(change, np.repeat(shares, lengths).reshape(change.shape) * normal, where=change < 0)
-        if members and (lines := shared[changed]).any():
+        if members and days and (lines := shared[changed]).any():
             usual = np.broadcast_to(normal, change.shape)[lines]
             fair = shared_out(part, conditions, members, changed[lines], usual, (usual + change[lines]).clip(0)) - usual
             change[lines] = fair * (np.abs(fair) > 1e-9 * nodes.unit[heads[lines], None])
@@ -64,7 +64,7 @@ class Playback:
         """The arcs in use into each pool whose supply `moves`, or that has a zone off its level."""
         arcs, nodes, pool = self.part.arcs, self.part.nodes, members.pool
         stirred = np.bincount(arcs.head[moves], minlength=len(pool)) > 0
-        stirred |= (np.abs(self.conditions.off_position) > NOTICEABLE * nodes.unit) & ~nodes.to_order
+        stirred |= np.abs(self.conditions.off_position) > NOTICEABLE * nodes.unit
         sharing = (np.bincount(pool) > 1) & (np.bincount(pool, stirred) > 0)
         return sharing[pool[arcs.head]] & (moves | (arcs.normal > 0))
 

@@ -25,13 +25,10 @@ class Members(NamedTuple):
 
 
 def cover(part: Part, conditions: Conditions, nodes: Numbers) -> tuple[Floats, Floats]:
-    """By node and day: how far it can normally fall before a sale is lost, and how far it is from normal.
-
-    For a zone that is served to order, the latter only tells where it is between two orders, and so is left out.
-    """
+    """By node and day: how far it can normally fall before a sale is lost, and how far it is from normal."""
     table, seasons, off = part.nodes, conditions.seasons, conditions.off_level[nodes]
     room = (table.room + np.where(table.patience < np.inf, table.patience, 0.0))[nodes, None]
-    return room + (seasons.room[nodes] if seasons else 0 * off), off * ~table.to_order[nodes, None]
+    return room + (seasons.room[nodes] if seasons else 0 * off), off
 
 
 def shared_out(

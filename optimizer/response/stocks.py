@@ -22,7 +22,8 @@ class Stocks:
     The last `buffer` of the room guards against noise, or is the `cycle` stock that lasts until the next timetabled
     trip, so a day without a unit of it has a `thin_cost`. So has a day of using patience, which guards likewise.
     `sales` and `level` are by day of the year. The room and the patience are the least of the year, and on each day the
-    stock may fall by its `season_room` more.
+    stock may fall by its `season_room` more. A zone that is served `to_order` holds nothing, and its customer orders
+    only now and then.
     """
 
     def __init__(self, net: PlanNetwork, prices: Prices) -> None:
@@ -44,6 +45,8 @@ class Stocks:
         endless, room = waits[:, 0] == np.inf, level.clip(0)
         patience = (np.where(endless[:, None], 0.0, waits) * sales + level.clip(max=0)).clip(0)
         self.room, self.patience = room.min(axis=1), np.where(endless, np.inf, patience.min(axis=1))
+        self.to_order = np.zeros(count, bool)
+        self.to_order[net.row_nodes] = (self.room[net.row_nodes] == 0) & np.array([row.order_days > 1 for row in rows])
         more = room + patience - (self.room + patience.min(axis=1))[:, None]
         self.season_room, self.backorder_cost = Cycle(more * (more > 1e-9 * net.unit[:, None])), np.zeros(count)
         self.backorder_cost[net.row_nodes] = [row.backorder_cost for row in rows]
@@ -109,6 +112,7 @@ class Projection:
             change[node, free] += units
             self.off_position[node] += units
         self.pipelines = change.cumsum(axis=1, out=change)
+        self.pipelines[stocks.to_order] = self.off_position[stocks.to_order, None]  # an order on its way is no gap
 
     def surge(self, nodes: Numbers, days: int) -> Floats:
         """The demand above normal at these nodes, by day."""

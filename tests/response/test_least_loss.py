@@ -142,3 +142,19 @@ def test_the_days_before_a_review_draw_on_no_goods_that_come_after_it():
     simulator = simulator_for(study, study.plan(Goal(), Limits()), "replan")
     for days in (25, 33, 48):
         assert simulator.run(0, 0, [Event("N1", 0.35, 0, days), Event("P3", 0.2, 0, 56)]).re_disruption == 0
+
+
+def test_a_pool_sends_to_the_zones_with_the_least_stock_first():
+    """Half of the supply is lost for 8 days. The 15 zones with 9 days of stock can spare all of theirs."""
+    zones = {f"Z{n}": 9 * (n % 2) for n in range(30)}
+    tables = {
+        "demand": [{"zone": zone, "product": "Widget", "quantity": 10, "lost_sale_cost": 40} for zone in zones],
+        "production": [{"plant": "N", "product": "Widget", "capacity": 300, "unit_cost": 5}],
+        "zones": [{"zone": zone, "stock_days": days} for zone, days in zones.items()],
+        "lanes": [{"from": "N", "to": zone, "unit_cost": 1, "transit_days": 1 + n % 3} for n, zone in enumerate(zones)],
+    }
+    study, plan = planned(twin.load_case(tables))
+    replan, hold = (simulator_for(study, plan, response) for response in ("replan", "hold"))
+    assert replan.run(0, 0, [Event("N", 0.5, 0, 8)]).re == pytest.approx(0, abs=1e-6)
+    assert hold.run(0, 0, [Event("N", 0.5, 0, 8)]).re == pytest.approx(15 * 5 * 8)
+    assert replan.run(0, 0, [Event("N", 1.0, 0, 12)]).re == pytest.approx(15 * 10 * (12 + 3))

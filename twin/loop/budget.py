@@ -9,9 +9,10 @@ from scenarios.case.network import network_of
 from scenarios.risks.draws import design_of
 from twin.loop.learning import MOST_OBSERVED
 from twin.loop.screening import has_many_risks, is_crowded
-from twin.running.episodes import usual_episodes
+from twin.running.episodes import episode_work, usual_episodes
 
-_SMALL, _LARGE = 30, 400  # nodes and ways
+_SMALL, _LARGE = 30, 400  # nodes and arcs
+_HEAVY = 800  # of `episode_work`: over a second
 # By the room for work: the episodes for each plan, where they are drawn, screened or calm, and the fewest and the most
 # screened ones for the prediction. A small sample can miss the windows whose loss was not foreseen, and seem more exact
 # than it is.
@@ -47,7 +48,8 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
     """The `episodes` that a user asks for are never exceeded by more than the settling of a tie."""
     network = network_of(case)
     size = len(network.nodes) + len(network.arcs) + 4 * len(network.unloads)
-    room = (size <= _SMALL) + (size <= _LARGE) + {"quick": -1, "normal": 0, "thorough": 1}[effort]
+    room = (size <= _SMALL) + (size <= _LARGE) - (episode_work(case) > _HEAVY)
+    room = max(-1, room + {"quick": -1, "normal": 0, "thorough": 1}[effort])
     verdict = episodes or usual_episodes(case)
     design, many, crowded = design_of(case), has_many_risks(case), is_crowded(case)
     usual = (_SCREENED if crowded else _DRAWN if design.strikes else _CALM)[room + 1]

@@ -9,8 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from optimizer.response.slicing import MOST_NODES
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
+from scenarios.case.lots import has_lots
+from scenarios.case.network import network_of
+from scenarios.case.seasons import varies
 from scenarios.common.runner import Task
 from scenarios.plan import Plan
 from scenarios.risks.draws import SERIES, Draw, design_of, draw_episode, scripted
@@ -24,7 +28,8 @@ from twin.running.responses import Policy, simulator_for
 from twin.running.study import Study
 
 BATCH = 5
-EPISODES, MOST_BY_DEFAULT = 200, 2000
+EPISODES, FEWEST_BY_DEFAULT, MOST_BY_DEFAULT = 200, 60, 2000
+_WORK = 80_000  # of a simulation by default, as `episode_work` counts it
 VERDICT, SEARCH, FITTING = (series * SERIES for series in range(3))  # the first numbers of samples that share nothing
 
 
@@ -70,8 +75,20 @@ class Begun:
 
 
 def usual_episodes(case: Case) -> int:
-    """More than `EPISODES` where it takes more to give every risk an episode."""
-    return min(MOST_BY_DEFAULT, max(EPISODES, design_of(case).episodes_for_all))
+    """Fewer than `EPISODES` where each is much work, and more where it takes more to give every risk an episode."""
+    affordable = max(FEWEST_BY_DEFAULT, min(EPISODES, 10 * round(_WORK / episode_work(case) / 10)))
+    return min(MOST_BY_DEFAULT, max(affordable, design_of(case).episodes_for_all))
+
+
+def episode_work(case: Case) -> float:
+    """About how many stocks are scheduled in an episode, each counted once for every event.
+
+    With seasons an event is followed for a year, and with lots no two episodes share a schedule.
+    """
+    if not (design := design_of(case)).strikes:
+        return 1.0
+    events = max(1.0, float(design.expected.sum()))
+    return min(len(network_of(case).nodes), MOST_NODES) * events * (1 + varies(case)) * (1 + has_lots(case))
 
 
 def run_sample(

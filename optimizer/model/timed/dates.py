@@ -75,7 +75,7 @@ class NormalDays:
         return found
 
     def _mean(self, cycle: Cycle, row: int, start: float, end: float) -> float:
-        return max(0.0, float(cycle.mean(row, self._date + start, self._date + end)))
+        return max(0.0, cycle.mean_of_one(row, self._date + start, self._date + end))
 
 
 def _lane(way: Way) -> tuple:

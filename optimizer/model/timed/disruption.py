@@ -199,13 +199,11 @@ class Disruption:
         """
         if not self._days.shapes:
             return 0.0
-        units, rows = self.model.overdrawn[*node, phase], self._case.demand.values()
+        units, (dearest, unpriced) = self.model.overdrawn[*node, phase], self._case.derived(_dearest_sale)
         sales = _OVERDRAWN * recipes_of(self._case).worth.get(node.good, 1.0) * units
-        self._totals["running"].append(
-            max(row.lost_sale_cost or 0.0 for row in rows) * sales + self._values[node] * units
-        )
+        self._totals["running"].append(dearest * sales + self._values[node] * units)
         self._totals["resilience"].append(sales)
-        self._totals["unpriced"] += [sales] * any(row.lost_sale_cost is None for row in rows)
+        self._totals["unpriced"] += [sales] * unpriced
         return units
 
     def _sales(self, node: Node, row: Demand, phase: int, start: float, end: float) -> list[Expression]:
@@ -231,6 +229,12 @@ class Disruption:
             )
         self._totals["running"].append(row.backorder_cost * days * owed)
         return owed
+
+
+def _dearest_sale(case: Case) -> tuple[float, bool]:
+    """The highest price of a lost sale, and whether any has none."""
+    prices = [row.lost_sale_cost for row in case.demand.values()]
+    return max(price or 0.0 for price in prices), None in prices
 
 
 def _entries(matrix: sparse.csr_array, row: int) -> Iterator[tuple[int, float]]:
