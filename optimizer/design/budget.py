@@ -12,8 +12,11 @@ in a row save nothing. With little time, a scenario that was not routed gets dir
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, replace
+from math import inf
 
 from optimizer.model.problem import PlanningProblem
+from optimizer.siting.choosing import has_many_sites
+from optimizer.siting.search import Budget
 from optimizer.solver.limits import Limits
 from scenarios.common.errors import InputError
 from scenarios.tables.size_limits import MAX_FLOWS
@@ -21,6 +24,8 @@ from scenarios.tables.size_limits import MAX_FLOWS
 _SMALL_FLOWS = 4_000  # over all scenarios
 _LARGE_FLOWS = 250_000
 _QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 30_000, 100_000, 250_000, 2_500
+_SITING_LANES = 3  # times as many, where the search for sites takes the place of a MILP
+_SITING_WORK = {"quick": 0.25, "normal": 1.0, "thorough": 10.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +34,7 @@ class Work:
 
     lanes: float  # over all scenarios; beyond it, the design model gets a shortlist
     design_nodes: int
+    siting: Budget
     ties: bool
     first_moves: int
     first_iterations: int
@@ -61,6 +67,8 @@ def is_large(problem: PlanningProblem) -> bool:
 def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     """The first design prices own vehicles as if they were full, so a shared service needs feedback to be tried."""
     work = _work_by_size(problem, limits)
+    if has_many_sites(problem):  # a shortlist is drawn from one whole scenario, so it would save nothing on that alone
+        work = replace(work, lanes=_SITING_LANES * work.lanes if len(problem.scenarios) > 1 else inf)
     if problem.goal.structure == "MS-CO" or not any(
         each.shared_fill and each.count for each in problem.case.vehicles.values()
     ):
@@ -76,6 +84,7 @@ def _work_by_size(problem: PlanningProblem, limits: Limits) -> Work:
         return Work(
             lanes=_QUICK_LANES,
             design_nodes=200,
+            siting=_siting(problem, limits),
             ties=False,
             first_moves=min(4 * sites, 2_000 // scenarios),
             first_iterations=min(5, 2_000 // (sites * scenarios)),
@@ -94,6 +103,7 @@ def _work_by_size(problem: PlanningProblem, limits: Limits) -> Work:
     usual = Work(
         lanes=_lanes(limits),
         design_nodes=20_000,
+        siting=_siting(problem, limits),
         ties=True,
         first_moves=min(5 * sites, 20_000 // scenarios),
         first_iterations=min(5, 10_000 // (sites * scenarios)),
@@ -145,6 +155,13 @@ def check_model_size(problem: PlanningProblem) -> None:
             f"the planning model is too large: {flows // scenarios:,} flows in each of {scenarios:,} scenarios, and "
             f"the limit is {MAX_FLOWS:,} in all. Lower max_scenarios, or merge zones or products"
         )
+
+
+def _siting(problem: PlanningProblem, limits: Limits) -> Budget:
+    """A finer gap is thorough. Under a time limit, a search whose gap is still wide goes on until the time is up."""
+    times, flows = _SITING_WORK["thorough" if limits.gap < Limits().gap else limits.search], _flows(problem)
+    most = inf if limits.time_limit and limits.search != "quick" else times * (1e9 + 5_000 * flows)
+    return Budget(work=times * (1e8 + 3_000 * flows), most_work=most)
 
 
 def _lanes(limits: Limits) -> float:

@@ -1,7 +1,7 @@
 """Solves the design model, and keeps the bounds on cost that are proved along the way."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -17,9 +17,10 @@ from optimizer.design.compiled import Compiled, compile_design
 from optimizer.design.large.lanes import Infeasible, Lanes, Mask
 from optimizer.design.large.relaxation import Relaxation
 from optimizer.model.problem import PlanningProblem
+from optimizer.siting.choosing import has_many_sites, minimise_design
 from optimizer.solver.clock import Clock, OutOfTime
 from optimizer.solver.highs import Outcome, Solver
-from optimizer.solver.lexicographic import Effort, minimise_in_order
+from optimizer.solver.lexicographic import Effort
 from optimizer.solver.limits import Limits
 from optimizer.solver.program import Program, Vector
 from scenarios.plan import Plan
@@ -95,7 +96,7 @@ class Designer:
             if self._lanes is not None:
                 outcome = Relaxation(problem, program, self._lanes, self._shortlists, self._clock).solve(caps)
             else:
-                outcome = minimise_in_order(program.capped(caps), ["cost"], self.effort, self._clock)
+                outcome = self._minimise(program.capped(caps), ["cost"], self.effort, self._clock)
             if outcome.x is not None:
                 self._bounds.append(Bound(outcome.bound, caps))
         return self.known_bound(plan)
@@ -168,4 +169,7 @@ class Designer:
 
     def _solve(self, program: Program, effort: Effort, share: float) -> Outcome:
         problem, clock = self._problem, self._clock.share(share)
-        return without_circles(problem, program, lambda p: minimise_in_order(p, problem.priorities, effort, clock))
+        return without_circles(problem, program, lambda p: self._minimise(p, problem.priorities, effort, clock))
+
+    def _minimise(self, program: Program, order: Sequence[str], effort: Effort, clock: Clock) -> Outcome:
+        return minimise_design(self._problem, program, order, effort, self._work.siting, clock)
