@@ -67,7 +67,7 @@ def is_fuzzy(case: Case) -> bool:
 
 
 def _at_the_cut(case: Case) -> Case:
-    if case.settings.confidence == 1:
+    if case.settings.confidence == 1 or not is_fuzzy(case):
         return for_simulation(case)
     return _crisp(_scored(case), lambda number: number.cut(case.settings))
 
