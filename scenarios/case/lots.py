@@ -34,6 +34,10 @@ PLAIN = LotTerms()
 def lot_terms(source: Ordered | None, lane: Lane | None) -> LotTerms:
     """An order keeps to the terms of its row of `offers` or `production` and to those of its lane, and pays both."""
     rows = [row for row in (source, lane) if row]
+    if not any(row.min_order or row.order_multiple or row.order_cost for row in rows) and not (
+        lane and (lane.every_days != 1 or lane.truck_cost)
+    ):
+        return PLAIN  # as for nearly all of a large network's lanes
     terms = LotTerms(
         max(row.min_order for row in rows),
         _common_multiple([row.order_multiple for row in rows if row.order_multiple]),

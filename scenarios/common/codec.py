@@ -61,10 +61,13 @@ def _plain(value: Any, style: _Style) -> Any:
     if isinstance(value, tuple | list | range):
         return [_plain(item, style) for item in value]
     if is_dataclass(value) and not isinstance(value, type):
-        plain = {name: _plain(getattr(value, name), style) for name in _field_names(type(value), canonical)}
         if not canonical:
-            return plain
-        usual = _defaults(type(value))
+            return {name: _plain(getattr(value, name), style) for name in _field_names(type(value), False)}
+        usual, given = (
+            _defaults(type(value)),
+            ((name, getattr(value, name)) for name in _field_names(type(value), True)),
+        )
+        plain = {name: _plain(item, style) for name, item in given if item is not getattr(type(value), name, MISSING)}
         return {type(value).__name__: {name: item for name, item in plain.items() if item != usual.get(name, MISSING)}}
     if isinstance(value, Mapping):
         if all(isinstance(key, str) for key in value):
