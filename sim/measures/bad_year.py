@@ -36,7 +36,8 @@ def bad_year(runs: Runs, case: Case) -> Mean:
     window, weights = _window(case), runs.sample.weights[struck]
     grid = _Grid(YEAR_DAYS / window * float((weights * abs(losses[struck])).sum()) / BAD_SHARE)
     starts = (np.arange(_STARTS) + 0.5) * window / _STARTS
-    years = [_Year(grid, list(_blocks(losses[struck], days, window, start)), weights) for start in starts]
+    calm = [(1, np.zeros(len(weights)))]  # in a long window, a year may miss every loss
+    years = [_Year(grid, list(_blocks(losses[struck], days, window, start)) or calm, weights) for start in starts]
     whole = np.mean([year.transform for year in years], axis=0)
     most, adds = _most_lost(case), np.zeros(len(losses))
     edge, mean = min(grid.quantile(whole, 1 - BAD_SHARE), most), float(np.mean([year.mean for year in years]))
