@@ -73,6 +73,16 @@ def network(path: Path, zones: int, plants: int, **tables: str) -> Arguments:
     )
 
 
+def long_window(path: Path, zones: int, days: int) -> Arguments:
+    return folder(
+        path,
+        "run",
+        demand=lines("zone,product,quantity", (f"Z{n},W,1" for n in range(zones))),
+        lanes="from,to,unit_cost\nN,zones,1",
+        settings=f"setting,value\nwindow_days,{days}",
+    )
+
+
 def closures(count: int) -> str:
     return lines("scenario,probability,site,severity", (f"S{n},0.0001,Z{n % 100},0.5" for n in range(count)))
 
@@ -94,6 +104,7 @@ BEYOND: dict[str, Callable[[Path], Arguments]] = {
     "scenarios": lambda path: network(path, 100, 1, scenarios=closures(limit.MAX_SCENARIOS + 1)),
     "flows in one scenario": lambda path: network(path, 3000, 1000),
     "flows in all scenarios": lambda path: network(path, 1000, 100, scenarios=closures(50)),
+    "days of all rows": lambda path: long_window(path, limit.MAX_SITES - 1, limit.MAX_WINDOW_DAYS),
     "episodes": lambda path: ["simulate", "tiny", "--episodes", str(limit.MAX_EPISODES + 1)],
     "window": lambda path: ["simulate", "tiny", "--set", f"window_days={limit.MAX_WINDOW_DAYS + 1}"],
 }

@@ -20,6 +20,7 @@ MAX_YEAR_DAYS = 1_100
 MAX_SCENARIOS = 1_000
 MAX_FLOWS = 3_000_000
 MAX_EPISODES = 1_000_000
+MAX_ROW_DAYS = 10_000_000
 
 
 def check_size(size: int, limit: int, what: str, table: str | None = None) -> None:
@@ -31,6 +32,16 @@ def check_size(size: int, limit: int, what: str, table: str | None = None) -> No
 def check_episodes(episodes: int) -> None:
     if not 1 <= episodes <= MAX_EPISODES:
         raise InputError(f"episodes must be from 1 to the limit of {MAX_EPISODES:,}, not {episodes:,}")
+
+
+def check_simulated_size(case: Case) -> None:
+    """A run keeps each day of each row of demand, and a replay of each site, at some 150 bytes with its copies."""
+    count, what = max((len(case.demand), "rows of demand"), (len(case.sites), "sites"))
+    if count * (days := round(case.settings.window_days)) > MAX_ROW_DAYS:
+        raise InputError(
+            f"too large to simulate: {count:,} {what} on each of {days:,} days, and the limit is {MAX_ROW_DAYS:,} in "
+            f"all. Lower window_days to {MAX_ROW_DAYS // count:,}, or merge zones or products"
+        )
 
 
 def check_model_size(case: Case, scenarios: int) -> None:

@@ -59,7 +59,7 @@ def explore(
         held = None if keep is None else kept(keep, job, study)
         return exploring.explore(study, alternatives, replace(method, kept=held), sweeps)
 
-    return job.do(work)
+    return job.simulate(work)
 
 
 def compare(
@@ -83,7 +83,7 @@ def compare(
     if plans is None:
         if len(sweeps := _sweeps(job)) > 1:
             raise InputError([Problem("compare varies one column at a time", VARY)])
-        return job.do(lambda study: comparing.compare_structures(study, method, *sweeps))
+        return job.simulate(lambda study: comparing.compare_structures(study, method, *sweeps))
     job.refuse(["vary", *["calibrate"] * bool(calibrate)], "the plans are given")
     named = _named(plans)
 
@@ -91,7 +91,7 @@ def compare(
         loaded = {name: job.plan(study, source) for name, source in named.items()}
         return comparing.compare_plans(study, loaded, **job.given("episodes"))
 
-    return job.do(work)
+    return job.simulate(work)
 
 
 def _method(job: Job) -> Method:

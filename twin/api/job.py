@@ -10,8 +10,9 @@ from scenarios.case import Case
 from scenarios.common.errors import InputError
 from scenarios.plan import Goal, Model, Plan
 from scenarios.plan.emissions import can_know_co2
-from scenarios.tables.size_limits import check_episodes
+from scenarios.tables.size_limits import check_episodes, check_simulated_size
 from twin.api.cases import CaseSource, case_path, load_case
+from twin.api.compiling import head_start
 from twin.api.options import GOAL_OPTIONS, LIMIT_OPTIONS, Options, PlanOptions, checked
 from twin.common.text import flag, names
 from twin.loop.planning import plan_by, todays_plan, whole
@@ -81,8 +82,13 @@ class Job:
         if idle := self.given(*options):
             raise InputError(f"{names(map(flag, idle))} would have no effect, as {reason}")
 
-    def do(self, work: Callable[[Study], Outcome]) -> Outcome:
-        """A run that is stopped leaves a journal, and the same call goes on from it."""
+    def simulate(self, work: Callable[[Study], Outcome]) -> Outcome:
+        """`do`, for a study that simulates. A case too large for that is refused before any plan is made."""
+        check_simulated_size(self.case)
+        return self.do(work, head_start())
+
+    def do(self, work: Callable[[Study], Outcome], first: Callable[[], None] | None = None) -> Outcome:
+        """A run that is stopped leaves a journal, and the same call goes on from it. `first` is as in `open_runner`."""
         out = Path(self.options["out"]) if "out" in self.options else None
         if out is None:
             self.refuse(["workbook"] if self.options.get("workbook") else [], "there is no --out to write it to")
@@ -93,7 +99,7 @@ class Job:
             name: value for name, value in plain.items() if (value is not False or name == "calibrate") and value != {}
         }
         journal = journal_path((self.case, self.seed, str(recorded)), out)
-        with open_runner(journal=journal, **self.given("workers", "scheduler", "progress")) as runner:
+        with open_runner(journal=journal, first=first, **self.given("workers", "scheduler", "progress")) as runner:
             result = replace(work(Study(self.case, self.seed, runner)), options=recorded)
             if out is not None:
                 save(result, out, workbook=self.options.get("workbook", False), protect=self._inputs)

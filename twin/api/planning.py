@@ -101,7 +101,7 @@ def pareto(
     """
     job = Job(case, options, grid=grid, episodes=episodes)
     if job.model == "timed":
-        return job.do(lambda study: front(study, job.goal, job.limits, **job.given("grid", "episodes")))
+        return job.simulate(lambda study: front(study, job.goal, job.limits, **job.given("grid", "episodes")))
     job.refuse(["episodes"], "the paper's front is not simulated")
     return job.do(lambda study: fronts.pareto(study, job.goal, job.limits, **job.given("grid")))
 

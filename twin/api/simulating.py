@@ -38,7 +38,7 @@ def run(
 ) -> loop.Run:
     """The main job: score, reduce, plan, simulate, calibrate, and stress-test the chosen plan."""
     job = Job(case, options, episodes=episodes, rounds=rounds, survive=survive)
-    return job.do(lambda study: loop.run(study, job.goal, job.limits, **job.given("episodes", "rounds")))
+    return job.simulate(lambda study: loop.run(study, job.goal, job.limits, **job.given("episodes", "rounds")))
 
 
 def calibrate(
@@ -51,7 +51,7 @@ def calibrate(
 ) -> loop.Calibrated:
     """Find the plan that does best in simulation. Raises `NoPlanError` if none meets the floors there."""
     job = Job(case, options, episodes=episodes, rounds=rounds, survive=survive)
-    return job.do(lambda study: loop.calibrate(study, job.goal, job.limits, **job.given("episodes", "rounds")))
+    return job.simulate(lambda study: loop.calibrate(study, job.goal, job.limits, **job.given("episodes", "rounds")))
 
 
 def simulate(
@@ -70,7 +70,7 @@ def simulate(
     """
     job = Job(case, options, plan=plan, episodes=episodes, events=events, response=response, precision=precision)
     given = {**job.given("episodes", "response", "precision"), "events": _events(events, job)}
-    return job.do(lambda study: simulating.simulate(study, job.plan_or_today(study, plan), **given))
+    return job.simulate(lambda study: simulating.simulate(study, job.plan_or_today(study, plan), **given))
 
 
 def replay(
@@ -85,7 +85,7 @@ def replay(
     """One episode of `simulate` again, by its number, with a log of every order, trip, call and repair."""
     job = Job(case, options, episode=episode, plan=plan, events=events, response=response)
     given = {**job.given("response"), "events": _events(events, job)}
-    return job.do(
+    return job.simulate(
         lambda study: replaying.replay(study, job.plan_or_today(study, plan), job.options["episode"], **given)
     )
 
@@ -106,7 +106,7 @@ def stress(
     """
     job = Job(case, options, plan=plan, days=days, pairs=pairs, stock=stock, response=response)
     given = job.given("days", "pairs", "stock", "response")
-    return job.do(lambda study: stressing.stress(study, job.plan_or_today(study, plan), **given))
+    return job.simulate(lambda study: stressing.stress(study, job.plan_or_today(study, plan), **given))
 
 
 def validate(
@@ -121,7 +121,7 @@ def validate(
     """Set resilience metrics against the simulation. Each of your own `metrics` maps an `Observation` to units lost."""
     job = Job(case, options, plan=plan, episodes=episodes, metrics=metrics, skip_front=skip_front)
     given = {"front": not skip_front, **job.given("episodes", "metrics")}
-    return job.do(lambda study: validating.validate(study, job.plan(study, plan), job.limits, **given))
+    return job.simulate(lambda study: validating.validate(study, job.plan(study, plan), job.limits, **given))
 
 
 def _events(events: Events | None, job: Job) -> tuple[Event, ...] | None:

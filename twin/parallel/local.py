@@ -49,10 +49,12 @@ class LocalPool:
         with self._lock:
             spent = time.perf_counter() - self._opened
             if self._greeting is None and not self._closed and spent + seconds_left > WORTH_SECONDS:
-                self._greeting = Future()  # if this machine cannot start processes, the work goes on here
-                with suppress(OSError, NotImplementedError):
-                    self._start(module)
-                    self._greeting = self._submit(int)
+                self._greet(module)
+
+    def begin_with(self, work: Callable[[], None]) -> None:
+        """Start now. The pool is ready once a worker is free, so no task waits behind this work."""
+        with self._lock:
+            self._greet(__name__, work)
 
     def submit(self, parcel: Parcel, tasks: bytes) -> Future[bytes | None]:
         return self._submit(run_batch, parcel, tasks)
@@ -77,6 +79,13 @@ class LocalPool:
             self._closed = True
             if self._executor is not None:
                 self._executor.shutdown(kill_workers=True)
+
+    def _greet(self, module: str, *first: Callable[[], None]) -> None:
+        self._greeting = Future()  # if this machine cannot start processes, the work goes on here
+        with suppress(OSError, NotImplementedError):
+            self._start(module)
+            for work in (*first, int):
+                self._greeting = self._submit(work)
 
     def _start(self, module: str) -> None:
         with _working_folder_unseen():

@@ -27,11 +27,16 @@ MAX_WORKERS = 256
 
 @contextmanager
 def open_runner(
-    workers: int | None = None, scheduler: str | None = None, journal: Path | None = None, progress: bool = False
+    workers: int | None = None,
+    scheduler: str | None = None,
+    journal: Path | None = None,
+    progress: bool = False,
+    first: Callable[[], None] | None = None,
 ) -> Iterator[Runner]:
     """A runner on `workers` local processes (by default, the usable cores), or on the cluster at `scheduler`.
 
-    The `journal` is removed when the block ends well, so save the result inside it.
+    The `journal` is removed when the block ends well, so save the result inside it. A local worker, if there is one,
+    starts on `first` at once. It may only save others time, as nobody hears how it ends.
     """
     pool, bars = _pool(workers, scheduler), Bars(progress)
     dispatch = None if pool is None else Dispatch(pool)
@@ -43,6 +48,8 @@ def open_runner(
         notes = None if journal is None else Journal(Path(journal))
         if notes is not None:
             cleanup.callback(lambda: notes.close(finished))
+        if first is not None and isinstance(pool, LocalPool):
+            pool.begin_with(first)
         try:
             yield PooledRunner(dispatch, notes, bars)
         except NoPlanError:

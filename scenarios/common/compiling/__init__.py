@@ -26,6 +26,12 @@ def cached(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def is_yet_to_be_kept(function: Callable[..., Any]) -> bool:
+    """Whether a `cached` function has no machine code on disk, where another process could leave some."""
+    cache = getattr(function, "_cache", None)
+    return isinstance(cache, CodeCache) and cache.awaits_code()
+
+
 def compiled(function: Function) -> Function:
     """For a function that only compiled ones call."""
     return cast(Function, njit(**_INNER)(function))

@@ -67,6 +67,14 @@ class CodeCache(NullCache):
 
         dispatcher._cache, dispatcher.compile = self, in_turn
 
+    def awaits_code(self) -> bool:
+        """Whether its folder can be written, and holds no code of this function."""
+        if (folder := self._folder) is not None:
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                return os.access(folder, os.W_OK) and not any(folder.glob(f"{self._name}-*.code"))
+        return False
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """None if there is no sound file, and Numba then compiles."""
         try:

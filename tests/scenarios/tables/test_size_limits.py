@@ -62,7 +62,7 @@ def test_episodes_and_models(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a cap on its address space")
-@pytest.mark.parametrize("what", ["columns, CSV", "cells, ods", "flows in one scenario"])
+@pytest.mark.parametrize("what", ["columns, CSV", "cells, ods", "flows in one scenario", "days of all rows"])
 def test_the_command_refuses_under_a_memory_cap(tmp_path, what):
     """Each of these would take gigabytes if it were let through. The benchmark runs every limit."""
     from benchmarks.limits import BEYOND, under_the_cap
