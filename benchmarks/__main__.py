@@ -13,6 +13,8 @@ TOPICS = (
     "seasons",
     "lots",
     "money",
+    "sites",
+    "first_run",
     "parallel",
     "limits",
     "calibration",

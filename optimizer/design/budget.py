@@ -24,7 +24,6 @@ from scenarios.tables.size_limits import MAX_FLOWS
 _SMALL_FLOWS = 4_000  # over all scenarios
 _LARGE_FLOWS = 250_000
 _QUICK_LANES, _USUAL_LANES, _MOST_LANES, _LANES_A_SECOND = 30_000, 100_000, 250_000, 2_500
-_SITING_LANES = 3  # times as many, where the search for sites takes the place of a MILP
 _SITING_WORK = {"quick": 0.25, "normal": 1.0, "thorough": 10.0}
 
 
@@ -67,8 +66,8 @@ def is_large(problem: PlanningProblem) -> bool:
 def work_for(problem: PlanningProblem, limits: Limits) -> Work:
     """The first design prices own vehicles as if they were full, so a shared service needs feedback to be tried."""
     work = _work_by_size(problem, limits)
-    if has_many_sites(problem):  # a shortlist is drawn from one whole scenario, so it would save nothing on that alone
-        work = replace(work, lanes=_SITING_LANES * work.lanes if len(problem.scenarios) > 1 else inf)
+    if len(problem.scenarios) == 1 and has_many_sites(problem):  # a shortlist is drawn from one whole scenario
+        work = replace(work, lanes=inf)
     if problem.goal.structure == "MS-CO" or not any(
         each.shared_fill and each.count for each in problem.case.vehicles.values()
     ):

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from math import inf
 from time import monotonic
@@ -16,8 +17,9 @@ from optimizer.design.budget import Work, count_lanes
 from optimizer.design.compiled import Compiled, compile_design
 from optimizer.design.large.lanes import Infeasible, Lanes, Mask
 from optimizer.design.large.relaxation import Relaxation
+from optimizer.design.large.whole import WithAllLanes
 from optimizer.model.problem import PlanningProblem
-from optimizer.siting.choosing import has_many_sites, minimise_design
+from optimizer.siting.choosing import choose_sites, has_many_sites, minimise_design, with_sites
 from optimizer.solver.clock import Clock, OutOfTime
 from optimizer.solver.highs import Outcome, Solver
 from optimizer.solver.lexicographic import Effort
@@ -114,10 +116,11 @@ class Designer:
     def _holds(self, bound: Bound, plan: Plan) -> bool:
         return all(is_within(self._problem, loss(self._problem, plan, name), cap) for name, cap in bound.caps.items())
 
-    def _build(self) -> Program:
+    def _build(self, in_time: bool = True) -> Program:
         began, lanes = monotonic(), self._lanes
         shortlists = [list(compress(lanes.lanes, kept)) for kept in self._shortlists] if lanes else []
-        self.compiled = Compiled(self._problem, compile_design(self._problem, self._clock, shortlists))
+        clock = self._clock if in_time else None
+        self.compiled = Compiled(self._problem, compile_design(self._problem, clock, shortlists))
         self.seconds_to_build = monotonic() - began
         _LOG.debug("built %s rows and columns", self.compiled.program.matrix.shape)
         return self.compiled.program
@@ -139,6 +142,8 @@ class Designer:
             self._bounds.append(Bound(lanes.least_cost, {}))
         self._shortlists = [lanes.shortlist(number, self._work.lanes / len(scenarios) / 2) for number in scenarios]
         program = self._build()
+        if has_many_sites(problem) and (sited := self._among_many_sites(program, lanes)) is not None:
+            return sited
         opens, longer = self._dive(program, lanes)
         if longer is not None and not self._clock.stops(4 * self.seconds_to_build):
             self._shortlists = longer
@@ -146,6 +151,31 @@ class Designer:
         outcome = self._surely(program.fixing(program.family("open"), opens), self.effort, 0.7)
         if outcome.status == "infeasible":
             outcome = self._solve(program, self.effort, 0.7)
+        return replace(outcome, status="stopped") if outcome.x is None else outcome
+
+    def _among_many_sites(self, program: Program, lanes: Lanes) -> Outcome | None:
+        """The sites are chosen over all lanes. The shortlists then get the lanes that they use, and their next best."""
+        problem, whole = self._problem, WithAllLanes(self._problem, program, lanes, self._shortlists)
+        clock = self._clock.share(self._share / 2)
+        siting = choose_sites(problem, whole.program, problem.priorities, self.effort.gap, self._work.siting, clock)
+        if siting is None:
+            return None
+        self._bounds.append(Bound(siting.bound, siting.caps))
+        names = [program.columns[column].item for column in program.family("open")]
+        opens, most = dict(zip(names, siting.opens, strict=True)), self._work.lanes / len(self._shortlists) / 2
+        shut = [name for name in names if not opens[name]]
+        self._shortlists = [
+            kept | used | lanes.shortlist(number, most, shut)
+            for number, (kept, used) in enumerate(
+                zip(self._shortlists, whole.lanes_among(siting.carrying), strict=True)
+            )
+        ]
+        del whole
+        program = self._build(in_time=False)
+        values = np.array([opens[program.columns[column].item] for column in program.family("open")])
+        solve = partial(with_sites, opens=values, order=problem.priorities, effort=self.effort, clock=self._clock)
+        outcome = without_circles(problem, program, solve)
+        outcome = self._solve(program, self.effort, 0.7) if outcome.x is None else outcome
         return replace(outcome, status="stopped") if outcome.x is None else outcome
 
     def _dive(self, program: Program, lanes: Lanes) -> tuple[Vector | float, list[Mask] | None]:

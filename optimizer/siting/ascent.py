@@ -43,7 +43,7 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """No set in the box is below `bound`, and moving a site from its cheaper end adds the size of its `reduced` cost."""
+    """No set in the box is below `bound`. Moving a site from its cheaper end adds the size of its `reduced` cost."""
 
     bound: float
     reduced: Vector

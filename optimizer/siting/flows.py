@@ -76,6 +76,12 @@ class FlowSolver:
             if not wanted.size:
                 return
 
+    def carrying(self) -> Indices:
+        """The columns that are above 0 in the last round."""
+        layout = self._layout
+        columns = np.append(layout.core, layout.columns[layout.places(self._lanes)[0]])
+        return columns[np.array(self._highs.getSolution().col_value) > 0]
+
     def _load(self, lanes: Indices) -> None:
         layout, places = self._layout, self._layout.places(lanes)[0]
         block, columns = layout.lane_matrix[:, places], layout.columns[places]

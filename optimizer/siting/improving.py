@@ -17,7 +17,7 @@ _SOME = 0.02  # of a site: an LP that opens less than this above a whole count m
 
 
 class Incumbent:
-    """`sites` is the best set, `value` its objective, and `prices` those of its rows.
+    """`sites` is the best set, `value` its objective, `prices` those of its rows and `carrying` its columns in use.
 
     `ranks` are the lanes' values at the prices of the first set, which has every site open if that is possible.
     """
@@ -28,6 +28,7 @@ class Incumbent:
         self._tried: set[bytes] = set()
         self.sites: Mask | None = None
         self.value, self.prices = inf, np.zeros(len(layout.row_lower))
+        self.carrying = np.zeros(0, np.intp)
         self.ranks = layout.lane_values(costs, self.prices)
 
     def offer(self, sites: Mask) -> bool:
@@ -36,11 +37,13 @@ class Incumbent:
             return False
         self._tried.add(sites.tobytes())
         enough = self.value - _PAYS * abs(self.value) if self.value < inf else inf
-        for solved in self._flows.rounds(self._layout.box(1.0 * sites, 1.0 * sites), self.ranks):
+        opens = sites.astype(float)
+        for solved in self._flows.rounds(self._layout.box(opens, opens), self.ranks):
             if solved.bound >= enough:
                 return False
         if paid := solved.value < self.value:
             self.sites, self.value, self.prices = sites, solved.value, solved.prices
+            self.carrying = self._flows.carrying()
         return paid
 
     def start(self) -> None:

@@ -1,6 +1,7 @@
 """A design program seen as a choice of sites: a small core, and many lanes that each need their origin to be open."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from optimizer.model.stage import need_in
 from optimizer.siting.ceilings import ceilings
 from optimizer.solver.program import Indices, Key, Program, Vector
 from optimizer.solver.running import check_numbers
+from scenarios.case import Case
 
 LANE_ROWS = "open_origins"
 Mask = NDArray[np.bool_]
@@ -37,7 +39,7 @@ class Layout:
 
     def __init__(self, problem: PlanningProblem, program: Program) -> None:
         case, units, row_units = problem.case, program.units, program.row_units
-        self.sites, families = program.family("open"), np.array([key.family for key in program.rows])
+        self.sites, families = program.family("open"), np.array([key.family for key in program.rows], dtype=object)
         names = [program.columns[column].item for column in self.sites]
         kinds = [(name in case.plants) + 2 * (name in case.hubs) for name in names]
         self.kind = np.unique(kinds, return_inverse=True)[1]
@@ -110,12 +112,21 @@ class Layout:
         return lanes[np.arange(len(lanes)) - np.searchsorted(targets, targets) < most]
 
 
+def items_needed(case: Case, severity: Mapping[str, float]) -> Mapping[str, float]:
+    """The most of each item, bought or made, that a state's demand could use."""
+    needed = defaultdict[str, float](float)
+    for good, units in need_in(case, severity).items():
+        needed[good.item] += units
+    return needed
+
+
 def _with_limits_of_open_plants(problem: PlanningProblem, program: Program) -> tuple[sparse.csr_array, Vector]:
     """The matrix and its upper sides, with a plant that is half open given only half of what its products share."""
     limits, upper, entries = list(problem.network.limits), program.row_upper.copy(), []
     for row, key in enumerate(program.rows):
         if key.family == "shared_capacity" and limits[key.item].kind in ("shared", "plant") and upper[row] < np.inf:
-            if (column := program.column.get(Key("open", None, limits[key.item].key[0]))) is not None:
+            column = program.column.get(Key("open", None, limits[key.item].key[0]))
+            if column is not None:
                 entries.append((-upper[row], row, column))
                 upper[row] = 0.0
     values, *places = np.reshape(entries, (-1, 3)).T
@@ -124,10 +135,7 @@ def _with_limits_of_open_plants(problem: PlanningProblem, program: Program) -> t
 
 def _most_moved(problem: PlanningProblem, program: Program) -> Vector:
     """No plan moves goods in a circle, so none moves more between two hubs or plants than demand could use."""
-    needs = [Counter[str]() for _ in problem.scenarios]
-    for need, scenario in zip(needs, problem.scenarios, strict=True):
-        for good, units in need_in(problem.case, scenario.severity).items():
-            need[good.item] += units
+    needs = [items_needed(problem.case, scenario.severity) for scenario in problem.scenarios]
     most = np.full(len(program.columns), np.inf)
     for column, (family, scenario, item) in enumerate(program.columns):
         if scenario is not None and (family == "hauled" or (family == "flow" and item[0] == "carry")):

@@ -19,6 +19,7 @@ _LOG = logging.getLogger(__name__)
 NEAR = 0.008  # a gap that is safely under 1%
 _EXACT = 1e-9
 _WHOLE = 0.02
+_IMPROVING = 0.3  # of the work, and as much again as bounds have had
 _SETTLED = 0.15  # of the gap: so near to its bound, an LP is solved well enough for its box to be split
 _STRETCHES, _FIRST_STRETCHES = 12, 40  # the most for a box, and for the first
 _SURE_STRETCHES = 5  # that the first box gets even if the time is up, so that every plan has a bound
@@ -90,6 +91,10 @@ class SiteSearch:
         most = budget.work if self.bound >= self._within(NEAR) else budget.most_work
         return self.bound >= self._within(self._gap) or work > most or self._clock.stops()
 
+    def _has_improved_enough(self) -> bool:
+        """Where one set takes long to solve for, the local search must leave work for the bound."""
+        return self._is_done() or self._flows.work > _IMPROVING * self._budget.work + self._ascent.work
+
     def _may_pay(self) -> bool:
         return self._current < self._within(self._gap)
 
@@ -104,7 +109,7 @@ class SiteSearch:
             levels, guess = layout.levels(point.core[layout.core_sites]), best.guess(point.prices)
             best.round(levels, guess)
             if first or best.value < before:
-                best.improve(guess, self._is_done)
+                best.improve(guess, self._has_improved_enough)
         if self._may_pay():
             for part in self._parts(self._narrowed(box, proof), levels):
                 heapq.heappush(self._waiting, (self._current, next(self._numbers), part, point))
@@ -120,7 +125,7 @@ class SiteSearch:
         return bool((box.lower == box.upper)[:sites].all() or (counts > box.upper[sites:] + _WHOLE).any())
 
     def _bound_by_flows(self, box: Box) -> None:
-        """That is exact for one set. It also shows at once that capacity is short, where prices would have far to go."""
+        """That is exact for one set. It also shows at once that capacity is short, which prices are slow to."""
         sites = len(self._layout.sites)
         if (box.lower == box.upper)[:sites].all():
             self.best.offer(box.lower[:sites] > 0)

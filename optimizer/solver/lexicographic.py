@@ -60,17 +60,17 @@ def _checked(
         return chosen
     exact = minimise_flows(program.fixing(whole, chosen.x[whole].round()), order, clock)
     found = chosen if exact.x is None else replace(chosen, x=exact.x, value=exact.value)
-    if exact.status == "stopped" or not splits or not _is_worse(program, order, exact.x, chosen.x):
+    if exact.status == "stopped" or not splits or not is_worse(program, order, exact.x, chosen.x):
         return found
     parts = [_checked(part, order, effort, clock, None, splits - 1) for part in _split_at_leak(program, chosen.x)]
     if not parts or any(part.x is None and part.status == "stopped" for part in parts):
         return found
-    best, other = parts[::-1] if _is_worse(program, order, parts[0].x, parts[1].x) else parts
-    rival = other.x is not None and not _is_worse(program, order[: order.index("cost")], other.x, best.x)
+    best, other = parts[::-1] if is_worse(program, order, parts[0].x, parts[1].x) else parts
+    rival = other.x is not None and not is_worse(program, order[: order.index("cost")], other.x, best.x)
     return replace(best, bound=min(best.bound, other.bound)) if rival else best
 
 
-def _is_worse(program: Program, order: Sequence[str], x: Vector | None, other: Vector | None) -> bool:
+def is_worse(program: Program, order: Sequence[str], x: Vector | None, other: Vector | None) -> bool:
     """In the first objective, up to cost, on which they differ."""
     if x is None or other is None:
         return x is None

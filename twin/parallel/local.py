@@ -84,8 +84,9 @@ class LocalPool:
         self._greeting = Future()  # if this machine cannot start processes, the work goes on here
         with suppress(OSError, NotImplementedError):
             self._start(module)
-            for work in (*first, int):
-                self._greeting = self._submit(work)
+            for work in first:
+                self._submit(work)
+            self._greeting = self._submit(int)
 
     def _start(self, module: str) -> None:
         with _working_folder_unseen():

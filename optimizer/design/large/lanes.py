@@ -1,5 +1,8 @@
 """Every lane of a case, as the columns of the undisrupted scenario alone, and the shortlist that follows from them."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +10,7 @@ from optimizer.design.compiled import compile_design
 from optimizer.model.problem import PlanningProblem
 from optimizer.model.stage import Lane
 from optimizer.routing.reading import DUST
+from optimizer.siting.choosing import has_many_lanes
 from optimizer.solver.clock import Clock, OutOfTime
 from optimizer.solver.highs import Solver
 from optimizer.solver.lexicographic import TIE
@@ -28,7 +32,8 @@ class Lanes:
     """A lane is an origin, a destination and a product. It has a column for its carrier and each useful vehicle type.
 
     `matrix` holds those columns in the rows `rows`, and `lane_of` says whose they are. No disruption makes a column
-    cheaper than its `costs`. `least_cost` is the LP optimum with no disruption.
+    cheaper than its `costs`. `least_cost` is the LP optimum with no disruption. Where the sites are many, that LP would
+    take minutes, so the prices are those with every site open, and nothing is known of the least cost.
     """
 
     def __init__(self, problem: PlanningProblem, clock: Clock) -> None:
@@ -51,20 +56,21 @@ class Lanes:
         for place, key in enumerate(keys[: len(carriers)]):
             if lane := problem.network.arcs[ArcKey(*key.item)].lane:
                 self.capacities[place] = lane.capacity
-        x, duals = _solve(pilot, clock)
-        self.least_cost = pilot.value("cost", x)
+        many = has_many_lanes(problem, pilot)
+        x, duals = _solve(_all_open(pilot) if many else pilot, clock)
+        self.least_cost = -np.inf if many else pilot.value("cost", x)
         self._used = np.bincount(self.lane_of, x[columns] / self.units, len(self.lanes)) > DUST
         self._rank(pilot, x, self.costs - self.matrix.T @ duals[rows])
 
-    def open_in(self, number: int) -> Mask:
-        """The lanes whose ends a scenario leaves standing."""
+    def open_in(self, number: int, shut: Sequence[str] = ()) -> Mask:
+        """The lanes whose ends a scenario leaves standing, and that are not `shut`."""
         severity, facilities = self._problem.scenarios[number].severity, self._problem.case.facilities
-        closed = [site for site, level in severity.items() if level >= 1 and site in facilities]
+        closed = [*shut, *(site for site, level in severity.items() if level >= 1 and site in facilities)]
         return ~(np.isin(self._origins, closed) | np.isin(self._destinations, closed))
 
-    def shortlist(self, number: int, most: float) -> Mask:
+    def shortlist(self, number: int, most: float, shut: Sequence[str] = ()) -> Mask:
         """About `most` lanes: the pilot's, and for each destination and product the best of each kind of origin."""
-        order, standing = self._order, self.open_in(number)
+        order, standing = self._order, self.open_in(number, shut)
         seen = np.cumsum(standing[order])
         place = np.empty(len(order), dtype=np.intp)
         place[order] = seen - np.append(0, seen)[self._group_starts]
@@ -84,6 +90,13 @@ class Lanes:
         group = 4 * target + 2 * self._from_hub + shut
         self._order: Indices = np.lexsort((merit, group))
         self._group_starts: Indices = np.searchsorted(group[self._order], group[self._order])
+
+
+def _all_open(pilot: Program) -> Program:
+    """Without the minimum volumes, which all the sites together may not reach."""
+    floors = np.where([key.family == "min_volumes" for key in pilot.rows], np.inf, 0.0)
+    loose = replace(pilot, row_lower=pilot.row_lower - floors, row_upper=pilot.row_upper + floors)
+    return loose.fixing(pilot.family("open"), 1.0)
 
 
 def _solve(pilot: Program, clock: Clock) -> tuple[Vector, Vector]:
