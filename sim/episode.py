@@ -10,6 +10,7 @@ from scenarios.plan import Plan
 from scenarios.plan.schedule import Routine, Scheduler, Situation
 from scenarios.risks.draws import Draw, draw_episode, scripted
 from scenarios.risks.scales import Scales, disruption_scales
+from scenarios.tables.size_limits import check_simulated_size
 from sim.core.records import Episode, Outcome, Trace
 from sim.core.tables import RECEIVE, WORK
 from sim.measures.outcome import outcome_of
@@ -96,6 +97,7 @@ class Simulator:
 
     @cached_property
     def yardstick(self) -> Yardstick:
+        check_simulated_size(self.case)
         start = self.start
         agenda = self.scheduler and Agenda(start.network(), self.scheduler, self.noisy, start.depth_days)
         return Yardstick(Stage(start, agenda))

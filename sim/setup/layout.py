@@ -16,7 +16,6 @@ from scenarios.plan import Plan
 from scenarios.plan.stock import stock_levels
 from scenarios.plan.timetable import Timetable
 from scenarios.risks.strikes import LONGEST_OUTAGE, lognormal_shape, window_of
-from scenarios.tables.size_limits import check_simulated_size
 from sim.core.rates import TourKey, fitted, rates_of, served_shares
 from sim.core.tables import NODE, ROW, SPARE_SLOTS, Floats, Records
 from sim.core.world import nearest_day
@@ -42,7 +41,6 @@ class Layout:
 
     def __init__(self, case: Case, plan: Plan) -> None:
         self.case, self.plan, settings = case, plan, case.settings
-        check_simulated_size(case)
         self.network = network_of(case)
         self.window = window_of(case)
         self.limited = limited_sites(case)
