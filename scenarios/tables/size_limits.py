@@ -20,7 +20,8 @@ MAX_YEAR_DAYS = 1_100
 MAX_SCENARIOS = 1_000
 MAX_FLOWS = 3_000_000
 MAX_EPISODES = 1_000_000
-MAX_ROW_DAYS = 10_000_000
+MAX_SITE_DAYS = 2_000_000
+MAX_ROW_DAYS = 5_000_000
 
 
 def check_size(size: int, limit: int, what: str, table: str | None = None) -> None:
@@ -35,12 +36,14 @@ def check_episodes(episodes: int) -> None:
 
 
 def check_simulated_size(case: Case) -> None:
-    """A run keeps each day of each row of demand, and a replay of each site, at some 150 bytes with its copies."""
-    count, what = max((len(case.demand), "rows of demand"), (len(case.sites), "sites"))
-    if count * (days := round(case.settings.window_days)) > MAX_ROW_DAYS:
+    """Runs keep each day of each row of demand, and replays of each site. At either limit that takes about 2 GB."""
+    days = round(case.settings.window_days)
+    sizes = (len(case.sites), "sites", MAX_SITE_DAYS), (len(case.demand), "rows of demand", MAX_ROW_DAYS)
+    count, what, limit = max(sizes, key=lambda size: size[0] / size[2])
+    if count * days > limit:
         raise InputError(
-            f"too large to simulate: {count:,} {what} on each of {days:,} days, and the limit is {MAX_ROW_DAYS:,} in "
-            f"all. Lower window_days to {MAX_ROW_DAYS // count:,}, or merge zones or products"
+            f"too large to simulate: {count:,} {what} on each of {days:,} days, and the limit is {limit:,} in all. "
+            f"Lower window_days to {limit // count:,}, or merge zones or products"
         )
 
 

@@ -111,3 +111,10 @@ def test_a_cache_that_cannot_be_written_gives_the_result_and_one_warning(shop, f
     result, warning = printed.splitlines()
     assert result == "105.0 compiled"
     assert warning.startswith(f"Warning: compiled code cannot be kept in {shop.cache}")
+
+
+def test_code_is_yet_to_be_kept_only_until_it_is_and_only_where_it_can_be(shop):
+    asking = "import shop.costs, scenarios.common.compiling as c; print(c.is_yet_to_be_kept(shop.costs.cost))"
+    assert [shop.run(asking).split()[0] for _ in range(2)] == ["True", "False"]
+    shop.cache = shop.folder / "shop" / "fees.py" / "pi-twin"
+    assert shop.run(asking).split()[0] == "False"

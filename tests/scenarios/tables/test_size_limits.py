@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import twin
 from scenarios.common.errors import InputError
 from scenarios.tables import size_limits
 from scenarios.tables.loading import load_case
@@ -75,3 +76,9 @@ def test_the_manual_states_every_limit():
     page = (Path(__file__).parents[3] / "docs" / "reference" / "files.md").read_text("utf-8")
     limits = {name: value for name, value in vars(size_limits).items() if name.startswith("MAX_")}
     assert [name for name, value in limits.items() if f"| {value:,.0f} |" not in page] == []
+
+
+def test_a_what_if_cannot_pass_the_limit_on_simulated_days(monkeypatch):
+    monkeypatch.setattr(size_limits, "MAX_SITE_DAYS", 5_000)
+    with pytest.raises(InputError, match="too large to simulate.*Lower window_days"):
+        twin.explore("tiny", vary=["window_days=3650"], episodes=2, calibrate=False, effort="quick", workers=1)
