@@ -80,5 +80,18 @@ def test_the_manual_states_every_limit():
 
 def test_a_what_if_cannot_pass_the_limit_on_simulated_days(monkeypatch):
     monkeypatch.setattr(size_limits, "MAX_SITE_DAYS", 5_000)
-    with pytest.raises(InputError, match="too large to simulate.*Lower window_days"):
-        twin.explore("tiny", vary=["window_days=3650"], episodes=2, calibrate=False, effort="quick", workers=1)
+    with pytest.raises(InputError, match=r"too large to simulate.*Lower window_days"):
+        twin.explore("tiny", vary=["settings.window_days=3650"], episodes=2, calibrate=False, effort="quick", workers=1)
+
+
+def test_the_longest_window_has_a_bad_year_though_most_years_in_it_lose_nothing():
+    """No year can lose more than all its sales."""
+    tables = {
+        "demand": [{"zone": "Z", "product": "W", "quantity": 10, "lost_sale_cost": 50}],
+        "production": [{"plant": "A", "product": "W"}],
+        "lanes": [{"from": "A", "to": "Z", "unit_cost": 1}],
+        "risks": [{"site": "A", "probability": 0.5, "severity": 1, "duration_days": 30}],
+        "settings": [{"setting": "window_days", "value": size_limits.MAX_WINDOW_DAYS}],
+    }
+    tails = twin.simulate(tables, episodes=2, model="paper", workers=1).to_json()["tails"]
+    assert 0 < tails["bad_year"] <= 365 * 10 * 50
