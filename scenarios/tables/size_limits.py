@@ -20,6 +20,8 @@ MAX_YEAR_DAYS = 1_100
 MAX_SCENARIOS = 1_000
 MAX_FLOWS = 3_000_000
 MAX_EPISODES = 1_000_000
+MAX_SITE_DAYS = 2_000_000
+MAX_ROW_DAYS = 5_000_000
 
 
 def check_size(size: int, limit: int, what: str, table: str | None = None) -> None:
@@ -31,6 +33,18 @@ def check_size(size: int, limit: int, what: str, table: str | None = None) -> No
 def check_episodes(episodes: int) -> None:
     if not 1 <= episodes <= MAX_EPISODES:
         raise InputError(f"episodes must be from 1 to the limit of {MAX_EPISODES:,}, not {episodes:,}")
+
+
+def check_simulated_size(case: Case) -> None:
+    """Runs keep each day of each row of demand, and replays of each site. At either limit that takes about 2 GB."""
+    days = round(case.settings.window_days)
+    sizes = (len(case.sites), "sites", MAX_SITE_DAYS), (len(case.demand), "rows of demand", MAX_ROW_DAYS)
+    count, what, limit = max(sizes, key=lambda size: size[0] / size[2])
+    if count * days > limit:
+        raise InputError(
+            f"too large to simulate: {count:,} {what} on each of {days:,} days, and the limit is {limit:,} in all. "
+            f"Lower window_days to {limit // count:,}, or merge zones or products"
+        )
 
 
 def check_model_size(case: Case, scenarios: int) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import twin
 from scenarios.common.errors import InputError
 from scenarios.tables import size_limits
 from scenarios.tables.loading import load_case
@@ -62,7 +63,7 @@ def test_episodes_and_models(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a cap on its address space")
-@pytest.mark.parametrize("what", ["columns, CSV", "cells, ods", "flows in one scenario"])
+@pytest.mark.parametrize("what", ["columns, CSV", "cells, ods", "flows in one scenario", "days of all rows"])
 def test_the_command_refuses_under_a_memory_cap(tmp_path, what):
     """Each of these would take gigabytes if it were let through. The benchmark runs every limit."""
     from benchmarks.limits import BEYOND, under_the_cap
@@ -75,3 +76,22 @@ def test_the_manual_states_every_limit():
     page = (Path(__file__).parents[3] / "docs" / "reference" / "files.md").read_text("utf-8")
     limits = {name: value for name, value in vars(size_limits).items() if name.startswith("MAX_")}
     assert [name for name, value in limits.items() if f"| {value:,.0f} |" not in page] == []
+
+
+def test_a_what_if_cannot_pass_the_limit_on_simulated_days(monkeypatch):
+    monkeypatch.setattr(size_limits, "MAX_SITE_DAYS", 5_000)
+    with pytest.raises(InputError, match=r"too large to simulate.*Lower window_days"):
+        twin.explore("tiny", vary=["settings.window_days=3650"], episodes=2, calibrate=False, effort="quick", workers=1)
+
+
+def test_the_longest_window_has_a_bad_year_though_most_years_in_it_lose_nothing():
+    """No year can lose more than all its sales."""
+    tables = {
+        "demand": [{"zone": "Z", "product": "W", "quantity": 10, "lost_sale_cost": 50}],
+        "production": [{"plant": "A", "product": "W"}],
+        "lanes": [{"from": "A", "to": "Z", "unit_cost": 1}],
+        "risks": [{"site": "A", "probability": 0.5, "severity": 1, "duration_days": 30}],
+        "settings": [{"setting": "window_days", "value": size_limits.MAX_WINDOW_DAYS}],
+    }
+    tails = twin.simulate(tables, episodes=2, model="paper", workers=1).to_json()["tails"]
+    assert 0 < tails["bad_year"] <= 365 * 10 * 50
