@@ -13,6 +13,7 @@ from scipy import sparse
 Vector = NDArray[np.float64]
 _ORDINARY_QUANTITY, _SCALED_QUANTITY = (1.0, 1e6), 1e5
 _ORDINARY_COST, _DEAREST = (1e-2, 1e5), 1e12
+_RESIDUE = 1e-13  # what is left of terms that cancel says nothing of size. A unit taken from it gives a wrong optimum
 
 
 def quantity_unit(size: float) -> float:
@@ -37,7 +38,7 @@ def column_units(matrix: sparse.csr_array, given: Vector, integer: NDArray[np.bo
     units, entries = np.where(integer, 1.0, given), matrix.tocoo()
     while (unknown := np.isnan(units)).any():
         sizes = _row_sizes(matrix, np.where(unknown | integer, 0.0, units))[entries.row]
-        telling = unknown[entries.col] & (sizes > 0) & (entries.data != 0)
+        telling = unknown[entries.col] & (sizes > 0) & (np.abs(entries.data) > _RESIDUE)
         if not telling.any():
             break
         found = np.full(len(units), np.inf)
@@ -54,7 +55,7 @@ def row_units(matrix: sparse.csr_array, units: Vector, integer: NDArray[np.bool_
 
 def _row_sizes(matrix: sparse.csr_array, units: Vector) -> Vector:
     sizes, rows = np.zeros(matrix.shape[0]), np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    np.maximum.at(sizes, rows, np.abs(matrix.data) * units[matrix.indices])
+    np.maximum.at(sizes, rows, np.abs(matrix.data) * (np.abs(matrix.data) > _RESIDUE) * units[matrix.indices])
     return sizes
 
 

@@ -1,9 +1,14 @@
 """What the timed model charges for a disruption, against sums worked out by hand."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from pytest import approx
 
 import twin
+from optimizer.solver.building import Builder
+from optimizer.solver.highs import Solver
 from optimizer.timed.compiled import TimedModel
 from optimizer.timed.pricing import outcomes, priced
 from optimizer.timed.request import Threat
@@ -61,3 +66,17 @@ def test_a_duration_that_is_no_round_number_loses_in_proportion(days):
     plan = twin.plan(case, workers=1, model="paper").plan
     (outcome,) = outcomes(TimedModel(case, plan), plan, [Threat((Event("Mill", 0.5, 0, days),), 1.0)])
     assert outcome.re == pytest.approx(50 * days, rel=1e-4)
+
+
+def test_what_is_left_of_terms_that_cancel_does_not_set_a_unit():
+    """Counted in units of 1e-16, the second column would fall out of the next row, and the solver would not say so."""
+    to = Builder()
+    columns, rows = (
+        to.columns("flow", 3, cost=[0.0, 1.0, 50.0]),
+        to.rows("rules", np.array([-1.0, 3e7]), np.full(2, np.inf)),
+    )
+    to.add(rows[[0, 0, 1, 1]], columns[[0, 1, 1, 2]], [6e-17, 1.0, 1.0, 1.0])
+    program = replace(to.program(), given_units=np.array([256.0, np.nan, 256.0]))
+    solver = Solver(program)
+    solver.set_costs(program.objectives["cost"])
+    assert solver.solve().value == approx(3e7)
