@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from math import inf
 
 import numpy as np
@@ -81,7 +81,7 @@ class _Summing:
             co2_kg=self._within(runs.mean("co2_kg"), len(runs)) if knows_co2(case, self.layout.plan) else None,
             revenue=self._within(runs.mean("revenue"), len(runs)) if case.has_prices else None,
             profit=self._within(runs.mean("profit"), len(runs), -inf) if case.has_prices else None,
-            bad_year=None if scripted else bad_year(runs, case).estimate(),
+            bad_year=None if scripted else _no_gain(bad_year(runs, case).estimate()),
             unpriced_units=max(0.0, float(runs.mean("unpriced_units").value)),
             tails={name: _tail(*runs.spread(name)) for name in ("cost", "re")},
             curve=self._curve(),
@@ -221,3 +221,8 @@ class _Summing:
 def _tail(values: Table, chances: Table) -> Tail:
     edge = float(quantile(values, chances, [1 - TAIL])[0])
     return Tail(edge, edge + float(chances @ np.maximum(values - edge, 0.0)) / TAIL)
+
+
+def _no_gain(loss: Estimate) -> Estimate:
+    """The worst years lose no less than one with no disruption, unless the mean itself says that they do."""
+    return replace(loss, low=max(loss.low, min(0.0, loss.mean)))
