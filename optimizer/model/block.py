@@ -6,7 +6,7 @@ stock[n, t] = stock[n, t-1] + Σ usable × (what left in any span and arrives in
 ```
 
 The sums are worked out here, as matrices, for every model that moves goods through time. Each arc, node and limit may
-have spans of its own. The timed model turns the matrices into Pyomo constraints, and the response hands them to HiGHS.
+have spans of its own. The timed model, the year and the response all build their programs from these matrices.
 """
 
 from collections.abc import Iterable

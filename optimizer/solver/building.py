@@ -1,6 +1,7 @@
 """Adds many columns and rows to a program at once, as arrays."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -25,10 +26,19 @@ class Builder:
             for name, costs in base.objectives.items():
                 self.charge(name, np.arange(len(costs)), costs)
 
-    def columns(self, family: str, count: int, upper: ArrayLike = inf, cost: ArrayLike = 0.0) -> Indices:
-        """So many from 0 up, each with its part in the objective `cost`. Returns their numbers."""
+    @property
+    def column_count(self) -> int:
+        return len(self._columns)
+
+    def columns(
+        self, family: str, count: int, upper: ArrayLike = inf, cost: ArrayLike = 0.0, items: Sequence[object] = ()
+    ) -> Indices:
+        """So many from 0 up, each with its part in the objective `cost`. Returns their numbers.
+
+        Where they must be told apart later, their keys get `items`.
+        """
         numbers = len(self._columns) + np.arange(count)
-        self._columns += [Key(family, None, None)] * count
+        self._columns += [Key(family, None, item) for item in items] or [Key(family, None, None)] * count
         self.lower = np.append(self.lower, np.zeros(count))
         self.upper = np.append(self.upper, np.broadcast_to(upper, count))
         self.charge("cost", numbers, cost)

@@ -30,6 +30,7 @@ _STATUS: Mapping[Any, Status] = {
     _MODEL.kSolutionLimit: "stopped",
     _MODEL.kIterationLimit: "stopped",
 }
+_STATUSES = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
 _PRICED = 1e-7  # a dual above this is not rounding
 _FEASIBLE = 2  # HiGHS's primal solution status
 _LONG_LP = 20_000  # entries from which an LP may run long enough to need interrupting
@@ -145,6 +146,17 @@ class Solver:
         """Forget every earlier solve, so that the next depends on this basis and the data alone."""
         self._highs.clearSolver()
         self._highs.setBasis(basis)
+
+    def packed_basis(self) -> tuple[bytes, bytes]:
+        """Of the columns and of the rows, as plain data that can go to a worker."""
+        basis = self._highs.getBasis()
+        return bytes(map(int, basis.col_status)), bytes(map(int, basis.row_status))
+
+    def start_from_packed(self, packed: tuple[bytes, bytes]) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = ([_STATUSES[status] for status in each] for each in packed)
+        basis.valid, basis.alien = True, False
+        self.start_from(basis)
 
     def start_afresh(self) -> None:
         """Forget the basis, so that the next solve begins with presolve."""

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import nan
 
 import numpy as np
 
@@ -283,16 +282,9 @@ class TimedModel:
         return {node: max(costs[node] for costs in found) for node in found[0]}
 
     def _compiled(self, phases: Phases, run_down: Mapping[Node, float], days: NormalDays) -> Program | None:
-        before = self.before
         if not phases.reached or not all(phases.cuts.values()):
             return None
-        built = Disruption(self.case, before, self.arcs, phases, self._values, run_down, days)
-
-        def unit_of(key: Key) -> float:
-            return before.units[key.item] if key.family == "given" else nan
-
-        program, _ = compile_model(built.model, built.objectives, None if before.given_units is None else unit_of)
-        return replace(program, rows=(Key("rules", None, None),) * len(program.rows))
+        return Disruption(self.before, self.arcs, phases, self._values, run_down, days).program
 
     def _shortlist(self) -> tuple[list[Lane] | None, set[Lane] | None]:
         """The lanes and the purchases that a large network keeps: the plan's own, and the cheapest into each node."""

@@ -51,7 +51,8 @@ def by_cuts(
     for step in range(steps if x is not None else 0):
         assert x is not None
         label = f"Planning against disruptions, step {step + 1} of {steps} at most"
-        cuts.append((x, found := priced(model, x, request.threats, request.urgency, runner, label)))
+        found = priced(model, x, request.threats, request.urgency, runner, label, earlier=cuts[-1][1] if cuts else ())
+        cuts.append((x, found))
         values = np.array([each.value for each in found])
         cost = (
             before.value("cost", x) + dot(weights, values) + averse.weight * averse.years.bad(values - averse.revenue)

@@ -22,15 +22,21 @@ _FIRST = 1e3  # times the dearest unit: the price of a loss that comes before co
 _TASKS = 8
 _CLEANEST, _CLEARLY = 10.0, 2.0  # of the dearest unit for its CO2, and of what a kg less would cost: prices of a kg
 
+Basis = tuple[bytes, bytes] | None
+
 
 @dataclass(frozen=True)
 class Priced:
-    """`value` is what was minimised, and `slopes` how it changes with each of `columns` of the normal day."""
+    """`value` is what was minimised, and `slopes` how it changes with each of `columns` of the normal day.
+
+    The same threat to another plan is solved soonest from its `basis`.
+    """
 
     outcome: Outcome
     value: float = 0.0
     columns: tuple[int, ...] = ()
     slopes: tuple[float, ...] = ()
+    basis: Basis = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class _Task:
     urgency: Mapping[Row, float]
     serves_first: bool
     co2_price: float
+    starts: tuple[Basis, ...]
 
 
 def outcomes(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner = SERIAL) -> list[Outcome]:
@@ -97,11 +104,13 @@ def priced(
     label: str = "Pricing disruptions",
     serves_first: bool = False,
     co2_price: float = 0.0,
+    earlier: Sequence[Priced] = (),
 ) -> list[Priced]:
-    """Each is solved from nothing, so that the answers do not depend on which worker had which before."""
+    """Each is solved from nothing or from its `earlier` answer, and never from what its worker solved before."""
+    starts = tuple(each.basis for each in earlier) or (None,) * len(threats)
     size, point = -(-len(threats) // _TASKS) or 1, tuple(x.tolist())
     tasks = [
-        _Task(point, tuple(threats[n : n + size]), urgency, serves_first, co2_price)
+        _Task(point, tuple(threats[n : n + size]), urgency, serves_first, co2_price, starts[n : n + size])
         for n in range(0, len(threats), size)
     ]
     return [each for some in runner.map(_price, model, tasks, label) for each in some]
@@ -134,10 +143,10 @@ def _with_more_co2(program: Program) -> Program:
 
 def _price(model: TimedModel, task: _Task) -> list[Priced]:
     x = np.array(task.x)
-    return [_solved(model, x, threat, task) for threat in task.threats]
+    return [_solved(model, x, threat, start, task) for threat, start in zip(task.threats, task.starts, strict=True)]
 
 
-def _solved(model: TimedModel, x: Vector, threat: Threat, task: _Task) -> Priced:
+def _solved(model: TimedModel, x: Vector, threat: Threat, start: Basis, task: _Task) -> Priced:
     if (program := model.disruption(threat)) is None:
         return Priced(Outcome())
     program = _with_more_co2(program) if task.co2_price else program
@@ -152,6 +161,8 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, task: _Task) -> Priced
         costs[column] += task.urgency.get(row, 0.0) * dearest * share
     solver = Solver(program.fixing(given, x[columns]), relaxed=True)
     solver.set_costs(costs)
+    if start:
+        solver.start_from_packed(start)
     if (found := solver.solve()).x is None:
         sites = ", ".join(event.site for event in threat.events)
         raise TwinError(
@@ -163,4 +174,4 @@ def _solved(model: TimedModel, x: Vector, threat: Threat, task: _Task) -> Priced
             lost[row] += share * float(found.x[column])
     running, margin, forgone = (program.value(name, found.x) for name in ("running", "lost_margin", "sustainability"))
     outcome = Outcome(running, margin, dict(lost), -forgone, program.value("co2", found.x))
-    return Priced(outcome, found.value, tuple(columns), tuple(solver.duals()[0][given].tolist()))
+    return Priced(outcome, found.value, tuple(columns), tuple(solver.duals()[0][given].tolist()), solver.packed_basis())

@@ -1,7 +1,6 @@
 """Daily figures that repeat year after year."""
 
 from functools import cached_property
-from math import floor
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,15 +35,6 @@ class Cycle:
 
     def mean(self, rows: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
         return self.at(rows, start) if self.days == 1 else self.total(rows, start, end) / np.subtract(end, start)
-
-    def mean_of_one(self, row: int, start: float, end: float) -> float:
-        """As `mean`, for one row and span, on which NumPy would take twenty times as long."""
-        total = 0.0
-        for sign, day in ((1, end), (-1, start)):
-            years, within = divmod(floor(day), self.days)
-            whole = years * self._sums.item(row, -1) + self._sums.item(row, within)
-            total += sign * (whole + (day - floor(day)) * self.values.item(row, within))
-        return self.values.item(row, 0) if self.days == 1 else total / (end - start)
 
     def _so_far(self, rows: ArrayLike, day: ArrayLike) -> Floats:
         years, within = np.divmod(np.floor(day).astype(np.intp), self.days)

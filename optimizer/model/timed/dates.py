@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from optimizer.model.timed.arcs import LimitRow, TimedArcs
+from optimizer.model.block import Spans
+from optimizer.model.timed.arcs import TimedArcs
 from scenarios.case.arcs import Haul, Way
-from scenarios.case.graph import Floats
+from scenarios.case.graph import Floats, Numbers
 from scenarios.case.network import Node
 from scenarios.case.seasons import by_day
 from scenarios.common.cycle import Cycle
@@ -29,7 +30,7 @@ class Shapes:
         demand[course.row_nodes] = course.demand
         self.demand, self.built = _over_the_mean(demand), Cycle(course.built)
         self.cover = _over_the_mean(course.floors(np.maximum(course.safety, course.inflow(course.normal)))[0])
-        self.index, self.peak = course.network.index, float(self.demand.values.max(initial=1.0))
+        self.peak = float(self.demand.values.max(initial=1.0))
         self.run_outs = {
             node: np.flatnonzero(own) for node, own in zip(course.nodes, course.run_outs, strict=True) if own.any()
         }
@@ -43,26 +44,23 @@ class NormalDays:
     def __init__(self, shapes: Shapes | None = None, date: int = 0) -> None:
         self.shapes, self._date = shapes, date
 
-    def flow(self, arc: int, start: float, end: float) -> float:
-        """Over its mean."""
-        return self._mean(self.shapes.flows, arc, start, end) if self.shapes else 1.0
+    def flow(self, spans: Spans) -> Floats:
+        """For spans of arcs, over the arc's mean."""
+        return self._mean(self.shapes.flows if self.shapes else None, spans)
 
-    def capacity(self, number: int, row: LimitRow, start: float, end: float) -> float:
-        """Of the limit with this number, per period."""
-        return row.limit.most * (self._mean(self.shapes.capacities, number, start, end) if self.shapes else 1.0)
+    def capacity(self, spans: Spans) -> Floats:
+        """For spans of limits, over the limit's mean."""
+        return self._mean(self.shapes.capacities if self.shapes else None, spans)
 
-    def demand(self, node: Node, start: float, end: float) -> float:
-        """Over its mean."""
-        return self._mean(self.shapes.demand, self.shapes.index[node], start, end) if self.shapes else 1.0
+    def demand(self, spans: Spans) -> Floats:
+        """For spans of nodes, over the node's mean."""
+        return self._mean(self.shapes.demand if self.shapes else None, spans)
 
-    def stock(self, node: Node, day: float) -> tuple[float, float]:
-        """The safety stock over its mean, and the units that are built ahead, at this day's dawn."""
-        if not self.shapes:
-            return 1.0, 0.0
-        cover, built = (
-            self._mean(each, self.shapes.index[node], day - 1, day) for each in (self.shapes.cover, self.shapes.built)
-        )
-        return cover, max(0.0, built)
+    def stock(self, nodes: Numbers, days: Floats) -> tuple[Floats, Floats]:
+        """The safety stock over its mean, and the units that are built ahead, at the dawns of these days."""
+        eves = Spans(nodes, days - 1, days)
+        built = self._mean(self.shapes.built, eves) if self.shapes else np.zeros(len(nodes))
+        return self._mean(self.shapes.cover if self.shapes else None, eves), built
 
     def run_outs(self, after: float) -> Mapping[Node, list[float]]:
         """By node, the days on which what was built ahead is used up, up to the first `after` this one."""
@@ -74,8 +72,10 @@ class NormalDays:
             found[node] = days[: days.searchsorted(after) + 1][-3:].tolist()
         return found
 
-    def _mean(self, cycle: Cycle, row: int, start: float, end: float) -> float:
-        return max(0.0, cycle.mean_of_one(row, self._date + start, self._date + end))
+    def _mean(self, cycle: Cycle | None, spans: Spans) -> Floats:
+        if cycle is None:
+            return np.ones(len(spans.owner))
+        return cycle.mean(spans.owner, self._date + spans.start, self._date + spans.end).clip(0)
 
 
 def _lane(way: Way) -> tuple:

@@ -1,44 +1,47 @@
-"""One disruption in Pyomo: what flows in each phase, what is left in stock, and what that costs beyond normal days.
+"""One disruption as a program: what flows in each phase, what is left in stock, and what that costs beyond normal days.
 
-Stock and goods on the way are supply that can be used once. What was decided before enters as the variables `given`,
-which are numbered as the columns of the normal day.
+Stock and goods on the way are supply that can be used once. What was decided before enters as the columns `given`, each
+with the number of a column of the normal day. It is built from arrays, since a model has dozens of disruptions, and
+Pyomo takes ten times as long to write one down as HiGHS does to solve it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
-from math import inf
-from typing import Any
+from math import inf, nan
 
-import pyomo.environ as pyo
-from scipy import sparse
+import numpy as np
 
-from optimizer.model.block import NO_TIME, Effects, Spans, block, on_limits, on_stocks
-from optimizer.model.stage import Expression
+from optimizer.model.block import Spans, matches, on_stocks
 from optimizer.model.timed.arcs import TimedArcs
 from optimizer.model.timed.dates import NormalDays
 from optimizer.model.timed.phases import Phases
+from optimizer.model.timed.rates import Rates
+from optimizer.solver.building import Builder
 from optimizer.solver.program import Key, Program
-from scenarios.case import Case, Demand
-from scenarios.case.disruptions import remaining
-from scenarios.case.graph import Entries
+from scenarios.case.graph import Floats, Mask, Numbers
 from scenarios.case.network import Node
 from scenarios.case.recipes import recipes_of
+
+TOTALS = ("running", "lost_margin", "resilience", "unpriced", "sustainability", "co2")
+"""Money beyond normal days but for the margin on lost sales, that margin, their units, those with no price, the
+score lost, and the CO2 added. The margin stands apart because it alone is scaled to the simulation: a sale that is not
+lost after all still has to be made."""
 
 _OVERDRAWN = 2.0
 _RELUCTANCE = 1e-4  # of a unit's value: running stock down, or building it up, is no way to save
 
 
 class Disruption:
-    """`model` has the totals of the whole disruption as `objectives`, all to be minimised.
+    """Its `program` has the `TOTALS` of the whole disruption as objectives, all to be minimised.
 
-    `rate[arc, period]` is per period, like a normal flow. `lost[node, phase]`, `held` and `owed` are units.
-    `run_down` is the share of each safety stock that is missing already when it begins. It departs from the normal
-    `days`.
+    `values` are what it costs to replace a unit, and `run_down` the share of each safety stock that is missing already
+    when it begins. It departs from the normal `days`. Each node has a row for each of its phases, which says that its
+    stock is off its normal level by as much as before, and by what the phase adds.
     """
 
     def __init__(
         self,
-        case: Case,
         before: Program,
         arcs: TimedArcs,
         phases: Phases,
@@ -46,203 +49,131 @@ class Disruption:
         run_down: Mapping[Node, float],
         days: NormalDays,
     ) -> None:
-        self._case, self._before, self._arcs, self._phases, self._values = case, before, arcs, phases, values
-        self._period, self._run_down, self._days = case.settings.period_days, run_down, days
-        self.model = model = pyo.ConcreteModel()
-        for name in ("given", "rate", "cut", "held", "owed", "lost", "missing", "spare", "overdrawn"):
-            model.add_component(name, pyo.Var(pyo.Any, dense=False, bounds=(0, None)))
-        model.rules = pyo.ConstraintList()
-        self._totals: dict[str, list[Expression]] = {name: [] for name in TOTALS}
-        runs = [(number, *run) for number in sorted(phases.periods) for run in self._run(number)]
-        self._flows, self._rates = Spans.of(run[:3] for run in runs), [run[3] for run in runs]
-        self._hold_to_limits()
-        self._balance_stocks()
-        self.objectives = {name: pyo.quicksum(terms) for name, terms in self._totals.items()}
+        self._before, self._arcs, self._phases, self._days, self._to = before, arcs, phases, days, Builder()
+        self._to.columns("given", len(before.columns))
+        self._values = np.array([values.get(node, 0.0) for node in arcs.nodes])
+        self._rates = Rates(self._to, arcs, phases, days, self._values)
 
-    def _normal(self, number: int, start: float, end: float) -> Any:
-        """An arc's mean rate in a span, if nothing were wrong."""
-        if self._arcs.idle[number] or not (share := self._days.flow(number, start, end)):
-            return 0.0
-        return share * self.model.given[self._arcs.column[number]]
+        index, cuts = arcs.network.index, phases.cuts
+        self._spans = spans = Spans.of((index[node], *span) for node in cuts for span in pairwise([0.0, *cuts[node]]))
+        self._nodes, self._last = list(cuts), np.append(spans.start[1:] == 0, True)
+        self._place = (spans.start == 0).cumsum() - 1  # of each phase's node, among the `_nodes`
+        self._demand = [arcs.case.demand.get((node.site, node.item)) for node in self._nodes]
+        self._add_stock(np.array([run_down.get(node, 0.0) for node in self._nodes]))
+        self._rates.add_departures(self._balance, on_stocks(arcs.head, arcs.usable, arcs.days, arcs.inputs), spans)
+        self._add_sales()
+        self._add_backlog()
+        self._add_overdrafts()
+        self._settle_up()
+        self.program = self._program()
 
-    def _given(self, family: str, scenario: int | None, item: tuple) -> Expression:
-        column = self._before.column.get(Key(family, scenario, item))
-        return 0.0 if column is None else self.model.given[column]
+    def _add_stock(self, run_down: Floats) -> None:
+        """The rows of the phases. Each is followed by its node's next one, and the last by the row of its end."""
+        to, spans, first, last = self._to, self._spans, self._spans.start == 0, self._last
+        cover, built = self._days.stock(spans.owner, spans.end)
+        first_cover, first_built = self._days.stock(spans.owner[first], spans.start[first])
+        destroyed = np.array([self._phases.destroyed.get(node.site, 0.0) for node in self._nodes])
+        sides = self._surges() - built + np.where(first, 0.0, np.roll(built, 1))
+        sides[first] += destroyed * first_built
+        rows, self._ends = to.rows("rules", sides, sides), to.rows("rules", built[last], built[last])
+        self._following = np.where(last, self._ends[self._place], rows + 1)
+        self._balance = rows
+        self._carry(np.ones(len(rows), bool), to.columns("held", len(rows)), 1.0)
+        safety = self._given("stock", None, [tuple(node) for node in self._nodes])
+        held, kept = safety >= 0, 1 - run_down
+        self._carry(own := held[self._place], safety[self._place][own], -(cover * kept[self._place])[own])
+        to.add(rows[first][held], safety[held], -(destroyed * first_cover * kept)[held])
+        to.add(self._ends[held], safety[held], -run_down[held])
 
-    def _run(self, number: int) -> Iterator[tuple[float, float, Expression]]:
-        """An arc's rate in each period. Before the disruption is detected, it can only fall."""
-        arcs, phases, model = self._arcs, self._phases, self.model
-        arc, periods, change = arcs.arcs[number], phases.periods[number], []
-        for start, end in periods:
-            closed = phases.severity(arcs.gates[number], start, end) >= 1
-            rate, normal = 0.0 if closed else model.rate[number, start], self._normal(number, start, end)
-            if end <= phases.detected and not closed:
-                model.rules.add(rate <= normal)
-            change.append((end - start) / self._period * (rate - normal))
-            yield start, end, rate
-        self._totals["running"].append(arc.cost * pyo.quicksum(change))
-        if co2 := float(arcs.co2[number]):
-            self._totals["co2"].append(co2 * pyo.quicksum(change))
-        if score := float(arcs.scores[number]):
-            self._totals["sustainability"].append(-score * pyo.quicksum(change))
-        short = [phases.cuts[node][-1] for node, _ in arc.inputs if node in phases.reached and not arcs.idle[number]]
-        if (last := periods[-1][1] if periods else 0.0) < max(short, default=0.0):
-            # Its head is no longer followed, but its inputs may still be short. Stopping it then saves nothing.
-            model.rules.add(model.cut[number] <= (normal := self._normal(number, last, max(short))))
-            worth = max(self._values[arc.head], sum(quantity * self._values[node] for node, quantity in arc.inputs))
-            self._totals["running"].append(1.01 * worth * (max(short) - last) / self._period * model.cut[number])
-            yield last, max(short), normal - model.cut[number]
+    def _carry(self, phases: Mask, columns: Numbers, amounts: Floats | float) -> None:
+        """By so much of these columns, the stock is above its normal level at the ends of these phases."""
+        self._to.add(self._balance[phases], columns, np.negative(amounts))
+        self._to.add(self._following[phases], columns, amounts)
 
-    def _departures(self, effects: Effects, spans: Spans) -> Iterator[list[Expression]]:
-        """For each span, the terms of what the arcs add to its account beyond what they do on normal days."""
-        flows, own = self._flows, block(effects, self._flows, spans).tocsr()
-        runs = zip(flows.owner.tolist(), flows.start.tolist(), flows.end.tolist(), strict=True)
-        changes = [rate - self._normal(*run) for rate, run in zip(self._rates, runs, strict=True)]
-        for row in range(len(spans.owner)):
-            yield [units / self._period * changes[column] for column, units in _entries(own, row)]
+    def _given(self, family: str, scenario: int | None, items: list[tuple]) -> Numbers:
+        """With -1 for those that the normal day lacks."""
+        return np.array([self._before.column.get(Key(family, scenario, item), -1) for item in items], np.intp)
 
-    def _hold_to_limits(self) -> None:
-        phases, rows, spans = self._phases, self._arcs.rows, list[tuple[int, float, float]]()
-        for number, row in enumerate(rows):
-            if row.limit.most < inf or row.opened is not None or row.wait_days:
-                fixed = [phases.detected + row.wait_days, *phases.changes(row.limit.struck_by)]
-                spans += [(number, *span) for span in phases.shared_periods(row.weights, fixed)]
-        bound = dict.fromkeys(number for number, _, _ in spans)
-        uses = Entries.of((arc, number, weight) for number in bound for arc, weight in rows[number].weights.items())
-        own, flows = block(on_limits(uses), self._flows, Spans.of(spans)).tocsr(), self._flows
-        for place, (number, start, end) in enumerate(spans):
-            if (severity := phases.severity(rows[number].limit.struck_by, start, end)) >= 1:
-                continue
-            rest, terms = dict(rows[number].weights), []
-            for column, units in _entries(own, place):
-                arc, share = int(flows.owner[column]), units / (end - start)
-                rest[arc] -= share
-                terms.append(share * self._rates[column])
-                if self._days.shapes:  # a rate is steady through its period, where the normal one is not
-                    uneven = self._normal(arc, start, end) - self._normal(arc, flows.start[column], flows.end[column])
-                    terms.append((1 - severity) * share * uneven)
-            # Days are rounded, so a sliver of a span may seem to lie outside an arc's periods.
-            least = {arc: weight * NO_TIME / (end - start) for arc, weight in rows[number].weights.items()}
-            terms += [share * self._normal(arc, start, end) for arc, share in rest.items() if share > least[arc]]
-            if pyo.is_potentially_variable(used := pyo.quicksum(terms)):
-                self._hold_to(number, used, severity, start, end)
+    def _of_rows(self, name: str, blank: float = 0.0) -> Floats:
+        """By phase, a field of its node's row of demand. It is `blank` where that is, or there is no row."""
+        fields = [getattr(row, name, None) for row in self._demand]
+        return np.array([blank if field is None else field for field in fields], float)[self._place]
 
-    def _hold_to(self, number: int, rate: Expression, severity: float, start: float, end: float) -> None:
-        row, given, rules, shapes = self._arcs.rows[number], self.model.given, self.model.rules, self._days.shapes
-        most = remaining(self._days.capacity(number, row, start, end), severity)
-        opened, useful = 1 if row.opened is None else given[row.opened], row.useful
-        if shapes:
-            useful *= max(shapes.peak, *(self._days.flow(arc, start, end) for arc in row.weights))
-        if row.extra is not None:
-            rules.add(rate <= most * opened + (1 - severity) * given[row.extra])
-        elif most < inf and row.opened is None:
-            rules.add(rate <= most)
-        if row.opened is not None:
-            rules.add(rate <= (useful if row.extra is not None else min(most, useful)) * opened)
-        if not row.wait_days or end > self._phases.detected + row.wait_days:
-            return
-        usual = [weight * self._normal(arc, start, end) for arc, weight in row.weights.items()]
-        if row.in_use is None:
-            rules.add(rate <= pyo.quicksum(usual))
-        elif shapes:  # whose flows are settled, so that the extra capacity in use on these days is known
-            used = sum(
-                weight * self._arcs.settled[arc] * self._days.flow(arc, start, end)
-                for arc, weight in row.weights.items()
-            )
-            rules.add(rate <= most + max(0.0, used - self._days.capacity(number, row, start, end)))
-        else:
-            rules.add(rate <= most + given[row.in_use])
+    def _surges(self) -> Floats:
+        """By phase, the demand above normal."""
+        spans, sites = self._spans, [(node.site,) for node in self._arcs.nodes]
+        periods = spans.days / self._arcs.case.settings.period_days
+        return self._phases.severities(sites, spans) * self._of_rows("quantity") * self._days.demand(spans) * periods
 
-    def _balance_stocks(self) -> None:
-        arcs, cuts = self._arcs, self._phases.cuts
-        spans = Spans.of((arcs.network.index[node], *span) for node in cuts for span in pairwise([0.0, *cuts[node]]))
-        gains = self._departures(on_stocks(arcs.head, arcs.usable, arcs.days, arcs.inputs), spans)
-        for node in cuts:
-            self._balance(node, gains)
+    def _add_sales(self) -> None:
+        """What a normal day leaves unserved stays so. A lost sale with no price costs what serving it would have."""
+        to, own = self._to, np.flatnonzero(np.array([row is not None for row in self._demand])[self._place])
+        lost = to.columns("lost", len(own), items=[self._nodes[place] for place in self._place[own].tolist()])
+        to.add(self._balance[own], lost, 1.0)
+        price, value = self._of_rows("lost_sale_cost", nan)[own], self._values[self._spans.owner[own]]
+        to.charge("resilience", lost, 1.0)
+        to.charge("running", lost, np.fmin(price, value))
+        to.charge("lost_margin", lost, np.fmax(price - value, 0.0))
+        to.charge("unpriced", lost, np.isnan(price))
+        unserved, surges = self._given("lost", 0, [node[:2] for node in self._nodes])[self._place], self._surges()
+        slump = (surges < 0) & (unserved >= 0)
+        to.add(self._balance[slump], unserved[slump], surges[slump] / self._of_rows("quantity")[slump])
 
-    def _balance(self, node: Node, gains: Iterator[list[Expression]]) -> None:
-        """At each cut, the stock is off its normal level by as much as before, and by the next of the `gains`."""
-        arcs, model, row = self._arcs, self.model, self._case.demand.get((node.site, node.item))
-        safety = (1 - self._run_down.get(node, 0.0)) * self._given("stock", None, tuple(node))
+    def _add_backlog(self) -> None:
+        """Customers wait for their `wait_days`, less the usual transit where they are served to order."""
+        to, arcs, spans, waits = self._to, self._arcs, self._spans, self._of_rows("wait_days")
+        own = (waits > 0) & ~self._last
+        self._carry(own, owed := to.columns("owed", int(own.sum())), -1.0)
+        days = (np.roll(spans.end, -1) - spans.start) / 2
+        to.charge("running", owed, (self._of_rows("backorder_cost") * days)[own])
+        limited = np.flatnonzero(own & (waits < inf))
+        rows = to.rows("rules", np.full(len(limited), -inf), np.zeros(len(limited)))
+        to.add(rows, owed[waits[own] < inf], 1.0)
+        by_head = arcs.head.argsort(kind="stable")
+        row, place = matches(arcs.head[by_head], spans.owner[limited])
+        arc, phase = by_head[place], limited[row]
+        patience = ((waits[phase] - arcs.days[arc] * self._of_rows("waits_for_free")[phase]) * arcs.usable[arc]).clip(0)
+        last_day = Spans(arc, spans.end[phase] - 1, spans.end[phase])
+        self._rates.add_normal_rates(rows[row], last_day, -patience / arcs.case.settings.period_days)
 
-        def normal(day: float) -> Expression:
-            cover, built = self._days.stock(node, day)
-            return cover * safety + built
-
-        off = -self._phases.destroyed.get(node.site, 0.0) * normal(0.0)
-        spans = list(pairwise([0.0, *self._phases.cuts[node]]))
-        for phase, (start, end) in enumerate(spans):
-            terms, level = [off, *next(gains)], model.held[*node, phase] - self._overdrawn(node, phase)
-            if row:
-                terms += self._sales(node, row, phase, start, end)
-                if row.wait_days and phase + 1 < len(spans):
-                    level -= self._backlog(node, row, phase, (spans[phase + 1][1] - start) / 2, end)
-            model.rules.add(pyo.quicksum(terms) - (off := level - normal(end)) == 0)
-        least = arcs.least_costs[node] if row is None else min(arcs.least_costs[node], row.lost_sale_cost or 0.0)
-        missing, spare = model.missing[tuple(node)], model.spare[tuple(node)]
-        model.rules.add(
-            off + missing - spare - self._run_down.get(node, 0.0) * self._given("stock", None, tuple(node)) == 0
-        )
-        self._totals["running"] += [
-            (1 + _RELUCTANCE) * self._values[node] * missing,
-            -(1 - _RELUCTANCE) * least * spare,
-        ]
-        if co2 := arcs.least_co2[node]:
-            self._totals["co2"].append(co2 * (missing - spare))
-        if score := arcs.best_scores[node]:  # or buying without end would seem ever more sustainable
-            self._totals["sustainability"].append(score * spare)
-
-    def _overdrawn(self, node: Node, phase: int) -> Expression:
+    def _add_overdrafts(self) -> None:
         """Rates are steady in each period, and a season's are not, so a stock may seem to fall below nothing.
 
         That is allowed, but counts for more than the sales that those units stand for.
         """
         if not self._days.shapes:
-            return 0.0
-        units, (dearest, unpriced) = self.model.overdrawn[*node, phase], self._case.derived(_dearest_sale)
-        sales = _OVERDRAWN * recipes_of(self._case).worth.get(node.good, 1.0) * units
-        self._totals["running"].append(dearest * sales + self._values[node] * units)
-        self._totals["resilience"].append(sales)
-        self._totals["unpriced"] += [sales] * unpriced
-        return units
+            return
+        to, case, count = self._to, self._arcs.case, len(self._place)
+        self._carry(np.ones(count, bool), units := to.columns("overdrawn", count), -1.0)
+        prices, worth = [row.lost_sale_cost for row in case.demand.values()], recipes_of(case).worth
+        sales = _OVERDRAWN * np.array([worth.get(node.good, 1.0) for node in self._nodes])[self._place]
+        to.charge("running", units, max(price or 0.0 for price in prices) * sales + self._values[self._spans.owner])
+        to.charge("resilience", units, sales)
+        to.charge("unpriced", units, sales * (None in prices))
 
-    def _sales(self, node: Node, row: Demand, phase: int, start: float, end: float) -> list[Expression]:
-        """What a normal day leaves unserved stays so. A lost sale with no price costs what serving it would have."""
-        surge, periods = self._phases.severity([node.site], start, end), (end - start) / self._period
-        demand = row.quantity * self._days.demand(node, start, end) * periods
-        more = surge * (demand - float(surge < 0) * self._given("lost", 0, node[:2]) * demand / (row.quantity or 1.0))
-        lost, price, value = self.model.lost[*node, phase], row.lost_sale_cost, self._values[node]
-        self._totals["resilience"].append(lost)
-        self._totals["running"].append((value if price is None else min(price, value)) * lost)
-        self._totals["lost_margin"].append(max(0.0, (price or 0.0) - value) * lost)
-        self._totals["unpriced"] += [lost] * (price is None)
-        return [lost, -more]
+    def _settle_up(self) -> None:
+        """What is missing at the end must be replaced, and what is spare saves the least that it can have cost."""
+        to, arcs, nodes = self._to, self._arcs, self._nodes
+        missing, spare = to.columns("missing", len(nodes)), to.columns("spare", len(nodes))
+        to.add(self._ends, missing, 1.0)
+        to.add(self._ends, spare, -1.0)
+        prices = [inf if row is None else row.lost_sale_cost or 0.0 for row in self._demand]
+        least = np.minimum([arcs.least_costs[node] for node in nodes], prices)
+        to.charge("running", missing, (1 + _RELUCTANCE) * self._values[self._spans.owner[self._last]])
+        to.charge("running", spare, -(1 - _RELUCTANCE) * least)
+        co2 = np.array([arcs.least_co2[node] for node in nodes])
+        to.charge("co2", np.append(missing, spare), np.append(co2, -co2))
+        # Or buying without end would seem ever more sustainable.
+        to.charge("sustainability", spare, [arcs.best_scores[node] for node in nodes])
 
-    def _backlog(self, node: Node, row: Demand, phase: int, days: float, day: float) -> Expression:
-        """Customers wait for their `wait_days`, less the usual transit where they are served to order."""
-        owed, arcs = self.model.owed[*node, phase], self._arcs
-        if row.wait_days < inf:
-            spent = arcs.days * row.waits_for_free
-            patience = ((n, (row.wait_days - float(spent[n])) * arcs.arcs[n].usable) for n in arcs.into[node])
-            self.model.rules.add(
-                owed <= pyo.quicksum(d / self._period * self._normal(n, day - 1, day) for n, d in patience if d > 0)
-            )
-        self._totals["running"].append(row.backorder_cost * days * owed)
-        return owed
-
-
-def _dearest_sale(case: Case) -> tuple[float, bool]:
-    """The highest price of a lost sale, and whether any has none."""
-    prices = [row.lost_sale_cost for row in case.demand.values()]
-    return max(price or 0.0 for price in prices), None in prices
-
-
-def _entries(matrix: sparse.csr_array, row: int) -> Iterator[tuple[int, float]]:
-    own = slice(*matrix.indptr[row : row + 2])
-    return zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True)
-
-
-TOTALS = ("running", "lost_margin", "resilience", "unpriced", "sustainability", "co2")
-"""Money beyond normal days but for the margin on lost sales, that margin, their units, those with no price, the
-score lost, and the CO2 added. The margin stands apart because it alone is scaled to the simulation: a sale that is not
-lost after all still has to be made."""
+    def _program(self) -> Program:
+        """With only those columns of the normal day that bear on it."""
+        program, before = self._to.program(), self._before
+        program = replace(program, objectives={name: program.objectives[name] for name in TOTALS})
+        used = np.bincount(program.matrix.indices, minlength=len(program.columns)) > 0
+        used |= np.any(list(program.objectives.values()), axis=0)
+        given = np.flatnonzero(used[: len(before.columns)])
+        program = program.part(np.flatnonzero(used), np.arange(len(program.rows)), np.zeros(len(used)))
+        own = program.columns[len(given) :]
+        units = None if before.given_units is None else np.append(before.units[given], np.full(len(own), nan))
+        return replace(program, columns=(*(Key("given", None, n) for n in given.tolist()), *own), given_units=units)

@@ -5,17 +5,18 @@ on which it must send goods that are to reach a cut downstream. So a lead time s
 to arrive early. Where a node would have too many cuts, the nearest are merged.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import compress, pairwise
 from math import inf
 
 import numpy as np
 
+from optimizer.model.block import Spans
 from optimizer.model.timed.arcs import TimedArcs
 from optimizer.model.timed.dates import NormalDays
 from scenarios.case import Case
 from scenarios.case.disruptions import Event
-from scenarios.case.graph import Mask
+from scenarios.case.graph import Floats, Mask
 from scenarios.case.network import Node
 from scenarios.risks.strikes import assumed_days
 
@@ -67,10 +68,15 @@ class Phases:
         """About how many variables the disruption needs."""
         return sum(map(len, self.periods.values())) + sum(len(cuts) + 2 for cuts in self.cuts.values())
 
-    def severity(self, names: Iterable[str], start: float, end: float) -> float:
-        """The worst among these sites, in the middle of a span."""
-        day, spells = (start + end) / 2, (spell for name in names for spell in self._spells.get(name, ()))
-        return max((severity for first, last, severity in spells if first <= day < last), default=0.0, key=abs)
+    def severities(self, sites: Sequence[Collection[str]], spans: Spans) -> Floats:
+        """In the middle of each span, the worst among the `sites` of its owner."""
+        worst, day = np.zeros(len(spans.owner)), (spans.start + spans.end) / 2
+        owners, owner = np.unique(spans.owner, return_inverse=True)
+        for name, spells in self._spells.items():
+            struck = np.array([name in sites[each] for each in owners.tolist()], bool)[owner]
+            for first, last, severity in spells:
+                worst[struck & (first <= day) & (day < last) & (abs(severity) > abs(worst))] = severity
+        return worst
 
     def changes(self, names: Iterable[str]) -> list[float]:
         """The days on which any of these sites fails or is repaired."""
