@@ -199,7 +199,8 @@ class TimedModel:
         """Its columns `given` stand for those of `before`. None where it strikes nothing that a plan may use."""
         if (key := replace(threat, rate=0.0, ratio=1.0)) not in self._disruptions:
             each_time = [
-                self._compiled(phases, dict(threat.run_down), days) for days, phases in self._each_time(threat)
+                self._compiled(phases.calm() if threat.calm else phases, dict(threat.run_down), days)
+                for days, phases in self._each_time(threat)
             ]
             parts = [part for part in each_time if part]
             self._disruptions[key] = (
@@ -213,7 +214,7 @@ class TimedModel:
 
     def _each_time(self, threat: Threat) -> list[tuple[NormalDays, Phases]]:
         """For each of the dates on which it is tried."""
-        if (key := replace(threat, rate=0.0, ratio=1.0, run_down=())) not in self._phases:
+        if (key := replace(threat, rate=0.0, ratio=1.0, run_down=(), calm=False)) not in self._phases:
             cuts = _FINE_CUTS if threat.fine else self.cuts
             dates = (*times_of_year(self.case, _TIMES_OF_YEAR, threat.season), *threat.dates) if self._shapes else (0,)
             each = (NormalDays(self._shapes, date) for date in dates)

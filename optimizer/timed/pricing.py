@@ -72,7 +72,7 @@ def with_forecast(model: TimedModel, plan: Plan, threats: Sequence[Threat], runn
     """The audited plan with this model's figures: a normal period with its holding, and what the threats add."""
     case, threats = model.case, [threat for threat in threats if threat.rate]
     lost, other_costs, score, co2, revenue, losses = defaultdict[Row, float](float), 0.0, 0.0, 0.0, 0.0, []
-    for threat, outcome in zip(threats, outcomes(model, plan, threats, runner), strict=True):
+    for threat, outcome in zip(threats, _beyond_calm(model, plan, threats, runner), strict=True):
         often = threat.rate * case.settings.period_days / case.settings.window_days
         for row, units in outcome.lost.items():
             lost[row] += often * units
@@ -122,6 +122,23 @@ def lost_columns(program: Program) -> Iterator[tuple[Row, int, float]]:
     return (
         (program.columns[column].item[:2], column, float(shares[column])) for column in program.family("lost").tolist()
     )
+
+
+def _beyond_calm(model: TimedModel, plan: Plan, threats: Sequence[Threat], runner: Runner) -> list[Outcome]:
+    """Through a year, each outcome less what the model would gain in the same phases if nothing were struck.
+
+    A disruption is followed for months there, and is free of the pallets, shelf life and holding that shaped the year.
+    """
+    found = outcomes(model, plan, threats, runner)
+    if not plan.year:
+        return found
+    calm = outcomes(model, plan, [replace(threat, calm=True) for threat in threats], runner)
+    return [
+        replace(own, running=own.running - base.running, score=own.score - base.score, co2=own.co2 - base.co2)
+        if base.running < 0
+        else own
+        for own, base in zip(found, calm, strict=True)
+    ]
 
 
 def _co2_price(model: TimedModel, plan: Plan) -> float:

@@ -41,12 +41,14 @@ class Threat:
     each stock that earlier events have left missing when these begin.
 
     Where the seasons differ, it is tried at a few times of the year or of its `season`, and on any further `dates`.
+    A `calm` one has the phases of its events, but they strike nothing.
     """
 
     events: tuple[Event, ...]
     rate: float = 0.0
     ratio: float = 1.0
     survive: bool = False
+    calm: bool = False
     delay: float = 0.0
     fine: bool = False
     run_down: tuple[tuple[Node, float], ...] = ()

@@ -179,3 +179,17 @@ def test_safety_stock_does_not_rise_with_the_peak_at_the_cost_of_sales():
         stock=[{"site": "Depot", "product": "Drink", "min_days": 10, "max_units": 20000}],
     )
     assert twin.plan(tables, workers=1).plan.figures.re == approx(0, abs=1e-3)
+
+
+def test_a_harmless_risk_is_no_gain_in_the_figures_of_a_plan():
+    """With no room to build ahead, the dear plant helps at the peak. A disruption must not find that room."""
+    tables = prebuild(
+        production=[
+            {"plant": "Works", "product": "Drink", "capacity": 120, "unit_cost": 5},
+            {"plant": "Packer", "product": "Drink", "capacity": 200, "unit_cost": 9},
+        ],
+        stock=[{"site": "Depot", "product": "Drink", "max_units": 1000}],
+    )
+    risky = tables | {"risks": [{"site": "Works", "per_year": 1, "severity": 0.001, "duration_days": 1}]}
+    calm, cost = (twin.plan(each, workers=1).plan.figures.cost for each in (tables, risky))
+    assert cost == approx(calm, rel=1e-4)

@@ -6,6 +6,7 @@ to arrive early. Where a node would have too many cuts, the nearest are merged.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from itertools import compress, pairwise
 from math import inf
 
@@ -62,6 +63,13 @@ class Phases:
             node: sorted(day for day in cuts if day > 0) for node, cuts in self._backward(self._forward()).items()
         }
         self.periods = {number: self._periods(number) for number in self._own}
+
+    def calm(self) -> "Phases":
+        """The same phases, with nothing struck."""
+        other = copy(self)
+        other.destroyed = {}
+        other._spells = {name: [(*spell[:2], 0.0) for spell in spells] for name, spells in self._spells.items()}
+        return other
 
     @property
     def size(self) -> int:
