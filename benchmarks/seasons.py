@@ -1,12 +1,10 @@
 """Seasonal plans and closures against a day-by-day program, on random made-up networks."""
 
 import argparse
-import time
 
 import numpy as np
 
 import twin
-from scenarios.case.calendar import MONTH_DAYS
 from scenarios.case.network import ArcKey, Node
 from scenarios.plan.course import Course
 from scenarios.prepare import for_simulation
@@ -38,29 +36,11 @@ def closures(tables, case, plan, seed, count=CLOSURES):
         yield event, lost, least, course.demand.mean(axis=1).sum()
 
 
-def speed(effort, episodes):
-    """`twin run europe` with no seasons, and with months whose demand swings by a quarter either way."""
-    tables = twin.case_tables("europe")
-    months = [{"season": m, "demand_factor": 1 + np.sin(n * np.pi / 6) / 4} for n, m in enumerate(MONTH_DAYS)]
-    twin.run("tiny", workers=1)  # so that nothing compiles later
-    seconds = []
-    for case in (tables, tables | {"seasons": months}):
-        began = time.process_time()
-        twin.run(case, effort=effort, episodes=episodes, workers=1)
-        seconds.append(time.process_time() - began)
-        print(f"{seconds[-1]:.0f} s of CPU", flush=True)
-    print(f"Twelve seasons take {seconds[1] / seconds[0]:.2f} times as long as none; the target is 3.")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs=2, default=(100, 120), metavar=("FIRST", "END"))
     parser.add_argument("--no-packer", action="store_true", help="close the packer, so that peaks hang on stock")
-    parser.add_argument("--speed", metavar="EFFORT", help="time europe with and without seasons instead")
-    parser.add_argument("--episodes", type=int, help="for each of those two runs")
     options = parser.parse_args()
-    if options.speed:
-        return speed(options.speed, options.episodes)
     above, misrun, losses = [], [], []
     for seed in range(*options.seeds):
         tables = seasonal_tables(seed, packer=not options.no_packer)
@@ -80,7 +60,7 @@ def main():
         f"{np.count_nonzero(least > 1e-3)} of {len(least)} closures must lose sales. All lose "
         f"{lost.sum() / least.sum() - 1:+.2%} on the least."
     )
-    return None
+    return
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 
 from benchmarks.planning import peak_memory
+from benchmarks.release import python_of
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,19 @@ class Timed:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.gigabytes:.2f} GB"
 
 
-def timed(*arguments: object, environment: Mapping[str, str] | None = None) -> Timed:
+def timed(*arguments: object, environment: Mapping[str, str] | None = None, code: Path | None = None) -> Timed:
+    """`code` is another checkout to run, such as the last release."""
     with TemporaryDirectory() as folder, peak_memory() as samples:
-        command = [sys.executable, "-m", "twin", *map(str, arguments), "--json", "--out", str(Path(folder, "out"))]
+        command = [
+            python_of(code) if code else sys.executable,
+            "-m",
+            "twin",
+            *map(str, arguments),
+            "--json",
+            "--out",
+            str(Path(folder, "out")),
+        ]
         began, before = perf_counter(), os.times()
-        done = subprocess.run(command, check=True, capture_output=True, text=True, env=environment)
+        done = subprocess.run(command, check=True, capture_output=True, text=True, env=environment, cwd=code)
         seconds, cpu = perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4])
     return Timed(seconds, cpu, max(samples) - psutil.Process().memory_info().rss / 1e9, json.loads(done.stdout))

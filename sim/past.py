@@ -32,8 +32,7 @@ REMAINDER = 0.1  # of what an outage took from a stock: once no more is missing,
 NOTICED = 0.002  # of a week's flow: less stock is not missed
 LONGEST_MEMORY = 50 * 365  # days
 SHARING = 200  # episodes share one long run, so that its error shrinks too as more are run
-TRIED_DATES = 4, 2  # where the seasons differ: the fewer, if the more would be more work than the long run
-MONTHS = 12
+TRIED_DATES, MONTHS = 4, 12  # where the seasons differ
 OPENINGS = 200  # the most states that are taken from it
 
 
@@ -101,13 +100,14 @@ class Memory:
     def days(self) -> dict[int, tuple[float, float]] | None:
         """By strike, the days of the outage that was tried, and those after its end for which it is remembered.
 
-        It is None where the network remembers too much. Refills queue up behind each other: where the strikes that
-        touch a stock keep it refilling for the share ρ of the time, they take 1 / (1 − √ρ)² times as long to be
-        forgotten, as in a queue with one server.
+        It is None where the network remembers too much, or finding out would be more work than the long run. Refills
+        queue up behind each other: where the strikes that touch a stock keep it refilling for the share ρ of the time,
+        they take 1 / (1 − √ρ)² times as long to be forgotten, as in a queue with one server.
         """
         tried, most = dict[int, _Tried](), max(FEW, OWN.work / self._event_work)
-        alike, affordable = self._alike(), max(LONG.fewest, LONG.work / self._event_work)
-        dates = times_of_year(self._layout.case, TRIED_DATES[len(alike) * TRIED_DATES[0] > affordable])
+        alike, dates = self._alike(), times_of_year(self._layout.case, TRIED_DATES)
+        if len(alike) * len(dates) > max(LONG.fewest, LONG.work / self._event_work):
+            return None
         for numbers in alike:
             each_time = [self._try(numbers, date) for date in dates]
             touched = np.any([each.touched for each in each_time], axis=0)

@@ -16,7 +16,7 @@ SavedPlan = Annotated[
     Path | None, typer.Option("--plan", help="A saved plan or results folder. Else today's, or a new one.")
 ]
 Episodes = Annotated[
-    int | None, typer.Option(help="How many episodes to simulate (200; studies add more for rare risks).")
+    int | None, typer.Option(help="How many episodes to simulate (200; more for rare risks, fewer for heavy cases).")
 ]
 Survive = Annotated[float | None, typer.Option(metavar="DAYS", help="Lose no sale if any one site closes so long.")]
 Rounds = Annotated[int | None, typer.Option(help="The most rounds of learning and planning again (4).")]
