@@ -8,7 +8,6 @@ FOLDER holds a checkout of the last release. A command and its baseline run in t
 
 import argparse
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -25,10 +24,7 @@ PUMPS = CASES / "networks/pumps"
 def row(title, target, turns, own, baseline=None):
     """`own` and `baseline` each run a command."""
     runs = [[command() for command in (own, baseline) if command] for _ in range(turns)]
-    seconds, gigabytes = (
-        [median(getattr(run, name) for run in each) for each in zip(*runs, strict=True)]
-        for name in ("seconds", "gigabytes")
-    )
+    seconds, gigabytes = np.median([[(run.seconds, run.gigabytes) for run in turn] for turn in runs], axis=0).T
     beside = f"{seconds[0] / seconds[1]:.2f} times {seconds[1]:.0f} s and {gigabytes[1]:.1f} GB" if baseline else ""
     print(f"| {title} | {seconds[0]:.0f} s | {gigabytes[0]:.1f} GB | {beside} | {target} |", flush=True)
 

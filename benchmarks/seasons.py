@@ -60,7 +60,6 @@ def main():
         f"{np.count_nonzero(least > 1e-3)} of {len(least)} closures must lose sales. All lose "
         f"{lost.sum() / least.sum() - 1:+.2%} on the least."
     )
-    return
 
 
 if __name__ == "__main__":

@@ -33,15 +33,8 @@ class Timed:
 def timed(*arguments: object, environment: Mapping[str, str] | None = None, code: Path | None = None) -> Timed:
     """`code` is another checkout to run, such as the last release."""
     with TemporaryDirectory() as folder, peak_memory() as samples:
-        command = [
-            python_of(code) if code else sys.executable,
-            "-m",
-            "twin",
-            *map(str, arguments),
-            "--json",
-            "--out",
-            str(Path(folder, "out")),
-        ]
+        python = python_of(code) if code else sys.executable
+        command = [python, "-m", "twin", *map(str, arguments), "--json", "--out", str(Path(folder, "out"))]
         began, before = perf_counter(), os.times()
         done = subprocess.run(command, check=True, capture_output=True, text=True, env=environment, cwd=code)
         seconds, cpu = perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4])
