@@ -94,11 +94,12 @@ class Dispatch:
             self.pool.offer(left, share.job.work.__module__)
 
     def _top_up(self, share: Share) -> None:
-        """Short batches queue up behind the running ones. Long tasks wait here for whichever worker is free."""
+        """Short batches queue up behind others of their map. Any other task waits here for whichever worker is free."""
         pool, each = self.pool, share.seconds / share.finished if share.finished else BATCH_SECONDS * 10
         workers = pool.size - pool.leaves_a_core
         while share.left:
-            queues = each < BATCH_SECONDS * 2 and share.left > pool.size
+            alone = all(other is share for other, _ in self._flying.values())
+            queues = alone and each < BATCH_SECONDS * 2 and share.left > pool.size
             busy_here = share.began_here is not None and not pool.leaves_a_core
             if len(self._flying) >= max(1, workers * (1 + queues) - busy_here):
                 return
