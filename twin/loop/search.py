@@ -20,7 +20,8 @@ from twin.loop.repricing import repriced, unmodelled_losses, with_room_for_co2, 
 from twin.loop.resizing import resized
 from twin.loop.restocking import Restocker
 from twin.loop.screening import drawn_series, is_crowded, screened_series
-from twin.loop.steps import Action, Step, steps_of
+from twin.loop.steps import steps_of
+from twin.loop.steps.step import Action, Step
 from twin.running.episodes import SEARCH
 from twin.running.study import Study
 

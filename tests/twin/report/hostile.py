@@ -5,7 +5,7 @@ from functools import cache
 
 import twin
 from scenarios.tables.loading import case_from_tables
-from twin.loop.steps import Action
+from twin.loop.steps.step import Action
 
 MAIN = "</script><script>window.hacked=1</script>"
 BACKUP = r"$\frac{$ & 北京"

@@ -9,7 +9,7 @@ from scenarios.common.estimate import Estimate
 from scenarios.plan import Plan
 from twin.common.brief import Listing, Row
 from twin.common.text import count, magnitude, names, per_period, round_money
-from twin.loop.steps import Action
+from twin.loop.steps.step import Action
 from twin.studies.calibrate.instructions import reroutes
 from twin.studies.plan.brief import site_steps
 from twin.studies.plan.stock import stock_table

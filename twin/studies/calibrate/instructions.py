@@ -15,7 +15,7 @@ from sim.core.records import Episode
 from twin.common.names import risk_name
 from twin.common.sites import matters
 from twin.common.text import chance, count, in_order, money, names, number, per_period
-from twin.loop.steps import Action
+from twin.loop.steps.step import Action
 from twin.studies.plan.findings import held_against
 from twin.studies.simulate.study import Simulation
 

@@ -7,7 +7,7 @@ from scenarios.plan import COST_GROUPS, Plan
 from scenarios.plan.levers import throughput
 from sim.core.records import Episode
 from twin.common.text import count, money, names, number, per_period, percent
-from twin.loop.steps import Action
+from twin.loop.steps.step import Action
 from twin.studies.simulate.study import Simulation
 
 NOTABLE_FLOW = 0.02  # of all demand

@@ -19,7 +19,7 @@ from twin.loop.last_fit import fitted, last_fit
 from twin.loop.planning import first_plan, todays_plan
 from twin.loop.predicting import predicted
 from twin.loop.search import Search
-from twin.loop.steps import Action
+from twin.loop.steps.step import Action
 from twin.results.plan_file import plan_json
 from twin.results.result import Result
 from twin.running.episodes import Begun, begin
