@@ -49,9 +49,6 @@ class Runs:
         stretched = (demand.T * self.values("mean_windows" if among is None else "windows")).T
         return sample.mean(stretched, twins) if among is None else sample.mean_among(among, stretched, twins)
 
-    def chance(self, happened: Callable[[Episode], object]) -> float:
-        return min(1.0, sum(row.weight for row in self.episodes if happened(row)))
-
     def values(self, measure: Measure) -> NDArray[np.float64]:
         if callable(measure):
             return np.array([measure(row) for row in self.episodes], dtype=float)

@@ -30,11 +30,11 @@ def _worst_run(run: Simulation) -> list[Finding]:
     """In short. The replay tells it in full."""
     if run.worst is None or not (story := Story(run.case, run.worst)).has_events:
         return []
-    worst, drawn = run.worst.episode, run.events is None
+    drawn = run.events is None
     opening = [f"{story.causes()}.", *story.date()]
     if drawn:
-        often = chance(run.runs.chance(lambda episode: episode.re >= worst.re * (1 - 1e-9)))
-        opening.append(f"The chance of so bad a stretch of {count(run.case.settings.window_days, 'day')} is {often}.")
+        runs = count(len(run.episodes), "run")
+        opening.append(f"It is the worst of {runs}, in which rare events are drawn more often than they happen.")
     lines = [opening, story.outcome(), story.ending()]
     title = "The worst run" if drawn or len(run.episodes) > 1 else "What happens"
     return [Finding(title, [" ".join(line) for line in lines if line], listed=True, section="replay")]
