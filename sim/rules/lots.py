@@ -39,13 +39,17 @@ def order_lot(t: Tables, number: int, scheduled: bool, today: Today) -> float:
     """Replace a link's call by what it asks its source for today. Returns all that the source owes it.
 
     What the calls are waiting for is firm, and the rest of a lot is extra. The rest of a short delivery by truck waits
-    for the next order, or until it is called for. A closed link's open orders are cancelled.
+    for the next order, or until it is called for. A closed link's open orders are cancelled. Once a response is over,
+    so are those of a link that normal days do not use, and what it has brought early counts as plain stock.
     """
     link, lot, day = t.links[number], t.lots[number], today.day
     dust, call = t.nodes[link.head].dust, link.firm + link.extra
     lot.ahead, lot.placed, link.firm, link.extra = lot.ahead - call, 0.0, 0.0, 0.0
     if not link.open:
         lot.ahead, lot.owed = max(0.0, lot.ahead - lot.owed), 0.0
+        return 0.0
+    if not (scheduled or link.rate or link.mean_rate):  # or what a response left here would be held for ever
+        lot.ahead = lot.owed = 0.0
         return 0.0
     left = lot.review - (day - lot.anchor) % lot.review  # days until the next review
     if left == lot.review or (scheduled and lot.ahead < -dust):

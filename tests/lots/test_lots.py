@@ -9,10 +9,12 @@ import pytest
 from pytest import approx
 
 import twin
+from scenarios.case.disruptions import Event
 from scenarios.case.network import network_of
 from tests.lots.made_up import chain, shop, typed_back
 from tests.seasons.made_up import prebuild
-from tests.sim.networks import assert_conserved, planned, random_events, random_tables
+from tests.sim.networks import assert_conserved, carrier, planned, random_events, random_tables
+from tests.sim.networks import chain as steady_chain
 from twin.running.responses import simulator_for
 
 
@@ -137,3 +139,23 @@ def test_the_trades_own_headings_are_read(tmp_path):
     plain["lanes"] = [{"from": "Mill", "to": "Shop", "truck_cost": 400, "truck_kg": 22_000}]
     twin.save_case(case := twin.load_case(usual), tmp_path / "case.xlsx")
     assert case == twin.load_case(plain) == twin.load_case(tmp_path / "case.xlsx")
+
+
+def test_nothing_is_held_for_ever_for_an_order_of_the_response():
+    """The hub's order on the spare plant is still open when the usual plant is back. It must not be kept ready."""
+    simulator = steady_chain(
+        production=[
+            {"plant": "N", "product": "Widget", "capacity": 200, "unit_cost": 5},
+            {"plant": "Spare", "product": "Widget", "capacity": 110, "unit_cost": 6, "min_order": 1500},
+        ],
+        plants=[{"plant": name, "status": "open"} for name in ("N", "Spare")],
+        hubs=[{"hub": "H"}],
+        products=[{"product": "Widget", "weight_kg": 1}],
+        lanes=[
+            carrier("N", "H"),
+            carrier("Spare", "H", min_order=2000, truck_cost=10, truck_kg=100),
+            carrier("H", "Z"),
+        ],
+    )
+    frames = simulator.replay(0, 0, [Event("N", 1.0, 0, 10)], log=False).frames
+    assert sum(frames[-1].stock.values()) == approx(0, abs=1e-6)
