@@ -30,7 +30,8 @@ _STATUS: Mapping[Any, Status] = {
     _MODEL.kSolutionLimit: "stopped",
     _MODEL.kIterationLimit: "stopped",
 }
-_STATUSES = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
+_STATUSES = {str(int(status)): status for status in highspy.HighsBasisStatus.__members__.values()}
+_DIGITS = {status: digit for digit, status in _STATUSES.items()}
 _PRICED = 1e-7  # a dual above this is not rounding
 _FEASIBLE = 2  # HiGHS's primal solution status
 _LONG_LP = 20_000  # entries from which an LP may run long enough to need interrupting
@@ -147,12 +148,13 @@ class Solver:
         self._highs.clearSolver()
         self._highs.setBasis(basis)
 
-    def packed_basis(self) -> tuple[bytes, bytes]:
-        """Of the columns and of the rows, as plain data that can go to a worker."""
+    def packed_basis(self) -> tuple[str, str]:
+        """Of the columns and of the rows, a digit for each, as plain data that can go to a worker or a journal."""
         basis = self._highs.getBasis()
-        return bytes(map(int, basis.col_status)), bytes(map(int, basis.row_status))
+        columns, rows = ("".join([_DIGITS[status] for status in each]) for each in (basis.col_status, basis.row_status))
+        return columns, rows
 
-    def start_from_packed(self, packed: tuple[bytes, bytes]) -> None:
+    def start_from_packed(self, packed: tuple[str, str]) -> None:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = ([_STATUSES[status] for status in each] for each in packed)
         basis.valid, basis.alien = True, False

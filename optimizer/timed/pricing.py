@@ -22,7 +22,7 @@ _FIRST = 1e3  # times the dearest unit: the price of a loss that comes before co
 _TASKS = 8
 _CLEANEST, _CLEARLY = 10.0, 2.0  # of the dearest unit for its CO2, and of what a kg less would cost: prices of a kg
 
-Basis = tuple[bytes, bytes] | None
+Basis = tuple[str, str] | None
 
 
 @dataclass(frozen=True)
