@@ -39,4 +39,6 @@ def misfit(simulator: Simulator) -> Misfit | None:
     reasons += overpacked(network)
     if not reasons and (lost_more or cost > planned_cost) and episode.dock_wait_hours + episode.fleet_wait_hours > 0:
         reasons.append("queues for docks or vehicles upset its timetable")
+    if not reasons and lost_more and episode.waste_units > 0:
+        reasons.append("some goods expire, and there is no room to make them again in time")
     return Misfit(cost=cost, planned_cost=planned_cost, re=episode.re, planned_re=planned_re, reasons=tuple(reasons))
