@@ -26,7 +26,8 @@ def pools_of(part: Part, kind: Numbers, closed: Mask) -> Numbers:
     nodes, arcs, zones = part.nodes, part.arcs, (part.nodes.margin > 0) & (part.nodes.supply > 0)
     prices, slowest = np.log(np.where(zones, nodes.price / nodes.price[zones].min(initial=inf), 1.0)), 0 * part.clock
     np.maximum.at(slowest, arcs.head, _slower(part))
-    thin = ((nodes.room + nodes.patience < (slowest + 1) * nodes.supply) & ~nodes.to_order)[arcs.head]
+    lasts = nodes.room + nodes.seasonal + nodes.patience
+    thin = ((lasts < (slowest + 1) * nodes.supply) & ~nodes.to_order)[arcs.head]
 
     def pooled(agreeing: Mask, price_band: float = PRICE_BANDS[0]) -> tuple[int, Numbers]:
         sources = np.where(zones, _sources(part, kind, closed, agreeing), -1 - np.arange(len(zones)))

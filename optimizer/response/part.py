@@ -49,7 +49,7 @@ class NodeTable(NamedTuple):
     margin: Floats
     price: Floats
     by_position: Mask
-    seasonal: Mask
+    seasonal: Floats
     to_order: Mask
 
 
@@ -58,9 +58,9 @@ class Part:
     """`node_numbers`, `arc_numbers` and `limits` are those in the whole network, before any pooling.
 
     `unused` is by limit. A node that also supplies others outside the part has a `floor` to its projected stock, since
-    the part cannot make them go short. Where the days of the year differ, there are `year_days` of them, and `seasonal`
-    nodes have more room on some. `size` is the rows that one span of days needs before any pooling, and sets how fine
-    the spans are.
+    the part cannot make them go short. Where the days of the year differ, there are `year_days` of them, and a node
+    has its `seasonal` room more on average. `size` is the rows that one span of days needs before any pooling, and sets
+    how fine the spans are.
     """
 
     node_numbers: Numbers
@@ -215,7 +215,7 @@ def part_of(net: PlanNetwork, prices: Prices, stocks: Stocks, nodes: Mask, liste
     every_node = NodeTable(
         *(net.supply, stocks.room, stocks.buffer, stocks.patience, net.unit, prices.value, prices.holding),
         *(stocks.thin_cost, stocks.backorder_cost, prices.margin, prices.price, slow & net.is_component),
-        np.asarray(stocks.season_room.values.any(axis=1)),
+        stocks.season_room.values.mean(axis=1),
         stocks.to_order,
     )
     head = (nodes.cumsum() - 1)[net.head]

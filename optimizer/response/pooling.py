@@ -16,7 +16,7 @@ from optimizer.response.sharing import Members, cover
 from scenarios.case.graph import Entries, Floats, Numbers
 from scenarios.common.cycle import added
 
-_ADDED = ("supply", "room", "buffer", "patience")
+_ADDED = ("supply", "room", "buffer", "patience", "seasonal")
 
 
 def openings(conditions: Conditions) -> bytes:

@@ -59,7 +59,7 @@ def stock_stretches(part: Part, node_of: Numbers, spans: Spans, last: Mask) -> S
         (none - 1, nodes.patience[node], waiting, thin + WAITING * np.minimum(margin, 2 * value) * days),
         (none - 1, nodes.buffer[node] * ~is_position, below + off, thin),
         (none - 1, np.where(is_position, inf, (nodes.room - nodes.buffer)[node]), below, none),
-        (none - 1, np.where(nodes.seasonal[node] & ~is_position, np.nan, 0.0), below, none),
+        (none - 1, np.where((nodes.seasonal[node] > 0) & ~is_position, np.nan, 0.0), below, none),
         (none - 1, np.where(~is_position & (part.year_days > 1), inf, 0.0), overdrawn, none),
         (none + 1, EARLY_DAYS * nodes.supply[node] * is_position, above - 0.98 * off, none),
         (none + 1, none + inf, above + nodes.holding[node] * days * (value > 0), none),

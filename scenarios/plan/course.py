@@ -130,10 +130,14 @@ class Course(Channels):
 
     @cached_property
     def run_outs(self) -> Mask:
-        """By node and day, whether what was built ahead is at its lowest, after a fall."""
+        """By node and day, whether what was built ahead is at its lowest, after a fall.
+
+        That counts only where it is ever more than the safety stock and a day's flow. Less just evens out a long span.
+        """
         step = self.built - np.roll(self.built, 1, axis=1)
         falls = step < -1e-3 * self.built.max(axis=1, keepdims=True) / self.built.shape[1] - 1e-300
-        return falls & ~np.roll(falls, -1, axis=1)
+        matters = self.built.max(axis=1) > self.safety + self.inflow(self.normal)
+        return falls & ~np.roll(falls, -1, axis=1) & matters[:, None]
 
     def loads(self) -> tuple[Floats, Floats]:
         """By limit and day, what is used of it, and the most that it gives with what the plan reserves."""
