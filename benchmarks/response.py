@@ -99,9 +99,10 @@ def large():
             lost = sum(simulator.run(0, 0, [Event(site, 1.0, 0, 30)]).lost_value for site in sites)
             found.append((lost - len(sites) * simulator.run(0, 0, ()).lost_value, time.process_time() - start))
         (own, seconds), (whole, whole_seconds), (held, _) = found
+        above = (own - whole) / (whole or 1)
         print(
-            f"{name}: {len(sites)} closures lose {own:,.0f} in {seconds:.0f} s, {own / whole - 1:+.1%} beside the full "
-            f"method's {whole:,.0f} in {whole_seconds:.0f} s (target: 5%), and {held:,.0f} under hold",
+            f"{name}: {len(sites)} closures lose {own:,.0f} in {seconds:.0f} s, {above:+.1%} beside "
+            f"the full method's {whole:,.0f} in {whole_seconds:.0f} s (target: 5%), and {held:,.0f} under hold",
             flush=True,
         )
 

@@ -18,16 +18,16 @@ WORTH_IT = 0.6  # of the pools: a looser likeness that leaves more saves too lit
 PRICE_BANDS = 1.15, 1.3, 2.0  # how far apart a pool's prices may be
 
 
-def pools_of(part: Part, kind: Numbers, closed: Mask) -> Numbers:
+def pools_of(part: Part, kind: Numbers, closed: Mask, margin_days: int) -> Numbers:
     """By node, the number of its pool. Arcs are of one `kind` if they have the same source and open on the same day.
 
-    A zone is thin if its stock would not outlast a change of source.
+    A zone is thin if its stock would not outlast a change of source by `margin_days`.
     """
     nodes, arcs, zones = part.nodes, part.arcs, (part.nodes.margin > 0) & (part.nodes.supply > 0)
     prices, slowest = np.log(np.where(zones, nodes.price / nodes.price[zones].min(initial=inf), 1.0)), 0 * part.clock
     np.maximum.at(slowest, arcs.head, _slower(part))
     lasts = nodes.room + nodes.seasonal + nodes.patience
-    thin = ((lasts < (slowest + 1) * nodes.supply) & ~nodes.to_order)[arcs.head]
+    thin = ((lasts < (slowest + margin_days) * nodes.supply) & ~nodes.to_order)[arcs.head]
 
     def pooled(agreeing: Mask, price_band: float = PRICE_BANDS[0]) -> tuple[int, Numbers]:
         sources = np.where(zones, _sources(part, kind, closed, agreeing), -1 - np.arange(len(zones)))

@@ -24,11 +24,11 @@ def openings(conditions: Conditions) -> bytes:
     return np.unique(np.append(conditions.first_days, 0), return_inverse=True)[1][:-1].tobytes()
 
 
-def pooled(part: Part, openings: bytes) -> "Pools | None":
+def pooled(part: Part, openings: bytes, margin_days: int) -> "Pools | None":
     """It is None where no two zones are alike."""
     opens = np.frombuffer(openings, np.intp)
     kind = np.unique(part.arcs.source * (opens.max() + 1) + opens, return_inverse=True)[1]
-    pool = pools_of(part, kind, opens > 0)
+    pool = pools_of(part, kind, opens > 0, margin_days)
     return None if pool.max() + 1 == len(pool) else Pools(part, pool, kind)
 
 

@@ -21,7 +21,7 @@ from optimizer.response.network import PlanNetwork
 from optimizer.response.outlook import Outlook
 from optimizer.response.part import Conditions, Part, conditions_of, part_of
 from optimizer.response.playback import Playback
-from optimizer.response.pooling import openings, pooled
+from optimizer.response.pooling import Pools, openings, pooled
 from optimizer.response.prices import Prices
 from optimizer.response.program import Answer, Program
 from optimizer.response.reach import REFILL_DAYS, Reach
@@ -37,6 +37,8 @@ from scenarios.plan.schedule import Routine, Schedule, Situation
 
 REMEMBERED, REMEMBERED_PROGRAMS = 32, 4
 FEW_ZONES = 24  # rows of demand: more are pooled
+MARGIN_DAYS = 1, 3  # by which stock must outlast a change of source, in wide pools and in narrow ones
+WORTH_IT = 0.9  # of the narrow pools: wide ones that are more save too little
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,14 +109,33 @@ class _Scheduler:
         return replace(schedule, calls={**calls, **schedule.calls}, review_days=review)
 
     def _solve(self, part: Part, conditions: Conditions, outlook: Outlook, last_day: int) -> "_Solved":
-        """With more than a few zones, those that are alike are pooled."""
-        many = not self._whole and np.count_nonzero(part.nodes.margin) > FEW_ZONES
-        pools = self._pools(part, openings(conditions)) if many else None
+        """With more than a few zones, those that are alike are pooled.
+
+        Wide pools have fewer ways to save a sale. So where they lose one, narrower ones are scheduled instead.
+        """
+        if self._whole or np.count_nonzero(part.nodes.margin) <= FEW_ZONES:
+            return self._solved(part, None, conditions, outlook, last_day)
+        wide, narrow = (self._pools(part, openings(conditions), days) for days in MARGIN_DAYS)
+        if wide and len(wide.part.clock) < WORTH_IT * len((narrow.part if narrow else part).clock):
+            first = self._solved(part, wide, conditions, outlook, last_day, postpone=False)
+            if not first.answer.lost[~first.stakes.are_doubtful(part, first.answer.sales)].any():
+                return first
+        return self._solved(part, narrow, conditions, outlook, last_day)
+
+    def _solved(
+        self,
+        part: Part,
+        pools: Pools | None,
+        conditions: Conditions,
+        outlook: Outlook,
+        last_day: int,
+        postpone: bool = True,
+    ) -> "_Solved":
         own, seen = (pools.part, pools.conditions(conditions)) if pools else (part, conditions)
         sales_from = outlook.doubtful_from + own.offset[seen.struck].max(initial=0)
         stakes = Stakes(outlook.doubtful_from, sales_from, refilling=outlook.review_days is None)
         calendar = calendar_for(own, seen, stakes, last_day, outlook.review_days)
-        answer = self._program(own, calendar).solve(seen, stakes, postpone=not stakes.refilling)
+        answer = self._program(own, calendar).solve(seen, stakes, postpone=postpone and not stakes.refilling)
         if pools:
             return _Solved(pools.spread(answer), pools.members, calendar, stakes)
         return _Solved(answer, None, calendar, stakes)
