@@ -115,7 +115,8 @@ class _Scheduler:
         """
         if self._whole or np.count_nonzero(part.nodes.margin) <= FEW_ZONES:
             return self._solved(part, None, conditions, outlook, last_day)
-        wide, narrow = (self._pools(part, openings(conditions), days) for days in MARGIN_DAYS)
+        opens = openings(conditions)
+        wide, narrow = (self._pools(part, opens, days) for days in MARGIN_DAYS)
         if wide and len(wide.part.clock) < WORTH_IT * len((narrow.part if narrow else part).clock):
             first = self._solved(part, wide, conditions, outlook, last_day, postpone=False)
             if not first.answer.lost[~first.stakes.are_doubtful(part, first.answer.sales)].any():

@@ -7,6 +7,7 @@ Pyomo takes ten times as long to write one down as HiGHS does to solve it.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from math import inf, nan
 
@@ -73,7 +74,7 @@ class Disruption:
         cover, built = self._days.stock(spans.owner, spans.end)
         first_cover, first_built = self._days.stock(spans.owner[first], spans.start[first])
         destroyed = np.array([self._phases.destroyed.get(node.site, 0.0) for node in self._nodes])
-        sides = self._surges() - built + np.where(first, 0.0, np.roll(built, 1))
+        sides = self._surges - built + np.where(first, 0.0, np.roll(built, 1))
         sides[first] += destroyed * first_built
         rows, self._ends = to.rows("rules", sides, sides), to.rows("rules", built[last], built[last])
         self._following = np.where(last, self._ends[self._place], rows + 1)
@@ -99,6 +100,7 @@ class Disruption:
         fields = [getattr(row, name, None) for row in self._demand]
         return np.array([blank if field is None else field for field in fields], float)[self._place]
 
+    @cached_property
     def _surges(self) -> Floats:
         """By phase, the demand above normal."""
         spans, sites = self._spans, [(node.site,) for node in self._arcs.nodes]
@@ -115,7 +117,7 @@ class Disruption:
         to.charge("running", lost, np.fmin(price, value))
         to.charge("lost_margin", lost, np.fmax(price - value, 0.0))
         to.charge("unpriced", lost, np.isnan(price))
-        unserved, surges = self._given("lost", 0, [node[:2] for node in self._nodes])[self._place], self._surges()
+        unserved, surges = self._given("lost", 0, [node[:2] for node in self._nodes])[self._place], self._surges
         slump = (surges < 0) & (unserved >= 0)
         to.add(self._balance[slump], unserved[slump], surges[slump] / self._of_rows("quantity")[slump])
 

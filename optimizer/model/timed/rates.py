@@ -27,6 +27,7 @@ class Rates:
 
     def __init__(self, to: Builder, arcs: TimedArcs, phases: Phases, days: NormalDays, values: Floats) -> None:
         self._to, self._arcs, self._phases, self._days = to, arcs, phases, days
+        self._given = np.array(arcs.column, np.intp)  # by arc, the column of its normal flow
         runs = [(number, *run) for number in sorted(phases.periods) for run in self._runs(number)]
         self.flows = flows = Spans.of(run[:3] for run in runs)
         cut, arc = np.array([run[3] for run in runs], bool), flows.owner
@@ -54,7 +55,7 @@ class Rates:
 
     def add_normal_rates(self, rows: Numbers, spans: Spans, factors: Floats) -> None:
         """To each row, so many times the mean rate that a span's arc has on normal days."""
-        self._to.add(rows, np.array(self._arcs.column, np.intp)[spans.owner], factors * self._shares(spans))
+        self._to.add(rows, self._given[spans.owner], factors * self._shares(spans))
 
     def _runs(self, number: int) -> Iterator[tuple[float, float, bool]]:
         """Each with whether it is the cut."""
@@ -70,7 +71,7 @@ class Rates:
 
     def _on_normal_days(self, rows: Numbers, spans: Spans, factors: Floats | float, count: int) -> sparse.csr_array:
         """So many rows, each with the sum of the normal rates in its spans, times their `factors`."""
-        columns = np.array(self._arcs.column, np.intp)[spans.owner]
+        columns = self._given[spans.owner]
         return sparse.csr_array((factors * self._shares(spans), (rows, columns)), (count, len(self._columns)))
 
     def _hold(self, sums: sparse.csr_array, most: Floats | float) -> Numbers:
