@@ -28,6 +28,7 @@ from sim.measures.trial import Trial, Yardstick, followed
 from sim.running.history import History, Opening, first_day_of
 
 TRIED_LENGTH = 1.3  # standard deviations: nine outages in ten are shorter than the one that is tried
+TRIED_WORK = 2  # usual events: one that is tried is long, and is followed until its stock is back
 REMAINDER = 0.1  # of what an outage took from a stock: once no more is missing, the rest is taken to follow as fast
 NOTICED = 0.002  # of a week's flow: less stock is not missed
 LONGEST_MEMORY = 50 * 365  # days
@@ -106,7 +107,7 @@ class Memory:
         """
         tried, most = dict[int, _Tried](), max(FEW, OWN.work / self._event_work)
         alike, dates = self._alike(), times_of_year(self._layout.case, TRIED_DATES)
-        if len(alike) * len(dates) > max(LONG.fewest, LONG.work / self._event_work):
+        if TRIED_WORK * len(alike) * len(dates) > max(LONG.fewest, LONG.work / self._event_work):
             return None
         for numbers in alike:
             each_time = [self._try(numbers, date) for date in dates]

@@ -26,6 +26,7 @@ DAYS_AFTER, LAST_SPAN = 15, 200  # after the last repair has reached the zones, 
 GROWTH_BY_SIZE = (15, 50, 70, 150), (0.1, 1 / 3, 1 / 3, 1.0)
 VAST_GROWTH, VAST_DAYS = 2.0, 14  # a vast part has fewer spans, and is scheduled for a fortnight at a time
 OWN_CUTS, MOST_OWN_CUTS, FEWEST_OWN_CUTS = 2400, 12, 2  # for gaps: in a whole part, and at one node
+SEASON_CUTS, FEWEST_SEASON_CUTS = 600, 3  # for a limit's changes in the year: divided by a part's size, and at least
 SEASON_STEP = 0.05  # of a limit's unit: a smaller change from season to season needs no cut
 SMALL_BEND, EDGE = 0.02, 0.2  # changes of a node's daily flow, in its unit: one that is checked, and one passed on
 
@@ -120,7 +121,10 @@ def _moved(usual: list[int], single_days: int, weights: Floats) -> tuple[int, ..
 
 
 def _changes(part: Part, conditions: Conditions) -> tuple[Numbers, Numbers]:
-    """Each arc, with a day on which it opens, one of its limits jumps, or a ramp begins or ends."""
+    """Each arc, with a day on which it opens, one of its limits jumps, or a ramp begins or ends.
+
+    A limit's room changes with every season, and each change cuts all of its arcs. So only its largest ones count.
+    """
     headroom, closed = conditions.headroom, conditions.first_days.nonzero()[0]
     moves = np.zeros((len(headroom), headroom.shape[1] + 1), bool)
     if conditions.seasons:  # most of its changes then leave ample room, or are slight
@@ -128,6 +132,10 @@ def _changes(part: Part, conditions: Conditions) -> tuple[Numbers, Numbers]:
         headroom = np.rint(np.minimum(headroom, part.limit_unit[:, None] + part.limit_use[:, None]) / steps)
     moves[:, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
     limit, day = np.divmod(np.flatnonzero(moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:])), headroom.shape[1] - 1)
+    if conditions.seasons:
+        by_size = np.lexsort((-np.abs(headroom[limit, day + 1] - headroom[limit, day]), limit))
+        largest = by_size[turns(limit) < max(SEASON_CUTS // part.size, FEWEST_SEASON_CUTS)]
+        limit, day = limit[largest], day[largest]
     entry, change = matches(limit, part.uses.account)
     return np.append(part.uses.arc[entry], closed), np.append(day[change] + 1, conditions.first_days[closed])
 

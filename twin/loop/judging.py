@@ -92,6 +92,16 @@ class Judge:
         lead = self.lead(trial, other)
         return widened * (lead.low - lead.mean) <= -lead.mean <= widened * (lead.high - lead.mean)
 
+    def is_undecided(self, trial: Trial, other: Trial, episodes: int) -> bool:
+        """Whether running both up to so many episodes may well change which contracts are picked.
+
+        The plan that would lose a tie needs a lead that is clear of 0 by the interval that it will then have. The
+        further episodes can move its lead only so far (Lan, Simon and Halperin 1982, doi:10.1080/07474948208836014).
+        """
+        lead = self.lead(*sorted((trial, other), key=self._changes, reverse=True))
+        done = min(1.0, len(trial.runs) / episodes, len(other.runs) / episodes)
+        return abs(lead.mean - (lead.mean - lead.low) * sqrt(done)) < lead.half_width * sqrt(1 - done)
+
     def lead(self, rival: Trial, leader: Trial) -> Estimate:
         """How much better the rival is on the first thing in which the two clearly differ, and else in cost."""
         cost = leader.measures.cost.mean

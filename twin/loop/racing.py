@@ -9,7 +9,7 @@ from scenarios.plan.calibration import Calibration
 from scenarios.plan.likeness import same_plan
 from sim.measures.bad_year import averse_cost
 from twin.loop.budget import Budget
-from twin.loop.judging import CLEAR, Judge, Origin, Trial, extra
+from twin.loop.judging import Judge, Origin, Trial, extra
 from twin.loop.learning import outage_days
 from twin.loop.proposing import Proposal
 from twin.loop.screening import Series
@@ -65,7 +65,7 @@ class Race:
         return self.judge.lead(rival, trial).mean > 0
 
     def settle(self) -> Trial:
-        """The leader, once it is well clear of all plans with other contracts, or the budget is spent.
+        """The leader, once the rest of the budget is unlikely to put a plan with other contracts in its place.
 
         Its promises are judged on as many episodes as the verdict will run.
         """
@@ -73,7 +73,7 @@ class Race:
         while True:
             leader = judge.pick(self.tried)
             others = [best for best in judge.best_of_each(self.tried) if best.plan.facilities != leader.plan.facilities]
-            close = [trial for trial in others if judge.too_close(trial, leader, CLEAR)]
+            close = [trial for trial in others if judge.is_undecided(trial, leader, budget.race_episodes)]
             if sum(self._doubled(trial, leader, budget.race_episodes) for trial in close):
                 continue
             if not self.run(leader, judge.verdict_episodes if self._promises else budget.search_episodes):

@@ -29,7 +29,9 @@ from twin.running.study import Study
 
 BATCH = 5
 EPISODES, FEWEST_BY_DEFAULT, MOST_BY_DEFAULT = 200, 60, 2000
-_WORK = 80_000  # of a simulation by default, as `episode_work` counts it
+_WORK = 100  # of a simulation by default, as `episode_work` counts it
+_ARCS_IN_A_SECOND = 400  # an event that is scheduled on so many takes about that long
+_SCHEDULED_SOURCES = 3  # of a stock, on average, however many it could have
 VERDICT, SEARCH, FITTING = (series * SERIES for series in range(3))  # the first numbers of samples that share nothing
 
 
@@ -81,14 +83,19 @@ def usual_episodes(case: Case) -> int:
 
 
 def episode_work(case: Case) -> float:
-    """About how many stocks are scheduled in an episode, each counted once for every event.
+    """About the seconds of CPU that an episode takes, judged from the case alone and never from the clock.
 
-    With seasons an event is followed for a year, and with lots no two episodes share a schedule.
+    A schedule's time grows with the square of its arcs. With seasons an event is followed for a year, which takes about
+    three times as long. With lots, no two episodes share a schedule.
     """
     if not (design := design_of(case)).strikes:
-        return 1.0
-    events = max(1.0, float(design.expected.sum()))
-    return min(len(network_of(case).nodes), MOST_NODES) * events * (1 + varies(case)) * (1 + has_lots(case))
+        return 1e-3
+    network, events = network_of(case), max(1.0, float(design.expected.sum()))
+    sources = min(
+        _SCHEDULED_SOURCES, (len(network.arcs) + _SCHEDULED_SOURCES * len(network.unloads)) / len(network.nodes)
+    )
+    arcs = min(len(network.nodes), MOST_NODES) * sources
+    return (arcs / _ARCS_IN_A_SECOND) ** 2 * events * (1 + 2 * varies(case)) * (1 + has_lots(case))
 
 
 def run_sample(
