@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import groupby
-from math import sqrt
+from math import inf, sqrt
 from typing import Literal
 
 from optimizer.timed.request import Row
@@ -65,7 +65,7 @@ class Judge:
     tuned_alone: bool
 
     def pick(self, trials: Sequence[Trial]) -> Trial:
-        """Of the plans that no other clearly beats, the one with contracts nearest to today's, fewest and cheapest.
+        """Of the plans that tie with the best, the one with contracts nearest to today's, fewest and cheapest.
 
         Among those, less stock is changed unless that costs a standard error more.
         """
@@ -74,7 +74,7 @@ class Judge:
             alike = (trial for trial in trials if trial.plan.facilities == leader.plan.facilities)
             near = (each for each in alike if (lead := self.lead(leader, each)).mean <= lead.half_width / 2)
             for trial in sorted(near, key=lambda each: (len(each.plan.chosen_stock), each is not leader)):
-                if not any(self.lead(other, trial).low > 0 for other in (best, *trials)):
+                if not any(self._beyond_a_tie(other, trial) > 0 for other in (best, *trials)):
                     return trial
         return best
 
@@ -95,12 +95,12 @@ class Judge:
     def is_undecided(self, trial: Trial, other: Trial, episodes: int) -> bool:
         """Whether running both up to so many episodes may well change which contracts are picked.
 
-        The plan that would lose a tie needs a lead that is clear of 0 by the interval that it will then have. The
-        further episodes can move its lead only so far (Lan, Simon and Halperin 1982, doi:10.1080/07474948208836014).
+        The further episodes can move a lead only so far (Lan, Simon and Halperin 1982, doi:10.1080/07474948208836014).
         """
-        lead = self.lead(*sorted((trial, other), key=self._changes, reverse=True))
+        favoured, rival = sorted((trial, other), key=self._changes)
         done = min(1.0, len(trial.runs) / episodes, len(other.runs) / episodes)
-        return abs(lead.mean - (lead.mean - lead.low) * sqrt(done)) < lead.half_width * sqrt(1 - done)
+        movement = self.lead(rival, favoured).half_width * sqrt(1 - done)
+        return abs(self._beyond_a_tie(rival, favoured, sqrt(done))) < movement
 
     def lead(self, rival: Trial, leader: Trial) -> Estimate:
         """How much better the rival is on the first thing in which the two clearly differ, and else in cost."""
@@ -147,6 +147,16 @@ class Judge:
             return -DOUBT * share.half_width
         done = len(trial.runs) / self.verdict_episodes
         return share.half_width * sqrt(done + min(1.0, done))
+
+    def _beyond_a_tie(self, rival: Trial, trial: Trial, narrowed: float = 1.0) -> float:
+        """How much larger the rival's lead is than a tie allows, if its interval were `narrowed` to that share.
+
+        A lead that is clear of 0 is no tie. Nor is one above both a standard error and the fees of all the contracts in
+        which the two differ. A backup against a rare, large loss has a wide interval, but can lose only its fee.
+        """
+        lead, contracts = self.lead(rival, trial), {*rival.plan.facilities} ^ {*trial.plan.facilities}
+        fees = sum(self.fees[name] for name in sorted(contracts)) if contracts else inf
+        return lead.mean - min(narrowed * (lead.mean - lead.low), max(fees, narrowed * lead.half_width / 2))
 
     def _changes(self, trial: Trial) -> tuple[int, int, float, tuple[str, ...]]:
         """No two sets of contracts rank alike, so that chance never decides between them."""

@@ -1,0 +1,66 @@
+"""Which contracts are picked from noisy costs, and which comparisons get further episodes. The costs are made up."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from scenarios.common.estimate import Estimate, Mean
+from scenarios.plan import Goal
+from twin.loop.judging import Judge
+
+EPISODES, FEE = 100, 10.0
+
+
+def trial(sites, mean, error):
+    """Its episodes' costs have exactly this mean and standard error."""
+    errors, keys = np.resize([error, -error], EPISODES) / EPISODES**0.5, np.arange(EPISODES)
+    means = {"cost": Mean(mean, errors, keys), "unpriced_units": Mean(0.0, 0 * errors, keys)}
+    service = SimpleNamespace(demand=1.0, resilience=Estimate(1.0, 1.0, 1.0))
+    return SimpleNamespace(
+        plan=SimpleNamespace(facilities=sites, chosen_stock=()),
+        measures=SimpleNamespace(cost=means["cost"].estimate(), service=service, fill_rates=()),
+        runs=range(EPISODES),
+        exposed=0.0,
+        mean=lambda measure, episodes: means[measure],
+    )
+
+
+def pair(worth, error):
+    """The plans without and with a backup of this worth."""
+    return trial(("Main",), 1000.0, error), trial(("Backup", "Main"), 1000.0 - worth, 0.0)
+
+
+def judge(today=None):
+    return Judge(Goal(), {"Main": 0.0, "Backup": FEE}, today, EPISODES, tuned_alone=False)
+
+
+@pytest.mark.parametrize(
+    ("worth", "error", "signed"),
+    [
+        (5, 1, True),  # clear of 0
+        (5, 3, False),  # a tie
+        (50, 30, True),  # as unsure, but five times the fee
+        (50, 60, False),  # within a standard error
+        (-5, 30, False),
+    ],
+)
+def test_a_backup_is_signed_if_it_clearly_pays_or_probably_pays_many_times_its_fee(worth, error, signed):
+    without, with_backup = pair(worth, error)
+    assert judge().pick([without, with_backup]) is (with_backup if signed else without)
+
+
+def test_a_backup_of_today_is_dropped_only_if_it_clearly_loses():
+    today = judge(frozenset({"Main", "Backup"}))
+    assert ["Backup" in today.pick(pair(-8, error)).plan.facilities for error in (3, 5)] == [False, True]
+
+
+@pytest.mark.parametrize("worth", [-3, -1.5, -0.5, 1, 2, 2.5, 3.2])
+def test_episodes_are_added_where_they_would_turn_the_choice_more_than_once_in_forty(worth):
+    """With a standard error of 1 at a quarter of the episodes, the backup finally needs a worth of 1.98 / 2."""
+    random = np.random.default_rng(0)
+    truths = random.normal(worth, 1, 100_000)
+    finals = worth / 4 + 3 / 4 * random.normal(truths, 3**-0.5)
+    signed = (finals > 1.984 / 2).mean()
+    assert judge().is_undecided(*pair(worth, 1), 4 * EPISODES) == (0.025 < signed < 0.975)
+    assert not judge().is_undecided(*pair(worth, 1), EPISODES)
