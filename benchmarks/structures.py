@@ -12,7 +12,7 @@ from pathlib import Path
 
 import twin
 from optimizer.solver.limits import Limits
-from scenarios.case import Change
+from scenarios.case.records import Change
 from scenarios.plan import Goal
 from scenarios.tables.changing import changed
 from twin.parallel.runners import open_runner

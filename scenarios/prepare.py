@@ -8,11 +8,12 @@ from dataclasses import replace
 from math import inf
 from typing import Any, TypeVar
 
-from scenarios.case import Case, Record
+from scenarios.case import Case
 from scenarios.case.disruptions import Risk, Scenario, lane_name
 from scenarios.case.fuzzy import Triangle, triangle
 from scenarios.case.graph import Graph
 from scenarios.case.network import network_of
+from scenarios.case.records import Record
 from scenarios.case.seasons import on_average
 from scenarios.suppliers.scoring import scored_suppliers
 

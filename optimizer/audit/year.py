@@ -8,10 +8,11 @@ import numpy as np
 
 from optimizer.audit.checks import bills
 from optimizer.audit.rounding import slack
-from scenarios.case import Case, Record
+from scenarios.case import Case
 from scenarios.case.arcs import Haul
 from scenarios.case.graph import Floats
 from scenarios.case.lanes import lane_table
+from scenarios.case.records import Record
 from scenarios.case.seasons import by_day, by_season, varies
 from scenarios.common.cycle import arrivals
 from scenarios.common.wording import figure

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from scenarios.case import Case, Vehicle
+from scenarios.case import Case
 from scenarios.case.disruptions import remaining
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.records import Vehicle
 from scenarios.case.roads import lanes_driven, road_km
 
 

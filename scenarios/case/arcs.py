@@ -9,13 +9,14 @@ from itertools import accumulate, zip_longest
 from math import ceil, floor, inf
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.disruptions import lane_name, lane_names, works_of
 from scenarios.case.duties import duty_row, moving_duty, rate_on_cost
 from scenarios.case.emissions import carrier_co2
 from scenarios.case.finding import ArcKey, Candidate, Node
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
 from scenarios.case.lots import PLAIN, LotTerms, lot_terms
+from scenarios.case.records import Lane
 from scenarios.case.roads import lane_km, lanes_driven, legs, road_km
 from scenarios.case.seasons import in_each_season
 from scenarios.case.shared import SharedLeg

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import product as every
 
-from scenarios.case import Case, Duty
+from scenarios.case import Case
 from scenarios.case.lanes import KINDS
+from scenarios.case.records import Duty
 
 NO_DUTY = Duty("", "")
 

@@ -2,7 +2,8 @@
 
 from math import inf
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
+from scenarios.case.records import Lane
 from scenarios.case.roads import lane_km
 
 DEFAULT_FACTORS = {"road": 0.096, "rail": 0.035, "sea": 0.020, "air": 1.03}

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.lanes import lane_table
 from scenarios.case.recipes import Good, recipes_of
+from scenarios.case.records import Lane
 from scenarios.case.shared import SharedLeg, shared_legs
 from scenarios.common.errors import InputError
 

@@ -1,6 +1,6 @@
 """Fuel burnt on a flat road at constant speed: the comprehensive modal emissions model (paper, section 3.3.1)."""
 
-from scenarios.case import Vehicle
+from scenarios.case.records import Vehicle
 
 AIR_DENSITY = 1.2041  # kg/m³
 ROLLING_RESISTANCE = 0.01

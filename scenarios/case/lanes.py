@@ -9,8 +9,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product as every_pair
 from math import inf
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.lots import PLAIN, lot_terms
+from scenarios.case.records import Lane
 
 KINDS = ("suppliers", "plants", "hubs", "zones")
 

@@ -4,7 +4,8 @@ from fractions import Fraction
 from math import ceil, inf, lcm
 from typing import NamedTuple
 
-from scenarios.case import Case, Lane, Ordered
+from scenarios.case import Case
+from scenarios.case.records import Lane, Ordered
 
 _ROUNDING = 1e-9  # of a multiple
 

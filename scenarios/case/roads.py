@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.disruptions import lane_name
 from scenarios.case.lanes import lane_table
+from scenarios.case.records import Lane
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.case import Case, Demand, Record
+from scenarios.case import Case
 from scenarios.case.recipes import recipes_of
+from scenarios.case.records import Demand, Record
 
 SEASONAL = {
     "demand": ("quantity", "cv", "lost_sale_cost", "selling_price"),

@@ -13,8 +13,9 @@ from zlib import crc32
 
 import numpy as np
 
-from scenarios.case import Case, Demand, Hub, Lane, Line, Offer, Plant, Product, Site, Supplier, Vehicle, Zone
+from scenarios.case import Case
 from scenarios.case.disruptions import Risk
+from scenarios.case.records import Demand, Hub, Lane, Line, Offer, Plant, Product, Site, Supplier, Vehicle, Zone
 from scenarios.case.roads import road_km
 from scenarios.case.settings import Settings
 from scenarios.common.errors import InputError

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from math import ceil, sqrt
 from typing import NamedTuple
 
-from scenarios.case import Case, StockRule
+from scenarios.case import Case
 from scenarios.case.arcs import Arc, Haul
 from scenarios.case.lots import PLAIN, LotTerms
 from scenarios.case.network import Node
+from scenarios.case.records import StockRule
 from scenarios.plan import Lot, Plan
 
 LONGEST_STOPGAP = 14  # days that one order covers on an arc that only a disruption brings into use

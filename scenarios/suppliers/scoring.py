@@ -6,7 +6,8 @@ from typing import get_args
 
 import numpy as np
 
-from scenarios.case import Case, Criterion, CriterionKind, Ratings, Role, Supplier
+from scenarios.case import Case
+from scenarios.case.records import Criterion, CriterionKind, Ratings, Role, Supplier
 from scenarios.common.errors import InputError, Problem
 from scenarios.suppliers.pfcm import Array, Clusters, pfcm
 

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from scenarios.case import Case, Change
+from scenarios.case import Case
+from scenarios.case.records import Change
 from scenarios.tables.checks.names import usual_spellings
 from scenarios.tables.columns.scales import CellError
 from scenarios.tables.columns.schema import Field, Table, listed

@@ -7,7 +7,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from math import inf
 from typing import Any
 
-from scenarios.case import Case, Change
+from scenarios.case import Case
+from scenarios.case.records import Change
 from scenarios.case.seasons import SEASONAL
 from scenarios.common.errors import InputError, Problem
 from scenarios.suppliers.scoring import scored_suppliers

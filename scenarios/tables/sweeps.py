@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from math import isfinite
 
-from scenarios.case import Case, Change
+from scenarios.case import Case
+from scenarios.case.records import Change
 from scenarios.common.errors import InputError, Problem
 from scenarios.tables.changes import build_changes, changeable
 from scenarios.tables.changing import VARY, changed, changed_cases

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.case import Case, Demand, Ratings, Record
+from scenarios.case import Case
 from scenarios.case.calendar import Season
 from scenarios.case.disruptions import Scenario
+from scenarios.case.records import Demand, Ratings, Record
 from scenarios.case.seasons import SEASONAL
 from scenarios.common.errors import InputError
 from scenarios.tables.checks.blanks import spell_out

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 from math import inf
 
-from scenarios.case import Case, Vehicle
+from scenarios.case import Case
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.records import Vehicle
 from scenarios.case.roads import lanes_driven, legs, road_km
 from sim.core.rates import TourKey
 from sim.transport.containers import places

@@ -4,8 +4,8 @@ import pytest
 
 from optimizer.planning import make_plan
 from optimizer.solver.limits import Limits
-from scenarios.case import Vehicle
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
+from scenarios.case.records import Vehicle
 from scenarios.common.errors import NoPlanError
 from scenarios.plan import Goal
 from scenarios.tables.loading import load_case

@@ -14,8 +14,9 @@ from optimizer.model.problem import PlanningProblem
 from optimizer.planning import make_plan
 from optimizer.routing.pricing.trips import MARGIN, TripFinder
 from optimizer.solver.limits import Limits
-from scenarios.case import Case, Demand, Line, Plant, Product, Vehicle, Zone
+from scenarios.case import Case
 from scenarios.case.disruptions import Scenario
+from scenarios.case.records import Demand, Line, Plant, Product, Vehicle, Zone
 from scenarios.case.settings import Settings
 from scenarios.plan import Goal
 from tests.optimizer.brute_force import cheapest

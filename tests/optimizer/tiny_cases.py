@@ -4,8 +4,9 @@ from itertools import combinations, product
 from math import inf
 from random import Random
 
-from scenarios.case import Case, Demand, Hub, Lane, Line, Offer, Plant, Product, Supplier, Vehicle, Zone
+from scenarios.case import Case
 from scenarios.case.disruptions import Scenario, lane_name
+from scenarios.case.records import Demand, Hub, Lane, Line, Offer, Plant, Product, Supplier, Vehicle, Zone
 from scenarios.case.settings import Settings
 
 FUEL = {"engine_friction": 0.2, "engine_speed": 33, "engine_litres": 5, "drag": 0.7, "frontal_area": 4.0}

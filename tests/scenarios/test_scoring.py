@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenarios.case import Criterion, Ratings
 from scenarios.case.disruptions import Risk
+from scenarios.case.records import Criterion, Ratings
 from scenarios.common.errors import InputError
 from scenarios.examples import example_path
 from scenarios.prepare import for_planning

@@ -18,6 +18,7 @@ from twin.studies.calibrate import study as loop
 from twin.studies.replay import study as replaying
 from twin.studies.simulate import study as simulating
 from twin.studies.stress import study as stressing
+from twin.studies.stress.result import StressTest
 from twin.studies.validate import study as validating
 from twin.studies.validate.metrics import Metric
 
@@ -99,7 +100,7 @@ def stress(
     stock: StockFate | None = None,
     response: Response | None = None,
     **options: Unpack[PlanOptions],
-) -> stressing.StressTest:
+) -> StressTest:
     """Knock out each site in turn for `days`, and rank them. `pairs` also searches for the worst two at once.
 
     A closed site's `stock` is "held" back, still "usable", or "lost".

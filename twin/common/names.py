@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection
 
-from scenarios.case import Case, Change
+from scenarios.case import Case
+from scenarios.case.records import Change
 from scenarios.tables.changes import where_pairs
 from scenarios.tables.checks.names import split_mode
 from twin.common.text import in_order, names, number

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from math import inf
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.arcs import Arc
 from scenarios.case.lots import has_lots
 from scenarios.case.network import Node, network_of
 from scenarios.case.recipes import recipes_of
+from scenarios.case.records import Lane
 from scenarios.common.wording import figure
 from scenarios.tables.files.findings import Findings, Row, Rows
 

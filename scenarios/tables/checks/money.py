@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from scenarios.case import Case, Duty, Lane
+from scenarios.case import Case
 from scenarios.case.duties import duty_rows, place_names
 from scenarios.case.emissions import carrier_co2
 from scenarios.case.network import network_of
+from scenarios.case.records import Duty, Lane
 from scenarios.common.wording import figure, listed
 from scenarios.tables.columns.scales import PLAIN
 from scenarios.tables.files.findings import Findings, Row, Rows

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from math import inf
 
-from scenarios.case import Case, Lane
+from scenarios.case import Case
 from scenarios.case.disruptions import lane_name
 from scenarios.case.lanes import lane_table
 from scenarios.case.recipes import bom_loop
+from scenarios.case.records import Lane
 from scenarios.case.roads import road_km
 from scenarios.case.seasons import on_average
 from scenarios.case.shared import shared_legs

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from scenarios.case import (
+from scenarios.case import Case
+from scenarios.case.calendar import Calendar
+from scenarios.case.records import (
     BaselineFlow,
-    Case,
     Demand,
     Duty,
     Hub,
@@ -19,7 +20,6 @@ from scenarios.case import (
     Vehicle,
     Zone,
 )
-from scenarios.case.calendar import Calendar
 from scenarios.case.settings import Settings
 from scenarios.tables.checks.names import Names
 from scenarios.tables.columns.schema import Table

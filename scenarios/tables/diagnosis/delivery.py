@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from scenarios.case import Case, Vehicle
+from scenarios.case import Case
 from scenarios.case.fuel import litres_per_kg_km, litres_per_km
 from scenarios.case.lanes import lane_table
 from scenarios.case.network import Arc, Node, network_of
+from scenarios.case.records import Vehicle
 from scenarios.case.roads import road_km
 from scenarios.tables.diagnosis.supply import sources_of
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from scenarios.case import Case, Product
+from scenarios.case import Case
+from scenarios.case.records import Product
 from scenarios.common.errors import Problem
 from scenarios.tables.diagnosis.listing import likewise, some_of
 from scenarios.tables.spelling import closest, near_miss

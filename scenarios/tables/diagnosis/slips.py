@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median_low
 
-from scenarios.case import Case, Vehicle
+from scenarios.case import Case
 from scenarios.case.disruptions import lane_name
 from scenarios.case.lanes import lane_table
+from scenarios.case.records import Vehicle
 from scenarios.common.errors import Problem
 from scenarios.common.wording import figure
 from scenarios.tables.diagnosis.listing import likewise

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from scenarios.case import Case, Product
+from scenarios.case import Case
+from scenarios.case.records import Product
 from scenarios.common.errors import Problem
 from scenarios.plan.stock import capital_rate
 from scenarios.tables.diagnosis.listing import likewise

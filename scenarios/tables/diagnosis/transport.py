@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
 
-from scenarios.case import Case, Demand
+from scenarios.case import Case
 from scenarios.case.network import Arc, Node
 from scenarios.case.recipes import Good, recipes_of
+from scenarios.case.records import Demand
 from scenarios.case.roads import road_km
 from scenarios.common.errors import Problem
 from scenarios.common.wording import figure

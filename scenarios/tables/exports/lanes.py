@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from math import inf, isclose
 from typing import Any
 
-from scenarios.case import Lane
 from scenarios.case.emissions import factor_of
+from scenarios.case.records import Lane
 from scenarios.tables.exports.draft import Cells, Draft, Pair, Way
 from scenarios.tables.exports.periods import tighter
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scenarios.case import Criterion, CriterionKind, Ratings
+from scenarios.case.records import Criterion, CriterionKind, Ratings
 from scenarios.common.errors import Problem
 from scenarios.tables.columns.schema import listed
 from scenarios.tables.fields import RATING, TABLES

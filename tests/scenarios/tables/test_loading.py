@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenarios.case import Criterion
 from scenarios.case.disruptions import Event, Scenario
+from scenarios.case.records import Criterion
 from scenarios.case.settings import Settings
 from scenarios.common.errors import InputError
 from scenarios.tables.fields import SETTINGS

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 import twin
-from scenarios.case import BaselineFlow, Change, StockRule
+from scenarios.case.records import BaselineFlow, Change, StockRule
 from scenarios.common.codec import digest
 from scenarios.tables.changes import where_pairs
 from scenarios.tables.loading import load_case

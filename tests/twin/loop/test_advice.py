@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import twin
-from scenarios.case import StockRule
+from scenarios.case.records import StockRule
 from tests.twin.loop.made_up import random_case
 
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.path import Path
 
-from scenarios.case import Case, Demand, Line, Plant, Product, Supplier, Zone
+from scenarios.case import Case
+from scenarios.case.records import Demand, Line, Plant, Product, Supplier, Zone
 from scenarios.plan.flows import Flows, Shipment
 from twin.report.maps.layout import layout
 

@@ -35,7 +35,8 @@ from twin.studies.score.study import Scores, score
 from twin.studies.simulate.brief import cost_and_service, risk_listing
 from twin.studies.simulate.study import Simulation, simulate
 from twin.studies.simulate.tables import spent_table
-from twin.studies.stress.study import StressTest, begin_stress
+from twin.studies.stress.result import StressTest
+from twin.studies.stress.study import begin_stress
 
 ROUNDS = 4
 ACTION_COLUMNS = ["text", "kind", "site", "cost", "worth", "worth_low", "worth_high", "sure", "required"]

@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.case import Case, Change
+from scenarios.case import Case
+from scenarios.case.records import Change
 from scenarios.examples import example_path
 from scenarios.plan import STRUCTURES, Plan
 from scenarios.prepare import for_simulation

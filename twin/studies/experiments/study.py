@@ -9,8 +9,9 @@ import pandas as pd
 
 from optimizer.fronts.sweeps import for_sweep
 from optimizer.solver.limits import Limits
-from scenarios.case import Case, Role
+from scenarios.case import Case
 from scenarios.case.disruptions import SCALES, Scale, Scenario
+from scenarios.case.records import Role
 from scenarios.common.errors import InputError
 from scenarios.plan import COST_GROUPS, OBJECTIVES, Figures, Objective, Plan, Structure
 from twin.common.text import in_order, money, names, number, per_period, percent

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scenarios.case import Role
+from scenarios.case.records import Role
 from scenarios.common.errors import InputError
 from scenarios.suppliers.scoring import Scoring, SupplierScore, score_ratings, scored_suppliers
 from twin.common.text import count, names, number

@@ -12,7 +12,7 @@ from twin.report.blocks import Chart
 from twin.report.charts.labels import label_points
 from twin.report.style import BLUE, GREEN, INK, RED, new_figure, number_axis, short
 from twin.report.wording import cost_unit
-from twin.studies.stress.study import Knockout, StressTest, harm_in, ranks_by_money
+from twin.studies.stress.result import Knockout, StressTest, harm_in, ranks_by_money
 
 MOST_ROWS = 15
 HIDDEN = "Small spend, large exposure"

@@ -7,8 +7,8 @@ from twin.report.style import house_style
 from twin.report.tables import Shelf, table
 from twin.studies.plan.report import network_section
 from twin.studies.stress.charts import exposure_chart, spend_chart
+from twin.studies.stress.result import OWN_RISK, StressTest
 from twin.studies.stress.sentences import stress_notes
-from twin.studies.stress.study import OWN_RISK, StressTest
 
 
 @house_style()

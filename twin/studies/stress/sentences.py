@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from twin.common.text import count, names, round_money
-from twin.studies.stress.study import Knockout, StressTest, ranks_by_money, worth
+from twin.studies.stress.result import Knockout, StressTest, ranks_by_money, worth
 
 MOST_NAMED = 3
 
