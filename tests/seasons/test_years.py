@@ -10,10 +10,12 @@ from pytest import approx
 import twin
 from benchmarks.seasons import closures
 from scenarios.case.calendar import MONTH_DAYS
+from scenarios.case.network import Node
 from sim.dry_run import misfit
 from tests.seasons.judge import Days
 from tests.seasons.made_up import prebuild, seasonal_tables
 from tests.sim.networks import assert_conserved, planned, random_events, random_tables
+from twin.common.year import Build
 from twin.running.responses import simulator_for
 
 
@@ -193,3 +195,17 @@ def test_a_harmless_risk_is_no_gain_in_the_figures_of_a_plan():
     risky = tables | {"risks": [{"site": "Works", "per_year": 1, "severity": 0.001, "duration_days": 1}]}
     calm, cost = (twin.plan(each, workers=1).plan.figures.cost for each in (tables, risky))
     assert cost == approx(calm, rel=1e-4)
+
+
+def test_a_build_is_worth_the_sales_that_it_saves_where_the_rest_is_not_chosen_anew():
+    """In a year of 360 days it saves 4,800 sales with a margin of 24, and holding it costs 16 a day."""
+    towns = [f"Town {n}" for n in range(16)]
+    demand = [row | {"zone": town, "quantity": 1200} for row in prebuild()["demand"] for town in towns]
+    lanes = [prebuild()["lanes"][0], *({"from": "Depot", "to": town, "unit_cost": 0.5} for town in towns)]
+    (build,) = twin.calibrate(prebuild(demand=demand, lanes=lanes), effort="quick", workers=1).actions
+    assert (build.kind, build.worth) == ("build", approx(4800 * 24 / 360 - 16))
+
+
+def test_a_build_of_one_day_names_that_day():
+    build = Build(Node("Depot", "Drink"), 80, 200, 200, 240, made=True)
+    assert build.text(twin.load_case(prebuild())) == "Build 80 of Drink on day 200 at Depot"

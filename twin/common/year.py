@@ -36,7 +36,8 @@ class Build(NamedTuple):
 
     def amount(self, case: Case, of: str = "") -> str:
         first, last = (case.calendar.text(day) for day in (self.first, self.last))
-        return f"{number(self.units, 3)}{f' of {of}' * bool(of)} from {first} to {last}"
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        return f"{number(self.units, 3)}{f' of {of}' * bool(of)} {when}"
 
 
 def builds(case: Case, plan: Plan) -> list[Build]:

@@ -85,10 +85,13 @@ class Search:
         return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -(a.worth or 0.0))))
 
     def rivals(self, chosen: Trial) -> Iterator[tuple[Step, Trial | None]]:
-        """Each step of a plan, and if it was undone, the best of all plans that do not take it."""
+        """Each step of a plan, and if it was undone, the best of all plans that do not take it.
+
+        A step has no rival if undoing it leaves the plan as it is. Any other plan would be worse for other reasons.
+        """
         for step in self._steps(chosen):
             made = self._without.get((chosen.plan.facilities, step.key), [])
-            others = (trial for trial in self.race.tried if made and trial is not chosen)
+            others = (trial for trial in self.race.tried if made and chosen not in made and trial is not chosen)
             without = [trial for trial in others if trial in made or step.is_undone_in(self.proposer, trial.plan)]
             yield step, self.judge.best(without) if without else None
 

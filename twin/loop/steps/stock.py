@@ -54,7 +54,7 @@ def build_steps(proposer: Proposer, plan: Plan) -> Iterator[Step]:
             )
             for build in own
         ]
-        yield Step(together(parts, "make other build"), not_built(nodes), False)
+        yield Step(together(parts, "make other build"), not_built(nodes), True)
 
 
 def _share_of_stock(course: Course, build: Build, among: Sequence[Build]) -> float:
