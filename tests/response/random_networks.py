@@ -83,13 +83,17 @@ def mixed_prices(case, seed, outage_days=None):
 
 
 def three_ways(seed, zones=8, days=30):
-    """For each site of a network with mixed prices, the value that its closure loses: scripted, drawn and stressed."""
+    """For each site of a network with mixed prices, the value that its closure loses: scripted, drawn and stressed.
+
+    The drawn one is made so rare that it has no past, as the others have none.
+    """
     case = mixed_prices(random_network(seed, zones=zones), seed, days)
     plan = twin.plan(case, workers=1, effort="quick").plan
     stressed = {row.site: row.lost_value for row in twin.stress(case, plan=plan, days=days, workers=1).sites}
     normal = twin.simulate(case, plan, events=[], workers=1).episodes[0].lost_value
     for risk in (risk for risk in case.risks if risk.site in stressed):
-        alone, event = replace(case, risks=(risk,)), {"site": risk.site, "severity": 1, "duration_days": days}
+        alone = replace(case, risks=(replace(risk, probability=1e-6),))
+        event = {"site": risk.site, "severity": 1, "duration_days": days}
         scripted = twin.simulate(case, plan, events=[event], workers=1).episodes[0]
         drawn = next(each for each in twin.simulate(alone, plan, episodes=4, workers=1).episodes if each.events)
         yield scripted.lost_value - normal, drawn.lost_value - normal, stressed[risk.site]
