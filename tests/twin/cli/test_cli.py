@@ -154,3 +154,15 @@ def test_matplotlib_is_loaded_only_for_a_report():
     script = "import sys, twin; twin.simulate('tiny', episodes=2).to_json(); print('matplotlib' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout == "False\n"
+
+
+def test_what_the_solver_prints_does_not_spoil_the_json():
+    script = """
+import os, sys, highspy, twin.cli
+solve = highspy.Highs.run
+highspy.Highs.run = lambda self: os.write(1, b"solver talk\\n") and solve(self)
+sys.argv = ["twin", "plan", "tiny", "--model", "paper", "--workers", "1", "--json"]
+twin.cli.main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["command"] == "plan" and "solver talk" in done.stderr
