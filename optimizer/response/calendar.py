@@ -133,8 +133,8 @@ def _changes(part: Part, conditions: Conditions) -> tuple[Numbers, Numbers]:
     moves[:, 1:-1] = headroom[:, 1:] != headroom[:, :-1]
     limit, day = np.divmod(np.flatnonzero(moves[:, 1:-1] & ~(moves[:, :-2] & moves[:, 2:])), headroom.shape[1] - 1)
     if conditions.seasons:
-        by_size = np.lexsort((-np.abs(headroom[limit, day + 1] - headroom[limit, day]), limit))
-        largest = by_size[turns(limit) < max(SEASON_CUTS // part.size, FEWEST_SEASON_CUTS)]
+        jumps = np.abs(headroom[limit, day + 1] - headroom[limit, day])
+        largest = _largest(limit, jumps, max(SEASON_CUTS // part.size, FEWEST_SEASON_CUTS))
         limit, day = limit[largest], day[largest]
     entry, change = matches(limit, part.uses.account)
     return np.append(part.uses.arc[entry], closed), np.append(day[change] + 1, conditions.first_days[closed])
@@ -161,8 +161,13 @@ def _bends(part: Part, conditions: Conditions, most: int) -> tuple[Numbers, Numb
     bends = np.diff(conditions.off_level, 2, axis=1) / part.nodes.unit[:, None]
     node, day = np.divmod(np.flatnonzero((bends > SMALL_BEND) | (bends < -EDGE)), bends.shape[1])
     size = np.abs(bends[node, day])
-    largest = np.lexsort((-size, node))[turns(node) < most]
+    largest = _largest(node, size, most)
     return node[largest], day[largest] + 2, size[largest]
+
+
+def _largest(owners: Numbers, sizes: Floats, most: int) -> Numbers:
+    """The places of at most so many of each owner's largest sizes. The owners come in order."""
+    return np.lexsort((-sizes, owners))[turns(owners) < most]
 
 
 def _pass_on(part: Part, nodes: Numbers, days: Numbers, own: Mask, most: int) -> None:

@@ -17,7 +17,6 @@ from sim.measures.tally import Tally
 
 Origin = Literal["first plan", "calibrated", "neighbour"]
 ROUNDING = 1e-9  # of a measure: a smaller difference is none
-CLEAR = 1.4  # times its interval: a lead that needs no further episodes, though many plans are looked at many times
 DOUBT = 1.5  # a miss of so many half-widths of its interval is no chance, even among hundreds of fill rates
 
 

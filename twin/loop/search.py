@@ -91,7 +91,8 @@ class Search:
         """
         for step in self._steps(chosen):
             made = self._without.get((chosen.plan.facilities, step.key), [])
-            others = (trial for trial in self.race.tried if made and chosen not in made and trial is not chosen)
+            was_undone = made and chosen not in made
+            others = [trial for trial in self.race.tried if trial is not chosen] if was_undone else []
             without = [trial for trial in others if trial in made or step.is_undone_in(self.proposer, trial.plan)]
             yield step, self.judge.best(without) if without else None
 

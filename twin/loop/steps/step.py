@@ -10,10 +10,11 @@ from optimizer.timed.request import Bounds
 from scenarios.plan import Plan
 from twin.common.text import count
 from twin.common.year import builds
-from twin.loop.judging import CLEAR, Judge, Trial, extra
+from twin.loop.judging import Judge, Trial, extra
 from twin.loop.proposing import Proposer
 
 Kind = Literal["add", "keep", "drop", "pass over", "reserve", "build", "order", "stock", "split", "mode", "headroom"]
+_CLEAR = 1.4  # times its interval: a worth that is sure without further episodes, though many steps are looked at
 NOTICED = 0.02  # of an amount, and for stock of a day's flow too
 
 
@@ -75,7 +76,7 @@ class Step:
             cost = self.action.cost or max(0.0, -worth.mean)
             return replace(self.action, cost=cost, worth=inf, sure=True, required=True)
         raced = without.plan.facilities != chosen.plan.facilities  # only other contracts get more episodes when close
-        sure = not judge.too_close(chosen, without, 1.0 if raced else CLEAR)
+        sure = not judge.too_close(chosen, without, 1.0 if raced else _CLEAR)
         mean = worth.mean if worth.mean >= 0 else None
         return replace(self.action, worth=mean, worth_low=worth.low, worth_high=worth.high, sure=sure)
 
