@@ -22,7 +22,6 @@ from scenarios.case.seasons import origin, times_of_year
 from scenarios.common.estimate import CLUSTERS
 from scenarios.risks.draws import Draw, design_of
 from scenarios.risks.keyed import key_of, uniform
-from sim.measures.ledger import positions
 from sim.measures.times import restocked
 from sim.measures.trial import Trial, Yardstick, followed
 from sim.running.history import History, Opening, first_day_of
@@ -193,7 +192,7 @@ class Memory:
         for ago in range(steps, -1, -stride):
             run.advance(-round(ago * step), keep_days=False)
             t, normal = run.network.t, self._yardstick.calm(None, run.network.date_of(run.day)).at(0)
-            missing, owed = normal.positions - positions(run.network), t.rows["backlog"] - normal.backlog
+            missing, owed = normal.positions - run.network.positions(), t.rows["backlog"] - normal.backlog
             noticed = NOTICED * t.nodes["rate"] + t.nodes["dust"]
             missing, owed = missing * (missing > noticed), owed * (owed > noticed[t.rows["node"]])
             opening = Opening(missing, owed) if missing.any() or owed.any() else None

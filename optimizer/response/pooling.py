@@ -64,13 +64,12 @@ class Pools:
         self.members = Members(pool, self._later, lag.astype(np.intp))
 
     def conditions(self, conditions: Conditions) -> Conditions:
-        off, pools = conditions.off_level, len(self.part.nodes.unit)
-        days = (np.arange(off.shape[1]) + self._later[:, None]).clip(max=off.shape[1] - 1)
-        level = added(self._pool, np.take_along_axis(off, days, axis=1), pools)
+        pools = len(self.part.nodes.unit)
+        level = added(self._pool, _from_day(conditions.off_level, self._later), pools)
         position = np.bincount(self._pool, conditions.off_position, pools).astype(float)
         struck = np.bincount(self._bundle, conditions.struck[self._arcs]) > 0
         if seasons := conditions.seasons:
-            room = added(self._pool, np.take_along_axis(seasons.room, days, axis=1), pools)
+            room = added(self._pool, _from_day(seasons.room, self._later), pools)
             normal = added(self._bundle, seasons.normal[self._arcs], len(self._first))
             seasons = Seasons(normal, room, added(self._pool, seasons.run_out.astype(float), pools) > 0)
         first_days, stranded = conditions.first_days[self._first], self._stranded(conditions)
@@ -94,8 +93,9 @@ class Pools:
         """By pool and day. A pool cannot lend one zone's stock to another."""
         whole, own = self._whole, self._pooled
         room, off = cover(whole, conditions, own)
-        days = (np.arange(off.shape[1]) + self._later[own, None]).clip(max=off.shape[1] - 1)
-        held, sent_days = np.take_along_axis(room + off, days, axis=1), days + 1 - whole.usual_lead[own, None]
+        held = _from_day(room + off, self._later[own])
+        days = (np.arange(held.shape[1]) + self._later[own, None]).clip(max=held.shape[1] - 1)
+        sent_days = days + 1 - whole.usual_lead[own, None]
         if seasons := conditions.seasons:
             usual = added(whole.arcs.head, seasons.normal * whole.arcs.usable[:, None], len(self._pool))[own]
             missed = np.take_along_axis(usual.cumsum(axis=1), (sent_days - 1).clip(0), axis=1) * (sent_days > 0)
@@ -134,3 +134,11 @@ class Pools:
         cells, cell = np.unique(own.account * count + self._bundle[place[own.arc]], return_inverse=True)
         amounts = np.bincount(cell, own.amount * self._share[place[own.arc]]).astype(float)
         return Entries(cells % count, cells // count, amounts)
+
+
+def _from_day(lines: Floats, firsts: Numbers) -> Floats:
+    """Each line from its own first day on, with its last day repeated to keep the length."""
+    moved, days = lines.copy(), np.arange(lines.shape[1])
+    for first in np.unique(firsts[firsts > 0]).tolist():
+        moved[firsts == first] = lines[firsts == first].take(days + first, axis=1, mode="clip")
+    return moved

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 Floats = NDArray[np.float64]
 
@@ -25,7 +26,7 @@ class Cycle:
         own = self.values[np.asarray(rows, np.intp)]
         if self.days == 1:
             return np.broadcast_to(own, (len(own), days))
-        return own[:, (first + np.arange(days)) % self.days]
+        return own.take((first + np.arange(days)) % self.days, axis=1)
 
     def total(self, rows: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
         """From `start` to before `end`, which may be parts of days."""
@@ -43,7 +44,9 @@ class Cycle:
 
     @cached_property
     def _sums(self) -> Floats:
-        return np.pad(self.values.cumsum(axis=1), ((0, 0), (1, 0)))
+        sums = np.zeros((len(self.values), self.days + 1))
+        self.values.cumsum(axis=1, out=sums[:, 1:])
+        return sums
 
 
 def arrivals(sent: Floats, lags: Floats) -> Floats:
@@ -62,6 +65,5 @@ def in_transit(sent: Floats, lags: Floats) -> Floats:
 
 def added(groups: NDArray[np.intp], lines: Floats, count: int) -> Floats:
     """The sum of the lines in each of so many groups."""
-    days = lines.shape[1]
-    cells = (groups[:, None] * days + np.arange(days)).ravel()
-    return np.bincount(cells, lines.ravel(), count * days).astype(float).reshape(count, days)
+    members = np.ones(len(groups)), groups, np.arange(len(groups) + 1)
+    return sparse.csc_array(members, shape=(count, len(groups))) @ lines

@@ -86,7 +86,7 @@ class Prices:
     def read(self, network: Network) -> Account:
         t, wiring = network.t, network.wiring
         spent = np.einsum("l,lg", t.links["paid"], wiring.prices) - np.einsum(
-            "n,ng", positions(network) + t.nodes["wasted"], self.costs
+            "n,ng", network.positions() + t.nodes["wasted"], self.costs
         )
         if self.case.least_values:
             spent[DUTY] += _dot(t.links["paid"], self._more_duty(wiring))
@@ -190,12 +190,6 @@ def spend_by_site(prices: Prices) -> dict[str, float]:
         for site in spend.keys() & handled:
             spend[site] += units * case.stops[site].handling_cost
     return spend
-
-
-def positions(network: Network) -> Floats:
-    """What each node holds, and all that has been sent to it."""
-    nodes = network.t.nodes
-    return nodes["level"] + np.bincount(network.wiring.heads, network.t.links["out"], len(nodes))
 
 
 def _price_groups(wiring: Wiring) -> Numbers:

@@ -12,7 +12,6 @@ from scenarios.plan.flows import Flows
 from sim.core.records import Balance, Failure, Frame, LeverCall, LogEntry, Outcome, Shortage, Trace
 from sim.core.tables import DUE, LOST, OVERDUE, Floats, Records, copied
 from sim.measures.blame import Blow, answered, blows_of
-from sim.measures.ledger import positions
 from sim.measures.shortfall import fill_rates
 from sim.measures.story import Story
 from sim.measures.trial import Trial
@@ -35,7 +34,7 @@ class Recorder:
         self._flows.append(run.layout.plan.normal)
         self._blows = blows_of(run.layout, (event for event in run.timeline.events if event.end_day >= 0))
         self._story = Story(run.network, self._blows)
-        self._opening, self._sold = positions(run.network), t.rows["sold"].copy()
+        self._opening, self._sold = run.network.positions(), t.rows["sold"].copy()
         self._first_nodes = copied(t.nodes)
         self._backlog = float(t.rows["backlog"].sum())
         self._first_links = copied(t.links)

@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from sim.core.tables import Floats
-from sim.measures.ledger import positions
 from sim.measures.twin import Reading
 from sim.running.run import Run
 
@@ -30,7 +29,7 @@ class Refilling:
     def look(self, twin: Reading) -> None:
         """It gets somewhere if it comes closer to its twin, or has more goods than ever, as where both are refilled."""
         run, rows = self._run, self._run.network.t.rows
-        goods, behind = positions(run.network), positions(run.network) - twin.positions
+        goods, behind = run.network.positions(), run.network.positions() - twin.positions
         self.missing = np.where(-behind > PROGRESS * self._flow, -behind, 0.0)
         goods[rows["node"]] -= rows["backlog"]
         behind[rows["node"]] -= rows["backlog"] - twin.backlog

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.case.disruptions import Event
 from sim.core.tables import Floats, Records
-from sim.measures.ledger import Account, Prices, positions
+from sim.measures.ledger import Account, Prices
 from sim.running.history import History, Stage
 from sim.running.run import Run
 
@@ -28,7 +28,7 @@ class Reading:
 def read(prices: Prices, run: Run) -> Reading:
     network, t = run.network, run.network.t
     goods = tuple(table.copy() for table in (t.nodes["level"], t.links["out"], t.links["staged"], t.calendar))
-    return Reading(prices.read(network), t.rows["backlog"].copy(), positions(network), goods, run.at_rest)
+    return Reading(prices.read(network), t.rows["backlog"].copy(), network.positions(), goods, run.at_rest)
 
 
 def rejoined(run: Run, twin: Reading) -> bool:
@@ -49,7 +49,7 @@ def in_range(run: Run, twin: Reading) -> bool:
     """Whether both are at rest, and differ no more than two runs do whose lots are at other points of their cycles."""
     if (lots := run.layout.lots) is None or not (run.at_rest and twin.at_rest):
         return False
-    t, own, theirs = run.network.t, positions(run.network), twin.positions.copy()
+    t, own, theirs = run.network.t, run.network.positions(), twin.positions.copy()
     own[t.rows["node"]] -= t.rows["backlog"]
     theirs[t.rows["node"]] -= twin.backlog
     slack = SAME_WITH_NOISE * t.nodes["dust"] + t.nodes["rate"] * (lots.cadence.usual is not lots.cadence.quiet)

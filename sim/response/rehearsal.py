@@ -1,6 +1,5 @@
 """Tries a schedule on a copy of the network, beside simply ordering up to the normal levels."""
 
-from collections.abc import Iterable
 from math import ceil
 
 import numpy as np
@@ -38,29 +37,26 @@ class Rehearsal:
         """
         if network.services:
             return True
-        loss, margin = self._loss(network, programme, known, days), CLEARLY if network.mode != QUIET else 1e-6
-        return not (loss or network.layout.cycles) or loss < (1 - margin) * self._loss(network, None, known, days)
+        tried, usual = (_Copy(network, each, known, days) for each in (programme, None))
+        last = tried.last_day if network.date is None else self._agreeing_day(tried, usual)
+        loss, margin = self._loss(tried, last), CLEARLY if network.mode != QUIET else 1e-6
+        return not (loss or network.layout.cycles) or loss < (1 - margin) * self._loss(usual, last)
 
-    def _loss(self, original: Network, programme: Programme | None, known: Severity, days: int) -> float:
-        today, network = original.world.day, Network(original.layout, World(original.world.day), like=original)
-        network.t = network.t._replace(daily=network.t.daily[:0])
-        network.mode = QUIET  # or it would see the noise that is to come
-        network.follow(programme)
-        levers, done, end = Levers(frozenset(network.wiring.levers)), WORK, len(programme.sent) if programme else 0
-        network.refresh(known if days else {}, levers)
-        last = max(days, end)
-        checks: Iterable[int] = range(last + 1, last + self._most_days + CHECK_DAYS, CHECK_DAYS)
-        if network.date is not None:  # stock that was not built ahead may be missed a year later
-            checks = [last + self._most_days + network.layout.year_days]
-        for day in sorted({days, end, *checks} - {0}):
-            network.step(today, done, done := STEPS * day)
-            if day == end:
-                network.follow(None)
-            if day == days:
-                network.refresh({}, levers)
-            if day > last and self._is_normal(network):
+    def _agreeing_day(self, tried: "_Copy", usual: "_Copy") -> int:
+        """From when both hold the same, lots aside. What one has not built ahead may be missed a year later."""
+        layout = tried.network.layout
+        slack = self._slack + (layout.lots.spans if layout.lots else 0.0)
+        for day in range(tried.last_day, tried.last_day + layout.year_days + CHECK_DAYS, CHECK_DAYS):
+            if (np.abs(tried.on(day).positions() - usual.on(day).positions()) <= slack).all():
                 break
-        rows, before = network.t.rows, original.t.rows
+        return day
+
+    def _loss(self, copy: "_Copy", last: int) -> float:
+        """Until all that was ordered by the `last` day is sold, or else until it is back to a normal day."""
+        for day in range(max(copy.day, copy.last_day) + 1, last + self._most_days + CHECK_DAYS, CHECK_DAYS):
+            if (network := copy.on(day)).date is None and self._is_normal(network):
+                break
+        rows, before = network.t.rows, copy.original.t.rows
         lost = rows["lost"] - before["lost"] - (rows["refused"] - before["refused"])
         waited = rows["waited"] - before["waited"] - day * self._backlog
         return float(np.maximum([lost, waited] - day * self._slack[rows["node"]], 0.0).ravel() @ self._prices)
@@ -72,3 +68,31 @@ class Rehearsal:
             return False
         most = t.links["rate"] + self._slack[network.wiring.heads]
         return bool((t.calendar <= np.repeat(most, np.diff(t.links["ring"], append=len(t.calendar)))).all())
+
+
+class _Copy:
+    """A network without its noise, in which all that is `known` to be down is repaired after so many `days`.
+
+    It has run until `day`, counted from today. By the `last_day`, that repair is done and its programme is over.
+    """
+
+    def __init__(self, original: Network, programme: Programme | None, known: Severity, days: int) -> None:
+        self.original, self._repair, self._end = original, days, len(programme.sent) if programme else 0
+        self.day, self.last_day = 0, max(days, self._end)
+        self.network = network = Network(original.layout, World(original.world.day), like=original)
+        network.t = network.t._replace(daily=network.t.daily[:0])
+        network.mode = QUIET  # or it would see the noise that is to come
+        network.follow(programme)
+        network.refresh(known if days else {}, Levers(frozenset(network.wiring.levers)))
+
+    def on(self, last: int) -> Network:
+        """At the dawn of this day, which must not be past."""
+        network = self.network
+        for day in sorted({each for each in (self._repair, self._end, last) if self.day < each <= last}):
+            network.step(self.original.world.day, STEPS * self.day or WORK, STEPS * day)
+            self.day = day
+            if day == self._end:
+                network.follow(None)
+            if day == self._repair:
+                network.refresh({}, network.levers)
+        return network

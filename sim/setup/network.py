@@ -122,6 +122,11 @@ class Network:
         row = day - programme.first_day if programme and programme.first_day <= day < programme.end_day else -1
         return Today(day, row, np.uint64(self.luck), self.mode == NOISY)
 
+    def positions(self) -> Floats:
+        """What each node holds, and all that has been sent to it."""
+        nodes = self.t.nodes
+        return nodes["level"] + np.bincount(self.wiring.heads, self.t.links["out"], len(nodes))
+
     def date_of(self, day: int) -> int:
         return ((self.date or 0) + day) % self.layout.year_days
 

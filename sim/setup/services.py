@@ -49,7 +49,7 @@ class Services:
                 continue
             ends, days = (way.origin, way.destination), network_of(case).arcs[way].transit_days
             key = (*ends, way.mode, days, float(wiring.links["transit_shape"][link]))
-            self.lanes.setdefault(key, DockedLane(world, book, case, ends, days, self.docks)).links[link] = way
+            self.lanes.setdefault(key, DockedLane(world, book, case, ends, days, self.docks)).add(link, way)
 
     def resize(self, severity: Severity) -> None:
         for name, fleet in self.fleets.items():

@@ -25,14 +25,17 @@ class DockedLane:
         self.world, self.book, self.case, self.ends, self.docks = world, book, case, ends, docks
         self.links: dict[int, ArcKey] = {}
         self.queued = any(docks[site].size < inf for site in ends)
-        self._transit_days = days
+        self._transit_days, self._unit_kg = days, dict[int, float]()
+
+    def add(self, link: int, arc: ArcKey) -> None:
+        self.links[link], self._unit_kg[link] = arc, weight_kg(self.case, arc.item)
 
     def lag(self, rates: Sequence[float]) -> int:
         """How long goods take at these rates, by link, queues aside."""
         return haul_days(self._transit_days + 2 * self.usual_dock_days(rates), self.ends[1] in self.case.zones)
 
     def usual_dock_days(self, rates: Sequence[float]) -> float:
-        return self._dock_days([(link, rates[link]) for link in self.links])
+        return self._packed([(link, rates[link]) for link in self.links])[2]
 
     def depart(self, day: int) -> None:
         staged = self.book.staged
@@ -41,18 +44,17 @@ class DockedLane:
                 staged[link] = 0.0
             self.world.start(self._carry(day, self.book.took[cargo[0][0]], cargo))
 
-    def _dock_days(self, cargo: Cargo) -> float:
-        settings = self.case.settings
-        return containers_for(self._weigh(cargo), settings.container_kg) * settings.dock_minutes / MINUTES_A_DAY
-
-    def _weigh(self, cargo: Cargo) -> float:
-        return sum(units * weight_kg(self.case, self.links[link].item) for link, units in cargo)
+    def _packed(self, cargo: Cargo) -> tuple[float, int, float]:
+        """Its kilograms, its containers, and the days that they take at a dock."""
+        settings, kg = self.case.settings, sum([units * self._unit_kg[link] for link, units in cargo])
+        containers = containers_for(kg, settings.container_kg)
+        return kg, containers, containers * settings.dock_minutes / MINUTES_A_DAY
 
     def _carry(self, clock: float, transit_days: float, cargo: Cargo) -> Process:
-        world, days = self.world, self._dock_days(cargo)
-        if container_kg := self.case.settings.container_kg:
-            world.meters.packed_kg += self._weigh(cargo)
-            world.meters.containers += containers_for(self._weigh(cargo), container_kg)
+        world, (kg, containers, days) = self.world, self._packed(cargo)
+        if self.case.settings.container_kg:
+            world.meters.packed_kg += kg
+            world.meters.containers += containers
         clock = transit_days + (yield from self.docks[self.ends[0]].call(clock, days))
         yield world.at(clock)
         if self.book.blocked[cargo[0][0]]:

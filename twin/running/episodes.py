@@ -1,4 +1,4 @@
-"""Episodes of a plan, run in batches on the study's workers, and weighted.
+"""Episodes of a plan, run on the study's workers, and weighted.
 
 first, second = (run_sample(study, plan, 200, SEARCH) for plan in plans)
 saving = (first.mean("cost") - second.mean("cost")).estimate()
@@ -7,7 +7,6 @@ first = run_sample(study, plans[0], 400, SEARCH, done=first)  # runs the further
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 
 from optimizer.response.slicing import MOST_NODES
 from scenarios.case import Case
@@ -15,7 +14,6 @@ from scenarios.case.disruptions import Event
 from scenarios.case.lots import has_lots
 from scenarios.case.network import network_of
 from scenarios.case.seasons import varies
-from scenarios.common.runner import Task
 from scenarios.plan import Plan
 from scenarios.risks.draws import SERIES, Draw, design_of, draw_episode, scripted
 from scenarios.risks.sample import Sample, even_sample, sample_of
@@ -27,7 +25,6 @@ from sim.measures.tally import Tally
 from twin.running.responses import Policy, simulator_for
 from twin.running.study import Study
 
-BATCH = 5
 EPISODES, FEWEST_BY_DEFAULT, MOST_BY_DEFAULT = 200, 60, 2000
 _WORK = 100  # of a simulation by default, as `episode_work` counts it
 _ARCS_IN_A_SECOND = 400  # an event that is scheduled on so many takes about that long
@@ -73,7 +70,7 @@ class Begun:
 
     def __init__(self, study: Study, script: Script, numbers: range) -> None:
         self.script = script
-        self.outcomes = chain.from_iterable(study.runner.map(_outcomes, script, _batches(numbers), "Simulating"))
+        self.outcomes = study.runner.map(Script.outcome, script, numbers, "Simulating")
 
 
 def usual_episodes(case: Case) -> int:
@@ -125,9 +122,8 @@ def run_on(
 ) -> Runs:
     """As `run_sample`, on the draws of any sample."""
     rows = list(done.episodes[: len(sample)] if done else ())
-    if batches := _batches(list(enumerate(sample.draws, first))[len(rows) :]):
-        script = script_for(study, plan, response)
-        rows += chain.from_iterable(study.runner.map(_rows, script, batches, label))
+    if draws := list(enumerate(sample.draws, first))[len(rows) :]:
+        rows += study.runner.map(_row, script_for(study, plan, response), draws, label)
     return Runs(sample, rows)
 
 
@@ -139,8 +135,7 @@ def measure(
     The first ones are not run again if they are `done`.
     """
     tally = done or Tally(script.exact)
-    batches = _batches(sample.draws[len(tally.episodes) :])
-    for outcome in chain.from_iterable(study.runner.map(_drawn, script, batches, label)):
+    for outcome in study.runner.map(_drawn, script, sample.draws[len(tally.episodes) :], label):
         tally.add(outcome)
     runs = Runs(sample, tally.episodes)
     return tally, runs, tally.summary(script.simulator.yardstick, runs, lambda event: 1.0)
@@ -158,18 +153,10 @@ def script_for(
     return Script(simulator, study.seed, None if events is None else tuple(events))
 
 
-def _batches(tasks: Sequence[Task]) -> list[tuple[Task, ...]]:
-    return [tuple(tasks[start : start + BATCH]) for start in range(0, len(tasks), BATCH)]
+def _row(script: Script, numbered: tuple[int, Draw]) -> Episode:
+    number, draw = numbered
+    return replace(_drawn(script, draw).episode, number=number)
 
 
-def _rows(script: Script, draws: tuple[tuple[int, Draw], ...]) -> list[Episode]:
-    run = script.simulator.run
-    return [replace(run(script.seed, draw.key, draw), number=number) for number, draw in draws]
-
-
-def _drawn(script: Script, draws: tuple[Draw, ...]) -> list[Outcome]:
-    return [script.simulator.outcome(script.seed, draw.key, draw) for draw in draws]
-
-
-def _outcomes(script: Script, numbers: tuple[int, ...]) -> list[Outcome]:
-    return [script.outcome(number) for number in numbers]
+def _drawn(script: Script, draw: Draw) -> Outcome:
+    return script.simulator.outcome(script.seed, draw.key, draw)

@@ -97,7 +97,7 @@ def test_a_command_stopped_midway_and_resumed_equals_one_that_was_not(planned, t
         return [line for path in tmp_path.rglob("*.journal.jsonl") for line in path.read_text().splitlines()]
 
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts) as process:
-        while len(lines()) < 12:
+        while len(lines()) < 44:
             assert process.poll() is None
             time.sleep(0.01)
         process.send_signal(getattr(signal, stop))
