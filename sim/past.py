@@ -104,7 +104,7 @@ class Memory:
         queue up behind each other: where the strikes that touch a stock keep it refilling for the share ρ of the time,
         they take 1 / (1 − √ρ)² times as long to be forgotten, as in a queue with one server.
         """
-        tried, most = dict[int, _Tried](), max(FEW, OWN.work / self._event_work)
+        tried = dict[int, _Tried]()
         alike, dates = self._alike(), times_of_year(self._layout.case, TRIED_DATES)
         if TRIED_WORK * len(alike) * len(dates) > max(LONG.fewest, LONG.work / self._event_work):
             return None
@@ -112,7 +112,7 @@ class Memory:
             each_time = [self._try(numbers, date) for date in dates]
             touched = np.any([each.touched for each in each_time], axis=0)
             tried |= dict.fromkeys(numbers, max(each_time, key=lambda each: each.tail)._replace(touched=touched))
-            if sum(self._rates[number] * min(each.tail, LONGEST_MEMORY) for number, each in tried.items()) > most:
+            if not self._is_short({number: each.tail for number, each in tried.items()}):
                 return None
         strikes, days = self._design.strikes, {}
         usual = {
@@ -122,9 +122,16 @@ class Memory:
         for number, each in tried.items():
             load = min(float(np.max(loads * each.touched, initial=0.0)), 1 - 1e-6)
             days[number] = each.days, min(LONGEST_MEMORY, each.tail + each.refill * (1 / (1 - sqrt(load)) ** 2 - 1))
+        return days if self._is_short({number: after for number, (_, after) in days.items()}) else None
+
+    def _is_short(self, days: dict[int, float]) -> bool:
+        """Whether each episode can run its own past, if these strikes are remembered for so many days."""
+        most = max(FEW, OWN.work / self._event_work)
         longest = max(2 * self._layout.window, OWN.stock_days / self._yardstick.size)
-        remembered = sum(self._rates[number] * after for number, (_, after) in days.items())
-        return days if remembered <= most and all(after <= longest for _, after in days.values()) else None
+        return (
+            sum(self._rates[number] * each for number, each in days.items()) <= most
+            and max(days.values(), default=0) <= longest
+        )
 
     def _alike(self) -> list[list[int]]:
         """The strikes that strike the same, those that close most days first."""

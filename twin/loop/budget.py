@@ -12,7 +12,7 @@ from twin.loop.screening import has_many_risks, is_crowded
 from twin.running.episodes import episode_work, usual_episodes
 
 _SMALL, _LARGE = 30, 400  # nodes and arcs
-_HEAVY = 1.0  # seconds of `episode_work`
+_HEAVY = 0.15  # seconds of `episode_work`, at which the usual episodes of one plan take ten
 # By the room for work: the episodes for each plan, where they are drawn, screened or calm, and the fewest and the most
 # screened ones for the prediction. A small sample can miss the windows whose loss was not foreseen, and seem more exact
 # than it is.

@@ -141,7 +141,7 @@ class Proposer:
 
         Where stock is fixed below what noise needs, the flows may pass it all the same, or go another way.
         """
-        request, fixed = replace(self.request, bounds=bounds), _fixed_stock(bounds)
+        request, fixed = replace(self.request, bounds=bounds), fixed_stock(bounds)
         request = replace(request, serves_as=plan) if request.headroom else request
         uncovered = {node for node, days in request.cover_days.items() if days and node in fixed}
         zones = {node for node in uncovered if node.site in self.case.zones}
@@ -168,9 +168,9 @@ class Proposer:
         request = request if same_day else replace(request, cover_days=cover_days(self.case, plan, stock))
         found = timed_plan(model, request, self.study.scenarios, self.limits, self.study.runner)
         if found and not same_day:
-            late = {node: units for node, units in stock.items() if units < 0 and node not in _fixed_stock(bounds)}
+            late = {node: units for node, units in stock.items() if units < 0 and node not in fixed_stock(bounds)}
             return with_stock(self.case, found, self.stock_in(found) | late) if late else found
-        return found and with_stock(self.case, found, stock | _fixed_stock(bounds))
+        return found and with_stock(self.case, found, stock | fixed_stock(bounds))
 
     def outcomes(self, plan: Plan) -> list[Outcome]:
         """What each threat does to a plan, by the model."""
@@ -217,7 +217,7 @@ class Proposer:
         self, plan: Plan, least: Mapping[Node, float], other_loss: Mapping[Row, float], bounds: Bounds | None = None
     ) -> Mapping[Node, float]:
         """The levels against noise. They are the last ones again where nothing that they answer to has changed."""
-        last, fixed, effort = self._tuning, _fixed_stock(bounds or {}), self.limits.search
+        last, fixed, effort = self._tuning, fixed_stock(bounds or {}), self.limits.search
         start = last.found.levels if last else None
         if last and not fixed and last.other_loss == other_loss and same_flows(self.case, plan, last.plan):
             unchanged = all(getattr(plan, n) == getattr(last.plan, n) for n in ("facilities", "extra_capacity", "lots"))
@@ -234,7 +234,7 @@ class Proposer:
         return found.levels
 
 
-def _fixed_stock(bounds: Bounds) -> dict[Node, float]:
+def fixed_stock(bounds: Bounds) -> dict[Node, float]:
     return {Node(*key.item): units for key, (units, _) in bounds.items() if key.family == "stock"}
 
 

@@ -1,6 +1,6 @@
 """Plans with more or less stock than the timed model chose. With its few durations, it places stock only roughly."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from math import log
 
@@ -18,6 +18,8 @@ Move = Callable[[Trial], Proposal | None]
 
 _MOST_STARTS, _MOST_RAISES = 3, 3
 _STEPS = (0.5, 0.25, 0.125, 0.0625)  # of a stock
+_ROUGH_STEPS = 2  # of those, for a plan that only shows what a step is worth
+_DIP = 1 / 8  # of what two neighbours cost more: a parabola through them falls no further below the plan between
 _BEYOND = 0.1  # of the logarithm of a loss: how much further than it must a row's loss is to fall
 
 
@@ -43,6 +45,17 @@ class Restocker:
             leader = race.settle()
         return leader
 
+    def roughly(self, rival: Trial, leader: Trial, fixed: Collection[Node]) -> Trial:
+        """A step's rival with its stock moved too, but for that at the `fixed` nodes.
+
+        The model's prices were learned from the leader, so its other plans hold too much or too little. Left so, they
+        would make every step seem worth more than it is. Stock that is about the leader's has been tuned already.
+        """
+        nodes = [node for node in rival.outage_stock if node not in fixed]
+        own, tuned = (self._proposer.stock_in(trial.plan) for trial in (rival, leader))
+        differs = any(abs(own[node] - tuned[node]) > _STEPS[_ROUGH_STEPS] * own[node] for node in nodes)
+        return self._tuned(rival, [nodes], _STEPS[:_ROUGH_STEPS]) if differs else rival
+
     def leave_short(self, trials: Iterable[Trial]) -> None:
         """If these miss a floor, they get no stock for it."""
         self._done |= {(trial, True) for trial in trials}
@@ -54,15 +67,39 @@ class Restocker:
         if short(trial):
             all_up = partial(_scaled, self._proposer, list(trial.outage_stock), 1 + _STEPS[0])
             trial = self._climb(trial, all_up, len(race.tried) + _MOST_RAISES)
-        most = len(race.tried) + self._tries
-        for less, more in () if short(trial) else _scalings(self._proposer, trial):
-            lower = self._climb(trial, less, most)
-            trial = self._climb(trial, more, most) if lower is trial else lower
+        self._tuned(trial, _groups(self._proposer, trial), _STEPS)
+
+    def _tuned(self, trial: Trial, groups: Sequence[Sequence[Node]], steps: Sequence[float]) -> Trial:
+        """Each group is scaled down and up by shrinking steps, until chance would hide what is left to gain."""
+        most, unsettled = len(self._race.tried) + self._tries, [nodes for nodes in groups if nodes]
+        for step in () if self._judge.below_floor(trial) else steps:
+            for nodes in list(unsettled):
+                moves = [partial(_scaled, self._proposer, nodes, factor) for factor in (1 / (1 + step), 1 + step)]
+                for move in moves:
+                    trial = self._climb(trial, move, most)
+                if len(self._race.tried) >= most:
+                    return trial
+                if self._is_flat(trial, [self._race.enter(move(trial)) for move in moves]):
+                    unsettled.remove(nodes)
+        return trial
+
+    def _is_flat(self, trial: Trial, neighbours: Sequence[Trial]) -> bool:
+        """Whether no plan between them could save a standard error. Beside a limit or a floor, one might."""
+        if any(other is trial or self._judge.lead_before_cost(trial, other) for other in neighbours):
+            return False
+        rises = [extra(other, trial, "cost") for other in neighbours]
+        return _DIP * sum(rise.mean for rise in rises) < max(rise.half_width for rise in rises) / 2
 
     def _is_due(self, trial: Trial) -> bool:
-        """Once, and once more if further episodes show that it misses a floor after all."""
-        movable = trial.outage_stock or self._judge.short_rows(trial)
-        return bool(movable) and (trial, bool(self._judge.below_floor(trial))) not in self._done
+        """Once, and once more if further episodes show that it misses a floor after all.
+
+        A plan that ties with a tuned one of the same contracts has no more to gain than that had.
+        """
+        judge, short = self._judge, bool(self._judge.below_floor(trial))
+        if (trial, short) in self._done or not (trial.outage_stock or judge.short_rows(trial)):
+            return False
+        tuned = (other for other, was in self._done if not was and other.plan.facilities == trial.plan.facilities)
+        return short or not any(judge.too_close(other, trial) for other in tuned)
 
     def _raised(self, trial: Trial) -> Proposal | None:
         return _for_fill_rates(self._proposer, trial, self._judge.short_rows(trial))
@@ -76,15 +113,12 @@ class Restocker:
         return trial
 
 
-def _scalings(proposer: Proposer, start: Trial) -> Iterator[tuple[Move, Move]]:
-    """Less and more of all stock for outages, then of the dearest items, then of single sites, in shrinking steps."""
+def _groups(proposer: Proposer, start: Trial) -> list[list[Node]]:
+    """All stock for outages, then that of the dearest items, then of single sites."""
     dearest = sorted(start.outage_stock, key=lambda node: -proposer.model.holding[node] * start.outage_stock[node])
     by_item = {node.good: [other for other in dearest if other.good == node.good] for node in dearest}
     groups = [dearest, *(nodes for nodes in list(by_item.values())[:3] if len(by_item) > 1)]
-    groups += [[node] for node in dearest[:3] if [node] not in groups]
-    for step in _STEPS if dearest else ():
-        for nodes in groups:
-            yield partial(_scaled, proposer, nodes, 1 / (1 + step)), partial(_scaled, proposer, nodes, 1 + step)
+    return groups + [[node] for node in dearest[:3] if [node] not in groups]
 
 
 def _for_fill_rates(proposer: Proposer, trial: Trial, short: Mapping[Row, float]) -> Proposal | None:

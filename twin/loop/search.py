@@ -13,7 +13,7 @@ from twin.loop.budget import Budget
 from twin.loop.crowding import leave_room
 from twin.loop.judging import Judge, Trial
 from twin.loop.planning import with_co2_cost
-from twin.loop.proposing import Proposal, Proposer
+from twin.loop.proposing import Proposal, Proposer, fixed_stock
 from twin.loop.racing import Race
 from twin.loop.reasons import with_reasons
 from twin.loop.repricing import repriced, unmodelled_losses, with_room_for_co2, with_stock_run_down
@@ -163,6 +163,8 @@ class Search:
                 alone = proposer.stocked(alone, step.undone, leader.outage_stock).plan
             proposals.insert(0, Proposal(alone, leader.outage_stock))
         rivals = [self.race.enter(proposal) for proposal in proposals]
+        if rivals and self._budget.anew:
+            rivals.append(self._restocker.roughly(self.judge.best(rivals), leader, fixed_stock(step.undone)))
         if step.action.kind == "stock":  # raising their stock would only take the step again
             self._restocker.leave_short(trial for trial in rivals if trial is not leader)
         return rivals
