@@ -96,3 +96,11 @@ def test_averse_plans_match_brute_force_and_more_aversion_never_makes_bad_years_
 def test_the_bad_year_agrees_with_years_on_end(seed):
     own, judge = bad_years(seed, years=20_000)
     assert own.mean == approx(judge, rel=0.05)
+
+
+def test_the_first_screen_gives_the_range_of_a_bad_year_that_is_only_roughly_known(money):
+    case = money / "bad-year"
+    exact = twin.simulate(case, workers=1)
+    rough = twin.simulate(twin.change(case, "risks", duration_cv=2), episodes=6, workers=1)
+    assert rough.measures.bad_year.half_width > rough.measures.bad_year.mean / 4
+    assert ["could be" in "\n".join(run.summary()) for run in (exact, rough)] == [False, True]

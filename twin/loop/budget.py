@@ -27,7 +27,7 @@ class Budget:
     at least and at most for the prediction, and for learning the paper's model's values from.
 
     A search that meets its floors stops after `rounds`, and `stock_trials` plans with more or less stock follow.
-    So many `steps` of a plan are then undone, each with the rest chosen `anew` if that can be afforded.
+    So many `steps` of a plan are then undone, and the best plan without each gets `rival_trials` of its stock too.
     `headroom` is the steps, in standard deviations of a day's load, by which full capacities are eased.
     """
 
@@ -40,7 +40,7 @@ class Budget:
     rounds: int
     stock_trials: int
     steps: int
-    anew: bool
+    rival_trials: int
     headroom: tuple[float, ...]
 
 
@@ -67,6 +67,6 @@ def budget_for(case: Case, episodes: int | None, effort: EffortLevel) -> Budget:
         rounds=(1, 1, 2, 4, 6)[room + 1],
         stock_trials=(0, 2, 12, 20, 40)[room + 1],
         steps=(4, 6, 10, 16, 24)[room + 1],
-        anew=room >= 1,
+        rival_trials=6 * (room >= 1),
         headroom=(0.25, 0.5, 1, 1.5, 2, 3) if room >= 1 else (0.5, 2),
     )

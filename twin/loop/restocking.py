@@ -9,6 +9,7 @@ from optimizer.timed.request import Row
 from scenarios.case import Case
 from scenarios.case.network import Node
 from scenarios.plan.stock import daily_flow
+from twin.loop.budget import Budget
 from twin.loop.judging import Trial, extra
 from twin.loop.proposing import Proposal, Proposer
 from twin.loop.racing import Race
@@ -24,10 +25,10 @@ _BEYOND = 0.1  # of the logarithm of a loss: how much further than it must a row
 
 
 class Restocker:
-    """Moves the stock of a race's promising plans. Each gets so many `tries`, beside those that raise a fill rate."""
+    """Moves the stock of a race's promising plans. Trials that raise a fill rate are beyond the `budget`."""
 
-    def __init__(self, proposer: Proposer, race: Race, tries: int) -> None:
-        self._proposer, self._race, self._judge, self._tries = proposer, race, race.judge, tries
+    def __init__(self, proposer: Proposer, race: Race, budget: Budget) -> None:
+        self._proposer, self._race, self._judge, self._budget = proposer, race, race.judge, budget
         self._done: set[tuple[Trial, bool]] = set()  # each with whether it missed a floor then
         self._starts = 0
 
@@ -54,7 +55,7 @@ class Restocker:
         nodes = [node for node in rival.outage_stock if node not in fixed]
         own, tuned = (self._proposer.stock_in(trial.plan) for trial in (rival, leader))
         differs = any(abs(own[node] - tuned[node]) > _STEPS[_ROUGH_STEPS] * own[node] for node in nodes)
-        return self._tuned(rival, [nodes], _STEPS[:_ROUGH_STEPS]) if differs else rival
+        return self._tuned(rival, [nodes], _STEPS[:_ROUGH_STEPS], self._budget.rival_trials) if differs else rival
 
     def leave_short(self, trials: Iterable[Trial]) -> None:
         """If these miss a floor, they get no stock for it."""
@@ -67,11 +68,11 @@ class Restocker:
         if short(trial):
             all_up = partial(_scaled, self._proposer, list(trial.outage_stock), 1 + _STEPS[0])
             trial = self._climb(trial, all_up, len(race.tried) + _MOST_RAISES)
-        self._tuned(trial, _groups(self._proposer, trial), _STEPS)
+        self._tuned(trial, _groups(self._proposer, trial), _STEPS, self._budget.stock_trials)
 
-    def _tuned(self, trial: Trial, groups: Sequence[Sequence[Node]], steps: Sequence[float]) -> Trial:
+    def _tuned(self, trial: Trial, groups: Sequence[Sequence[Node]], steps: Sequence[float], tries: int) -> Trial:
         """Each group is scaled down and up by shrinking steps, until chance would hide what is left to gain."""
-        most, unsettled = len(self._race.tried) + self._tries, [nodes for nodes in groups if nodes]
+        most, unsettled = len(self._race.tried) + tries, [nodes for nodes in groups if nodes]
         for step in () if self._judge.below_floor(trial) else steps:
             for nodes in list(unsettled):
                 moves = [partial(_scaled, self._proposer, nodes, factor) for factor in (1 / (1 + step), 1 + step)]

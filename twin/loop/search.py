@@ -27,6 +27,7 @@ from twin.running.study import Study
 
 _TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
 _CROWD_WORK = 150_000
+_PASSES = 3  # over a plan's steps at most: they are undone again whenever the contracts change
 
 
 class Search:
@@ -44,7 +45,7 @@ class Search:
             series = drawn_series(study, SEARCH)
         self.race = Race(study, self.judge, series, budget)
         self.race.enter(Proposal(first, {}), "first plan")
-        self._restocker = Restocker(self.proposer, self.race, budget.stock_trials)
+        self._restocker = Restocker(self.proposer, self.race, budget)
         self._without: dict[tuple, list[Trial]] = {}  # by a leader's contracts and a step, the plans that undo it
 
     def run(self, rounds: int, starts: Sequence[Plan] = ()) -> Trial:
@@ -61,7 +62,7 @@ class Search:
         leader = self.race.settle()
         if self._budget.stock_trials:
             leader = resized(self.proposer, self.race, leader)
-        for _ in range((2 + self._budget.anew) * self._budget.steps):
+        for _ in range(_PASSES * self._budget.steps):
             leader = self._restocker.improve(leader)
             if (step := self._next_step(leader)) is None:
                 break
@@ -154,16 +155,15 @@ class Search:
         return next((step for step in steps if (leader.plan.facilities, step.key) not in self._without), None)
 
     def _undo(self, leader: Trial, step: Step) -> list[Trial]:
-        """The plan with this step alone undone, and the model's best plans without it, where that can be afforded."""
-        proposer, plan, proposals = self.proposer, leader.plan, list[Proposal]()
-        if self._budget.anew and self._is_whole:
-            proposals = proposer.anew(plan, step.undone)
+        """The plan with this step alone undone, and the best plans without it, if one model holds the network."""
+        proposer, plan = self.proposer, leader.plan
+        proposals = proposer.anew(plan, step.undone) if self._is_whole else []
         if (step.same_day or not proposals) and (alone := proposer.like(plan, step.undone, step.same_day)):
             if step.action.kind == "order":  # other lots need other stock against noise
                 alone = proposer.stocked(alone, step.undone, leader.outage_stock).plan
             proposals.insert(0, Proposal(alone, leader.outage_stock))
         rivals = [self.race.enter(proposal) for proposal in proposals]
-        if rivals and self._budget.anew:
+        if rivals:
             rivals.append(self._restocker.roughly(self.judge.best(rivals), leader, fixed_stock(step.undone)))
         if step.action.kind == "stock":  # raising their stock would only take the step again
             self._restocker.leave_short(trial for trial in rivals if trial is not leader)

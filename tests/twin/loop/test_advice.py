@@ -114,3 +114,15 @@ def test_noisy_demand_leaves_a_hub_that_may_hold_no_stock():
     barred = {("Near DC", name): StockRule("Near DC", name, days=0, max_days=0) for name in case.products}
     result = twin.calibrate(replace(case, stock={**case.stock, **barred}), workers=1, effort="quick")
     assert result.after.measures.cost.mean < 2000
+
+
+def test_a_worth_is_the_same_with_little_effort_and_many_zones(cases):
+    """The plan without the backup must still choose its stock anew, or the backup would seem worth far more."""
+    case, zones = cases / "loop/fair-stock", [f"Shop {number}" for number in range(16)]
+    shops = {
+        "zones": [{"zone": zone} for zone in zones],
+        "demand": [{"zone": zone, "product": "Biscuits", "quantity": 6.25, "lost_sale_cost": 30} for zone in zones],
+        "lanes": [{"from": "Bakery", "to": zone, "unit_cost": 1.4} for zone in zones],
+    }
+    split = calibrated(twin.load_case(twin.case_tables(case) | shops), effort="quick")
+    assert step(split, "Hill Mill").worth == approx(step(calibrated(case), "Hill Mill").worth, rel=0.05)

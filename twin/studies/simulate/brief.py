@@ -15,6 +15,7 @@ from twin.common.names import risk_name
 from twin.common.text import number, per_period, percent, round_money
 
 MOST_RISKS = 3
+ROUGH = 0.25  # of a mean: half the width of an interval that is too wide to leave unsaid
 NET = ": lost sales and extra costs, less what goes unspent. The figures above include them"
 
 
@@ -24,7 +25,8 @@ def cost_and_service(case: Case, measures: Summary, today: Summary | None = None
 
     def headline(label: str, name: str, shown: Callable[[Estimate], str], unit: str = "") -> list[Headline]:
         own, was = attrgetter(name)(measures), today and attrgetter(name)(today)
-        return [Headline(label, shown(own), unit, f"today {shown(was)}" if was else "")] if own else []
+        notes = _rough_range(own, case) if own and name == "bad_year" else "", f"today {shown(was)}" if was else ""
+        return [Headline(label, shown(own), unit, "; ".join(filter(None, notes)))] if own else []
 
     label = "Cost, lost sales included" if measures.costs.get("lost_sales", 0.0) > 0 else "Cost"
     bad = any(each and each.bad_year and each.bad_year.mean > 0 for each in (measures, today))
@@ -35,6 +37,12 @@ def cost_and_service(case: Case, measures: Summary, today: Summary | None = None
         *headline(BAD_YEAR, "bad_year", in_money) * (bad and risks_in_money(case, measures)),
         *headline("CO2", "co2_kg", lambda kg: number(float(f"{kg.mean:.4g}")), f"kg {per}"),
     ]
+
+
+def _rough_range(estimate: Estimate, case: Case) -> str:
+    """Its interval, where the mean alone would mislead."""
+    low, high = (round_money(end, case, estimate.half_width) for end in (estimate.low, estimate.high))
+    return f"could be {low} to {high}" if estimate.half_width > ROUGH * estimate.mean else ""
 
 
 def known_money(estimate: Estimate, case: Case) -> str:
