@@ -148,7 +148,7 @@ class Proposer:
         drafts = []
         for passed in (uncovered,) if zones == uncovered else (uncovered, zones):
             cover = {node: days for node, days in request.cover_days.items() if node not in passed}
-            drafts.append(self.draft(replace(request, cover_days=cover)))
+            drafts.append(self.draft(replace(request, cover_days=cover), plan))
         return [self.stocked(draft, bounds) for draft in drafts if draft]
 
     def like(self, plan: Plan, bounds: Bounds, same_day: bool) -> Plan | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 from optimizer.solver.limits import Limits
 from optimizer.timed.choosing import is_quick, is_whole
@@ -27,6 +27,7 @@ from twin.running.study import Study
 
 _TAUGHT = 0.03  # a smaller change in every ratio would not move the plan
 _CROWD_WORK = 150_000
+_CONTRACTS = "add", "keep", "drop", "pass over", "reserve"  # kinds of step
 _PASSES = 3  # over a plan's steps at most: they are undone again whenever the contracts change
 
 
@@ -155,10 +156,18 @@ class Search:
         return next((step for step in steps if (leader.plan.facilities, step.key) not in self._without), None)
 
     def _undo(self, leader: Trial, step: Step) -> list[Trial]:
-        """The plan with this step alone undone, and the best plans without it, if one model holds the network."""
-        proposer, plan = self.proposer, leader.plan
-        proposals = proposer.anew(plan, step.undone) if self._is_whole else []
-        if (step.same_day or not proposals) and (alone := proposer.like(plan, step.undone, step.same_day)):
+        """The plan with this step alone undone, and the model's best plans without it.
+
+        A model too large to choose its normal day takes that of the former. It is asked about contracts alone, since
+        tuning all of its stock again for every step would take too long.
+        """
+        proposer, plan, proposals = self.proposer, leader.plan, list[Proposal]()
+        like = cache(lambda: proposer.like(plan, step.undone, step.same_day))
+        if self._is_whole:
+            proposals = proposer.anew(plan, step.undone)
+        elif step.action.kind in _CONTRACTS and (day := like()):
+            proposals = proposer.anew(day, step.undone)
+        if (step.same_day or not proposals) and (alone := like()):
             if step.action.kind == "order":  # other lots need other stock against noise
                 alone = proposer.stocked(alone, step.undone, leader.outage_stock).plan
             proposals.insert(0, Proposal(alone, leader.outage_stock))
