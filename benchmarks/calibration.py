@@ -29,8 +29,8 @@ from twin.studies.simulate.study import simulate
 
 SEARCHED, FRESH = 3 * 10**9, 4 * 10**9
 FIRST_LOOK, SEARCH_EPISODES, FRESH_EPISODES = 20, 100, 600
-# The seeds below 100, and 1001, 2001, 3001, 3002 and 4005, served to tune the loop.
-UNSEEN = [seed for seed in range(4001, 4012) if seed != 4005]
+# The seeds below 100, and 1001, 2001, 3001, 3002, 4005 and 4007, served to tune the loop.
+UNSEEN = [seed for seed in range(4001, 4013) if seed not in (4005, 4007)]
 
 
 def moved(case, plan, random):
