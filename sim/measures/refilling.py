@@ -29,7 +29,8 @@ class Refilling:
     def look(self, twin: Reading) -> None:
         """It gets somewhere if it comes closer to its twin, or has more goods than ever, as where both are refilled."""
         run, rows = self._run, self._run.network.t.rows
-        goods, behind = run.network.positions(), run.network.positions() - twin.positions
+        goods = run.network.positions()
+        behind = goods - twin.positions
         self.missing = np.where(-behind > PROGRESS * self._flow, -behind, 0.0)
         goods[rows["node"]] -= rows["backlog"]
         behind[rows["node"]] -= rows["backlog"] - twin.backlog

@@ -122,11 +122,11 @@ def heed_interrupts():
 def test_the_timed_models_subproblems_are_not_solved_again_after_a_stop(tmp_path, monkeypatch):
     monkeypatch.setattr(choosing, "_WHOLE", 0)
     solved, solve = [], pricing._solved
-    monkeypatch.setattr(pricing, "_solved", lambda *arguments: solved.append(1) or solve(*arguments))
+    monkeypatch.setattr(pricing, "_solved", lambda *arguments: solved.append(repr(arguments[2:])) or solve(*arguments))
     whole, in_all = calibrated_on(SERIAL), len(solved)
     with pytest.raises(KeyboardInterrupt), open_runner(1, journal=tmp_path / "journal") as runner:
         calibrated_on(Watched(runner, stop_after=2))
-    assert in_all < len(solved) < 2 * in_all
+    assert in_all < (stopped := len(solved)) < 2 * in_all
     with open_runner(1, journal=tmp_path / "journal") as runner:
         assert calibrated_on(runner) == whole
-    assert len(solved) <= 2 * in_all  # fewer where two proposals share a subproblem
+    assert solved[stopped:] == [each for each in solved[:in_all] if each not in solved[in_all:stopped]]

@@ -23,18 +23,21 @@ def cost_and_service(case: Case, measures: Summary, today: Summary | None = None
     """With the profit and the CO2 where they are known, and the bad year where anything can fail."""
     per, in_money = per_period(case), partial(known_money, case=case)
 
-    def headline(label: str, name: str, shown: Callable[[Estimate], str], unit: str = "") -> list[Headline]:
+    def headline(
+        label: str, name: str, shown: Callable[[Estimate], str], unit: str = "", note: str = ""
+    ) -> list[Headline]:
         own, was = attrgetter(name)(measures), today and attrgetter(name)(today)
-        notes = _rough_range(own, case) if own and name == "bad_year" else "", f"today {shown(was)}" if was else ""
+        notes = note, f"today {shown(was)}" if was else ""
         return [Headline(label, shown(own), unit, "; ".join(filter(None, notes)))] if own else []
 
     label = "Cost, lost sales included" if measures.costs.get("lost_sales", 0.0) > 0 else "Cost"
     bad = any(each and each.bad_year and each.bad_year.mean > 0 for each in (measures, today))
+    could_be = _rough_range(measures.bad_year, case) if measures.bad_year else ""
     return [
         *headline(label, "cost", in_money, per),
         *headline("Profit", "profit", in_money, per),
         *headline("Demand met", "service.resilience", known_share),
-        *headline(BAD_YEAR, "bad_year", in_money) * (bad and risks_in_money(case, measures)),
+        *headline(BAD_YEAR, "bad_year", in_money, note=could_be) * (bad and risks_in_money(case, measures)),
         *headline("CO2", "co2_kg", lambda kg: number(float(f"{kg.mean:.4g}")), f"kg {per}"),
     ]
 
