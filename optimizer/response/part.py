@@ -51,6 +51,7 @@ class NodeTable(NamedTuple):
     by_position: Mask
     seasonal: Floats
     to_order: Mask
+    premium: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -217,6 +218,7 @@ def part_of(net: PlanNetwork, prices: Prices, stocks: Stocks, nodes: Mask, liste
         *(stocks.thin_cost, stocks.backorder_cost, prices.margin, prices.price, slow & net.is_component),
         stocks.season_room.values.mean(axis=1),
         stocks.to_order,
+        stocks.premium,
     )
     head = (nodes.cumsum() - 1)[net.head]
     every_arc = ArcTable(head, net.days, net.usable, net.normal, more, prices.less, prices.main, net.source)

@@ -4,12 +4,12 @@ import numpy as np
 
 from optimizer.response.network import PlanNetwork
 from optimizer.response.outlook import Outlook
+from optimizer.response.refilling import REFILL_DAYS
 from optimizer.response.stocks import Projection, Stocks
 from scenarios.case.graph import Floats, Mask
 
 TOLERANCE = 1e-6  # of a node's unit
 NEGLIGIBLE = 0.05  # of a day's flow: a shortage that is not worth sharing out
-REFILL_DAYS = 60  # for stock to come back, once the last repair has reached the zones
 
 
 class Reach:

@@ -24,8 +24,9 @@ from optimizer.response.playback import Playback
 from optimizer.response.pooling import Pools, openings, pooled
 from optimizer.response.prices import Prices
 from optimizer.response.program import Answer, Program
-from optimizer.response.reach import REFILL_DAYS, Reach
+from optimizer.response.reach import Reach
 from optimizer.response.reading import schedule_of
+from optimizer.response.refilling import REFILL_DAYS
 from optimizer.response.sharing import Members
 from optimizer.response.slicing import shortlist, slice_of
 from optimizer.response.stakes import Stakes

@@ -48,10 +48,11 @@ def stock_stretches(part: Part, node_of: Numbers, spans: Spans, last: Mask) -> S
     nodes, node, is_position = part.nodes, node_of[spans.owner], spans.owner >= len(part.clock)
     days = (np.where(last, spans.end + 1, np.roll(spans.end, -1)) - spans.start) / 2
     sold = (nodes.margin > 0) & (nodes.value > 0)
-    missing = min(MISSING, DOUBT / 2 * (nodes.margin[sold] / nodes.value[sold]).min(initial=inf))  # less than any loss
+    least = min(MISSING, DOUBT / 2 * (nodes.margin[sold] / nodes.value[sold]).min(initial=inf))  # less than any loss
     value, margin = nodes.value[node] * (is_position | ~nodes.by_position[node]), nodes.margin[node]
+    missing = least * value + nodes.premium[node] * (value > 0)
     off, none = OFF_LEVEL * value * days, np.zeros(len(days))
-    above, below = off + LEFT_OVER * value * last, off + missing * value * last
+    above, below = off + LEFT_OVER * value * last, off + missing * last
     thin = nodes.thin_cost[node] * days
     waiting = below + 2 * off + nodes.backorder_cost[node] * days + DOUBT / 2 * margin * last
     overdrawn = below + OVERDRAWN * (nodes.margin * np.maximum(nodes.supply, nodes.unit)).sum() / nodes.unit[node]
@@ -67,7 +68,7 @@ def stock_stretches(part: Part, node_of: Numbers, spans: Spans, last: Mask) -> S
     sign, width, sure, harm = (np.concatenate(each) for each in zip(*kinds, strict=True))
     row = (kept := np.flatnonzero(~(width <= 0))) % len(days)
     unit, day = nodes.unit[node[row]], spans.end[row] + part.clock[node[row]]
-    overdue = (value * np.roll(last, -1))[row] * np.where(sign[kept] < 0, missing, LEFT_OVER)
+    overdue = np.roll(last, -1)[row] * np.where(sign[kept] < 0, missing[row], LEFT_OVER * value[row])
     sure, harm = sure[kept] * unit, harm[kept] * unit
     return Stretches(row, kept // len(days), sign[kept], width[kept] / unit, sure, harm, day, overdue * unit)
 

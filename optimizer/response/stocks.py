@@ -6,6 +6,7 @@ from optimizer.model.block import turns
 from optimizer.response.network import PlanNetwork
 from optimizer.response.outlook import Outlook
 from optimizer.response.prices import Prices
+from optimizer.response.refilling import refill_premiums
 from scenarios.case.graph import Floats, Numbers
 from scenarios.common.cycle import Cycle, added, in_transit
 from scenarios.plan.schedule import Situation
@@ -23,7 +24,7 @@ class Stocks:
     trip, so a day without a unit of it has a `thin_cost`. So has a day of using patience, which guards likewise.
     `sales` and `level` are by day of the year. The room and the patience are the least of the year, and on each day the
     stock may fall by its `season_room` more. A zone that is served `to_order` holds nothing, and its customer orders
-    only now and then.
+    only now and then. A unit that is missing costs its `premium` more than usual to refill.
     """
 
     def __init__(self, net: PlanNetwork, prices: Prices) -> None:
@@ -45,6 +46,7 @@ class Stocks:
         endless, room = waits[:, 0] == np.inf, level.clip(0)
         patience = (np.where(endless[:, None], 0.0, waits) * sales + level.clip(max=0)).clip(0)
         self.room, self.patience = room.min(axis=1), np.where(endless, np.inf, patience.min(axis=1))
+        self.premium = refill_premiums(net, prices, self.room)
         self.to_order = np.zeros(count, bool)
         self.to_order[net.row_nodes] = (self.room[net.row_nodes] == 0) & np.array([row.order_days > 1 for row in rows])
         more = room + patience - (self.room + patience.min(axis=1))[:, None]

@@ -107,6 +107,35 @@ def test_a_lever_is_called_in_case_but_stock_is_used_first():
     assert (long.re, long.event_cost) == pytest.approx((0, 10 * 100 * 2), abs=1e-2)
 
 
+def tight_bakery(capacity, per_year, dear=6):
+    """The second mill covers half of an outage, so each one needs 750 of the 2,000 units in stock."""
+    mills = [
+        {"supplier": "River", "price": 4, "capacity": capacity},
+        {"supplier": "Hill", "price": dear, "capacity": 50},
+    ]
+    risks = [{"site": "River", "per_year": per_year, "severity": 1, "duration_days": 15}]
+    plants = [{"plant": "Bakery", "material_stock_days": 20}]
+    return bakery(mills, settings={"window_days": 1000}, plants=plants, risks=risks)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "per_year", "dear", "bought"),
+    [(100, 0.01, 6, True), (102, 2, 6, True), (102, 0.01, 6, False), (150, 2, 6, False), (102, 2, 20, False)],
+)
+def test_a_dearer_source_refills_stock_only_where_the_usual_one_cannot_keep_up(capacity, per_year, dear, bought):
+    episode = tight_bakery(capacity, per_year, dear).run(0, 0, [Event("River", 1.0, 0, 15)])
+    from_hill = 1500 - (capacity - 100) * (episode.restock_days - 15) if bought else 0
+    assert episode.re == pytest.approx(0, abs=1e-3)
+    assert (episode.restock_days < 100) is (bought or capacity == 150)
+    assert episode.event_cost == pytest.approx(from_hill * (dear - 4), abs=5)
+
+
+@pytest.mark.parametrize("capacity", [100, 102])
+def test_outages_half_a_year_apart_do_not_wear_away_a_stock_that_a_second_source_can_refill(capacity):
+    events = [Event("River", 1.0, day, 15) for day in range(0, 1000, 180)]
+    assert tight_bakery(capacity, 2).run(0, 0, events).re == pytest.approx(0, abs=1e-3)
+
+
 def test_a_sustainable_plan_turns_to_the_better_supplier_though_it_is_dearer():
     mills = [{"supplier": name, "price": price} for name, price in (("River", 4), ("Hill", 6), ("Smoke", 5))]
     scores = [{"supplier": name, "score": score} for name, score in (("River", 0.9), ("Hill", 0.8), ("Smoke", 0.2))]
