@@ -141,7 +141,8 @@ def _routed(model: TimedModel, choice: Choice, request: Request, limits: Limits,
     goal = reference.goal
     most = None if goal.max_co2 is None else goal.max_co2 - request.more_co2
     clean = most is None or reference.scenarios[0].figures.co2_kg <= most
-    if not volumes and same_sites and clean and _same_reserves(reference, choice):
+    lent = (request.routes_of,) if request.routes_of and request.routes_of.normal != reference.normal else ()
+    if not volumes and not lent and same_sites and clean and _same_reserves(reference, choice):
         return reference
     reserved = {
         key: replace(line, extra_capacity=choice.extra.get(key, 0.0), extra_cost=0.0) if line.extra_cost else line
@@ -155,7 +156,7 @@ def _routed(model: TimedModel, choice: Choice, request: Request, limits: Limits,
             limits,
             fixed={name: name in choice.facilities for name in model.problem.usable},
             volumes=volumes,
-            starts=() if volumes else (reference,),
+            starts=() if volumes else (reference, *lent),
             runner=runner,
         )
     except NoPlanError:

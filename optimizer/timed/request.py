@@ -81,6 +81,7 @@ class Request:
     loses in a window, and `allowed_loss` the share of a row's demand that disruptions may take. `urgency` raises the
     price of a row's lost sales where a large network is solved by cuts. The plan keeps within the `bounds`.
     With `normal`, a normal day stays that plan's, and with `serves_as`, it leaves no more demand unserved.
+    New routes start from the `routes_of` a plan, so that the two differ by their choices, and not by luck in routing.
     `more_co2` is what a period emits beyond the model's normal day, which a cap must leave room for.
     """
 
@@ -93,6 +94,7 @@ class Request:
     bounds: Bounds = field(default_factory=dict)
     normal: Plan | None = None
     serves_as: Plan | None = None
+    routes_of: Plan | None = None
     more_co2: float = 0.0
 
     @property

@@ -27,6 +27,7 @@ from twin.running.responses import simulator_for
 from twin.running.study import Study
 
 _REPRICINGS = 3
+_DEARER = 0.002  # of a normal day's cost
 _FULL = 0.99  # of the most that a stock may hold
 
 
@@ -141,7 +142,7 @@ class Proposer:
 
         Where stock is fixed below what noise needs, the flows may pass it all the same, or go another way.
         """
-        request, fixed = replace(self.request, bounds=bounds), fixed_stock(bounds)
+        request, fixed = replace(self.request, bounds=bounds, routes_of=plan), fixed_stock(bounds)
         request = replace(request, serves_as=plan) if request.headroom else request
         uncovered = {node for node, days in request.cover_days.items() if days and node in fixed}
         zones = {node for node in uncovered if node.site in self.case.zones}
@@ -151,7 +152,13 @@ class Proposer:
             drafts.append(self.draft(replace(request, cover_days=cover), plan))
         return [self.stocked(draft, bounds) for draft in drafts if draft]
 
-    def like(self, plan: Plan, bounds: Bounds, same_day: bool) -> Plan | None:
+    def on_cheapest_day(self, rival: Proposal, bounds: Bounds, routes_of: Plan) -> Proposal | None:
+        """Where the model has paid for a safer normal day. Whether that pays is for the simulation to say."""
+        plan, dearer = self.like(rival.plan, bounds, False, routes_of), rival.plan.scenarios[0].figures.cost
+        saves = plan and plan.scenarios[0].figures.cost < (1 - _DEARER) * dearer
+        return self.stocked(plan, bounds, rival.outage_stock) if plan and saves else None
+
+    def like(self, plan: Plan, bounds: Bounds, same_day: bool, routes_of: Plan | None = None) -> Plan | None:
         """The plan changed no more than the `bounds` need: it keeps its other sites, reserves and days of stock.
 
         The plan may be another case's. Unless it has the `same_day`, its normal flows become the cheapest.
@@ -164,7 +171,7 @@ class Proposer:
             Key("extra", None, line): (units, inf) for line, units in plan.reserved.items() if line[0] not in closed
         }
         request = Request(threats=(), bounds={**kept, **bounds}, more_co2=self.request.more_co2)
-        request = replace(request, normal=plan if same_day else None)
+        request = replace(request, normal=plan if same_day else None, routes_of=routes_of)
         request = request if same_day else replace(request, cover_days=cover_days(self.case, plan, stock))
         found = timed_plan(model, request, self.study.scenarios, self.limits, self.study.runner)
         if found and not same_day:

@@ -162,9 +162,11 @@ class Search:
         tuning all of its stock again for every step would take too long.
         """
         proposer, plan, proposals = self.proposer, leader.plan, list[Proposal]()
-        like = cache(lambda: proposer.like(plan, step.undone, step.same_day))
+        like = cache(lambda: proposer.like(plan, step.undone, step.same_day, plan))
         if self._is_whole:
             proposals = proposer.anew(plan, step.undone)
+            if proposals and step.action.kind in _CONTRACTS and not step.same_day:
+                proposals += filter(None, [proposer.on_cheapest_day(proposals[0], step.undone, plan)])
         elif step.action.kind in _CONTRACTS and (day := like()):
             proposals = proposer.anew(day, step.undone)
         if (step.same_day or not proposals) and (alone := like()):

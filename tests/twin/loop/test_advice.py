@@ -6,8 +6,14 @@ import pytest
 from pytest import approx
 
 import twin
+from optimizer.solver.limits import Limits
+from optimizer.timed.request import sites_held
 from scenarios.case.records import StockRule
+from scenarios.plan import Goal
 from tests.twin.loop.made_up import random_case
+from twin.loop.planning import first_plan
+from twin.loop.proposing import Proposer
+from twin.running.study import Study
 
 
 def calibrated(case, **options):
@@ -126,3 +132,13 @@ def test_a_worth_is_the_same_with_little_effort_and_many_zones(cases):
     }
     split = calibrated(twin.load_case(twin.case_tables(case) | shops), effort="quick")
     assert step(split, "Hill Mill").worth == approx(step(calibrated(case), "Hill Mill").worth, rel=0.05)
+
+
+def test_rivals_with_own_vehicles_differ_by_their_contracts_and_not_by_luck_in_routing():
+    """At this seed the first routes cost 1.4% too much. A plan that goes back to their suppliers must shed them."""
+    study, limits = Study(twin.load_case("paper"), 3), Limits(effort="quick", seed=3)
+    proposer = Proposer(study, first := first_plan(study, Goal(), limits), limits, risks=False)
+    (other,) = proposer.anew(first, sites_held({"S6": False}))
+    (back,) = proposer.anew(other.plan, sites_held({"S9": False}))
+    assert back.plan.suppliers == first.suppliers
+    assert back.plan.scenarios[0].figures.cost == approx(other.plan.scenarios[0].figures.cost, rel=0.002)
