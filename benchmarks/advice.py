@@ -24,7 +24,7 @@ from twin.running.study import Study
 from twin.studies.calibrate.study import ROUNDS
 
 DRIVES = Path(__file__).absolute().parents[2] / "shared/cases/clients/drives.xlsx"
-CASES = ("tiny", "bicycles", "roastery", "paper", "europe", str(DRIVES))
+CASES = ("tiny", "bicycles", "roastery", "lemonade", "paper", "europe", str(DRIVES))
 FRESH, CROWD_WORK = 4 * 10**9, 4_000_000
 
 

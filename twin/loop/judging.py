@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import inf, sqrt
 from typing import Literal
 
@@ -66,10 +66,11 @@ class Judge:
     def pick(self, trials: Sequence[Trial]) -> Trial:
         """Of the plans that tie with the best, the one with contracts nearest to today's, fewest and cheapest.
 
-        Among those, less stock is changed unless that costs a standard error more.
+        One that does worse than a simpler plan is never picked, however wide its interval. With the same contracts,
+        less stock is changed unless that costs a standard error more.
         """
         best = self.best(trials)
-        for leader in self.best_of_each(trials):
+        for leader in accumulate(self.best_of_each(trials), lambda *pair: self.best(pair)):
             alike = (trial for trial in trials if trial.plan.facilities == leader.plan.facilities)
             near = (each for each in alike if (lead := self.lead(leader, each)).mean <= lead.half_width / 2)
             for trial in sorted(near, key=lambda each: (len(each.plan.chosen_stock), each is not leader)):

@@ -32,7 +32,7 @@ def pair(worth, error):
 
 
 def judge(today=None):
-    return Judge(Goal(), {"Main": 0.0, "Backup": FEE}, today, EPISODES, tuned_alone=False)
+    return Judge(Goal(), {"Main": 0.0, "Backup": FEE, "Dear": 2 * FEE, "Hub": FEE}, today, EPISODES, tuned_alone=False)
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,13 @@ def judge(today=None):
 def test_a_backup_is_signed_if_it_clearly_pays_or_probably_pays_many_times_its_fee(worth, error, signed):
     without, with_backup = pair(worth, error)
     assert judge().pick([without, with_backup]) is (with_backup if signed else without)
+
+
+def test_a_wide_interval_does_not_pick_a_plan_that_does_worse_than_a_simpler_one():
+    simple, vague = trial(("Backup", "Main"), 1000.0, 0.0), trial(("Dear", "Main"), 1004.0, 8.0)
+    best = trial(("Backup", "Hub", "Main"), 993.0, 0.0)
+    assert judge().pick([vague, best]) is vague
+    assert judge().pick([simple, vague, best]) is best
 
 
 def test_a_backup_of_today_is_dropped_only_if_it_clearly_loses():
