@@ -38,9 +38,18 @@ def test_stock_that_covers_every_outage_and_is_refilled_drops_the_backup(known):
     assert result.plan.figures.cost == approx(810, rel=0.002)
 
 
-def test_stock_that_is_never_refilled_does_not_replace_the_backup(known):
-    """P has nothing to spare, so in the long run the stock is gone, and the case is as it is without any."""
+def test_a_slow_backup_is_enough_to_refill_stock_that_covers_every_outage(known):
+    """P has nothing to spare. Every second window of 100 days takes 1,200 units, which cost 5 more from a backup."""
     result = calibrated(twin.change(known("slow-backup"), "zones", stock_days=15), episodes=20)
+    assert result.plan.suppliers == ("P", "Slow")
+    assert result.after.measures.service.re.high == approx(0, abs=1e-6)
+    assert result.after.measures.cost.mean == approx(810 + 5 + 0.5 * 1200 * 5 / 100)
+
+
+def test_stock_that_is_never_refilled_does_not_replace_the_backup(known):
+    """The plant has nothing to spare, so in the long run the stock is gone, and the case is as it is without any."""
+    case = twin.change(known("slow-backup"), "production", capacity=100)
+    result = calibrated(twin.change(case, "zones", stock_days=15), episodes=20)
     assert result.plan.suppliers == ("Fast", "P")
     assert result.after.measures.service.re.mean == approx(150, rel=0.1)
 
