@@ -29,10 +29,8 @@ def refill_premiums(net: PlanNetwork, prices: Prices, stock: Floats) -> Floats:
     if not wanted.any() or np.bincount(net.head).max() < 2:
         return np.zeros(len(stock))
     count, limits, unit = len(stock), np.flatnonzero(net.regular < inf), net.unit[net.head]
-    arcs, scale = (
-        Spans.steady(np.arange(len(net.arcs))),
-        np.maximum(net.regular + net.extra, net.use)[limits].clip(1e-9),
-    )
+    arcs, capacity = Spans.steady(np.arange(len(net.arcs))), (net.regular + net.extra)[limits]
+    scale = np.maximum(capacity, net.use[limits]).clip(1e-9)
     stocks = block(on_stocks(net.head, net.usable, 0 * net.days, net.inputs), arcs, Spans.steady(np.arange(count)))
     rows = sparse.vstack([stocks, block(on_limits(net.uses), arcs, Spans.steady(limits))])
     sent = sparse.diags_array(1 / np.append(net.unit, scale)) @ rows @ sparse.diags_array(unit)
@@ -40,14 +38,15 @@ def refill_premiums(net: PlanNetwork, prices: Prices, stock: Floats) -> Floats:
 
     freed, most = net.uses.by_arc(prices.unused, len(unit)), _most_paid(net, prices)
     costs = ((prices.more - freed) * unit, (prices.less + freed) * unit, most * net.unit)
-    spare = np.maximum(net.regular + net.extra - net.use, 0.0)[limits] / scale
+    spare = np.maximum(capacity - net.use[limits], 0.0) / scale
 
     def lacking(asked: Floats) -> Floats:
         upper = np.concatenate([np.full(len(unit), inf), net.normal / unit, asked])
         sides = np.append(asked, -inf * scale), np.append(asked, spare)
         return lp.solve(Arrays(np.concatenate(costs) / prices.money, np.zeros(len(upper)), upper, *sides))[-count:]
 
-    lacking(had := _EASED * (wanted - lacking(wanted)).clip(0))
+    had = _EASED * (wanted - lacking(wanted)).clip(0)
+    lacking(had)  # for its prices
     own = (lp.row_prices()[:count] * prices.money / net.unit).clip(0, most) * (had > 1e-6 * wanted)
     return net.values(net.normal, np.zeros(len(unit)), dearest=own)
 
