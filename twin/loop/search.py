@@ -87,7 +87,7 @@ class Search:
         return tuple(sorted(found, key=lambda a: (a.kind == "pass over", a.kind == "keep", -(a.worth or 0.0))))
 
     def rivals(self, chosen: Trial) -> Iterator[tuple[Step, Trial | None]]:
-        """Each step of a plan, and if it was undone, the best of all plans that do not take it.
+        """Each step of a plan, and if it was undone, the plan that would be advised of all that do not take it.
 
         A step has no rival if undoing it leaves the plan as it is. Any other plan would be worse for other reasons.
         """
@@ -96,7 +96,7 @@ class Search:
             was_undone = made and chosen not in made
             others = [trial for trial in self.race.tried if trial is not chosen] if was_undone else []
             without = [trial for trial in others if trial in made or step.is_undone_in(self.proposer, trial.plan)]
-            yield step, self.judge.best(without) if without else None
+            yield step, self.judge.pick(without) if without else None
 
     def _rounds(self, rounds: int) -> None:
         """The model proposes until it repeats itself, or has nothing more to learn."""

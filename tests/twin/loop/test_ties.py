@@ -8,6 +8,7 @@ import pytest
 from scenarios.common.estimate import Estimate, Mean
 from scenarios.plan import Goal
 from twin.loop.judging import Judge
+from twin.loop.search import Search
 
 EPISODES, FEE = 100, 10.0
 
@@ -55,6 +56,15 @@ def test_a_wide_interval_does_not_pick_a_plan_that_does_worse_than_a_simpler_one
     best = trial(("Backup", "Hub", "Main"), 993.0, 0.0)
     assert judge().pick([vague, best]) is vague
     assert judge().pick([simple, vague, best]) is best
+
+
+def test_a_backup_that_lost_a_tie_takes_nothing_from_the_worth_of_a_stock():
+    """The stock saves 3, with the backup or without. The backup saves 5, which is too unsure to sign it."""
+    chosen, unstocked = trial(("Main",), 1000.0, 0.0), trial(("Main",), 1003.0, 0.0)
+    stock, undone = SimpleNamespace(key="stock"), [unstocked, trial(("Backup", "Main"), 998.0, 3.0)]
+    race, without = SimpleNamespace(tried=[chosen, *undone]), {(("Main",), "stock"): undone}
+    search = SimpleNamespace(judge=judge(), race=race, _without=without, _steps=lambda _: [stock])
+    assert list(Search.rivals(search, chosen)) == [(stock, unstocked)]
 
 
 def test_a_backup_of_today_is_dropped_only_if_it_clearly_loses():
