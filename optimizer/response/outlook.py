@@ -118,6 +118,7 @@ class Outlook:
         self.date = situation.date
         self._levels: dict[str, Floats] = {}
         self.unrepaired = [outage for outage in situation.outages if outage.days_since_repair is None]
+        self.is_ramping = len(self.unrepaired) < len(situation.outages)
         self.surging = {spell.site for spell in self._spells if spell.site in case.zones}
         self.review_days = min((each.days for each in expected), default=None)
         self.doubtful_from = max(each.days for each in expected) if any(e.uncertain for e in expected) else inf

@@ -23,6 +23,7 @@ from scenarios.common.cycle import Cycle
 
 AVERAGE_COST = 1e3  # of a node's unit, as the solver sees it
 CHEAP = 0.15  # of the least margin: a premium that surely pays
+MOST_WARM_ROWS = 12_000  # with no second source: in more, it is quicker to fold up the chains of single arcs first
 PART_DAYS = 20
 ROUNDING = 1e-9
 
@@ -71,7 +72,8 @@ class Program:
             (selling, 1 + 0 * selling, len(units) + 0 * selling, self._sale / self._sale.max(initial=0.0)),
             (count + self._tight, 1 + 0 * self._tight, len(units) + 0 * self._tight, 0 * self._tight),
         )
-        self._lp = Loaded(_matrix(sent, self._less, others), self._normal_basis(len(units) + 1))
+        presolve = len(units) > MOST_WARM_ROWS and not part.has_choice
+        self._lp = Loaded(_matrix(sent, self._less, others), self._normal_basis(len(units) + 1), presolve=presolve)
 
     def solve(self, conditions: Conditions, stakes: Stakes, *, postpone: bool) -> Answer:
         """With `postpone`, losses that could begin before the next schedule are then put off as far as may be."""

@@ -23,6 +23,8 @@ class Reach:
     def __init__(self, net: PlanNetwork, stocks: Stocks, outlook: Outlook, projection: Projection) -> None:
         self._net, days, least = net, max(outlook.last_day, 1), TOLERANCE * net.unit
         self._date, self.missed = outlook.date, self._missed(outlook, days)
+        self._empty = projection.goods <= least
+        self._shut = (outlook.first_days > 0) & (not outlook.is_ramping)  # until a repair, which is news
         loss = net.inflow(self.missed)
         if outlook.surging:
             loss[net.row_nodes] += projection.surge(net.row_nodes, days).sum(axis=1)
@@ -60,6 +62,20 @@ class Reach:
         lacks = lacking > NEGLIGIBLE * np.maximum(net.supply, TOLERANCE * net.unit)
         causes = net.upstream(lacks & net.is_zone, net.usual & lacks[net.head]) & lacks
         return net.downstream(causes | (self._losing & causes.any()), net.usual)
+
+    def are_cut_off(self, nodes: Mask) -> bool:
+        """Whether these nodes all lie behind a closure, with no stock or capacity left that two of them draw on."""
+        net, running = self._net, self._net.usual & ~self._shut
+        if (nodes & ~net.downstream(net.inflow(net.usual & self._shut) > 0, net.usual)).any():
+            return False
+        for _ in net.nodes:  # each sweep settles one more tier
+            dry = self._empty & (net.inflow(running) == 0)
+            if not running[starved := net.inputs.arc[dry[net.inputs.account]]].any():
+                break
+            running[starved] = False
+        running &= nodes[net.head]
+        drawn = net.inputs, net.uses.where(net.can_bind[net.uses.account])
+        return all(np.bincount(each.account[running[each.arc]]).max(initial=0) <= 1 for each in drawn)
 
     def mends_itself(self) -> bool:
         """Whether ordering up to the normal levels will do: it loses no sale, strands no stock and soon refills all."""

@@ -49,14 +49,14 @@ def slice_of(net: PlanNetwork, reach: Reach, listed: Mask) -> Mask:
     The first rings are its usual sources, tier by tier. Then come the other customers of those sources and of their
     capacities, whose stock can free goods for where they are short. Where nothing has a second source, all that can
     be done is to share out what is scarce, so the slice is what a shortage threatens, with all of its sources or none.
-    It is empty if that is one row of demand, or none.
+    It is empty if that is one row of demand or none, or if a closure has left them nothing to share.
     """
     if len(net.nodes) <= WHOLE_NODES:
         return np.ones(len(net.nodes), bool)
     if np.bincount(net.head[listed & reach.reached[net.head]]).max(initial=0) <= 1:
         threatened = reach.threatened()
         nodes = net.downstream(threatened | _rivals(net, threatened, listed), net.usual)
-        if np.count_nonzero(nodes & net.is_zone) <= 1:
+        if np.count_nonzero(nodes & net.is_zone) <= 1 or reach.are_cut_off(nodes):
             return np.zeros(len(nodes), bool)
         return wider if (wider := net.upstream(nodes, listed)).sum() <= MOST_NODES else nodes
     nodes = reach.reached | net.upstream(_sources(net, reach.reached, listed & ~net.usual), listed)

@@ -86,9 +86,10 @@ class Stocks:
 class Projection:
     """Where stock goes if every arc carries what it does on a normal day, whatever has failed.
 
-    `off_position` is how far each node's stock and pipeline together are from normal. `held_up` goods come with their
-    node, the day on which they are due and the day on which they are expected to get through. `pipelines` is how far
-    each node's stock at dusk, less its backlog, is from its level, by day until all that is on its way has come.
+    `goods` are each node's stock and pipeline, less its backlog. With those that are `held_up`, they are `off_position`
+    from normal. Those come with their node, the day on which they are due and the day on which they are expected to get
+    through. `pipelines` is how far each node's stock at dusk, less its backlog, is from its level, by day until all
+    that is on its way has come.
     """
 
     def __init__(self, net: PlanNetwork, stocks: Stocks, situation: Situation, outlook: Outlook) -> None:
@@ -109,7 +110,8 @@ class Projection:
             np.add.at(change, (net.head[arc], day.clip(0).astype(np.intp)), -sent * share * (day >= 0))
         change[:, : situation.due.shape[1]] += situation.due
         change[:, 0] += now - stocks.level.at(every, outlook.date - 1)
-        self.off_position = now + situation.due.sum(axis=1) - net.position_by_day.at(every, outlook.date - 1)
+        self.goods = now + situation.due.sum(axis=1)
+        self.off_position = self.goods - net.position_by_day.at(every, outlook.date - 1)
         for node, _, free, units in self.held_up:
             change[node, free] += units
             self.off_position[node] += units

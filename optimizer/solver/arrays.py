@@ -30,13 +30,14 @@ class Arrays(NamedTuple):
 class Loaded:
     """Every solve starts from one basis, so its answer does not depend on what was solved before.
 
-    In that basis each row has its column in `basic`, or where that is -1 its own slack.
+    In that basis each row has its column in `basic`, or where that is -1 its own slack. With `presolve`, the program is
+    made smaller first, and the basis is of no use.
     """
 
-    def __init__(self, matrix: sparse.csc_array, basic: Indices | None = None) -> None:
+    def __init__(self, matrix: sparse.csc_array, basic: Indices | None = None, *, presolve: bool = False) -> None:
         check_numbers(np.abs(matrix.data))
         self._matrix, (rows, columns) = matrix, matrix.shape
-        self._highs, self._unit = highspy.Highs(), 1.0
+        self._highs, self._unit, self._presolve = highspy.Highs(), 1.0, presolve
         basic = np.full(rows, -1) if basic is None else basic
         statuses, self._basis = np.full(columns, _AT_BOUND), highspy.HighsBasis()
         statuses[basic[basic >= 0]] = _BASIC
@@ -72,12 +73,13 @@ class Loaded:
         """Passing the whole model takes less time than changing every cost and bound of one that is loaded."""
         highs, matrix, (rows, columns) = self._highs, self._matrix, self._matrix.shape
         options = _WARM | {"simplex_iteration_limit": _MOST_STEPS * (rows + 100)} if warm else _CAREFUL
+        options = options | {"presolve": "on"} if self._presolve and warm else options
         highs.resetOptions()
         for name, value in {"output_flag": False, "threads": 1, **options}.items():
             highs.setOptionValue(name, value)
         shape = columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), 1, 0.0
         accepted(highs.passModel(*shape, *lp, matrix.indptr, matrix.indices, matrix.data, np.zeros(columns, np.int32)))
-        if warm:
+        if warm and not self._presolve:
             accepted(highs.setBasis(self._basis))
 
     def _change(self, lp: Arrays) -> None:

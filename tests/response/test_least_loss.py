@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import twin
-from optimizer.response import hindsight
+from optimizer.response import hindsight, program
+from optimizer.response.reach import Reach
 from optimizer.response.scheduler import Rescheduler
 from optimizer.solver.limits import Limits
 from scenarios.case.disruptions import Event
@@ -118,6 +119,33 @@ def test_a_slice_of_a_real_chain_loses_no_more_than_the_whole_or_than_holding(sh
     case = stocked_chain(shared / "cases/public/chain-12")
     own, whole, held = beside_the_whole(mixed_prices(case, 1), lambda plan: plan.plants[-25::24])
     assert 0 < own <= min(1.05 * whole, held)
+
+
+def test_no_schedule_is_made_for_what_a_closure_has_drained_and_no_more_is_lost(shared, monkeypatch):
+    """Manuf_0006 holds nothing to share, but its catching up draws on parts that others need."""
+    study, plan = planned(mixed_prices(stocked_chain(shared / "cases/public/chain-12"), 1))
+    solve, solved = program.Program.solve, []
+    monkeypatch.setattr(program.Program, "solve", lambda *args, **more: solved.append(1) or solve(*args, **more))
+
+    def tried():
+        solved.clear()
+        simulator = simulator_for(study, plan, "replan", noise=False)
+        return [closed(simulator, site, 100).lost_value for site in ("Manuf_0006", *plan.plants[-25::24])], len(solved)
+
+    own, fewer = tried()
+    monkeypatch.setattr(Reach, "are_cut_off", lambda *_: False)
+    scheduled, more = tried()
+    assert own == pytest.approx(scheduled, rel=1e-3) and fewer < more
+
+
+def test_a_chain_that_is_folded_up_first_loses_about_the_same(shared, monkeypatch):
+    study, plan = planned(mixed_prices(stocked_chain(shared / "cases/public/chain-12"), 1))
+    lost = []
+    for rows in (10**9, 0):
+        monkeypatch.setattr(program, "MOST_WARM_ROWS", rows)
+        simulator = simulator_for(study, plan, "replan", noise=False)
+        lost.append([closed(simulator, site, 30).lost_value for site in plan.plants[-25::24]])
+    assert min(lost[0]) > 0 and lost[1] == pytest.approx(lost[0], rel=0.01)
 
 
 def test_a_stress_test_of_waiting_customers_is_near_the_least_loss(cases, monkeypatch):
