@@ -71,7 +71,7 @@ def main():
     parser.add_argument("--cases", nargs="+", default=CASES)
     parser.add_argument("--efforts", nargs="+", default=EFFORTS)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(5))
-    parser.add_argument("--episodes", type=int, default=60, help="fresh ones for each sure step; 0 for no check")
+    parser.add_argument("--episodes", type=int, default=200, help="fresh ones for each sure step; 0 for no check")
     parser.add_argument("--re", type=int, nargs="?", const=4_000, default=0, help="fresh episodes for RE")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
