@@ -66,10 +66,10 @@ class Reach:
     def are_cut_off(self, nodes: Mask) -> bool:
         """Whether these nodes all lie behind a closure, with no stock or capacity left that two of them draw on."""
         net, running = self._net, self._net.usual & ~self._shut
-        if (nodes & ~net.downstream(net.inflow(net.usual & self._shut) > 0, net.usual)).any():
+        if (nodes & ~net.downstream(net.inflow(net.normal * self._shut) > 0, net.usual)).any():
             return False
         for _ in net.nodes:  # each sweep settles one more tier
-            dry = self._empty & (net.inflow(running) == 0)
+            dry = self._empty & (net.inflow(net.normal * running) == 0)
             if not running[starved := net.inputs.arc[dry[net.inputs.account]]].any():
                 break
             running[starved] = False
